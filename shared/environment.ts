@@ -1,0 +1,33 @@
+import type { Environment } from './types/environment.ts'
+import type { Logger } from './types/logger.ts'
+import type { Plugin } from './types/plugin.ts'
+import type { EnvironmentConfig, ResolvedConfig } from './types/resolved-config.ts'
+
+/** The config as one environment sees it. It is a view, because plugins change the config after it is resolved. */
+export function environmentConfig(config: ResolvedConfig, name: string): EnvironmentConfig {
+  const own = config.environments[name]
+  return new Proxy(config, {
+    get: (target, key) => Reflect.get(key in own ? own : target, key),
+  }) as EnvironmentConfig
+}
+
+/** What build and dev environments have in common. */
+export class BaseEnvironment<Mode extends Environment['mode'] = Environment['mode']> implements Environment {
+  readonly name: string
+  readonly mode: Mode
+  readonly config: EnvironmentConfig
+  readonly logger: Logger
+  readonly getTopLevelConfig: () => ResolvedConfig
+
+  constructor(name: string, config: ResolvedConfig, mode: Mode) {
+    this.name = name
+    this.mode = mode
+    this.config = environmentConfig(config, name)
+    this.logger = config.logger
+    this.getTopLevelConfig = () => config
+  }
+
+  get plugins(): readonly Plugin[] {
+    return this.config.plugins
+  }
+}

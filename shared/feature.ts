@@ -1,0 +1,70 @@
+import { problem } from './errors.ts'
+import { toArray } from './objects.ts'
+import { checkOptions, type OptionRules, type RulesFor } from './options/check.ts'
+import type { Plugin } from './types/plugin.ts'
+
+type Parts = Plugin | Plugin[]
+
+/** One call of a feature's function. Its plugins carry it as `api.feature`. */
+export interface Feature {
+  readonly name: string
+  readonly options: object
+  /** Fresh build plugins with the same options, apart from `overrides`. */
+  build(overrides?: object): Plugin[]
+  /** Fresh plugins for a dev server: the adapter, or the build plugins if the feature needs none. */
+  dev(overrides?: object): Plugin[]
+}
+
+export interface FeatureDefinition<Options, Built extends Parts> {
+  name: string
+  rules: RulesFor<Options>
+  build: (options: Options) => Built
+  /** Its plugins take the places of the build plugins, in order. Extra ones follow the last. */
+  dev?: (options: Options) => Parts
+}
+
+/** Makes the function that users call: it checks the options, and its plugins carry their dev adapter. */
+export function defineFeature<Options extends object, Built extends Parts>(
+  definition: FeatureDefinition<Options, Built>,
+): (options?: Options) => Built {
+  const { name, rules, build, dev = build } = definition
+
+  function create<Made extends Parts>(make: (options: Options) => Made, options: Options): Made {
+    const feature: Feature = {
+      name,
+      options,
+      build: (overrides) => toArray<Plugin>(create(build, { ...options, ...overrides })),
+      dev: (overrides) => toArray<Plugin>(create(dev, { ...options, ...overrides })),
+    }
+    const made = make(options)
+    for (const plugin of toArray<Plugin>(made)) plugin.api = Object.assign(plugin.api ?? {}, { feature })
+    return made
+  }
+
+  return (options = {} as Options) => {
+    const [unknown] = checkOptions(`${name}()`, options, rules as OptionRules)
+    if (!unknown) return create(build, options)
+    throw problem({
+      code: 'UNKNOWN_OPTION',
+      cause: `${name}() has no option "${unknown.name}".`,
+      remedy: unknown.hint || `Its options are: ${Object.keys(rules).join(', ')}.`,
+    })
+  }
+}
+
+export const featureOf = (plugin: Pick<Plugin, 'api'>): Feature | undefined => plugin.api?.feature
+
+export const findFeature = (plugins: readonly Pick<Plugin, 'api'>[], name: string): Feature | undefined =>
+  plugins.map(featureOf).find((feature) => feature?.name === name)
+
+/** Swaps the plugins of each feature for those that `recreate` gives, place by place. Other plugins stay. */
+export function recreateFeatures(plugins: readonly Plugin[], recreate: (feature: Feature) => Plugin[]): Plugin[] {
+  const waiting = new Map<Feature, Plugin[]>()
+  return plugins.flatMap((plugin, index) => {
+    const feature = featureOf(plugin)
+    if (!feature) return [plugin]
+    if (!waiting.has(feature)) waiting.set(feature, recreate(feature))
+    const isLastPart = plugins.findLastIndex((other) => featureOf(other) === feature) === index
+    return waiting.get(feature)!.splice(0, isLastPart ? Infinity : 1)
+  })
+}

@@ -1,0 +1,17 @@
+import { isInside, relativePath, toPosix } from '../paths.ts'
+import { encodePath, isRelativeBase, joinUrl } from '../urls.ts'
+import type { FileSettings } from './settings.ts'
+
+export const FS_PREFIX = '/@fs/'
+
+/** The path under which the dev server knows a file, not encoded and without the base. */
+export const devPath = (file: string, root: string): string =>
+  isInside(root, file) ? `/${relativePath(root, file)}` : joinUrl(FS_PREFIX, toPosix(file))
+
+/** The URL that fetches a dev path, or a public file's root path, from the dev server. */
+export const devUrlOfPath = (path: string, { base, origin }: Pick<FileSettings, 'base' | 'origin'>): string =>
+  origin + joinUrl(isRelativeBase(base) ? '/' : base, encodePath(path))
+
+/** The URL that fetches a file from the dev server. */
+export const devUrl = (file: string, settings: Pick<FileSettings, 'root' | 'base' | 'origin'>): string =>
+  devUrlOfPath(devPath(file, settings.root), settings)

@@ -1,0 +1,38 @@
+import { posix } from 'node:path'
+import { problem } from '../errors.ts'
+import { encodePath, isRelativeBase, joinUrl } from '../urls.ts'
+import type { FileSettings } from './settings.ts'
+
+/** A file in the output folder, and the output file that refers to it. */
+export interface OutputReference {
+  fileName: string
+  type: 'asset' | 'public'
+  hostId: string
+  hostType: 'js' | 'css' | 'html'
+}
+
+/** A finished URL, a URL relative to the host file, or code that computes the URL. */
+export type OutputUrl = { url: string } | { relative: string } | { runtime: string }
+
+/** The one place where an output file name becomes a URL. */
+export function outputUrl({ fileName, ...context }: OutputReference, settings: FileSettings): OutputUrl {
+  const ssr = settings.consumer === 'server'
+  const chosen = settings.renderBuiltUrl?.(fileName, { ...context, ssr }) || {}
+  if (typeof chosen === 'string') return { url: chosen }
+  if (chosen.runtime) return { runtime: chosen.runtime }
+  const relative = chosen.relative ?? isRelativeBase(settings.base)
+  if (!relative) return { url: joinUrl(isRelativeBase(settings.base) ? '/' : settings.base, encodePath(fileName)) }
+  const way = posix.relative(posix.dirname(`/${context.hostId}`), `/${fileName}`)
+  return { relative: encodePath(way.startsWith('../') ? way : `./${way}`) }
+}
+
+/** The URL for a stylesheet or page, where no code can run. */
+export function staticOutputUrl(reference: OutputReference, settings: FileSettings): string {
+  const result = outputUrl(reference, settings)
+  if (!('runtime' in result)) return 'url' in result ? result.url : result.relative
+  throw problem({
+    code: 'RUNTIME_URL_OUTSIDE_JS',
+    cause: `renderBuiltUrl returned runtime code for "${reference.fileName}" in "${reference.hostId}", where no code runs.`,
+    remedy: 'Return { runtime } only when hostType is "js".',
+  })
+}

@@ -1,0 +1,11 @@
+import { lazyRequire } from './lazy.ts'
+import type { FeatureOptions } from './options/feature.ts'
+
+const pluginutils = lazyRequire<typeof import('@rollup/pluginutils')>('@rollup/pluginutils')
+
+/** A test of file paths for a feature's `include` and `exclude`. Without patterns it passes all, virtual modules too. */
+export function createPathFilter({ include, exclude, root }: FeatureOptions): (path: string) => boolean {
+  if (include == null && exclude == null) return () => true
+  const matches = pluginutils().createFilter(include, exclude, { resolve: root })
+  return (path) => (path.includes('\0') ? include == null : matches(path))
+}

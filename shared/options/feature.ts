@@ -1,0 +1,31 @@
+import type { RulesFor } from './check.ts'
+
+/** Globs relative to the root, or regular expressions. */
+export type FilterPattern = string | RegExp | readonly (string | RegExp)[] | null
+
+/** Who runs the code: a browser, or a server. */
+export type Consumer = 'client' | 'server'
+
+/** The options that every plugin takes. */
+export interface FeatureOptions {
+  /** Handle only these files. */
+  include?: FilterPattern
+  /** Leave these files alone. */
+  exclude?: FilterPattern
+  /** The project folder, which paths like `/src/a.js` start from. Default: the working folder. */
+  root?: string
+  /** Who runs the output. Default: `'client'`. */
+  consumer?: Consumer
+  /** `false` saves the work of making source maps, for a build that writes none. Default: `true`. */
+  sourcemap?: boolean
+}
+
+export const PATTERN_RULE = 'string|regexp|array'
+
+export const FEATURE_RULES: RulesFor<FeatureOptions> = {
+  include: PATTERN_RULE,
+  exclude: PATTERN_RULE,
+  root: 'string',
+  consumer: "'client'|'server'",
+  sourcemap: 'boolean',
+}

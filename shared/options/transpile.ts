@@ -1,0 +1,25 @@
+import type { TransformOptions } from 'esbuild'
+import type { FilterPattern } from './feature.ts'
+
+interface TranspileScope {
+  /** The files to transpile. Default: TypeScript and JSX files. */
+  include?: FilterPattern
+  /** Files to leave alone. */
+  exclude?: FilterPattern
+  /** Code to put at the top of each JSX file, such as an import. */
+  jsxInject?: string
+}
+
+/** How TypeScript and JSX are compiled, in esbuild's terms. */
+export interface EsbuildOptions extends TransformOptions, TranspileScope {}
+
+/** How TypeScript and JSX are compiled, in the terms of `oxc-transform`. */
+export interface OxcOptions extends TranspileScope {
+  /** How JSX is compiled. */
+  jsx?: 'preserve' | Record<string, any>
+  /** The files that get React Fast Refresh when `jsx.refresh` is set. */
+  jsxRefreshInclude?: FilterPattern
+  /** Files that never get React Fast Refresh. */
+  jsxRefreshExclude?: FilterPattern
+  [option: string]: unknown
+}

@@ -1,0 +1,34 @@
+import { statSync } from 'node:fs'
+import path from 'node:path'
+
+export const toPosix = (file: string): string => (path.sep === '/' ? file : file.replaceAll('\\', '/'))
+
+/** A path with forward slashes and no `.` or `..` segments, the form that module ids have. */
+export const normalizePath = (file: string): string => path.posix.normalize(toPosix(file))
+
+/** An absolute path with forward slashes. */
+export const resolvePath = (...segments: string[]): string => toPosix(path.resolve(...segments))
+
+/** The way from a folder to a file, with forward slashes. */
+export const relativePath = (folder: string, file: string): string => toPosix(path.relative(folder, file))
+
+/** Whether `file` is `folder` or lies below it. */
+export function isInside(folder: string, file: string): boolean {
+  const way = relativePath(folder, file)
+  return way !== '..' && !way.startsWith('../') && !path.isAbsolute(way)
+}
+
+export function isFile(file: string): boolean {
+  try {
+    return statSync(file, { throwIfNoEntry: false })?.isFile() ?? false
+  } catch {
+    return false
+  }
+}
+
+/** `folder`, then each of its parents up to the root of the disk. */
+export function* foldersUp(folder: string): Generator<string> {
+  for (let previous = ''; folder !== previous; previous = folder, folder = path.dirname(folder)) yield folder
+}
+
+export const isInNodeModules = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file)

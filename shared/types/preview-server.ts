@@ -1,0 +1,5 @@
+import type { ResolvedConfig } from './resolved-config.ts'
+
+export interface PreviewServer {
+  config: ResolvedConfig
+}

@@ -1,0 +1,79 @@
+import type { InputOption } from 'rollup'
+import type { ResolvedBuildOptions } from '../options/build.ts'
+import type { DevOptions, InlineConfig, SsrOptions, UserConfig } from '../options/config.ts'
+import type { CssOptions } from '../options/css.ts'
+import type { DepOptimizationOptions } from '../options/deps.ts'
+import type { Consumer } from '../options/feature.ts'
+import type { JsonOptions } from '../options/json.ts'
+import type { ResolvedResolveOptions } from '../options/resolve.ts'
+import type { ResolvedHttpOptions, ResolvedServerOptions } from '../options/server.ts'
+import type { WorkerOptions } from '../options/worker.ts'
+import type { Logger } from './logger.ts'
+import type { Plugin } from './plugin.ts'
+
+export interface ResolvedEnvironmentOptions {
+  consumer: Consumer
+  input?: InputOption
+  define?: Record<string, any>
+  resolve: ResolvedResolveOptions
+  keepProcessEnv: boolean
+  optimizeDeps: DepOptimizationOptions
+  dev: Required<Omit<DevOptions, 'createEnvironment'>> & Pick<DevOptions, 'createEnvironment'>
+  build: ResolvedBuildOptions
+  /** The environment's whole pipeline, in order. When serving, features are there as their dev adapters. */
+  plugins: Plugin[]
+}
+
+/** Resolves a specifier outside any build, with the config's aliases. */
+export type StandaloneResolver = (
+  id: string,
+  importer?: string,
+  aliasOnly?: boolean,
+  ssr?: boolean,
+) => Promise<string | undefined>
+
+type Replaced = 'plugins' | 'assetsInclude' | 'resolve' | 'dev' | 'build' | 'server' | 'preview' | 'environments'
+
+/** The config with every default in place. Paths are absolute, with forward slashes, apart from `build.outDir`. */
+export interface ResolvedConfig
+  extends Omit<UserConfig, Replaced>, Pick<ResolvedEnvironmentOptions, 'resolve' | 'dev' | 'build'> {
+  root: string
+  /** Encoded, with a slash at its end. When serving it is always a path. */
+  base: string
+  decodedBase: string
+  /** The base as it was given. */
+  rawBase: string
+  /** Empty if there is none. */
+  publicDir: string
+  cacheDir: string
+  envDir: string | false
+  command: 'build' | 'serve'
+  mode: string
+  isProduction: boolean
+  isWorker: boolean
+  /** What `import.meta.env` holds, apart from `SSR`. */
+  env: Record<string, any>
+  configFile: string | undefined
+  configFileDependencies: string[]
+  inlineConfig: InlineConfig
+  /** The client's pipeline and every plugin of the config. Hooks that belong to no environment are called on these. */
+  plugins: Plugin[]
+  environments: Record<string, ResolvedEnvironmentOptions>
+  optimizeDeps: DepOptimizationOptions
+  server: ResolvedServerOptions
+  preview: ResolvedHttpOptions
+  css: CssOptions
+  json: Required<JsonOptions>
+  worker: WorkerOptions & { format: 'es' | 'iife' }
+  ssr: SsrOptions & { target: 'node' | 'webworker' }
+  appType: 'spa' | 'mpa' | 'custom'
+  experimental: NonNullable<UserConfig['experimental']>
+  logger: Logger
+  /** The secret that a browser needs to open the socket. */
+  webSocketToken: string
+  rawAssetsInclude: (string | RegExp)[]
+  assetsInclude(file: string): boolean
+  createResolver(options?: Partial<ResolvedResolveOptions> & Record<string, unknown>): StandaloneResolver
+}
+
+export type EnvironmentConfig = ResolvedConfig & ResolvedEnvironmentOptions
