@@ -1,0 +1,1 @@
+export type { DevServer } from '../../shared/types/dev-server.ts'

@@ -1,0 +1,1 @@
+export type { PreviewServer } from '../../shared/types/preview-server.ts'

@@ -1,0 +1,1 @@
+export { web as default, web } from './preset.ts'

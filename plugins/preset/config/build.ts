@@ -1,0 +1,62 @@
+import { toArray, withoutUndefined } from '../../../shared/objects.ts'
+import type { BuildOptions, ResolvedBuildOptions } from '../../../shared/options/build.ts'
+import type { Consumer } from '../../../shared/options/feature.ts'
+import { mergeConfig } from '../../../shared/merge-config.ts'
+
+const TARGET_NAMES: Record<string, string[]> = {
+  'baseline-widely-available': ['chrome111', 'edge111', 'firefox114', 'safari16.4', 'ios16.4'],
+  modules: ['es2020', 'chrome87', 'edge88', 'firefox78', 'safari14'],
+}
+
+function expandTarget(target: string | string[] | false): string | string[] | false {
+  if (!target || (typeof target === 'string' && !TARGET_NAMES[target])) return target
+  return toArray(target).flatMap((name) => TARGET_NAMES[name] ?? name)
+}
+
+export function resolveBuildOptions(options: BuildOptions = {}, consumer: Consumer): ResolvedBuildOptions {
+  const { polyfillModulePreload = true, modulePreload = true, ...own } = withoutUndefined(options)
+  const isClient = consumer === 'client'
+  const target = expandTarget(own.target ?? 'baseline-widely-available')
+  const minify = own.minify ?? isClient
+  const rollupOptions = mergeConfig(
+    own.rollupOptions ?? {},
+    own.rolldownOptions === own.rollupOptions ? {} : (own.rolldownOptions ?? {}),
+    false,
+  )
+  return {
+    bundler: 'rollup',
+    outDir: 'dist',
+    assetsDir: 'assets',
+    assetsInlineLimit: 4096,
+    cssCodeSplit: !own.lib,
+    cssMinify: !isClient || Boolean(minify),
+    sourcemap: false,
+    terserOptions: {},
+    write: true,
+    emptyOutDir: null,
+    copyPublicDir: true,
+    manifest: false,
+    license: false,
+    integrity: false,
+    lib: false,
+    ssr: !isClient,
+    ssrManifest: false,
+    ssrEmitAssets: false,
+    emitAssets: isClient || Boolean(own.ssrEmitAssets),
+    reportCompressedSize: true,
+    chunkSizeWarningLimit: 500,
+    watch: null,
+    ...own,
+    target,
+    cssTarget: expandTarget(own.cssTarget ?? target),
+    minify: minify === true ? 'oxc' : minify,
+    modulePreload: modulePreload && {
+      polyfill: polyfillModulePreload,
+      ...(modulePreload === true ? {} : modulePreload),
+    },
+    commonjsOptions: { include: [/node_modules/], extensions: ['.js', '.cjs'], ...own.commonjsOptions },
+    dynamicImportVarsOptions: { exclude: [/node_modules/], ...own.dynamicImportVarsOptions },
+    rollupOptions,
+    rolldownOptions: rollupOptions,
+  }
+}

@@ -1,0 +1,126 @@
+import { checkOptions, type OptionRules, type RulesFor } from '../../../shared/options/check.ts'
+import type { BuildOptions } from '../../../shared/options/build.ts'
+import type { DevOptions, EnvironmentOptions, InlineConfig } from '../../../shared/options/config.ts'
+import { PATTERN_RULE } from '../../../shared/options/feature.ts'
+import { CSS_RULES } from '../../../shared/options/css.ts'
+import { DEPS_RULES } from '../../../shared/options/deps.ts'
+import { HTML_RULES } from '../../../shared/options/html.ts'
+import { JSON_RULES } from '../../../shared/options/json.ts'
+import { RESOLVE_RULES } from '../../../shared/options/resolve.ts'
+import { HTTP_RULES, SERVER_RULES } from '../../../shared/options/server.ts'
+import { WORKER_RULES } from '../../../shared/options/worker.ts'
+import type { Logger } from '../../../shared/types/logger.ts'
+
+const INPUT = 'string|array|object'
+
+const BUILD: RulesFor<BuildOptions> = {
+  bundler: "'rollup'|'rolldown'",
+  target: 'string|array|false',
+  outDir: 'string',
+  assetsDir: 'string',
+  assetsInlineLimit: 'number|function',
+  cssCodeSplit: 'boolean',
+  cssTarget: 'string|array|false',
+  cssMinify: "boolean|'lightningcss'|'esbuild'",
+  sourcemap: "boolean|'inline'|'hidden'",
+  minify: "boolean|'oxc'|'esbuild'|'terser'",
+  terserOptions: 'object',
+  modulePreload: 'boolean|object',
+  polyfillModulePreload: 'boolean',
+  rollupOptions: 'object',
+  rolldownOptions: 'object',
+  commonjsOptions: 'object',
+  dynamicImportVarsOptions: { include: PATTERN_RULE, exclude: PATTERN_RULE },
+  write: 'boolean',
+  emptyOutDir: 'boolean',
+  copyPublicDir: 'boolean',
+  manifest: 'boolean|string',
+  license: 'boolean|object',
+  integrity: 'boolean',
+  lib: 'object|false',
+  ssr: 'boolean|string',
+  ssrManifest: 'boolean|string',
+  ssrEmitAssets: 'boolean',
+  emitAssets: 'boolean',
+  reportCompressedSize: 'boolean',
+  chunkSizeWarningLimit: 'number',
+  watch: 'object',
+}
+
+const DEV: RulesFor<DevOptions> = {
+  warmup: 'array',
+  preTransformRequests: 'boolean',
+  sourcemap: 'boolean|object',
+  createEnvironment: 'function',
+  recoverable: 'boolean',
+  moduleRunnerTransform: 'boolean',
+}
+
+const PER_ENVIRONMENT: RulesFor<Omit<EnvironmentOptions, 'consumer'>> = {
+  input: INPUT,
+  define: 'object',
+  resolve: RESOLVE_RULES,
+  keepProcessEnv: 'boolean',
+  optimizeDeps: DEPS_RULES,
+  dev: DEV,
+  build: BUILD,
+}
+
+const CONFIG: RulesFor<InlineConfig> = {
+  ...PER_ENVIRONMENT,
+  root: 'string',
+  base: 'string',
+  mode: 'string',
+  publicDir: 'string|false',
+  cacheDir: 'string',
+  plugins: 'array',
+  html: HTML_RULES,
+  css: CSS_RULES,
+  json: JSON_RULES,
+  esbuild: 'object|false',
+  oxc: 'object|false',
+  tsconfig: 'string',
+  assetsInclude: PATTERN_RULE,
+  svgo: 'boolean|object',
+  streams: 'boolean',
+  worker: WORKER_RULES,
+  envDir: 'string|false',
+  envPrefix: 'string|array',
+  envRequired: 'array',
+  server: SERVER_RULES,
+  preview: HTTP_RULES,
+  appType: "'spa'|'mpa'|'custom'",
+  ssr: {
+    target: "'node'|'webworker'",
+    external: RESOLVE_RULES.external,
+    noExternal: RESOLVE_RULES.noExternal,
+    resolve: { conditions: 'array', externalConditions: 'array', mainFields: 'array' },
+    optimizeDeps: DEPS_RULES,
+  },
+  environments: 'object',
+  builder: { buildApp: 'function', sharedConfigBuild: 'boolean', sharedPlugins: 'boolean' },
+  experimental: { renderBuiltUrl: 'function', hmrPartialAccept: 'boolean' },
+  logLevel: "'silent'|'error'|'warn'|'info'",
+  customLogger: 'object',
+  clearScreen: 'boolean',
+  configFile: 'string|false',
+  envFile: 'false',
+  forceOptimizeDeps: 'boolean',
+}
+
+function rulesFor({ environments }: InlineConfig): OptionRules {
+  const environment = { ...PER_ENVIRONMENT, consumer: "'client'|'server'" }
+  const named = Object.keys(environments ?? {}).map((name) => [name, environment])
+  // `test` is Vitest's part of a shared config file.
+  return { ...CONFIG, environments: Object.fromEntries(named), test: 'any' }
+}
+
+/** Throws for a wrong value, and warns once about each option that has no effect here. */
+export function checkConfig(config: InlineConfig, usersOwn: InlineConfig, logger: Logger): void {
+  const unknown = checkOptions('the config', config, rulesFor(config))
+  const byUser = new Set(checkOptions('the config', usersOwn, rulesFor(usersOwn)).map(({ name }) => name))
+  for (const { name, hint } of unknown) {
+    const subject = byUser.has(name) ? `The option "${name}"` : `The option "${name}", which a plugin sets,`
+    logger.warnOnce(`${subject} is not supported, and has no effect. ${hint}`.trimEnd())
+  }
+}

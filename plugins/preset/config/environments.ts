@@ -1,0 +1,97 @@
+import { builtinModules } from 'node:module'
+import { withoutUndefined } from '../../../shared/objects.ts'
+import type { EnvironmentOptions, UserConfig } from '../../../shared/options/config.ts'
+import type { ResolvedResolveOptions } from '../../../shared/options/resolve.ts'
+import type { ResolvedEnvironmentOptions } from '../../../shared/types/resolved-config.ts'
+import { resolveBuildOptions } from './build.ts'
+import { aliasList, mergeConfig } from '../../../shared/merge-config.ts'
+
+export const defaultClientConditions: readonly string[] = ['module', 'browser', 'development|production']
+export const defaultServerConditions: readonly string[] = ['module', 'node', 'development|production']
+export const defaultExternalConditions: readonly string[] = ['node', 'module-sync']
+export const defaultClientMainFields: readonly string[] = ['browser', 'module', 'jsnext:main', 'jsnext']
+export const defaultServerMainFields: readonly string[] = ['module', 'jsnext:main', 'jsnext']
+
+/** Each environment's options, with what the top level and `ssr` say for it. */
+export function gatherEnvironments(config: UserConfig, needsSsr: boolean): Record<string, EnvironmentOptions> {
+  const { define, build, dev, input, optimizeDeps, server, ssr } = config
+  const { alias: _alias, conditions, mainFields, ...resolve } = config.resolve ?? {}
+  const inherited: Record<string, EnvironmentOptions> = {
+    client: {
+      input,
+      optimizeDeps,
+      resolve: { conditions, mainFields },
+      dev: { warmup: server?.warmup?.clientFiles, preTransformRequests: server?.preTransformRequests },
+    },
+    ssr: {
+      input: build?.ssr ? input : undefined,
+      optimizeDeps: ssr?.optimizeDeps,
+      resolve: { ...ssr?.resolve, external: ssr?.external, noExternal: ssr?.noExternal },
+      dev: { warmup: server?.warmup?.ssrFiles },
+    },
+  }
+  const names = new Set(['client', ...(needsSsr || ssr ? ['ssr'] : []), ...Object.keys(config.environments ?? {})])
+  return Object.fromEntries(
+    [...names].map((name) => {
+      const layers = [{ define, build, dev, resolve }, inherited[name], config.environments?.[name]]
+      return [name, layers.reduce((merged: EnvironmentOptions, layer) => mergeConfig(merged, layer ?? {}), {})]
+    }),
+  )
+}
+
+function resolveResolveOptions(
+  options: EnvironmentOptions,
+  config: UserConfig,
+  runsInNode: boolean,
+): ResolvedResolveOptions {
+  return {
+    conditions: [...(runsInNode ? defaultServerConditions : defaultClientConditions)],
+    mainFields: [...(runsInNode ? defaultServerMainFields : defaultClientMainFields)],
+    externalConditions: [...defaultExternalConditions],
+    extensions: ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
+    dedupe: [],
+    preserveSymlinks: false,
+    tsconfigPaths: true,
+    external: [],
+    noExternal: [],
+    builtins: runsInNode ? [...builtinModules, /^node:/, /^bun:/] : [],
+    ...withoutUndefined(options.resolve),
+    alias: aliasList(config.resolve?.alias),
+  }
+}
+
+export function resolveEnvironment(
+  name: string,
+  options: EnvironmentOptions,
+  config: UserConfig,
+): ResolvedEnvironmentOptions {
+  const consumer = options.consumer ?? (name === 'client' ? 'client' : 'server')
+  const isClient = consumer === 'client'
+  const runsInNode = !isClient && !(name === 'ssr' && config.ssr?.target === 'webworker')
+  return {
+    consumer,
+    input: options.input,
+    define: options.define,
+    keepProcessEnv: options.keepProcessEnv ?? runsInNode,
+    resolve: resolveResolveOptions(options, config, runsInNode),
+    optimizeDeps: {
+      include: [],
+      exclude: [],
+      needsInterop: [],
+      extensions: [],
+      holdUntilCrawlEnd: true,
+      noDiscovery: !isClient,
+      ...withoutUndefined(options.optimizeDeps),
+    },
+    dev: {
+      warmup: [],
+      sourcemap: { js: true, css: Boolean(config.css?.devSourcemap) },
+      preTransformRequests: isClient,
+      recoverable: isClient,
+      moduleRunnerTransform: !isClient,
+      ...withoutUndefined(options.dev),
+    },
+    build: resolveBuildOptions(options.build, consumer),
+    plugins: [],
+  }
+}

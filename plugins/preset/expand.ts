@@ -1,0 +1,67 @@
+import type { InputOptions, MinimalPluginContext, OutputOptions, RollupOptions } from 'rollup'
+import { environmentConfig } from '../../shared/environment.ts'
+import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
+import { toArray } from '../../shared/objects.ts'
+import type { UserConfig } from '../../shared/options/config.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import { inputOptionsFor, outputOptionsFor } from './bundler-options.ts'
+import { defaultNodeEnv, resolveUserConfig } from './config/resolve.ts'
+import { fromRollupConfig } from './from-rollup-config.ts'
+
+/** Resolves the config of a build that the bundler itself was started for. */
+export async function resolveForBundler(
+  context: MinimalPluginContext,
+  input: RollupOptions,
+): Promise<EnvironmentConfig> {
+  const listed = await flattenPlugins(input.plugins as Plugin[])
+  const isServed = context.meta.watchMode && listed.some((plugin) => plugin.name === 'web:serve')
+  const defaultMode = isServed ? 'development' : 'production'
+  const wasNodeEnvSet = defaultNodeEnv(defaultMode)
+  // The bundler has these plugins' `options` hooks on its own list.
+  const plugins = listed.map((plugin) => (plugin.options ? { ...plugin, options: undefined } : plugin))
+  const { cache: _cache, ...stated } = input
+  const { config: given } = await fromRollupConfig({ ...stated, plugins })
+  const build: UserConfig['build'] = {
+    ...(isServed && { minify: false, reportCompressedSize: false }),
+    ...given.build,
+    bundler: 'rolldownVersion' in context.meta ? 'rolldown' : 'rollup',
+  }
+  const config = await resolveUserConfig(
+    { ...given, build },
+    {
+      env: { command: 'build', mode: given.mode ?? defaultMode, isSsrBuild: Boolean(build.ssr), isPreview: false },
+      wasNodeEnvSet,
+      unknownOutputs: !input.output,
+    },
+  )
+  return environmentConfig(config, build.ssr ? 'ssr' : 'client')
+}
+
+/** The bundler calls `outputOptions` with what its caller stated, and `build.rollupOptions.output` goes over that. */
+const outputDefaults = (config: EnvironmentConfig): Plugin => ({
+  name: 'web:output-defaults',
+  outputOptions: {
+    order: 'pre',
+    handler(stated): OutputOptions {
+      const [only, ...more] = toArray(config.build.rollupOptions.output)
+      return outputOptionsFor(config, more.length ? stated : { ...stated, ...only })
+    },
+  },
+})
+
+/** The build's options with the preset's plugins in place of the preset. */
+export async function expandPreset(
+  context: MinimalPluginContext,
+  input: InputOptions,
+  config: EnvironmentConfig,
+): Promise<InputOptions> {
+  const extra = await flattenPlugins(config.build.rollupOptions.plugins as Plugin[])
+  const plugins = [outputDefaults(config), ...config.plugins, ...extra]
+  let options: InputOptions = { ...input, ...inputOptionsFor(config), plugins }
+  // The bundler listed the `options` hooks before these plugins were there.
+  for (const plugin of pluginsWithHook(plugins, 'options')) {
+    options = (await handlerOf(plugin.options).call(context, options)) ?? options
+  }
+  return options
+}

@@ -1,0 +1,25 @@
+import type { FeatureOptions } from '../../shared/options/feature.ts'
+import type { FileOptions } from '../../shared/options/files.ts'
+import type { Environment } from '../../shared/types/environment.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+
+/** What a stage turns into the flat options of its features. */
+export interface Setup {
+  environment: Environment
+  config: EnvironmentConfig
+  /** The options that every feature takes. */
+  common: FeatureOptions
+  /** Those, and the options of the features that write URLs. */
+  files: FileOptions
+  /** Whether the plugins are for a worker's own build. */
+  isWorker: boolean
+  /** A fresh pipeline for a worker's build, with `worker.plugins` in it. */
+  createWorkerPlugins(): Promise<Plugin[]>
+}
+
+/** The order is: first, `enforce: 'pre'` plugins, early, other plugins, late, `enforce: 'post'` plugins, last. */
+export type Slots = { [Slot in 'first' | 'early' | 'late' | 'last']?: Plugin[] }
+
+/** Maps the config to one feature's build plugins, and says where they run. */
+export type Stage = (setup: Setup) => Slots

@@ -1,0 +1,52 @@
+import * as fs from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join, relative } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { onTestFinished } from 'vitest'
+
+export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url))
+
+/**
+ * Writes files (`null` deletes one) into a new folder that goes when the test ends. The project can import this
+ * package and everything that is installed for it.
+ */
+export function createProject(files = {}, { dir = 'app' } = {}) {
+  const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'web-test-')))
+  onTestFinished(() => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }))
+  fs.symlinkSync(join(CHECKOUT, 'node_modules'), join(scratch, 'node_modules'), 'junction')
+  fs.mkdirSync(join(scratch, 'in/node_modules'), { recursive: true })
+  fs.symlinkSync(CHECKOUT, join(scratch, 'in/node_modules/rollup-preset-web'), 'junction')
+
+  const root = join(scratch, 'in', dir)
+  const path = (name) => join(root, name)
+  const project = {
+    root,
+    path,
+    read: (name) => fs.readFileSync(path(name), 'utf8'),
+    exists: (name) => fs.existsSync(path(name)),
+    /** The files below a folder, sorted, with forward slashes. */
+    list: (folder = 'dist') =>
+      fs
+        .readdirSync(path(folder), { recursive: true, withFileTypes: true })
+        .filter((entry) => entry.isFile())
+        .map((entry) => relative(path(folder), join(entry.parentPath, entry.name)).replaceAll('\\', '/'))
+        .sort(),
+    write(changes) {
+      for (const [name, content] of Object.entries(changes)) {
+        fs.mkdirSync(dirname(path(name)), { recursive: true })
+        if (content === null) fs.rmSync(path(name), { recursive: true })
+        else fs.writeFileSync(path(name), content)
+      }
+    },
+    /** Copies a folder in, without what was installed or built there. */
+    copy(folder) {
+      const filter = (file) => !/(?:^|[\\/])(?:node_modules|dist)$/.test(relative(folder, file))
+      fs.cpSync(folder, root, { recursive: true, filter })
+      return project
+    },
+  }
+  project.write({ 'package.json': '{"type":"module"}', ...files })
+  return project
+}
+
+export const copyExample = (name) => createProject().copy(join(CHECKOUT, 'examples', name))

@@ -1,0 +1,6 @@
+import { beforeEach } from 'vitest'
+
+// Vitest sets these, and resolving a config sets NODE_ENV. Each test starts as a user's shell does.
+beforeEach(() => {
+  for (const name of ['NODE_ENV', 'MODE', 'DEV', 'PROD', 'SSR', 'BASE_URL']) delete process.env[name]
+})
