@@ -1,6 +1,67 @@
-import type { RulesFor } from './check.ts'
-import type { OutgoingHttpHeaders } from 'node:http'
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { ServerOptions as HttpsOptions } from 'node:https'
+import type { ChokidarOptions } from 'chokidar'
+import type { ProxyServer, ServerOptions as HttpProxyOptions } from 'http-proxy-3'
+import type { HttpServer } from '../types/http.ts'
+import type { RulesFor } from './check.ts'
+
+type BypassResult = string | boolean | null | undefined | void
+
+/** The options of `http-proxy-3`, and a few more. */
+export interface ProxyOptions extends HttpProxyOptions {
+  /** Changes the path and query before the request is passed on. */
+  rewrite?: (path: string) => string
+  /** Gets the proxy, to listen to its events. */
+  configure?: (proxy: ProxyServer, options: ProxyOptions) => void
+  /** Returns a path to serve in place of proxying, or `false` for a 404. A WebSocket has no `response`. */
+  bypass?: (
+    request: IncomingMessage,
+    response: ServerResponse | undefined,
+    options: ProxyOptions,
+  ) => BypassResult | Promise<BypassResult>
+  /** Gives a WebSocket request the target's origin. The target can then no longer tell which page asks. */
+  rewriteWsOrigin?: boolean
+}
+
+export type CorsOrigin = boolean | string | RegExp | (string | RegExp)[]
+
+/** The options of the `cors` package. */
+export interface CorsOptions {
+  origin?:
+    CorsOrigin | ((origin: string | undefined, answer: (error: Error | null, origins?: CorsOrigin) => void) => void)
+  methods?: string | string[]
+  allowedHeaders?: string | string[]
+  exposedHeaders?: string | string[]
+  credentials?: boolean
+  maxAge?: number
+  preflightContinue?: boolean
+  optionsSuccessStatus?: number
+}
+
+export interface WsOptions {
+  /** `ws` or `wss`. Default: as the page's script was loaded. */
+  protocol?: string
+  /** The host that pages connect to, and that a port of the socket's own is opened on. */
+  host?: string
+  /** A port of the socket's own. Default: the server's, or 24678 in middleware mode. */
+  port?: number
+  /** The port that pages connect to, where a proxy stands between. */
+  clientPort?: number
+  /** The socket's path below the base. */
+  path?: string
+  /** Milliseconds between the pings that keep an idle socket open. Default: 30000. */
+  timeout?: number
+  /** A server of yours that carries the socket. */
+  server?: HttpServer
+}
+
+export interface HmrOptions extends WsOptions {
+  /** Show errors in the page. Default: `true`. */
+  overlay?: boolean
+}
+
+/** The options of `chokidar`. Strings in `ignored` are globs. */
+export type WatchOptions = ChokidarOptions & { disableGlobbing?: boolean; useFsEvents?: boolean }
 
 /** What the dev server, the preview server and `serve()` have in common. */
 export interface HttpOptions {
@@ -17,9 +78,9 @@ export interface HttpOptions {
   /** Open the browser at the start, at this path if it is a string. */
   open?: boolean | string
   /** Requests to pass to other servers, by path prefix, or by pattern if the key starts with `^`. */
-  proxy?: Record<string, any>
+  proxy?: Record<string, string | ProxyOptions>
   /** Who may read responses across origins. Default: pages on loopback. */
-  cors?: boolean | Record<string, any>
+  cors?: boolean | CorsOptions
   /** Headers for every response. */
   headers?: OutgoingHttpHeaders
 }
@@ -28,15 +89,15 @@ export interface ServerOptions extends HttpOptions {
   /** Send modules to the browser in batches. `false` sends one a request. Default: `true`. */
   batch?: boolean
   /** Hot updates and their socket, or `false` for none. */
-  hmr?: boolean | Record<string, any>
+  hmr?: boolean | HmrOptions
   /** The socket's address, or `false` for no socket. */
-  ws?: false | Record<string, any>
+  ws?: false | WsOptions
   /** Files to compile before they are asked for. */
   warmup?: { clientFiles?: string[]; ssrFiles?: string[] }
   /** Options for the file watcher, or `null` to watch nothing. */
-  watch?: Record<string, any> | null
+  watch?: WatchOptions | null
   /** Start no HTTP server, and leave `middlewares` to another one. */
-  middlewareMode?: boolean | { server: import('node:http').Server }
+  middlewareMode?: boolean | { server: HttpServer }
   /** Which files may be read for a request. */
   fs?: { strict?: boolean; allow?: string[]; deny?: string[] }
   /** The origin that asset URLs start with, for pages that another server sends. */
