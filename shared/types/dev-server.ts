@@ -1,32 +1,158 @@
+import type { EventEmitter } from 'node:events'
+import type { Server } from 'node:http'
+import type { Http2SecureServer } from 'node:http2'
+import type { Server as ConnectServer } from 'connect'
+import type { CustomPluginOptions, InputOptions, LoadResult, ModuleInfo, ResolvedId, SourceMapInput } from 'rollup'
+import type { EnvironmentOptions } from '../options/config.ts'
 import type { Environment } from './environment.ts'
+import type { HotChannel, NormalizedHotChannel, WebSocketServer } from './hot.ts'
+import type {
+  CompiledModule,
+  EnvironmentModuleGraph,
+  EnvironmentModuleNode,
+  ModuleGraph,
+  ModuleNode,
+  TransformResult,
+} from './module-graph.ts'
+import type { Plugin } from './plugin.ts'
 import type { ResolvedConfig } from './resolved-config.ts'
 
-export interface EnvironmentModuleNode {
-  url: string
-  id: string | null
-  file: string | null
-  importers: Set<EnvironmentModuleNode>
-  isSelfAccepting?: boolean
+export type * from './module-graph.ts'
+
+export type FileEvent = 'create' | 'update' | 'delete'
+
+export interface ResolveIdOptions {
+  attributes?: Record<string, string>
+  custom?: CustomPluginOptions
+  isEntry?: boolean
+  /** Plugins that are not asked. */
+  skip?: Set<Plugin>
+  /** The import was found by the dependency scan. Hooks are told so. */
+  scan?: boolean
 }
 
-export type ModuleNode = EnvironmentModuleNode
+/** Runs an environment's plugins on one module at a time. */
+export interface EnvironmentPluginContainer {
+  readonly options: InputOptions
+  buildStart(): Promise<void>
+  resolveId(source: string, importer?: string, options?: ResolveIdOptions): Promise<ResolvedId | null>
+  /** What the `load` hooks give. It does not read the disk. */
+  load(id: string): Promise<LoadResult>
+  /** What the `transform` hooks give. Import URLs are not rewritten. */
+  transform(code: string, id: string, options?: { inMap?: SourceMapInput }): Promise<TransformResult>
+  getModuleInfo(id: string): ModuleInfo | null
+  watchChange(id: string, change: { event: FileEvent }): Promise<void>
+  close(): Promise<void>
+}
+
+/** The containers of `client` and `ssr` as one, where a flag chooses between them. */
+export interface PluginContainer extends EnvironmentPluginContainer {
+  resolveId(source: string, importer?: string, options?: ResolveIdOptions & SsrFlag): Promise<ResolvedId | null>
+  load(id: string, options?: SsrFlag): Promise<LoadResult>
+  transform(code: string, id: string, options?: { inMap?: SourceMapInput } & SsrFlag): Promise<TransformResult>
+}
+
+export interface SsrFlag {
+  ssr?: boolean
+}
+
+/** What an environment needs of its dependency pre-bundler. */
+export interface DepsOptimizer {
+  /** They run ahead of the environment's own plugins. */
+  readonly plugins: Plugin[]
+  init(): Promise<void>
+  close(): Promise<void>
+  isOptimizedDepFile(id: string): boolean
+  isOptimizedDepUrl(url: string): boolean
+}
+
+/** Emits `add`, `change`, `unlink`, `addDir` and `unlinkDir` with a path, and `all` with the event's name and the path. */
+export interface FileWatcher extends EventEmitter {
+  add(paths: string | readonly string[]): this
+  unwatch(paths: string | readonly string[]): this
+  /** The names in each watched folder. */
+  getWatched(): Record<string, string[]>
+  close(): Promise<void>
+}
+
+export interface DevEnvironmentContext {
+  /** Whether changed files lead to hot updates. */
+  hot: boolean
+  transport?: HotChannel | WebSocketServer
+  /** Options that are merged over the environment's. */
+  options?: EnvironmentOptions
+  depsOptimizer?: DepsOptimizer
+}
 
 export interface DevEnvironment extends Environment {
   readonly mode: 'dev'
+  readonly moduleGraph: EnvironmentModuleGraph
+  readonly pluginContainer: EnvironmentPluginContainer
+  readonly depsOptimizer?: DepsOptimizer
+  readonly hot: NormalizedHotChannel
+  /** Sets up the plugins. The server calls it once. */
+  init(options?: { watcher?: FileWatcher; previousInstance?: DevEnvironment }): Promise<void>
+  /** Starts the hot channel, the dependency optimizer and the warm-up. The server calls it once. */
+  listen(server: DevServer): Promise<void>
+  /** The plugins' output for a module, with its imports resolved. It is kept until the module is invalidated. */
+  compileModule(module: EnvironmentModuleNode): Promise<CompiledModule>
+  /** The module at a URL (decoded, without the base), ready to run. */
+  transformRequest(url: string): Promise<TransformResult | null>
+  /** Compiles a module ahead of its use. Failures are logged, not thrown. */
+  warmupRequest(url: string): Promise<void>
+  /** Sends the hot update that a change of the module's file would. */
+  reloadModule(module: EnvironmentModuleNode): Promise<void>
+  /** Waits until the modules that were asked for, and their static imports, are compiled. A hook passes its own id. */
+  waitForRequestsIdle(ignoredId?: string): Promise<void>
+  close(): Promise<void>
+}
+
+export interface ResolvedServerUrls {
+  local: string[]
+  network: string[]
 }
 
 export interface DevServer {
   config: ResolvedConfig
-  environments: Record<string, DevEnvironment>
+  /** The connect app. Plugins add to it in `configureServer`, and another server can mount it. */
+  middlewares: ConnectServer
+  /** `null` in middleware mode. */
+  httpServer: Server | Http2SecureServer | null
+  watcher: FileWatcher
+  ws: WebSocketServer
+  /** The client environment's hot channel. */
+  hot: NormalizedHotChannel
+  environments: Record<'client' | 'ssr' | (string & {}), DevEnvironment>
+  /** The graphs of `client` and `ssr` as one. */
+  moduleGraph: ModuleGraph
+  pluginContainer: PluginContainer
+  /** `null` until the server listens, and in middleware mode. */
+  resolvedUrls: ResolvedServerUrls | null
+  transformRequest(url: string, options?: SsrFlag): Promise<TransformResult | null>
+  warmupRequest(url: string, options?: SsrFlag): Promise<void>
+  /** Runs the `transformIndexHtml` hooks on a page. */
+  transformIndexHtml(url: string, html: string, originalUrl?: string): Promise<string>
+  reloadModule(module: ModuleNode): Promise<void>
+  waitForRequestsIdle(ignoredId?: string): Promise<void>
+  listen(port?: number, isRestart?: boolean): Promise<DevServer>
+  printUrls(): void
+  openBrowser(): void
+  /** Loads the config again and starts over. This object stays valid. If the config fails, the old server runs on. */
+  restart(forceOptimize?: boolean): Promise<void>
+  close(): Promise<void>
 }
 
 export interface HotUpdateOptions {
-  type: 'create' | 'update' | 'delete'
+  type: FileEvent
   file: string
   timestamp: number
+  /** The modules that the file affects, as the hooks before this one left them. */
   modules: EnvironmentModuleNode[]
+  /** The file's text. It waits for an editor that has emptied the file and not yet written it. */
   read: () => string | Promise<string>
   server: DevServer
 }
 
-export type HmrContext = Omit<HotUpdateOptions, 'type'>
+export interface HmrContext extends Omit<HotUpdateOptions, 'type' | 'modules'> {
+  modules: ModuleNode[]
+}
