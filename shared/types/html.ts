@@ -1,4 +1,4 @@
-import type { OutputBundle, OutputChunk } from 'rollup'
+import type { MinimalPluginContext, OutputBundle, OutputChunk } from 'rollup'
 import type { DevServer } from './dev-server.ts'
 
 /** An element that a plugin adds to a page. */
@@ -25,6 +25,7 @@ export interface IndexHtmlTransformContext {
 export type IndexHtmlTransformResult = string | HtmlTagDescriptor[] | { html: string; tags: HtmlTagDescriptor[] }
 
 export type IndexHtmlTransformHook = (
+  this: MinimalPluginContext,
   html: string,
   context: IndexHtmlTransformContext,
 ) => IndexHtmlTransformResult | void | Promise<IndexHtmlTransformResult | void>

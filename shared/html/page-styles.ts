@@ -1,0 +1,16 @@
+import type { NormalizedOutputOptions, PluginContext } from 'rollup'
+import type { Plugin } from '../types/plugin.ts'
+
+/**
+ * Renders stylesheets that a page has loaded with `this.load` and that belong to no chunk. A plugin offers this as
+ * `api.pageStyles`. It is called in `generateBundle`, and emits through the caller's context.
+ */
+export interface PageStyles {
+  /** The finished CSS of an `?inline` module, for a `<style>` in the output file `page`. */
+  text(context: PluginContext, output: NormalizedOutputOptions, id: string, page: string): Promise<string>
+  /** Emits a `?url` module as a stylesheet of its own, and gives the file's name. */
+  file(context: PluginContext, output: NormalizedOutputOptions, id: string): Promise<string>
+}
+
+export const findPageStyles = (plugins: readonly Pick<Plugin, 'api'>[]): PageStyles | undefined =>
+  plugins.find((plugin) => plugin.api?.pageStyles)?.api.pageStyles

@@ -1,0 +1,29 @@
+import type { MinimalPluginContext } from 'rollup'
+import { handlerOf, pluginsWithHook } from '../hooks.ts'
+import { createLogger } from '../logger.ts'
+import { minimalContext } from '../minimal-context.ts'
+import type { IndexHtmlTransformContext } from '../types/html.ts'
+import type { Plugin } from '../types/plugin.ts'
+import { injectTags } from './tags.ts'
+
+/** Whether a plugin's hook sees the page before its scripts and files are processed. */
+export const transformsSource = ({ transformIndexHtml: hook }: Plugin): boolean =>
+  typeof hook === 'object' && hook?.order === 'pre'
+
+/** Runs the plugins' `transformIndexHtml` hooks: `order: 'pre'`, the rest, `order: 'post'`. A build passes its `this`. */
+export async function transformIndexHtml(
+  plugins: readonly Plugin[],
+  html: string,
+  context: IndexHtmlTransformContext,
+  pluginContext?: MinimalPluginContext,
+): Promise<string> {
+  for (const plugin of pluginsWithHook(plugins, 'transformIndexHtml')) {
+    const self = pluginContext ?? minimalContext(plugin.name, context.server?.config.logger ?? createLogger(), true)
+    const result = await handlerOf(plugin.transformIndexHtml).call(self, html, context)
+    if (!result) continue
+    if (typeof result === 'string') html = result
+    else if (Array.isArray(result)) html = await injectTags(html, result)
+    else html = await injectTags(result.html || html, result.tags ?? [])
+  }
+  return html
+}
