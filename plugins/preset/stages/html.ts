@@ -1,3 +1,19 @@
+import { html } from '../../html/index.ts'
 import type { Stage } from '../stage.ts'
 
-export const htmlStage: Stage = () => ({})
+export const htmlStage: Stage = ({ config, files, isWorker }) => {
+  if (isWorker || config.consumer === 'server') return {}
+  const { modulePreload, outDir, lib } = config.build
+  const { cspNonce, additionalAssetSources, pages, criticalCss } = config.html ?? {}
+  const isLibraryBuild = lib && config.command === 'build'
+  const [inline, build, finish] = html({
+    ...files,
+    cspNonce,
+    additionalAssetSources,
+    pages: isLibraryBuild ? undefined : pages,
+    criticalCss,
+    modulePreload,
+    outDir,
+  })
+  return { first: [inline], late: [build], last: [finish] }
+}

@@ -1,0 +1,42 @@
+import type { Node } from 'postcss-value-parser'
+import { lazyRequire } from '../../shared/lazy.ts'
+import type { FoundUrl } from './srcset.ts'
+
+const valueParser = lazyRequire<typeof import('postcss-value-parser')>('postcss-value-parser')
+
+const unescapeCss = (text: string): string =>
+  text.replace(/\\(?:([\da-f]{1,6})\s?|\n|([^]))/gi, (_, hex?: string, character = '') =>
+    hex ? String.fromCodePoint(Math.min(Number.parseInt(hex, 16), 0x10ffff)) : character,
+  )
+
+/** A URL as it can stand in place of one that `findCssUrls` found. Single quotes read better in an attribute. */
+export const quoteCssUrl = (url: string): string =>
+  `'${url.replace(/['\\<\n]/g, (character) => `\\${character.charCodeAt(0).toString(16)} `)}'`
+
+export interface CssUrl extends FoundUrl {
+  isImport: boolean
+}
+
+/** The URLs of `url()`, `image-set()` and `@import` in CSS that no plugin compiles. The ranges include the quotes. */
+export function findCssUrls(css: string): CssUrl[] {
+  if (!/url\(|image-set\(|@import/i.test(css)) return []
+  const found: CssUrl[] = []
+  const add = ({ value, sourceIndex, sourceEndIndex }: Node, isImport: boolean): number =>
+    found.push({ url: unescapeCss(value), start: sourceIndex, end: sourceEndIndex, isImport })
+
+  function visit(nodes: Node[], stringsAreUrls: boolean): void {
+    let previous = ''
+    for (const node of nodes) {
+      if (node.type === 'space' || node.type === 'comment') continue
+      const isImport = /@import$/i.test(previous)
+      // The parser is made for values, so a function's name may start with the end of the previous rule.
+      const name = node.type === 'function' ? /[\w-]*$/.exec(node.value)![0].toLowerCase() : ''
+      if (node.type === 'string' && (stringsAreUrls || isImport)) add(node, isImport)
+      else if (node.type === 'function' && name !== 'url') visit(node.nodes, name.endsWith('image-set'))
+      else if (node.type === 'function' && node.nodes[0]) add(node.nodes[0], isImport)
+      previous = node.type === 'word' ? node.value : ''
+    }
+  }
+  visit(valueParser()(css).nodes, false)
+  return found
+}

@@ -1,0 +1,15 @@
+import { defineFeature } from '../../shared/feature.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { htmlBuild } from './build.ts'
+import { RULES, type HtmlPluginOptions } from './options.ts'
+
+export type { HtmlPluginOptions } from './options.ts'
+
+/** Builds HTML pages as entries, with the scripts, styles and files that they refer to. */
+export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
+  name: 'html',
+  rules: RULES,
+  build: htmlBuild,
+})
+
+export default html

@@ -1,0 +1,18 @@
+import type { ModulePreloadOptions } from '../../shared/options/build.ts'
+import type { RulesFor } from '../../shared/options/check.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import { HTML_RULES, type HtmlOptions } from '../../shared/options/html.ts'
+
+export interface HtmlPluginOptions extends HtmlOptions, FileOptions {
+  /** Add `<link rel="modulepreload">` for the chunks that a page's scripts import. Default: `true`. */
+  modulePreload?: boolean | ModulePreloadOptions
+  /** The output folder, which the globs of `pages` pass over. Default: the config's `output.dir`, else `'dist'`. */
+  outDir?: string
+}
+
+export const RULES: RulesFor<HtmlPluginOptions> = {
+  ...FILE_RULES,
+  ...HTML_RULES,
+  modulePreload: 'boolean|object',
+  outDir: 'string',
+}

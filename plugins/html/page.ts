@@ -1,0 +1,55 @@
+import type { PluginContext } from 'rollup'
+import type { FileSettings } from '../../shared/files/settings.ts'
+import type { PageElement, ParsedPage } from '../../shared/html/parse.ts'
+import type { UrlAttribute } from './asset-sources.ts'
+import type { Target } from './locate.ts'
+import type { HtmlPluginOptions } from './options.ts'
+
+/** A page's text, after the `order: 'pre'` hooks. */
+export interface PageSource {
+  file: string
+  html: string
+  parsed: ParsedPage
+}
+
+/** What the steps that read a page share. */
+export interface PageReader extends PageSource {
+  context: PluginContext
+  options: HtmlPluginOptions
+  settings: FileSettings
+  /** Whether a plugin compiles stylesheets. Without one they are files like any other. */
+  compilesCss: boolean
+  /** The elements without `vite-ignore`. */
+  elements: PageElement[]
+  locate(url: string): Promise<Target | undefined>
+  /** Makes a module of the page, and gives its id. */
+  addModule(code: string, language: 'js' | 'css', ...flags: string[]): string
+}
+
+/** Module scripts that run one after the other, and so can be one chunk. */
+export interface ScriptRun {
+  /** The module that imports them. For the first run of a page, that is the page. */
+  entry: string
+  scripts: { element: PageElement; id: string }[]
+}
+
+export interface PageStyleModules {
+  /** Links whose stylesheets join those of the page's scripts. */
+  merged: { element: PageElement; id: string }[]
+  /** Links that keep their place, each with a file of its own. */
+  linked: { element: PageElement; id: string }[]
+  inline: { element: PageElement; id: string }[]
+}
+
+/** An attribute, or the text of a `<style>` that is not compiled, with the file of each of its URLs. */
+export interface FileUse extends Omit<UrlAttribute, 'attribute'>, Partial<Pick<UrlAttribute, 'attribute'>> {
+  element: PageElement
+  targets: (Target | undefined)[]
+}
+
+/** All that a page refers to. It is read once a build, and written once an output. */
+export interface Page extends PageSource {
+  runs: ScriptRun[]
+  styles: PageStyleModules
+  files: FileUse[]
+}

@@ -1,0 +1,84 @@
+import type { PluginContext } from 'rollup'
+import { jsString } from '../../shared/escape.ts'
+import { findFeature } from '../../shared/feature.ts'
+import type { FileSettings } from '../../shared/files/settings.ts'
+import { findPageStyles } from '../../shared/html/page-styles.ts'
+import { parsePage } from '../../shared/html/parse.ts'
+import { pathOf } from '../../shared/ids.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { findFiles } from './files.ts'
+import { inlineQuery } from './inline-modules.ts'
+import { locate } from './locate.ts'
+import type { HtmlPluginOptions } from './options.ts'
+import type { Page, PageReader } from './page.ts'
+import { findScriptRuns, keepSideEffects } from './scripts.ts'
+import { findStyles } from './styles.ts'
+
+/** What the pages of one build share. */
+export interface Build {
+  options: HtmlPluginOptions
+  settings: FileSettings
+  plugins: readonly Plugin[]
+  /** The code of inline scripts and styles, by id. */
+  modules: Map<string, string>
+}
+
+const importAll = (ids: string[]): string => ids.map((id) => `import ${jsString(id)};\n`).join('')
+
+function polyfills({ options: { modulePreload = true }, plugins }: Build): string[] {
+  const isWanted = typeof modulePreload === 'object' ? modulePreload.polyfill !== false : modulePreload
+  return isWanted && findFeature(plugins, 'preload') ? ['vite/modulepreload-polyfill'] : []
+}
+
+async function createReader(context: PluginContext, build: Build, file: string, html: string): Promise<PageReader> {
+  const parsed = await parsePage(html)
+  const counts = { js: 0, css: 0 }
+  async function resolveFile(specifier: string): Promise<string | undefined> {
+    const resolved = await context.resolve(specifier, file).catch(() => null)
+    return resolved && !resolved.external ? pathOf(resolved.id) : undefined
+  }
+  return {
+    context,
+    file,
+    html,
+    parsed,
+    options: build.options,
+    settings: build.settings,
+    compilesCss: Boolean(findPageStyles(build.plugins)),
+    elements: parsed.elements.filter((element) => !element.attributes.has('vite-ignore')),
+    locate: (url) => locate(url, file, build.settings, resolveFile),
+    addModule(code, language, ...flags) {
+      const id = file + inlineQuery(counts[language]++, language, ...flags)
+      build.modules.set(id, code)
+      return id
+    },
+  }
+}
+
+/** Finds all that a page refers to, and gives the code of the module that stands for the page in the build. */
+export async function analysePage(
+  context: PluginContext,
+  build: Build,
+  file: string,
+  html: string,
+): Promise<{ page: Page; code: string }> {
+  const reader = await createReader(context, build, file, html)
+  const groups = await findScriptRuns(reader)
+  const styles = await findStyles(reader)
+  const bundled = [...groups, ...Object.values(styles)].flat().map(({ element }) => element)
+  const files = await findFiles(reader, new Set(bundled))
+  await Promise.all(groups.flat().map(({ id }) => keepSideEffects(reader, id)))
+
+  const own = groups.find(([{ element }]) => !element.isInert)
+  const runs = groups.map((scripts) => {
+    if (scripts === own) return { entry: file, scripts }
+    const entry = reader.addModule(importAll(scripts.map(({ id }) => id)), 'js')
+    context.emitFile({ type: 'chunk', id: entry, preserveSignature: false, name: chunkName(file) })
+    return { entry, scripts }
+  })
+  const imported = [...styles.merged, ...(own ?? [])].map(({ id }) => id)
+  const code = importAll([...(own ? polyfills(build) : []), ...imported])
+  return { page: { file, html, parsed: reader.parsed, runs, styles, files }, code }
+}
+
+const chunkName = (file: string): string => file.replace(/^.*\/|\.\w+$/g, '')

@@ -1,0 +1,63 @@
+import type { ResolvedId } from 'rollup'
+import { problem } from '../../shared/errors.ts'
+import { isModuleScript, valueOf } from '../../shared/html/elements.ts'
+import type { PageElement } from '../../shared/html/parse.ts'
+import { decodePath } from '../../shared/urls.ts'
+import { inlineCode } from './inline-modules.ts'
+import type { PageReader, ScriptRun } from './page.ts'
+
+type Script = ScriptRun['scripts'][number]
+
+/** Other schemes, like `virtual:`, belong to plugins. */
+const REMOTE_SCRIPT = /^(?:https?:|data:|blob:|\/\/)/i
+
+/** Whether the browser runs the script after parsing, in the order of the page. */
+const isDeferred = (element: PageElement): boolean =>
+  element.name === 'script' &&
+  !element.isInert &&
+  !element.attributes.has('async') &&
+  (isModuleScript(element) || (element.attributes.has('defer') && element.attributes.has('src')))
+
+/** The page's module scripts, grouped so that bundling a group changes nothing about when each script runs. */
+export async function findScriptRuns(reader: PageReader): Promise<Script[][]> {
+  const bundled = new Set(reader.elements.filter((element) => isModuleScript(element) && !element.isForeign))
+  const runs: Script[][] = []
+  let open: Script[] | undefined
+  for (const element of reader.parsed.elements) {
+    const id = bundled.has(element) ? await findModule(reader, element) : undefined
+    if (!isDeferred(element)) {
+      if (id) runs.push([{ element, id }])
+    } else if (!id) open = undefined
+    else if (open) open.push({ element, id })
+    else runs.push((open = [{ element, id }]))
+  }
+  return runs
+}
+
+async function findModule(reader: PageReader, element: PageElement): Promise<string | undefined> {
+  const { context, file, html } = reader
+  const src = valueOf(element, 'src')?.trim()
+  if (src === undefined) return element.text.trim() ? reader.addModule(inlineCode(html, element), 'js') : undefined
+  if (!src || REMOTE_SCRIPT.test(src)) return undefined
+  const target = await reader.locate(src)
+  if (target?.type === 'public') return undefined
+  const specifier = target ? target.path + target.query : decodePath(src)
+  const resolved = await context.resolve(specifier, file, { skipSelf: false })
+  if (resolved) return resolved.external ? undefined : specifier
+  throw problem({
+    code: 'HTML_SCRIPT_NOT_FOUND',
+    cause: `The script "${src}" does not exist.`,
+    remedy: 'Correct the path, or add the attribute vite-ignore if the file is served from elsewhere.',
+    file,
+    source: html,
+    at: element.attributes.get('src')!.start,
+  })
+}
+
+/** A page runs its scripts for their effects, whatever `sideEffects` in package.json says. */
+export async function keepSideEffects({ context, file }: PageReader, specifier: string): Promise<void> {
+  const resolved = (await context.resolve(specifier, file, { skipSelf: false })) as ResolvedId
+  if (resolved.moduleSideEffects !== false) return
+  const info = await context.load({ ...resolved, moduleSideEffects: true })
+  info.moduleSideEffects ||= true
+}

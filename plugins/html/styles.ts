@@ -1,0 +1,43 @@
+import { isLink, valueOf } from '../../shared/html/elements.ts'
+import type { PageElement } from '../../shared/html/parse.ts'
+import { addParameter, CSS_ID } from '../../shared/ids.ts'
+import { inlineCode, isInlineStyle } from './inline-modules.ts'
+import type { PageReader, PageStyleModules } from './page.ts'
+
+const PLAIN_LINK_ATTRIBUTES = new Set(['rel', 'href', 'type', 'crossorigin'])
+
+/** Finds the page's stylesheets, and has those compiled that no chunk will hold. */
+export async function findStyles(reader: PageReader): Promise<PageStyleModules> {
+  if (!reader.compilesCss) return { merged: [], linked: [], inline: [] }
+  const links = new Map<PageElement, string>()
+  for (const element of reader.elements) {
+    const target = element.name === 'link' ? await reader.locate(valueOf(element, 'href')?.trim() ?? '') : undefined
+    if (target?.type === 'asset' && CSS_ID.test(target.path)) links.set(element, target.path)
+  }
+  const merged = findMergeable(reader.parsed.elements, links)
+  const linked = [...links]
+    .filter(([element]) => !merged.includes(element))
+    .map(([element, file]) => ({ element, id: addParameter(file, 'url') }))
+  const inline = reader.elements
+    .filter(isInlineStyle)
+    .map((element) => ({ element, id: reader.addModule(inlineCode(reader.html, element), 'css', 'inline') }))
+  await Promise.all([...linked, ...inline].map(({ id }) => reader.context.load({ id })))
+  return { merged: merged.map((element) => ({ element, id: links.get(element)! })), linked, inline }
+}
+
+/**
+ * The styles of scripts come after those of the head. So the plain links that end the head's cascade can share a file
+ * with them, and any other link would change its rank or lose an attribute.
+ */
+function findMergeable(elements: PageElement[], links: Map<PageElement, string>): PageElement[] {
+  const files = [...links.values()]
+  const isPlain = (element: PageElement): boolean =>
+    !element.isInert &&
+    valueOf(element, 'rel')?.trim().toLowerCase() === 'stylesheet' &&
+    [...element.attributes.keys()].every((name) => PLAIN_LINK_ATTRIBUTES.has(name)) &&
+    files.filter((file) => file === links.get(element)).length === 1
+  const cascade = elements.filter(
+    (element) => element.inHead && (element.name === 'style' || isLink(element, 'stylesheet')),
+  )
+  return cascade.slice(cascade.findLastIndex((element) => !isPlain(element)) + 1)
+}

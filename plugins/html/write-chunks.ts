@@ -1,0 +1,91 @@
+import type { OutputBundle, OutputChunk } from 'rollup'
+import { chunkNeeds } from '../../shared/chunk-needs.ts'
+import type { Edit } from '../../shared/edits.ts'
+import { insertAt, removeAttribute, removeElement, replaceRange, setAttribute } from '../../shared/html/elements.ts'
+import type { PageElement } from '../../shared/html/parse.ts'
+import { appendTags, serializeTag } from '../../shared/html/tags.ts'
+import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
+import type { ScriptRun } from './page.ts'
+import { urlInPage, type PageWriter } from './write-files.ts'
+
+const PLAIN_SCRIPT_ATTRIBUTES = new Set(['type', 'src', 'defer', 'crossorigin', 'integrity'])
+
+export function findEntryChunk(bundle: OutputBundle, id: string): OutputChunk | undefined {
+  const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
+  return chunks.find((chunk) => chunk.facadeModuleId === id) ?? chunks.find((chunk) => chunk.moduleIds.includes(id))
+}
+
+/** The chunks that a chunk imports, directly or not, each after its own imports. */
+function importedChunks(bundle: OutputBundle, chunk: OutputChunk, seen = new Set([chunk.fileName])): string[] {
+  return chunk.imports.flatMap((name) => {
+    const imported = bundle[name]
+    if (imported?.type !== 'chunk' || seen.has(name)) return []
+    seen.add(name)
+    return [...importedChunks(bundle, imported, seen), name]
+  })
+}
+
+/** Points the scripts at their chunks, and links the stylesheets and the further chunks that those need. */
+export function writeChunks(writer: PageWriter): Edit[] {
+  const { bundle, page } = writer
+  const { html, parsed, styles } = page
+  const chunksOf = (ids: string[]): OutputChunk[] => ids.flatMap((id) => findEntryChunk(bundle, id) ?? [])
+  const active = page.runs.filter(({ scripts }) => !scripts[0].element.isInert).map(({ entry }) => entry)
+  const preloads = preloadLinks(writer, chunksOf(active))
+  const stylesheets = stylesheetLinks(writer, chunksOf([page.file, ...active]))
+  const [lastMerged, ...otherMerged] = styles.merged.map(({ element }) => element).reverse()
+  return [
+    ...page.runs.flatMap((run) => writeRun(writer, run)),
+    ...otherMerged.map((element) => removeElement(html, element)),
+    ...(lastMerged ? [replaceRange(lastMerged, stylesheets.map(serializeTag).join(''))] : []),
+    appendTags(html, parsed.head, lastMerged ? preloads : [...preloads, ...stylesheets]),
+  ]
+}
+
+const linksTo = (writer: PageWriter, rel: string, fileNames: string[]): HtmlTagDescriptor[] =>
+  [...new Set(fileNames)].map((name) => ({
+    tag: 'link',
+    attrs: { rel, crossorigin: true, href: urlInPage(writer, name) },
+  }))
+
+function stylesheetLinks(writer: PageWriter, chunks: OutputChunk[]): HtmlTagDescriptor[] {
+  const fileNames = chunks.flatMap((chunk) => chunkNeeds(writer.plugins, writer.output, chunk).allStylesheets)
+  return linksTo(writer, 'stylesheet', fileNames)
+}
+
+function preloadLinks(writer: PageWriter, chunks: OutputChunk[]): HtmlTagDescriptor[] {
+  const { modulePreload = true } = writer.options
+  if (!modulePreload || writer.output.format !== 'es') return []
+  const choose = modulePreload === true ? undefined : modulePreload.resolveDependencies
+  const fileNames = chunks.flatMap((chunk) => {
+    const imported = importedChunks(writer.bundle, chunk)
+    return choose?.(chunk.fileName, imported, { hostId: writer.fileName, hostType: 'html' }) ?? imported
+  })
+  return linksTo(writer, 'modulepreload', fileNames)
+}
+
+/** Whether a chunk holds nothing but comments, as when a page's script only imports stylesheets. */
+export const isEmptyChunk = ({ code }: OutputChunk): boolean =>
+  code.length < 2000 && !code.replace(/\/\*[^]*?\*\/|\/\/.*|export\s*\{\s*\}|["']use strict["']|[\s;]/g, '')
+
+/** A module runs once however many scripts name it, so each script with attributes of its own can stay. */
+function writeRun(writer: PageWriter, { entry, scripts }: ScriptRun): Edit[] {
+  const { html } = writer.page
+  const chunk = findEntryChunk(writer.bundle, entry)
+  const src = chunk && !isEmptyChunk(chunk) ? urlInPage(writer, chunk.fileName) : undefined
+  const elements = scripts.map(({ element }) => element)
+  const kept = elements.filter(({ attributes }) => [...attributes.keys()].some((n) => !PLAIN_SCRIPT_ATTRIBUTES.has(n)))
+  if (src && !kept.length) kept.push(elements[0])
+  const edits = elements.flatMap((element) =>
+    kept.includes(element) ? pointScript(html, element, src) : [removeElement(html, element)],
+  )
+  if (!chunk || !elements[0].isInert) return edits
+  return [insertAt(elements[0].start, stylesheetLinks(writer, [chunk]).map(serializeTag).join('')), ...edits]
+}
+
+function pointScript(html: string, script: PageElement, src: string | undefined): Edit[] {
+  const cleared = [replaceRange(script.content, ''), ...removeAttribute(html, script, 'integrity')]
+  if (!src) return [...cleared, ...removeAttribute(html, script, 'src')]
+  const crossorigin = script.attributes.has('crossorigin') ? [] : [setAttribute(script, 'crossorigin', true)]
+  return [...cleared, ...crossorigin, setAttribute(script, 'src', src)]
+}

@@ -1,0 +1,51 @@
+import { isAbsolute, posix } from 'node:path'
+import { problem } from '../errors.ts'
+import { lazyRequire } from '../lazy.ts'
+import { isPlainObject } from '../objects.ts'
+import type { HtmlPages } from '../options/html.ts'
+import { isFile, resolvePath } from '../paths.ts'
+
+const tinyglobby = lazyRequire<typeof import('tinyglobby')>('tinyglobby')
+
+export const PAGE_FILE = /\.html?$/i
+
+/** A page's place in the output: its path from the root, without the steps that lead out of the root. */
+export const outputPathOf = (pathFromRoot: string): string => pathFromRoot.replace(/^(?:\.\.\/)+/, '')
+
+/** The pages that the option names, as a map from output path to file. Globs pass over the `skipped` folders. */
+export function findPages(pages: HtmlPages | undefined, root: string, skipped: string[] = []): Map<string, string> {
+  if (!pages) return new Map()
+  if (isPlainObject(pages)) {
+    return new Map(Object.entries(pages).map(([path, source]) => [checkOutputPath(path), checkSource(source, root)]))
+  }
+  const paths = tinyglobby()
+    .globSync(pages, { cwd: root, ignore: ['**/node_modules/**'] })
+    .filter((path) => PAGE_FILE.test(path))
+    .filter((path) => !skipped.some((folder) => resolvePath(root, path).startsWith(`${folder}/`)))
+  if (paths.length) return new Map(paths.sort().map((path) => [outputPathOf(path), resolvePath(root, path)]))
+  throw problem({
+    code: 'HTML_PAGES',
+    cause: `The pages ${JSON.stringify(pages)} match no HTML file.`,
+    remedy: 'Write globs relative to the root, like "pages/**/*.html".',
+  })
+}
+
+function checkOutputPath(given: string): string {
+  const path = posix.normalize(given.replace(/^\/+/, '').replace(/(?<=^|\/)$/, 'index.html'))
+  if (PAGE_FILE.test(path) && !path.startsWith('../') && !isAbsolute(path)) return path
+  throw problem({
+    code: 'HTML_PAGES',
+    cause: `A page cannot be written to "${given}".`,
+    remedy: 'Use a path inside the output folder that ends in ".html" or "/", like "about/index.html".',
+  })
+}
+
+function checkSource(source: string, root: string): string {
+  const file = resolvePath(root, String(source))
+  if (PAGE_FILE.test(file) && isFile(file)) return file
+  throw problem({
+    code: 'HTML_PAGES',
+    cause: `The page "${source}" is not an HTML file that exists.`,
+    remedy: 'Map each output path to a source file, relative to the root.',
+  })
+}
