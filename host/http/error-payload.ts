@@ -1,0 +1,40 @@
+import { stripVTControlCharacters } from 'node:util'
+import colors from 'picocolors'
+import type { RollupError } from 'rollup'
+import { displayPath } from '../../shared/errors.ts'
+import type { ErrorPayload } from '../../shared/types/hot.ts'
+
+const plain = (text: unknown): string | undefined =>
+  typeof text === 'string' ? stripVTControlCharacters(text) : undefined
+
+/** Anything that was thrown, as the overlay shows it. */
+export function toErrorPayload(thrown: unknown): ErrorPayload {
+  const error = Object(thrown) as Partial<RollupError>
+  const { id, plugin, loc } = error
+  const calls = plain(error.stack)?.match(/^\s+at .*$/gm) ?? []
+  return {
+    type: 'error',
+    err: {
+      message: plain(error.message) ?? String(thrown),
+      stack: calls.join('\n'),
+      id,
+      frame: plain(error.frame),
+      plugin,
+      loc: loc && { file: loc.file, line: loc.line, column: loc.column },
+    },
+  }
+}
+
+/** Anything that was thrown, as the terminal shows it. The stack is left out where a code frame says more. */
+export function describeError(thrown: unknown): string {
+  const { message, stack, id, frame, plugin, loc } = toErrorPayload(thrown).err
+  const file = loc?.file ?? id
+  const place = file && displayPath(file)
+  return [
+    colors.red(plugin && !message.includes(plugin) ? `[${plugin}] ${message}` : message),
+    place && !message.includes(place) && colors.cyan(loc ? `${place}:${loc.line}:${loc.column + 1}` : place),
+    frame ? colors.yellow(frame) : colors.dim(stack),
+  ]
+    .filter(Boolean)
+    .join('\n')
+}

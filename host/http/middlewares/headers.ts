@@ -1,0 +1,9 @@
+import type { NextHandleFunction } from 'connect'
+import type { HttpOptions } from '../../../shared/options/server.ts'
+import { setHeaders } from '../send.ts'
+
+export const headersMiddleware = (options: Pick<HttpOptions, 'headers'>): NextHandleFunction =>
+  function addHeaders(_request, response, next) {
+    setHeaders(response, options.headers)
+    next()
+  }

@@ -1,0 +1,44 @@
+import type { IncomingMessage } from 'node:http'
+import { fileURLToPath } from 'node:url'
+import type { NextHandleFunction } from 'connect'
+import { isFile, resolvePath } from '../../../shared/paths.ts'
+import type { FileGate } from '../file-gate.ts'
+import { launchEditor } from '../launch-editor.ts'
+import { refuse } from '../refuse.ts'
+import { requestHost, requestPath, requestQuery } from '../request.ts'
+import { hasToken } from '../token.ts'
+
+function isFromForeignPage(request: IncomingMessage): boolean {
+  const { origin, referer, 'sec-fetch-site': site, 'user-agent': agent } = request.headers
+  if (site) return site !== 'same-origin' && site !== 'none'
+  const page = origin ?? referer
+  // A page can hide its address, but not that it runs in a browser.
+  if (!page) return Boolean(agent?.startsWith('Mozilla/'))
+  return !URL.canParse(page) || new URL(page).host !== requestHost(request)
+}
+
+function toFile(name: string, root: string): string | undefined {
+  try {
+    return resolvePath(root, name.startsWith('file://') ? fileURLToPath(name) : name)
+  } catch {
+    return undefined
+  }
+}
+
+/** Answers `/__open-in-editor?file=path:line:column`. A page of another origin needs the socket's token. */
+export const openInEditorMiddleware = (root: string, gate: FileGate, token = ''): NextHandleFunction =>
+  function openInEditor(request, response, next) {
+    if (requestPath(request) !== '/__open-in-editor') return next()
+    if (isFromForeignPage(request) && !hasToken(request, token)) {
+      return refuse(response, 403, "Only this server's own pages may open the editor.")
+    }
+    const [, name, line, column] = /^(.+?)(?::(\d+)(?::(\d+))?)?$/.exec(requestQuery(request).get('file') ?? '') ?? []
+    const file = name && toFile(name, root)
+    if (!file) return refuse(response, 400, 'Name a file: ?file=path:line:column')
+    if (!gate.isProjectFile(file)) return refuse(response, 403, "Only the project's files are opened.")
+    if (!isFile(file)) return refuse(response, 404, 'Not found.')
+    launchEditor(file, line, column).then(
+      () => response.end(),
+      (error: Error) => refuse(response, 500, error.message),
+    )
+  }

@@ -1,0 +1,20 @@
+import type { NextHandleFunction } from 'connect'
+import { isFile, isInside, resolvePath } from '../../../shared/paths.ts'
+import type { FileGate } from '../file-gate.ts'
+import { isRead, requestPath } from '../request.ts'
+import { sendFile } from '../send-file.ts'
+
+/** The file in a folder that a decoded URL path names, if there is one. */
+export function findFileIn(folder: string, path: string): string | undefined {
+  if (!folder || path.endsWith('/')) return undefined
+  const file = resolvePath(folder, `./${path}`)
+  return isInside(folder, file) && isFile(file) ? file : undefined
+}
+
+/** Serves the files of a folder as they are. `skipPages` leaves HTML to a later middleware. */
+export const staticFilesMiddleware = (folder: string, gate: FileGate, { skipPages = false } = {}): NextHandleFunction =>
+  function serveStaticFiles(request, response, next) {
+    const file = isRead(request) && findFileIn(folder, requestPath(request))
+    if (!file || (skipPages && file.endsWith('.html'))) return next()
+    sendFile(request, response, file, gate).catch(next)
+  }

@@ -1,0 +1,33 @@
+import type { IncomingMessage } from 'node:http'
+import { decodePath, splitUrl } from '../../shared/urls.ts'
+
+/** The decoded path of a request, without its query. */
+export const requestPath = (request: IncomingMessage): string => decodePath(splitUrl(request.url!).path)
+
+export const requestQuery = (request: IncomingMessage): URLSearchParams =>
+  new URLSearchParams(splitUrl(request.url!).query)
+
+/** The `host:port` that was asked for. HTTP/2 has its own header for it. */
+export const requestHost = ({ headers }: IncomingMessage): string | undefined =>
+  (headers[':authority'] as string | undefined) ?? headers.host
+
+export const isRead = ({ method }: IncomingMessage): boolean => method === 'GET' || method === 'HEAD'
+
+/** Whether the path has a `%` that starts no escape, or escapes that are no UTF-8. */
+export function hasMalformedPath(request: IncomingMessage): boolean {
+  try {
+    decodeURIComponent(splitUrl(request.url!).path)
+    return false
+  } catch {
+    return true
+  }
+}
+
+const SUBRESOURCE = /^(?:script|style|image|font|audio|video|track|json|\w*worker|\w*worklet)$/
+
+/** Whether a page would be of use as the answer. To a script or an image it is only a misleading 200. */
+export function takesPage({ headers }: IncomingMessage): boolean {
+  const { accept } = headers
+  if (SUBRESOURCE.test(String(headers['sec-fetch-dest']))) return false
+  return !accept || accept.includes('text/html') || accept.includes('*/*')
+}

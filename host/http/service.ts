@@ -1,0 +1,95 @@
+import type { IncomingMessage } from 'node:http'
+import type { Duplex } from 'node:stream'
+import connect from 'connect'
+import { problem } from '../../shared/errors.ts'
+import type { ResolvedHttpOptions, ServerOptions } from '../../shared/options/server.ts'
+import type { HttpServer, ResolvedServerUrls } from '../../shared/types/http.ts'
+import { createHostCheck } from './allowed-hosts.ts'
+import type { HttpConfig } from './config.ts'
+import { createHttpServer } from './create-server.ts'
+import { createCloser, listen, portOf } from './listen.ts'
+import { corsMiddleware } from './middlewares/cors.ts'
+import { foreignScriptMiddleware } from './middlewares/foreign-script.ts'
+import { headersMiddleware } from './middlewares/headers.ts'
+import { hostCheckMiddleware } from './middlewares/host-check.ts'
+import { urlCheckMiddleware } from './middlewares/url-check.ts'
+import { openBrowser } from './open-browser.ts'
+import { refuseUpgrade } from './refuse.ts'
+import { printServerUrls, resolveServerUrls } from './server-urls.ts'
+
+/** A server with the guards in place, which serves nothing yet. */
+export interface HttpService {
+  middlewares: connect.Server
+  /** `null` in middleware mode. */
+  httpServer: HttpServer | null
+  /** `null` while the server does not listen. */
+  readonly resolvedUrls: ResolvedServerUrls | null
+  listen(port?: number): Promise<void>
+  /** Ends every connection, and gives up the port. */
+  close(): Promise<void>
+  printUrls(): void
+  /** Opens the path that `open` names, or the base. */
+  openBrowser(): void
+}
+
+const notListening = (): Error =>
+  problem({
+    code: 'NOT_LISTENING',
+    cause: 'The server has no URL, as it does not listen.',
+    remedy: 'Call listen() first.',
+  })
+
+const noOwnServer = (): Error =>
+  problem({
+    code: 'MIDDLEWARE_MODE',
+    cause: 'In middleware mode there is no server to listen with.',
+    remedy: 'Add server.middlewares to a server of your own, and let that one listen.',
+  })
+
+export function createHttpService(
+  config: HttpConfig,
+  options: ResolvedHttpOptions & Pick<ServerOptions, 'middlewareMode'>,
+): HttpService {
+  const isAllowedHost = createHostCheck(config, options)
+  const middlewares = connect()
+  middlewares.use(urlCheckMiddleware())
+  middlewares.use(hostCheckMiddleware(isAllowedHost))
+  middlewares.use(foreignScriptMiddleware())
+  if (options.cors) middlewares.use(corsMiddleware(options.cors))
+  middlewares.use(headersMiddleware(options))
+
+  const httpServer = options.middlewareMode ? null : createHttpServer(options.https, middlewares)
+  const close = httpServer ? createCloser(httpServer) : async () => {}
+  // As the first listener, this also guards the sockets of plugins.
+  httpServer?.on('upgrade', (request: IncomingMessage, socket: Duplex) => {
+    socket.on('error', () => socket.destroy())
+    if (!isAllowedHost(request)) refuseUpgrade(socket, 403)
+  })
+
+  let resolvedUrls: ResolvedServerUrls | null = null
+  httpServer?.on('listening', () => (resolvedUrls = resolveServerUrls(options, portOf(httpServer) ?? 0, config.base)))
+  httpServer?.on('close', () => (resolvedUrls = null))
+
+  function urls(): ResolvedServerUrls {
+    if (!resolvedUrls) throw httpServer ? notListening() : noOwnServer()
+    return resolvedUrls
+  }
+
+  return {
+    middlewares,
+    httpServer,
+    get resolvedUrls() {
+      return resolvedUrls
+    },
+    async listen(port = options.port) {
+      if (!httpServer) throw noOwnServer()
+      if (!httpServer.listening) await listen(httpServer, { ...options, port }, config.logger)
+    },
+    close,
+    printUrls: () => printServerUrls(urls(), options, config.logger),
+    openBrowser() {
+      const [url] = [...urls().local, ...urls().network]
+      void openBrowser(new URL(typeof options.open === 'string' ? options.open : '', url).href, config.logger)
+    },
+  }
+}

@@ -1,0 +1,69 @@
+import type { IncomingMessage } from 'node:http'
+import type { Duplex } from 'node:stream'
+import type { HttpServer } from '../../../shared/types/http.ts'
+import { createHostCheck } from '../allowed-hosts.ts'
+import type { HttpConfig } from '../config.ts'
+import { createHttpServer } from '../create-server.ts'
+import { createCloser, listen, portOf } from '../listen.ts'
+import { refuse, refuseUpgrade } from '../refuse.ts'
+import { hasToken } from '../token.ts'
+import { HOT_PROTOCOL, isHotUpgrade, ownPorts, protocolOf, socketHome, socketOptions } from './settings.ts'
+
+export type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void
+
+export interface SocketEndpoint {
+  listen(): Promise<void>
+  close(): Promise<void>
+}
+
+function ownEndpoint(config: HttpConfig, port: number, onUpgrade: UpgradeListener): SocketEndpoint {
+  const { server: options, logger } = config
+  const server = createHttpServer(options.https, (_request, response) =>
+    refuse(response, 426, 'This port takes only WebSockets.'),
+  )
+  const close = createCloser(server)
+  server.on('upgrade', (request: IncomingMessage, socket: Duplex, head: Buffer) =>
+    isHotUpgrade(request, config) ? onUpgrade(request, socket, head) : refuseUpgrade(socket, 404),
+  )
+
+  async function start(): Promise<void> {
+    try {
+      await listen(server, { port, host: socketOptions(options).host ?? options.host, strictPort: true }, logger)
+      ownPorts.set(options, portOf(server)!)
+    } catch (error) {
+      logger.error(`The socket for hot updates could not be opened (server.ws). ${(error as Error).message}`)
+    }
+  }
+
+  let started: Promise<void> | undefined
+  return {
+    listen: () => (started ??= start()),
+    async close() {
+      await started
+      await close()
+    },
+  }
+}
+
+/** Hands `accept` the upgrades that are meant for the hot socket and that pass its guards. */
+export function createEndpoint(
+  config: HttpConfig,
+  httpServer: HttpServer | null,
+  accept: UpgradeListener,
+): SocketEndpoint {
+  const isAllowedHost = createHostCheck(config, config.server)
+
+  const onUpgrade: UpgradeListener = (request, socket, head) => {
+    if (!isHotUpgrade(request, config)) return
+    // Any page may open a socket to any server. A ping carries nothing, and outlives the token by design.
+    const needsToken = request.headers.origin !== undefined && protocolOf(request) === HOT_PROTOCOL
+    if (!isAllowedHost(request)) refuseUpgrade(socket, 403)
+    else if (needsToken && !hasToken(request, config.webSocketToken)) refuseUpgrade(socket, 401)
+    else accept(request, socket, head)
+  }
+
+  const home = socketHome(config, httpServer)
+  if (typeof home === 'number') return ownEndpoint(config, home, onUpgrade)
+  home.on('upgrade', onUpgrade)
+  return { listen: async () => {}, close: async () => void home.off('upgrade', onUpgrade) }
+}

@@ -1,0 +1,94 @@
+import type { IncomingMessage } from 'node:http'
+import type { WebSocket } from 'ws'
+import { lazyRequire, once } from '../../../shared/lazy.ts'
+import type { HotPayload, WebSocketClient, WebSocketServer } from '../../../shared/types/hot.ts'
+import type { HttpServer } from '../../../shared/types/http.ts'
+import type { HttpConfig } from '../config.ts'
+import { describeError } from '../error-payload.ts'
+import { createEndpoint, type UpgradeListener } from './endpoint.ts'
+import { createKeptError } from './kept-error.ts'
+import { MAX_MESSAGE_BYTES, parseMessage, toPayload } from './messages.ts'
+import { PING_PROTOCOL } from './settings.ts'
+
+const ws = lazyRequire<typeof import('ws')>('ws')
+
+const NORMAL_CLOSURE = 1000
+const INVALID_DATA = 1007
+
+/** Events that come from the server itself. A page must not be able to raise them. */
+const OWN_EVENT = /^(?:connection|error|headers|listening|close|wsClientError|vite:client:(?:dis)?connect)$/
+
+type Listener = (...parameters: any[]) => unknown
+
+/** `server.ws`. Its `listen` resolves when a port of the socket's own is open. */
+export function createSocketServer(
+  config: HttpConfig,
+  httpServer: HttpServer | null,
+): WebSocketServer & { listen(): Promise<void> } {
+  const clients = new Set<WebSocketClient>()
+  const listeners = new Map<string, Set<Listener>>()
+  const keptError = createKeptError()
+
+  function emit(event: string, ...parameters: unknown[]): void {
+    // What a page sends can make a listener throw or reject, and that must not end the process.
+    const call = async (listener: Listener): Promise<unknown> => listener(...parameters)
+    for (const listener of listeners.get(event) ?? []) {
+      call(listener).catch((error) => config.logger.error(describeError(error), { timestamp: true }))
+    }
+  }
+
+  function welcome(socket: WebSocket, request: IncomingMessage): void {
+    // `ws` has already closed a socket whose frames were malformed or too large.
+    socket.on('error', (error) => config.logger.warn(`A page's socket was closed: ${error.message}`))
+    if (socket.protocol === PING_PROTOCOL) return socket.close(NORMAL_CLOSURE)
+
+    const client: WebSocketClient = {
+      socket,
+      send: (payload: HotPayload | string, data?: unknown) => socket.send(JSON.stringify(toPayload(payload, data))),
+    }
+    socket.on('message', (bytes) => {
+      const message = parseMessage(String(bytes))
+      if (!message) socket.close(INVALID_DATA, 'The message is malformed.')
+      else if (message.type === 'custom' && !OWN_EVENT.test(message.event)) emit(message.event, message.data, client)
+    })
+    socket.on('close', () => {
+      clients.delete(client)
+      emit('vite:client:disconnect', undefined, client)
+    })
+    clients.add(client)
+    client.send({ type: 'connected' })
+    const error = keptError.take()
+    if (error) client.send(error)
+    emit('connection', socket, request)
+    emit('vite:client:connect', undefined, client)
+  }
+
+  const upgrader = once(() =>
+    new (ws().WebSocketServer)({ noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES }).on(
+      'headers',
+      (headers, request) => emit('headers', headers, request),
+    ),
+  )
+  const accept: UpgradeListener = (request, socket, head) => upgrader().handleUpgrade(request, socket, head, welcome)
+  const endpoint = config.server.ws === false ? undefined : createEndpoint(config, httpServer, accept)
+
+  return {
+    clients,
+    send(first: HotPayload | string, data?: unknown) {
+      const payload = toPayload(first, data)
+      keptError.note(payload, clients.size > 0)
+      const text = JSON.stringify(payload)
+      for (const { socket } of clients) socket.send(text)
+    },
+    on: ((event: string, listener: Listener) => {
+      listeners.set(event, (listeners.get(event) ?? new Set()).add(listener))
+    }) as WebSocketServer['on'],
+    off: (event, listener) => void listeners.get(event)?.delete(listener as Listener),
+    listen: async () => endpoint?.listen(),
+    async close() {
+      for (const { socket } of clients) socket.terminate()
+      await endpoint?.close()
+      emit('close')
+    },
+  }
+}
