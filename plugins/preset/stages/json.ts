@@ -1,3 +1,9 @@
+import { json } from '../../json/index.ts'
 import type { Stage } from '../stage.ts'
 
-export const jsonStage: Stage = () => ({})
+export const jsonStage: Stage = ({
+  common,
+  config: {
+    json: { namedExports, stringify },
+  },
+}) => ({ early: [json({ ...common, namedExports, stringify })] })

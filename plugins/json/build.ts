@@ -1,0 +1,52 @@
+import { createPathFilter } from '../../shared/filter.ts'
+import { extensionPattern, FOREIGN_REQUEST, splitId } from '../../shared/ids.ts'
+import type { FeatureOptions } from '../../shared/options/feature.ts'
+import type { JsonOptions } from '../../shared/options/json.ts'
+import { isFile } from '../../shared/paths.ts'
+import { readText } from '../../shared/text.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { jsonModule } from './module.ts'
+import { parseJson, parseJson5 } from './parse.ts'
+
+export interface JsonPluginOptions extends FeatureOptions, JsonOptions {}
+
+const JSON_ID = extensionPattern(['json5?'])
+const filter = { id: { include: JSON_ID, exclude: FOREIGN_REQUEST } }
+
+/** Another plugin has made a module of it already. JSON has no `export` at the start of a statement. */
+const isModule = (code: string): boolean => /(?:^|[;\n])\s*export[\s{*]/.test(code) && !/^\s*[[{"]/.test(code)
+
+export function jsonBuild(options: JsonPluginOptions): Plugin {
+  const isIncluded = createPathFilter(options)
+
+  return {
+    name: 'web:json',
+    load: {
+      filter,
+      // Last, so that other plugins can supply the text.
+      order: 'post',
+      handler(id) {
+        const { path } = splitId(id)
+        if (!/\.json5?$/i.test(path) || !isIncluded(path) || !isFile(path)) return null
+        this.addWatchFile(path)
+        return readText(path)
+      },
+    },
+    transform: {
+      filter,
+      handler(code, id) {
+        const { path, query } = splitId(id)
+        const extension = /\.(json5?)$/i.exec(path)?.[1] ?? /[?&]lang\.(json5?)(?:&|$)/.exec(query)?.[1]
+        if (!extension || !isIncluded(path) || isModule(code)) return null
+        const text = code.replace(/^\ufeff/, '')
+        const value = extension.length > 4 ? parseJson5(text, id) : parseJson(text, id)
+        return {
+          code: jsonModule(value, options, id),
+          map: { mappings: '' },
+          moduleType: 'js',
+          moduleSideEffects: false,
+        }
+      },
+    },
+  }
+}

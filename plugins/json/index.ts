@@ -1,0 +1,19 @@
+import { defineFeature } from '../../shared/feature.ts'
+import { FEATURE_RULES } from '../../shared/options/feature.ts'
+import { JSON_RULES } from '../../shared/options/json.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { jsonBuild, type JsonPluginOptions } from './build.ts'
+
+export type { JsonPluginOptions }
+
+/** Imports JSON and JSON5 files, with a named export for each top-level key. */
+export const json: (options?: JsonPluginOptions) => Plugin = defineFeature({
+  name: 'json',
+  rules: { ...FEATURE_RULES, ...JSON_RULES },
+  build: jsonBuild,
+})
+
+/** The dev adapter. JSON is the same in dev as in a build. */
+export const jsonDev: (options?: JsonPluginOptions) => Plugin = json
+
+export default json
