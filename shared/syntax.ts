@@ -55,7 +55,10 @@ function shifted(value: unknown, by: number): unknown {
   if (Array.isArray(value)) return value.map((item) => shifted(item, by))
   if (typeof value !== 'object' || value === null || !('type' in value)) return value
   return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [key, key === 'start' || key === 'end' ? item + by : shifted(item, by)]),
+    Object.entries(value).map(([key, item]) => [
+      key,
+      key === 'start' || key === 'end' ? (item as number) + by : shifted(item, by),
+    ]),
   )
 }
 

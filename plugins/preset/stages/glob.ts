@@ -1,3 +1,6 @@
+import { glob } from '../../glob/index.ts'
 import type { Stage } from '../stage.ts'
 
-export const globStage: Stage = () => ({})
+export const globStage: Stage = ({ common, config }) => ({
+  late: [glob({ ...common, dynamicImports: config.build.dynamicImportVarsOptions })],
+})

@@ -1,0 +1,5 @@
+import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { globPlugin, type GlobOptions } from './transform.ts'
+
+export const globBuild = (options: GlobOptions): Plugin => globPlugin(options, trackGlobsInBuild())

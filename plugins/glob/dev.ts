@@ -1,0 +1,6 @@
+import { trackGlobsInDev } from '../../shared/glob-tracking.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { globPlugin, type GlobOptions } from './transform.ts'
+
+/** The dev adapter: a file that comes or goes is a hot update of the modules that list it. */
+export const globDev = (options: GlobOptions = {}): Plugin => globPlugin(options, trackGlobsInDev())

@@ -1,0 +1,19 @@
+import { defineFeature } from '../../shared/feature.ts'
+import { FEATURE_RULES } from '../../shared/options/feature.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { globBuild } from './build.ts'
+import { globDev } from './dev.ts'
+import type { GlobOptions } from './transform.ts'
+
+export type { GlobOptions }
+
+/** Expands `import.meta.glob()`, and `import()` with variables in its path. */
+export const glob: (options?: GlobOptions) => Plugin = defineFeature({
+  name: 'glob',
+  rules: { ...FEATURE_RULES, dynamicImports: 'false|object' },
+  build: globBuild,
+  dev: globDev,
+})
+
+export { globDev }
+export default glob

@@ -1,0 +1,35 @@
+import { dirname } from 'node:path'
+import type { PluginContext } from 'rollup'
+import type { Edit } from '../../shared/edits.ts'
+import { problem } from '../../shared/errors.ts'
+import type { GlobSearch } from '../../shared/glob.ts'
+import { pathOf } from '../../shared/ids.ts'
+import { isFile, relativePath } from '../../shared/paths.ts'
+
+/** The module that is being expanded. */
+export interface Site {
+  context: PluginContext
+  code: string
+  id: string
+  root: string
+}
+
+export interface Expansion {
+  edit: Edit
+  search: GlobSearch
+  /** Import statements for the top of the module. */
+  imports?: string
+}
+
+export const problemAt = ({ code: source, id }: Site, at: number, code: string, cause: string, remedy: string): Error =>
+  problem({ code, cause, remedy, file: id, source, at })
+
+/** The way from a folder to a file, as an import writes it. */
+export function dotRelative(folder: string, file: string): string {
+  const way = relativePath(folder, file)
+  return way.startsWith('../') ? way : `./${way}`
+}
+
+/** How the module imports a file. A virtual module lies in no folder. */
+export const specifierFor = ({ id }: Site, file: string): string =>
+  isFile(pathOf(id)) ? dotRelative(dirname(pathOf(id)), file) : file

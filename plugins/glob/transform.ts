@@ -1,0 +1,61 @@
+import { applyEdits, type Edit } from '../../shared/edits.ts'
+import { createPathFilter } from '../../shared/filter.ts'
+import type { GlobTracker } from '../../shared/glob-tracking.ts'
+import { parameterPattern, pathOf } from '../../shared/ids.ts'
+import type { FeatureOptions } from '../../shared/options/feature.ts'
+import { resolvePath } from '../../shared/paths.ts'
+import { lexImports } from '../../shared/syntax.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { expandDynamicImport } from './dynamic-import.ts'
+import { expandImportGlob } from './import-glob.ts'
+import type { Expansion, Site } from './site.ts'
+
+export interface GlobOptions extends FeatureOptions {
+  /** The files in which `import()` with variables is expanded, or `false` for none. Default: all outside node_modules. */
+  dynamicImports?: false | Pick<FeatureOptions, 'include' | 'exclude'>
+}
+
+/** A glob, or an `import()` of a template or of a string that is added to. */
+const MAY_LIST_FILES = /\bmeta\s*\.\s*glob\b|\bimport\s*\(\s*(?:\/[*/]|`|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+)/
+
+/** Imports go first, on the first line so that line numbers hold, but after a shebang. */
+function importsEdit(code: string, text: string): Edit[] {
+  const start = code.startsWith('#!') ? code.indexOf('\n') + 1 : 0
+  return text ? [{ start, end: start, text }] : []
+}
+
+export function globPlugin(options: GlobOptions, tracker: GlobTracker): Plugin {
+  const { dynamicImports = { exclude: /[\\/]node_modules[\\/]/ } } = options
+  const root = resolvePath(options.root ?? '.')
+  const isIncluded = createPathFilter(options)
+  const expandsVariables = dynamicImports ? createPathFilter({ root, ...dynamicImports }) : (): boolean => false
+
+  return {
+    name: 'web:glob',
+    ...tracker.hooks,
+    transform: {
+      filter: { id: { exclude: parameterPattern('raw') }, code: MAY_LIST_FILES },
+      async handler(code, id) {
+        if (!isIncluded(pathOf(id))) return null
+        const site: Site = { context: this, code, id, root }
+        const expansions: Expansion[] = []
+        for (const found of await lexImports(code)) {
+          if (found.type === 'import-meta') {
+            const expansion = await expandImportGlob(site, found.start)
+            if (expansion) expansions.push(expansion)
+          } else if (
+            found.type === 'dynamic' &&
+            (found.glob || found.specifier === undefined) &&
+            expandsVariables(pathOf(id))
+          ) {
+            expansions.push(...(await expandDynamicImport(site, found)))
+          }
+        }
+        if (!expansions.length) return null
+        const imports = importsEdit(code, expansions.map((expansion) => expansion.imports ?? '').join(''))
+        const edited = await applyEdits(code, [...imports, ...expansions.map(({ edit }) => edit)], options.sourcemap)
+        return { ...edited, meta: await tracker.track(this, id, [...new Set(expansions.map(({ search }) => search))]) }
+      },
+    },
+  }
+}
