@@ -45,7 +45,7 @@ export interface PipelineChoices {
   unknownOutputs?: boolean
 }
 
-function createSetup(environment: Environment, choices: PipelineChoices, isWorker: boolean): Setup {
+function createSetup(environment: Environment, listed: Plugin[], choices: PipelineChoices, isWorker: boolean): Setup {
   const { config } = environment
   const { build, command } = config
   const outputs = toArray(build.rollupOptions.output)
@@ -71,6 +71,7 @@ function createSetup(environment: Environment, choices: PipelineChoices, isWorke
     config,
     common,
     files,
+    listed,
     isWorker,
     createWorkerPlugins: () => workerPipeline(environment, choices),
   }
@@ -83,7 +84,8 @@ async function workerPipeline(environment: Environment, choices: PipelineChoices
   return createPipeline(environment, own, choices, true)
 }
 
-function withPreset(setup: Setup, listed: Plugin[]): Plugin[] {
+function withPreset(setup: Setup): Plugin[] {
+  const { listed } = setup
   const slots = STAGES.map((stage) => stage(setup))
   const slot = (name: keyof Slots): Plugin[] => slots.flatMap((filled) => filled[name] ?? [])
   const builtIn = slots.flatMap((filled) => Object.values(filled).flat())
@@ -112,12 +114,12 @@ async function createPipeline(
   choices: PipelineChoices,
   isWorker = false,
 ): Promise<Plugin[]> {
-  const setup = createSetup(environment, choices, isWorker)
-  const isServing = setup.config.command === 'serve'
+  const isServing = environment.config.command === 'serve'
   const listed = (await pluginsForEnvironment(plugins, environment)).map((plugin) =>
     isServing ? plugin : withEnvironment(plugin, environment),
   )
-  const pipeline = choices.listedOnly ? listed : withPreset(setup, listed)
+  const setup = createSetup(environment, listed, choices, isWorker)
+  const pipeline = choices.listedOnly ? listed : withPreset(setup)
   if (!isServing) return pipeline
   const { root, consumer, base, origin } = setup.files
   return recreateFeatures(pipeline, (feature: Feature) =>

@@ -12,6 +12,8 @@ export interface Setup {
   common: FeatureOptions
   /** Those, and the options of the features that write URLs. */
   files: FileOptions
+  /** The user's plugins in this environment. */
+  listed: readonly Plugin[]
   /** Whether the plugins are for a worker's own build. */
   isWorker: boolean
   /** A fresh pipeline for a worker's build, with `worker.plugins` in it. */

@@ -1,3 +1,30 @@
-import type { Stage } from '../stage.ts'
+import { createTsconfigs } from '../../transpile/build.ts'
+import { transpile, type TranspileOptions } from '../../transpile/index.ts'
+import { TRANSPILE_RULES } from '../../transpile/options.ts'
+import type { Setup, Stage } from '../stage.ts'
 
-export const transpileStage: Stage = () => ({})
+/** Rolldown compiles after all plugins, and only by the tsconfig. So it is used where that gives the same result. */
+function canLeaveToRolldown({ config, listed }: Setup): boolean {
+  const isPlain = !config.esbuild && !config.oxc && !config.tsconfig && config.isProduction
+  if (config.command !== 'build' || config.build.bundler !== 'rolldown' || !isPlain) return false
+  if (listed.some((plugin) => plugin.transform)) return false
+  const projects = createTsconfigs({}).optionsAround(config.root)
+  return projects.every(({ jsx, jsxFactory }) => (jsx ? jsx === 'react' || jsx === 'react-jsx' : !jsxFactory))
+}
+
+export const transpileStage: Stage = (setup) => {
+  const { esbuild, oxc, tsconfig, isProduction, logger } = setup.config
+  if (oxc === false || (esbuild === false && !oxc)) return {}
+  const stated = Object.entries(esbuild || {}).filter(([name]) => {
+    const isKnown = name in TRANSPILE_RULES && name !== 'sourcemap'
+    if (!isKnown) logger.warnOnce(`The option "esbuild.${name}" is not supported, and has no effect.`)
+    return isKnown
+  })
+  const options: TranspileOptions = {
+    jsxDev: !isProduction,
+    include: oxc?.include,
+    exclude: oxc?.exclude,
+    ...Object.fromEntries(stated),
+  }
+  return { early: [transpile({ ...options, ...setup.common, oxc, tsconfig, native: canLeaveToRolldown(setup) })] }
+}

@@ -1,0 +1,73 @@
+import { isAbsolute } from 'node:path'
+import { createPathFilter } from '../../shared/filter.ts'
+import { extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/ids.ts'
+import { isInNodeModules, resolvePath } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { TranspileOptions } from './options.ts'
+import { languageOf, settingsFor } from './settings.ts'
+import { Tsconfigs } from './tsconfig.ts'
+import { resolveTypeScriptImport } from './typescript-imports.ts'
+import { compileWithEsbuild, needsEsbuild } from './with-esbuild.ts'
+import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from './with-oxc.ts'
+
+const TYPESCRIPT_OR_JSX = extensionPattern(['[cm]?ts', '[jt]sx'])
+/** Syntax that other features look for, and so must see as plain JavaScript; and decorators, which Rolldown keeps. */
+const READ_BY_OTHERS = /import\.meta|\bimport\s*\(|\bwith\s*\{|Stream\b|(?:^|\n)[ \t]*(?:export\s+)?@[\w$(]/
+
+export const createTsconfigs = ({ tsconfig, root }: TranspileOptions): Tsconfigs =>
+  new Tsconfigs(tsconfig && resolvePath(root ?? '.', tsconfig))
+
+export function transpileBuild(
+  options: TranspileOptions,
+  tsconfigs = createTsconfigs(options),
+  watchesTsconfigs = true,
+): Plugin {
+  const { oxc = {}, root, native } = options
+  const jsxInject = options.jsxInject ?? oxc.jsxInject
+  const isIncluded = createPathFilter(options)
+  const wantsRefresh = createPathFilter({ root, include: oxc.jsxRefreshInclude, exclude: oxc.jsxRefreshExclude })
+  const candidates = options.include ? SCRIPT_ID : TYPESCRIPT_OR_JSX
+
+  return {
+    name: 'web:transpile',
+    watchChange: watchesTsconfigs ? (file) => void tsconfigs.forgetIfAffectedBy(file) : undefined,
+    resolveId: {
+      filter: { id: native ? HELPER_IMPORT : [HELPER_IMPORT, /^\.\.?(?:\/|$)/] },
+      handler(specifier, importer) {
+        if (HELPER_IMPORT.test(specifier)) return helperId(specifier)
+        return importer && isAbsolute(importer) ? resolveTypeScriptImport(specifier, importer) : null
+      },
+    },
+    load: { filter: { id: HELPER_ID }, handler: helperCode },
+    transform: {
+      filter: { id: { include: candidates, exclude: FOREIGN_REQUEST }, ...(native && { code: READ_BY_OTHERS }) },
+      async handler(source, id) {
+        const { path, query } = splitId(id)
+        // A block of a single-file component names its language in the query.
+        const extension = /[?&]lang\.(\w+)(?:&|$)/.exec(query)?.[1] ?? /\.(\w+)$/.exec(path)?.[1] ?? ''
+        if (!candidates.test(`.${extension}`) || !(isIncluded(path) || (query && isIncluded(id)))) return null
+
+        const file = path.replace('\0', '')
+        const language = languageOf(extension.toLowerCase(), options)
+        const settings = settingsFor(language, options, isAbsolute(path) ? tsconfigs.optionsFor(path) : {})
+        if (
+          settings.jsx !== 'preserve' &&
+          (options.consumer === 'server' || isInNodeModules(path) || !wantsRefresh(path))
+        ) {
+          delete settings.jsx.refresh
+        }
+        if (this.meta.watchMode && watchesTsconfigs) for (const tsconfig of tsconfigs.files) this.addWatchFile(tsconfig)
+
+        const compile = needsEsbuild(source, settings, options) ? compileWithEsbuild : compileWithOxc
+        const { code, map } = await compile(source, file, settings, options)
+        // On the first line, so that the lines of the source map hold.
+        const injected = jsxInject && language.endsWith('x') ? `${jsxInject};` : ''
+        return {
+          code: injected + code,
+          map: map ?? { mappings: '' },
+          moduleType: settings.jsx === 'preserve' ? 'jsx' : 'js',
+        }
+      },
+    },
+  }
+}

@@ -1,0 +1,18 @@
+import { defineFeature } from '../../shared/feature.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { transpileBuild } from './build.ts'
+import { transpileDev } from './dev.ts'
+import { TRANSPILE_RULES, type TranspileOptions } from './options.ts'
+
+export type { TranspileOptions }
+
+/** Compiles TypeScript and JSX, by the nearest tsconfig. It checks no types. */
+export const transpile: (options?: TranspileOptions) => Plugin = defineFeature({
+  name: 'transpile',
+  rules: TRANSPILE_RULES,
+  build: (options: TranspileOptions) => transpileBuild(options),
+  dev: transpileDev,
+})
+
+export { transpileDev }
+export default transpile

@@ -1,0 +1,65 @@
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { basename, dirname, join } from 'node:path'
+import type { TransformOptions } from 'oxc-transform'
+import type { ExistingRawSourceMap } from 'rollup'
+import { problem } from '../../shared/errors.ts'
+import { once } from '../../shared/lazy.ts'
+import { withDefaults } from '../../shared/merge-config.ts'
+import type { TranspileOptions } from './options.ts'
+import type { Settings } from './settings.ts'
+
+export interface Compiled {
+  code: string
+  map?: ExistingRawSourceMap | string
+}
+
+const loadOxc = once(() => import('oxc-transform'))
+
+export const SYNTAX_REMEDY = 'Correct the syntax at that position.'
+
+/** Oxc imports its helpers (for decorators, mostly) from this package of ours, which the user's project cannot see. */
+export const HELPER_IMPORT = /^@oxc-project\/runtime\/helpers\//
+export const HELPER_ID = /^\0web:helper\//
+export const helperId = (specifier: string): string => `\0web:helper/${basename(specifier)}`
+
+export function helperCode(id: string): string {
+  const runtime = dirname(createRequire(import.meta.url).resolve('@oxc-project/runtime/package.json'))
+  const code = readFileSync(join(runtime, 'src/helpers/esm', `${basename(id)}.js`), 'utf8')
+  return code.replace(/from "\.\/(\w+)\.js"/g, 'from "@oxc-project/runtime/helpers/$1"')
+}
+
+function oxcOptions(settings: Settings, { oxc = {}, sourcemap = true }: TranspileOptions): TransformOptions {
+  const { include: _a, exclude: _b, jsx: _c, jsxInject: _d, jsxRefreshInclude: _e, jsxRefreshExclude: _f, ...own } = oxc
+  const assignsFields = !settings.defineClassFields
+  const options: TransformOptions = {
+    lang: settings.language,
+    sourcemap,
+    jsx: settings.jsx as TransformOptions['jsx'],
+    typescript: {
+      onlyRemoveTypeImports: settings.keepsUnusedImports,
+      removeClassFieldsWithoutInitializer: assignsFields,
+    },
+    decorator: {
+      legacy: settings.legacyDecorators,
+      emitDecoratorMetadata: settings.legacyDecorators && settings.decoratorMetadata,
+    },
+    assumptions: { setPublicClassFields: assignsFields },
+  }
+  return withDefaults(options, own)
+}
+
+export async function compileWithOxc(
+  source: string,
+  file: string,
+  settings: Settings,
+  options: TranspileOptions,
+): Promise<Compiled> {
+  const { code, map, errors } = (await loadOxc()).transformSync(file, source, oxcOptions(settings, options))
+  const error = errors.find(({ severity }) => (severity as string) === 'Error')
+  if (!error) return { code, map: map as ExistingRawSourceMap }
+  // Oxc counts bytes.
+  const at = error.labels[0] && Buffer.from(source).toString('utf8', 0, error.labels[0].start).length
+  const cause = error.message.replace(/\.?$/, '.')
+  throw problem({ code: 'TRANSPILE_SYNTAX', file, source, at, cause, remedy: error.helpMessage ?? SYNTAX_REMEDY })
+}
