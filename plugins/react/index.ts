@@ -1,0 +1,18 @@
+import { defineFeature } from '../../shared/feature.ts'
+import { FEATURE_RULES } from '../../shared/options/feature.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { reactBuild, type ReactOptions } from './build.ts'
+import { reactDev } from './dev.ts'
+
+export type { ReactOptions }
+
+/** React Fast Refresh: an edited component keeps its state. */
+export const react: (options?: ReactOptions) => Plugin = defineFeature({
+  name: 'react',
+  rules: { ...FEATURE_RULES, jsxImportSource: 'string', jsxRuntime: "'automatic'|'classic'" },
+  build: reactBuild,
+  dev: reactDev,
+})
+
+export { reactDev }
+export default react
