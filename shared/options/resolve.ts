@@ -1,9 +1,14 @@
+import { builtinModules } from 'node:module'
+import type { ResolveIdHook } from 'rollup'
 import type { RulesFor } from './check.ts'
+
 export interface Alias {
   /** A specifier, which also matches its subpaths, or a pattern. */
   find: string | RegExp
   /** What it stands for. A file path must be absolute. */
   replacement: string
+  /** Resolves the replaced specifier, in place of the plugins. */
+  customResolver?: ResolveIdHook | { resolveId: ResolveIdHook }
 }
 
 export type AliasOptions = readonly Alias[] | Record<string, string>
@@ -40,6 +45,25 @@ export interface ResolveOptions extends EnvironmentResolveOptions {
 export interface ResolvedResolveOptions extends Required<EnvironmentResolveOptions> {
   alias: Alias[]
 }
+
+export const defaultClientConditions: readonly string[] = ['module', 'browser', 'development|production']
+export const defaultServerConditions: readonly string[] = ['module', 'node', 'development|production']
+export const defaultExternalConditions: readonly string[] = ['node', 'module-sync']
+export const defaultClientMainFields: readonly string[] = ['browser', 'module', 'jsnext:main', 'jsnext']
+export const defaultServerMainFields: readonly string[] = ['module', 'jsnext:main', 'jsnext']
+
+export const resolveDefaults = (runsInNode: boolean): Required<EnvironmentResolveOptions> => ({
+  conditions: [...(runsInNode ? defaultServerConditions : defaultClientConditions)],
+  mainFields: [...(runsInNode ? defaultServerMainFields : defaultClientMainFields)],
+  externalConditions: [...defaultExternalConditions],
+  extensions: ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
+  dedupe: [],
+  preserveSymlinks: false,
+  tsconfigPaths: true,
+  external: [],
+  noExternal: [],
+  builtins: runsInNode ? [...builtinModules, /^node:/, /^bun:/] : [],
+})
 
 export const RESOLVE_RULES: RulesFor<ResolveOptions> = {
   alias: 'array|object',

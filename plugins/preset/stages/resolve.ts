@@ -1,11 +1,61 @@
+import { isAbsolute } from 'node:path'
+import { lazyRequire } from '../../../shared/lazy.ts'
 import type { ResolvedResolveOptions } from '../../../shared/options/resolve.ts'
-import type { ResolvedConfig, StandaloneResolver } from '../../../shared/types/resolved-config.ts'
+import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { EnvironmentConfig, ResolvedConfig, StandaloneResolver } from '../../../shared/types/resolved-config.ts'
+import { createAliasMatcher } from '../../resolve/alias.ts'
+import { resolve } from '../../resolve/index.ts'
+import { Resolver } from '../../resolve/resolver.ts'
+import { resolveSettings } from '../../resolve/settings.ts'
 import type { Stage } from '../stage.ts'
 
-export const resolveStage: Stage = () => ({})
+const rollupCommonJs = lazyRequire<(options: object) => Plugin>('@rollup/plugin-commonjs')
+
+/** These only make `@rollup/plugin-commonjs` convert more, and the feature converts all of that anyway. */
+const COVERED_OPTIONS = ['include', 'extensions', 'transformMixedEsModules', 'sourceMap']
+
+/** `@rollup/plugin-commonjs` takes over when `build.commonjsOptions` asks for what only it can do. */
+function tunedCommonJs({ build, command, logger }: EnvironmentConfig): Plugin[] {
+  const options = build.commonjsOptions ?? {}
+  if (command !== 'build' || Object.keys(options).every((name) => COVERED_OPTIONS.includes(name))) return []
+  if (build.bundler !== 'rolldown') return [rollupCommonJs()(options)]
+  logger.warnOnce('The option "build.commonjsOptions" has no effect on Rolldown, which converts CommonJS itself.')
+  return []
+}
+
+export const resolveStage: Stage = ({ config, common }) => {
+  const tuned = tunedCommonJs(config)
+  const [alias, resolver, ...converters] = resolve({
+    ...common,
+    ...config.resolve,
+    production: config.isProduction,
+    commonjs: !tuned.length,
+  })
+  return { first: [alias], early: [resolver], late: tuned, last: converters }
+}
 
 /** The resolved config's `createResolver`. */
-export const standaloneResolver =
-  (_config: ResolvedConfig, _options?: Partial<ResolvedResolveOptions>): StandaloneResolver =>
-  async () =>
-    undefined
+export function standaloneResolver(
+  config: ResolvedConfig,
+  options: Partial<ResolvedResolveOptions> & { preferRelative?: boolean; isRequire?: boolean } = {},
+): StandaloneResolver {
+  const resolvers = new Map<string, Resolver>()
+  const resolverFor = (name: string): Resolver => {
+    const { resolve: own, consumer } = config.environments[name] ?? config.environments.client
+    const given = { ...own, root: config.root, consumer, production: config.isProduction, ...options }
+    if (!resolvers.has(name)) resolvers.set(name, new Resolver(resolveSettings(given)))
+    return resolvers.get(name)!
+  }
+  const matchAlias = createAliasMatcher(options.alias ?? config.resolve.alias)
+
+  return async (id, importer, aliasOnly, ssr) => {
+    const aliased = matchAlias(id)?.replaced
+    if (aliasOnly) return aliased
+    const resolver = resolverFor(ssr ? 'ssr' : 'client')
+    // No watcher tells this resolver of changes.
+    resolver.forget()
+    const { preferRelative, isRequire } = options
+    const found = resolver.resolve(aliased ?? id, importer, { preferRelative, isRequire, inline: true })
+    return found && (found.external || isAbsolute(found.id)) ? found.id : undefined
+  }
+}

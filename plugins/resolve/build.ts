@@ -1,0 +1,83 @@
+import type { RollupError } from 'rollup'
+import { splitId } from '../../shared/ids.ts'
+import { isFile } from '../../shared/paths.ts'
+import { readText } from '../../shared/text.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { aliasPlugin } from './alias.ts'
+import { Barrels, NARROWED_BARREL } from './barrels.ts'
+import { syntheticExports } from './commonjs/generate.ts'
+import { commonJsPlugin } from './commonjs/plugin.ts'
+import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
+import { unresolvedImport } from './messages.ts'
+import { Resolver } from './resolver.ts'
+import { withNativeResolver } from './rolldown.ts'
+import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
+import { STAND_IN, standInCode } from './stand-ins.ts'
+
+function resolvePlugin(resolver: Resolver): Plugin {
+  const barrels = new Barrels(resolver)
+  const isUnresolved = (log?: RollupError): log is RollupError & { exporter: string } =>
+    log?.code === 'UNRESOLVED_IMPORT' && log.exporter !== undefined
+
+  const plugin: Plugin = {
+    name: 'web:resolve',
+    options(options) {
+      return 'rolldownVersion' in this.meta ? withNativeResolver(options, plugin, resolver) : null
+    },
+    buildStart() {
+      resolver.forget()
+      barrels.forget()
+    },
+    resolveId: {
+      filter: { id: ANY_SPECIFIER },
+      handler(source, importer, options) {
+        const found = resolver.resolve(source, importer, requestOf(options))
+        if (!found) return null
+        const narrowed = importer && barrels.narrow(found, source, () => this.getModuleInfo(importer)?.code)
+        return answer(this, narrowed ? { ...found, id: narrowed } : found, source, importer)
+      },
+    },
+    load: {
+      filter: { id: [STAND_IN, NARROWED_BARREL] },
+      handler: (id) => (STAND_IN.test(id) ? standInCode(id) : barrels.codeOf(id)),
+    },
+    // `resolveId` cannot throw for a miss: another plugin may know the import, or may only be asking.
+    onLog(_level, log) {
+      if (isUnresolved(log)) this.error(unresolvedImport(log.exporter, log.id, resolver))
+    },
+    buildEnd(error?: RollupError & { errors?: RollupError[] }) {
+      const miss = [error, ...(error?.errors ?? [])].find(isUnresolved)
+      if (!miss) return
+      const better = unresolvedImport(miss.exporter, miss.id, resolver)
+      // Rolldown reports what this hook throws, and Rollup the error that it passed in.
+      if (miss !== error) this.error(better)
+      Object.assign(miss, better, { message: better.message, stack: better.stack })
+    },
+  }
+  return plugin
+}
+
+/** A bundler would look for a file with the query in its name. */
+const queryLoader = (): Plugin => ({
+  name: 'web:load-with-query',
+  load: {
+    order: 'post',
+    filter: { id: /^[^\0].*[?#]/ },
+    handler(id) {
+      const { path } = splitId(id)
+      if (path === id || !isFile(path)) return null
+      this.addWatchFile(path)
+      return readText(path)
+    },
+  },
+})
+
+export function resolveBuild(options: ResolvePluginOptions): Plugin[] {
+  const settings = resolveSettings(options)
+  return [
+    aliasPlugin(settings.alias),
+    resolvePlugin(new Resolver(settings)),
+    commonJsPlugin(settings, syntheticExports),
+    queryLoader(),
+  ]
+}

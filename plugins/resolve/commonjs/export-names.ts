@@ -1,0 +1,30 @@
+import { lazyRequire } from '../../../shared/lazy.ts'
+import { isFile } from '../../../shared/paths.ts'
+import { readText } from '../../../shared/text.ts'
+import type { Resolver } from '../resolver.ts'
+import { namedExports, type ExportStyle } from './generate.ts'
+import { NAMESPACE_EXPORT } from './runtime.ts'
+
+const lexer = lazyRequire<typeof import('cjs-module-lexer')>('cjs-module-lexer')
+
+const RESERVED = new Set(['default', '__esModule', NAMESPACE_EXPORT])
+
+/** The names that Node would find on a CommonJS module without running it. There may be more. */
+export function exportNamesOf(code: string, path: string, resolver: Resolver, seen = new Set([path])): string[] {
+  let lexed
+  try {
+    lexed = lexer().parse(code)
+  } catch {
+    return []
+  }
+  const inherited = lexed.reexports.flatMap((specifier) => {
+    const file = resolver.resolve(specifier, path, { isRequire: true, inline: true })?.id
+    if (!file || seen.has(file) || !/\.c?js$/.test(file) || !isFile(file)) return []
+    return exportNamesOf(readText(file), file, resolver, seen.add(file))
+  })
+  return [...new Set([...lexed.exports, ...inherited])].filter((name) => !RESERVED.has(name))
+}
+
+export const lexedExports =
+  (resolver: Resolver): ExportStyle =>
+  (code, path) => ({ code: namedExports(exportNamesOf(code, path, resolver), '__commonJs.') })

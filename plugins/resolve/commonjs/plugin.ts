@@ -1,0 +1,68 @@
+import type { TransformPluginContext, TransformResult } from 'rollup'
+import { applyEdits, type Edit } from '../../../shared/edits.ts'
+import { jsString } from '../../../shared/escape.ts'
+import { createPathFilter } from '../../../shared/filter.ts'
+import { FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../../shared/ids.ts'
+import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { ResolveSettings } from '../settings.ts'
+import { COMMONJS_WORDS, formatOf, formatOfFile } from './detect.ts'
+import { RUNTIME_IMPORT, wrapper, type ExportStyle } from './generate.ts'
+import { BODY_QUERY, linkRequires } from './link.ts'
+import { RUNTIME_CODE, RUNTIME_ID } from './runtime.ts'
+
+export const COMMONJS_PLUGIN = 'web:commonjs'
+
+const RUNTIME = new RegExp(`^${RUNTIME_ID}$`)
+
+/** Puts text ahead of the code. A hashbang is only valid at the very start, so it becomes a comment. */
+const prepend = (code: string, text: string): Edit =>
+  code.startsWith('#!') ? { start: 0, end: 2, text: `${text}//` } : { start: 0, end: 0, text }
+
+/**
+ * Converts CommonJS to ES modules. A file becomes two: its body, which runs when it is first required, and under the
+ * file's own id a facade that requires it and exports the result. So no import needs a detour through a proxy.
+ */
+export function commonJsPlugin(settings: ResolveSettings, exportStyle: ExportStyle): Plugin {
+  if (!settings.commonjs) return { name: COMMONJS_PLUGIN }
+  const isIncluded = createPathFilter(settings)
+
+  async function wrap(context: TransformPluginContext, code: string, id: string, after = ''): Promise<TransformResult> {
+    const { imports, edits } = await linkRequires(context, code, id, settings)
+    const { start, end } = wrapper(code, settings.runsInNode)
+    const close = { start: code.length, end: code.length, text: end + after }
+    return applyEdits(code, [prepend(code, RUNTIME_IMPORT + imports + start), ...edits, close], settings.sourcemap)
+  }
+
+  async function convert(context: TransformPluginContext, code: string, id: string): Promise<TransformResult> {
+    const { path, query } = splitId(id)
+    if (query === BODY_QUERY) return wrap(context, code, id)
+    if (!isIncluded(path)) return null
+    if (formatOf(code, path) === 'module') {
+      const { imports, edits } = await linkRequires(context, code, id, settings)
+      return edits.length
+        ? applyEdits(code, [prepend(code, RUNTIME_IMPORT + imports), ...edits], settings.sourcemap)
+        : null
+    }
+    const { code: exports, ...flags } = exportStyle(code, path)
+    const facade = `const __exports = __load();\n${exports}`
+    // Code that is not the file's own cannot be loaded a second time as a body.
+    if (query || formatOfFile(path) === 'module')
+      return { ...((await wrap(context, code, id, facade)) as object), ...flags }
+    const body = `import { __load } from ${jsString(path + BODY_QUERY)};`
+    return { code: `${RUNTIME_IMPORT}${body}\n${facade}`, map: { mappings: '' }, ...flags }
+  }
+
+  return {
+    name: COMMONJS_PLUGIN,
+    resolveId: { filter: { id: RUNTIME }, handler: (id) => id },
+    load: { filter: { id: RUNTIME }, handler: () => RUNTIME_CODE },
+    transform: {
+      // After `define`, which decides the conditions around a `require`.
+      order: 'post',
+      filter: { id: { include: SCRIPT_ID, exclude: FOREIGN_REQUEST } },
+      handler(code, id) {
+        return id.endsWith(BODY_QUERY) || COMMONJS_WORDS.test(code) ? convert(this, code, id) : null
+      },
+    },
+  }
+}

@@ -1,0 +1,42 @@
+/** The export under which a converted module offers what `import * as` should see. */
+export const NAMESPACE_EXPORT = '__commonJsNamespace'
+
+export const RUNTIME_ID = '\0web:commonjs-runtime'
+
+/** `default` is `module.exports`, unless the module was compiled from an ES module that has a default export. */
+export const INTEROP_CODE = `
+export function __defaultOf(value) {
+  return value && value.__esModule && 'default' in value ? value.default : value
+}
+export function __namespaceOf(value) {
+  const namespace = Object.create(Object(value) === value ? value : null)
+  for (const key of Object(value) === value ? Object.keys(value) : []) {
+    if (key !== 'default') Object.defineProperty(namespace, key, { enumerable: true, get: () => value[key] })
+  }
+  Object.defineProperty(namespace, 'module.exports', { value })
+  return Object.defineProperty(namespace, 'default', { enumerable: true, value: __defaultOf(value) })
+}
+`
+
+export const RUNTIME_CODE = `${INTEROP_CODE}
+const required = /* @__PURE__ */ new WeakMap()
+export function __requireModule(namespace) {
+  namespace = namespace.${NAMESPACE_EXPORT} || namespace
+  if ('module.exports' in namespace) return namespace['module.exports']
+  if (!required.has(namespace)) {
+    const exports = Object.defineProperty({}, '__esModule', { value: true })
+    for (const key of Object.keys(namespace)) {
+      if (key !== '__esModule') Object.defineProperty(exports, key, { enumerable: true, get: () => namespace[key] })
+    }
+    required.set(namespace, exports)
+  }
+  return required.get(namespace)
+}
+export function __requireExternal(namespace) {
+  return 'default' in namespace ? namespace.default : namespace
+}
+export function __requireMissing(name) {
+  const message = 'Cannot find "' + name + '". A bundle can only require installed modules, by a fixed name.'
+  throw Object.assign(new Error(message), { code: 'MODULE_NOT_FOUND' })
+}
+`

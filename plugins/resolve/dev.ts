@@ -1,0 +1,44 @@
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { aliasPlugin } from './alias.ts'
+import { lexedExports } from './commonjs/export-names.ts'
+import { commonJsImportsPlugin } from './commonjs/importers.ts'
+import { commonJsPlugin } from './commonjs/plugin.ts'
+import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
+import { Resolver } from './resolver.ts'
+import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
+import { STAND_IN, standInCode } from './stand-ins.ts'
+
+function resolvePlugin(resolver: Resolver): Plugin {
+  return {
+    name: 'web:resolve',
+    perEnvironmentWatchChangeDuringDev: true,
+    watchChange(id, { event }) {
+      if (event !== 'update' || /(?:package|[jt]sconfig[^/]*)\.json$/.test(id)) resolver.forget()
+    },
+    resolveId: {
+      filter: { id: ANY_SPECIFIER },
+      handler(source, importer, options) {
+        let found = resolver.resolve(source, importer, requestOf(options))
+        if (!found && !/^(?:\/@|\w{2,}:)/.test(source)) {
+          // The file may be newer than the watcher's last word, or in node_modules, which nothing watches.
+          resolver.forget()
+          found = resolver.resolve(source, importer, requestOf(options))
+        }
+        return found && answer(this, found, source, importer)
+      },
+    },
+    load: { filter: { id: STAND_IN }, handler: standInCode },
+  }
+}
+
+/** The dev-serve adapter. Native modules need their export names up front, so CommonJS takes more care than in a build. */
+export function resolveDev(options: ResolvePluginOptions = {}): Plugin[] {
+  const settings = resolveSettings(options)
+  const resolver = new Resolver(settings)
+  return [
+    aliasPlugin(settings.alias),
+    resolvePlugin(resolver),
+    commonJsPlugin(settings, lexedExports(resolver)),
+    commonJsImportsPlugin(settings),
+  ]
+}

@@ -1,0 +1,32 @@
+import type { CustomPluginOptions, PartialResolvedId, PluginContext } from 'rollup'
+import { pathOf } from '../../shared/ids.ts'
+import { isInNodeModules } from '../../shared/paths.ts'
+import { importsNamesFrom, missingBuiltin } from './messages.ts'
+import type { Resolution, ResolveRequest } from './resolver.ts'
+import { STAND_IN } from './stand-ins.ts'
+
+/** Every specifier but the virtual modules of others. */
+export const ANY_SPECIFIER = [/^[^\0]/, STAND_IN]
+
+/** The option of `this.resolve` for a `require`. It is the one that `@rollup/plugin-commonjs` passes too. */
+export const AS_REQUIRE: CustomPluginOptions = { 'node-resolve': { isRequire: true } }
+
+export const requestOf = (options: { custom?: CustomPluginOptions; kind?: string }): ResolveRequest => ({
+  isRequire: options.kind === 'require-call' || Boolean(options.custom?.['node-resolve']?.isRequire),
+})
+
+/** What `resolveId` returns for a resolution. */
+export function answer(
+  context: PluginContext,
+  { id, external, moduleSideEffects, isMissingBuiltin }: Resolution,
+  source: string,
+  importer: string | undefined,
+): PartialResolvedId {
+  if (isMissingBuiltin) {
+    const isNeeded = importer && !isInNodeModules(importer) && importsNamesFrom(source, importer)
+    context[isNeeded ? 'error' : 'warn'](missingBuiltin(source, importer))
+  }
+  // A page's scripts run, even in a package that declares itself free of side effects.
+  const isPageScript = importer !== undefined && pathOf(importer).endsWith('.html')
+  return { id, external, moduleSideEffects: isPageScript || moduleSideEffects }
+}

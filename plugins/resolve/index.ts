@@ -1,0 +1,21 @@
+import { defineFeature } from '../../shared/feature.ts'
+import { FEATURE_RULES } from '../../shared/options/feature.ts'
+import { RESOLVE_RULES } from '../../shared/options/resolve.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { resolveBuild } from './build.ts'
+import { resolveDev } from './dev.ts'
+import type { ResolvePluginOptions } from './settings.ts'
+
+export type { Alias, AliasOptions } from '../../shared/options/resolve.ts'
+export type { ResolvePluginOptions }
+
+/** Finds what imports name (files, packages, aliases), for browsers or servers, and lets CommonJS be imported. */
+export const resolve = defineFeature<ResolvePluginOptions, Plugin[]>({
+  name: 'resolve',
+  rules: { ...FEATURE_RULES, ...RESOLVE_RULES, production: 'boolean', commonjs: 'boolean' },
+  build: resolveBuild,
+  dev: resolveDev,
+})
+
+export { resolveDev }
+export default resolve

@@ -1,0 +1,81 @@
+import { readdirSync } from 'node:fs'
+import { basename, dirname, isAbsolute, resolve } from 'node:path'
+import { problem, type Problem } from '../../shared/errors.ts'
+import { escapeRegExp } from '../../shared/escape.ts'
+import { pathOf } from '../../shared/ids.ts'
+import { didYouMean } from '../../shared/options/check.ts'
+import { isFile } from '../../shared/paths.ts'
+import { readText } from '../../shared/text.ts'
+import { createAliasMatcher } from './alias.ts'
+import type { Resolver } from './resolver.ts'
+import { BARE_SPECIFIER, isRelative, packageNameOf, readingsOf } from './specifiers.ts'
+
+type Place = Pick<Problem, 'file' | 'source' | 'at'>
+
+/** Where a file imports a specifier. It reads the file again, since compiled code has other positions. */
+function placeOf(
+  specifier: string,
+  importer: string | undefined,
+  before = '(?:from|import|require)\\s*\\(?\\s*',
+): Place {
+  if (!importer || !isFile(pathOf(importer))) return { file: importer }
+  const source = readText(pathOf(importer))
+  const quoted = `['"\`]${escapeRegExp(specifier)}['"\`]`
+  const match = new RegExp(`(${before})${quoted}`).exec(source) ?? new RegExp(`()${quoted}`).exec(source)
+  return { file: importer, source, at: match ? match.index + match[1].length : undefined }
+}
+
+function similarFile(path: string): string {
+  try {
+    const names = readdirSync(dirname(path))
+    return didYouMean(basename(path), [...names, ...names.map((name) => name.replace(/\.\w+$/, ''))])
+  } catch {
+    return ''
+  }
+}
+
+function remedyFor(source: string, importer: string | undefined, resolver: Resolver): string {
+  const { root, alias, conditions } = resolver.settings
+  const aliased = createAliasMatcher(alias)(source)
+  if (aliased)
+    return `An alias turns it into "${aliased.replaced}", which is not there. Correct the import or the alias.`
+  const [[path]] = readingsOf(source)
+  if (isRelative(path) || isAbsolute(path)) {
+    const folder = isRelative(path) && importer ? dirname(pathOf(importer)) : root
+    return similarFile(resolve(folder, `./${path}`)) || 'Create the file, or correct the path.'
+  }
+  if (path.startsWith('#')) return 'Add it to "imports" in package.json, or to `resolve.alias`.'
+  if (!BARE_SPECIFIER.test(path)) return 'Add the plugin that provides it, or list it in `external`.'
+  if (/^[@~$]\//.test(path)) return 'Add its prefix to `resolve.alias`, or to "paths" in tsconfig.json.'
+  const name = packageNameOf(path)
+  if (/not (?:exported|defined)/.test(resolver.explain(path, importer) ?? '')) {
+    return `The "exports" of "${name}" do not offer it under the conditions ${conditions.join(', ')}. Import a path that they list.`
+  }
+  if (resolver.resolve(`${name}/package.json`, importer, { inline: true })) {
+    return `The package "${name}" is installed, but has no such file. Correct the path, or build the package.`
+  }
+  return `Install it (npm install ${name}), or list it in \`external\` if it is there at run time.`
+}
+
+export const unresolvedImport = (source: string, importer: string | undefined, resolver: Resolver): Error =>
+  problem({
+    code: 'UNRESOLVED_IMPORT',
+    cause: `Cannot find "${source}".`,
+    remedy: remedyFor(source, importer, resolver),
+    ...placeOf(source, importer),
+  })
+
+export const missingBuiltin = (source: string, importer: string | undefined): Error =>
+  problem({
+    code: 'NODE_BUILTIN',
+    cause: `"${source}" is built into Node, and browsers do not have it.`,
+    remedy: 'Keep this code on the server, or point `resolve.alias` at a replacement for browsers.',
+    ...placeOf(source, importer),
+  })
+
+/** Whether a file takes names from a module in a static import, and so counts on its being there. */
+export function importsNamesFrom(source: string, importer: string): boolean {
+  const file = pathOf(importer)
+  const statement = `^\\s*(?:import|export)\\s*(?:[\\w$]+\\s*,\\s*)?\\{[^}]*\\}\\s*from\\s*['"]${escapeRegExp(source)}['"]`
+  return isFile(file) && new RegExp(statement, 'm').test(readText(file))
+}
