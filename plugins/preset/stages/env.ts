@@ -1,3 +1,12 @@
+import { env } from '../../env/index.ts'
+import { loadEnv } from '../../env/load-env.ts'
 import type { Stage } from '../stage.ts'
 
-export const envStage: Stage = () => ({})
+export const envStage: Stage = ({ config, common }) => {
+  const { mode, envDir, envPrefix, envRequired, define, command } = config
+  // The feature reads the files again for each rebuild, so it is given only what the config has beyond them.
+  const loaded = loadEnv(mode, envDir, envPrefix)
+  const variables = Object.fromEntries(Object.entries(config.env).filter(([name, value]) => loaded[name] !== value))
+  const keepProcessEnv = config.keepProcessEnv || (command === 'build' && Boolean(config.build.lib))
+  return { late: env({ ...common, mode, envDir, envPrefix, envRequired, variables, define, keepProcessEnv }) }
+}

@@ -1,0 +1,99 @@
+import type { PluginContext, TransformResult } from 'rollup'
+import { createPathFilter } from '../../shared/filter.ts'
+import { shortHash } from '../../shared/hash.ts'
+import { pathOf } from '../../shared/ids.ts'
+import { isFile } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { checkDefine } from './check-define.ts'
+import { withNativeDefine } from './native-define.ts'
+import type { EnvOptions } from './options.ts'
+import { pageHook } from './page.ts'
+import { NOT_CODE, replaceableCode, replaceIn, tryParse } from './replace.ts'
+import { warnOfUnset } from './unset-variables.ts'
+import { ENV, loadValues, type EnvValues, type Replacements } from './values.ts'
+
+const META = 'web:env'
+const HOT = 'import.meta.hot'
+
+function loadBuildValues(options: EnvOptions): EnvValues {
+  const values = loadValues(options, 'production')
+  return { ...values, replacements: new Map([[HOT, 'undefined'], ...values.replacements]) }
+}
+
+/** Three plugins, for packages before CommonJS is converted, for all code, and for code that was compiled after that. */
+export function envBuild(options: EnvOptions): Plugin[] {
+  const isIncluded = createPathFilter(options)
+  const filter = { id: { exclude: NOT_CODE }, code: replaceableCode(options, HOT) }
+  const unparsed = new Set<string>()
+  let values: EnvValues
+  let fingerprint: string
+  let isNative = false
+
+  async function replace(
+    context: PluginContext,
+    code: string,
+    id: string,
+    names: Replacements,
+  ): Promise<TransformResult> {
+    if (isNative || !isIncluded(pathOf(id))) return null
+    const program = tryParse(context, code)
+    if (!program) return void unparsed.add(id)
+    unparsed.delete(id)
+    return { ...((await replaceIn(program, code, names, options)) as object), meta: { [META]: fingerprint } }
+  }
+
+  async function replaceAll(this: PluginContext, code: string, id: string): Promise<TransformResult> {
+    const result = await replace(this, code, id, values.replacements)
+    if (!unparsed.has(id) && code.includes(ENV) && isIncluded(pathOf(id))) await warnOfUnset(this, code, id, values)
+    return result
+  }
+
+  // A package that picks its development or production file by NODE_ENV then has only one of them loaded.
+  const packages: Plugin = {
+    name: 'web:env-packages',
+    transform: {
+      order: 'pre',
+      filter: {
+        id: /[\\/]node_modules[\\/].*\.c?js$/,
+        code: /process\.env\.NODE_ENV\s*[!=]=|=\s*process\.env\.NODE_ENV/,
+      },
+      handler(code, id) {
+        const nodeEnv = [...values.replacements].filter(([name]) => name === 'process.env.NODE_ENV')
+        return nodeEnv.length && code.includes('require(') ? replace(this, code, id, new Map(nodeEnv)) : null
+      },
+    },
+  }
+
+  const main: Plugin = {
+    name: 'web:env',
+    options(input) {
+      // Rolldown's define knows no filter, and keeps its values when a file changes in watch mode.
+      isNative = 'rolldownVersion' in this.meta && !this.meta.watchMode && !options.include && !options.exclude
+      return isNative ? withNativeDefine(input, loadBuildValues(options).replacements) : null
+    },
+    buildStart() {
+      checkDefine(this, options.define)
+      values = loadBuildValues(options)
+      fingerprint = shortHash(JSON.stringify([...values.replacements]), 16)
+      for (const file of values.files.filter(isFile)) this.addWatchFile(file)
+    },
+    shouldTransformCachedModule: {
+      order: 'pre',
+      handler: ({ meta }) => (META in meta && meta[META] !== fingerprint) || null,
+    },
+    transform: { filter, handler: replaceAll },
+    transformIndexHtml: pageHook(() => values),
+  }
+
+  const late: Plugin = {
+    name: 'web:env-late',
+    transform: {
+      order: 'post',
+      filter,
+      handler(code, id) {
+        return unparsed.has(id) ? replaceAll.call(this, code, id) : null
+      },
+    },
+  }
+  return [packages, main, late]
+}

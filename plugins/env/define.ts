@@ -1,0 +1,89 @@
+import type { Edit } from '../../shared/edits.ts'
+import { escapeRegExp } from '../../shared/escape.ts'
+import { findFreeNames, wholePattern, type Path, type SyntaxNode } from './free-names.ts'
+import type { Replacements } from './values.ts'
+
+const DOTTED_NAME = /^[$_\p{ID_Start}][$\p{ID_Continue}]*(?:\.[$_\p{ID_Start}][$\p{ID_Continue}]*)*$/u
+const STRING_LITERAL = /^"[^"\\]*(?:\\.[^"\\]*)*"$/
+const CONSTANT = /^(?:true|false|null|undefined|this|NaN|Infinity)$/
+const STATEMENT_LIST = /^(?:Program|BlockStatement|StaticBlock|SwitchCase)$/
+
+export const isDottedName = (text: string): boolean => DOTTED_NAME.test(text)
+
+/** The name that a key of `define` is about: a key may start with `typeof`. */
+export const subjectOf = (key: string): string => key.replace(/^typeof /, '')
+
+/** A hook filter for code that may use one of the dotted names. */
+export function mentionPattern(keys: string[]): RegExp {
+  const separator = `\\s*(?:\\??\\.|(?:\\?\\.)?\\[\\s*["'\`])\\s*`
+  const patterns = keys.map((key) => subjectOf(key).split('.').map(escapeRegExp).join(`(?:["'\`]\\s*\\])?${separator}`))
+  return new RegExp(patterns.join('|'))
+}
+
+/** The edits that replace each free use of a dotted name. Of names that start alike, the longest wins. */
+export function findReplacements(program: SyntaxNode, code: string, replacements: Replacements): Edit[] {
+  const roots = new Set([...replacements.keys()].map((key) => subjectOf(key).split('.')[0]))
+  return findFreeNames(program, code, roots).flatMap((use) => {
+    for (const [path, name] of chainFrom(use).reverse()) {
+      const text = replacements.get(name) ?? otherProperty(name, replacements)
+      if (text !== undefined && (!isWritten(path) || isAssignable(text))) return [toEdit(path, text)]
+    }
+    return []
+  })
+}
+
+function otherProperty(name: string, replacements: Replacements): string | undefined {
+  const dot = name.lastIndexOf('.')
+  return name.slice(dot + 1) in Object.prototype ? undefined : replacements.get(`${name.slice(0, dot)}.*`)
+}
+
+/** `a`, `a.b`, `a.b.c` and perhaps `typeof a.b.c`, as far as the code spells the properties out. */
+function chainFrom(root: Path): [Path, string][] {
+  const chain: [Path, string][] = [[root, root.node.name ?? 'import.meta']]
+  for (;;) {
+    const [{ key, parent }, name] = chain.at(-1)!
+    const { node } = parent!
+    const property = key === 'object' && node.type === 'MemberExpression' ? propertyName(node) : undefined
+    if (node.type === 'UnaryExpression' && node.operator === 'typeof') return [...chain, [parent!, `typeof ${name}`]]
+    if (property === undefined) return chain
+    chain.push([parent!, `${name}.${property}`])
+  }
+}
+
+function propertyName({ computed, property }: SyntaxNode): string | undefined {
+  if (!computed) return property.type === 'Identifier' ? property.name : undefined
+  const isPlainTemplate = property.type === 'TemplateLiteral' && !property.expressions.length
+  const name = isPlainTemplate ? property.quasis[0].value.cooked : property.value
+  return typeof name === 'string' && !name.includes('.') ? name : undefined
+}
+
+function isWritten(path: Path): boolean {
+  if (path.parent!.node.type === 'ChainExpression') return isWritten(path.parent!)
+  const { key, parent } = wholePattern(path)
+  const { type, operator } = parent!.node
+  if (key === 'left') return /^(?:AssignmentExpression|For(?:In|Of)Statement)$/.test(type)
+  return type === 'UpdateExpression' || operator === 'delete'
+}
+
+const isAssignable = (text: string): boolean => isDottedName(text) && !CONSTANT.test(text)
+
+function toEdit(path: Path, replacement: string): Edit {
+  const { start, end, name } = path.node
+  const standsAlone = isDottedName(replacement) || STRING_LITERAL.test(replacement)
+  const text = standsAlone ? replacement : `(${replacement}${replacement.includes('//') ? '\n' : ''})`
+  if (isShorthand(path)) return { start, end, text: `${name}: ${text}` }
+  // Without semicolons, a statement that starts with a parenthesis would continue the one before.
+  return { start, end, text: !standsAlone && startsStatement(path) ? `;${text}` : text }
+}
+
+function isShorthand({ key, parent }: Path): boolean {
+  const holder = key === 'left' && parent!.node.type === 'AssignmentPattern' ? parent!.parent! : parent!
+  return holder.node.shorthand === true && (key === 'value' || key === 'left')
+}
+
+function startsStatement(path: Path): boolean {
+  for (let outer = path.parent; outer?.node.start === path.node.start; outer = outer.parent) {
+    if (outer.node.type === 'ExpressionStatement') return STATEMENT_LIST.test(outer.parent!.node.type)
+  }
+  return false
+}

@@ -1,0 +1,19 @@
+import { defineFeature } from '../../shared/feature.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { envBuild } from './build.ts'
+import { envDev } from './dev.ts'
+import { RULES, type EnvOptions } from './options.ts'
+
+export { envDev } from './dev.ts'
+export { loadEnv } from './load-env.ts'
+export type { EnvOptions } from './options.ts'
+
+/** Puts the variables of `.env` files into `import.meta.env` and pages, and replaces the names of `define`. */
+export const env: (options?: EnvOptions) => Plugin[] = defineFeature({
+  name: 'env',
+  rules: RULES,
+  build: envBuild,
+  dev: envDev,
+})
+
+export default env
