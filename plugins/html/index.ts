@@ -1,8 +1,10 @@
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { htmlBuild } from './build.ts'
+import { htmlDev } from './dev.ts'
 import { RULES, type HtmlPluginOptions } from './options.ts'
 
+export { htmlDev } from './dev.ts'
 export type { HtmlPluginOptions } from './options.ts'
 
 /** Builds HTML pages as entries, with the scripts, styles and files that they refer to. */
@@ -10,6 +12,7 @@ export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
   name: 'html',
   rules: RULES,
   build: htmlBuild,
+  dev: htmlDev,
 })
 
 export default html

@@ -39,3 +39,6 @@ export async function locate(
   const resolved = await resolveFile(path)
   return resolved && isFile(resolved) ? { type: 'asset', path: resolved, ...suffix } : undefined
 }
+
+/** Whether the browser fetches a script from elsewhere. Other schemes, like `virtual:`, belong to plugins. */
+export const isRemoteScript = (src: string): boolean => /^(?:https?:|data:|blob:|\/\/)/i.test(src)

@@ -4,12 +4,10 @@ import { isModuleScript, valueOf } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
 import { decodePath } from '../../shared/urls.ts'
 import { inlineCode } from './inline-modules.ts'
+import { isRemoteScript } from './locate.ts'
 import type { PageReader, ScriptRun } from './page.ts'
 
 type Script = ScriptRun['scripts'][number]
-
-/** Other schemes, like `virtual:`, belong to plugins. */
-const REMOTE_SCRIPT = /^(?:https?:|data:|blob:|\/\/)/i
 
 /** Whether the browser runs the script after parsing, in the order of the page. */
 const isDeferred = (element: PageElement): boolean =>
@@ -38,7 +36,7 @@ async function findModule(reader: PageReader, element: PageElement): Promise<str
   const { context, file, html } = reader
   const src = valueOf(element, 'src')?.trim()
   if (src === undefined) return element.text.trim() ? reader.addModule(inlineCode(html, element), 'js') : undefined
-  if (!src || REMOTE_SCRIPT.test(src)) return undefined
+  if (!src || isRemoteScript(src)) return undefined
   const target = await reader.locate(src)
   if (target?.type === 'public') return undefined
   const specifier = target ? target.path + target.query : decodePath(src)

@@ -1,0 +1,118 @@
+import { spliceEdits, type Edit } from '../../shared/edits.ts'
+import { devPath, devUrlOfPath } from '../../shared/files/dev-url.ts'
+import type { FileSettings } from '../../shared/files/settings.ts'
+import { isModuleScript, removeAttribute, replaceRange, setAttribute, valueOf } from '../../shared/html/elements.ts'
+import { parsePage, type PageElement } from '../../shared/html/parse.ts'
+import { pathOf } from '../../shared/ids.ts'
+import { resolvePath } from '../../shared/paths.ts'
+import type { DevEnvironment } from '../../shared/types/dev-server.ts'
+import { decodePath, splitUrl } from '../../shared/urls.ts'
+import { findUrlAttributes } from './asset-sources.ts'
+import { findCssUrls, quoteCssUrl } from './css-urls.ts'
+import { inlineCode, isInlineStyle, styleText } from './inline-modules.ts'
+import { isLocalUrl, isRemoteScript, locate, type Target } from './locate.ts'
+import type { HtmlPluginOptions } from './options.ts'
+import type { FoundUrl } from './srcset.ts'
+
+/** A page on its way to the browser. */
+export interface DevPage {
+  /** It need not exist: a server may pass in a page of its own making. */
+  file: string
+  html: string
+  environment: DevEnvironment
+  options: HtmlPluginOptions
+  settings: FileSettings
+  compilesCss: boolean
+  /** Makes a module of the page, and gives its query. */
+  addModule(code: string, language: 'js' | 'css'): string
+}
+
+/** Gives a page the URLs of the dev server, and has its inline scripts and styles compiled like files. */
+export async function rewriteDevPage(page: DevPage): Promise<string> {
+  const { elements } = await parsePage(page.html)
+  const edits = await Promise.all(elements.map((element) => rewriteElement(page, element)))
+  return spliceEdits(page.html, edits.flat())
+}
+
+async function rewriteElement(page: DevPage, element: PageElement): Promise<Edit[]> {
+  if (element.attributes.has('vite-ignore')) return removeAttribute(page.html, element, 'vite-ignore')
+  if (isModuleScript(element) && !element.isForeign) return rewriteModuleScript(page, element)
+  if (isInlineStyle(element))
+    return [replaceRange(element.content, styleText(element, await compileStyle(page, element)))]
+  const edits: Edit[] = []
+  for (const { attribute, urls, quote } of findUrlAttributes(element, page.options.additionalAssetSources)) {
+    const value = await rewriteUrls(page, attribute.value, urls, quote)
+    if (value !== attribute.value) edits.push(setAttribute(element, attribute.name, value))
+  }
+  return edits
+}
+
+async function findTarget({ file, settings, environment }: DevPage, url: string): Promise<Target | undefined> {
+  async function resolveFile(specifier: string): Promise<string | undefined> {
+    const resolved = await environment.pluginContainer.resolveId(specifier, file).catch(() => null)
+    return resolved && !resolved.external ? pathOf(resolved.id) : undefined
+  }
+  // A server may pass in the root's page under the URL of any route.
+  const fromRoot = (): Promise<Target | undefined> =>
+    locate(url, resolvePath(settings.root, 'index.html'), settings, async () => undefined)
+  return (await locate(url, file, settings, resolveFile)) ?? fromRoot()
+}
+
+const devPathOf = ({ type, path }: Target, { root }: FileSettings): string =>
+  type === 'public' ? path : devPath(path, root)
+
+/** URLs start at the root, because the page may be shown under any route. */
+const devUrlOf = (target: Target, settings: FileSettings): string =>
+  devUrlOfPath(devPathOf(target, settings), settings) + target.query + target.fragment
+
+async function rewriteUrls(
+  page: DevPage,
+  text: string,
+  urls: FoundUrl[],
+  quote: (url: string) => string,
+): Promise<string> {
+  const edits: Edit[] = []
+  for (const found of urls) {
+    const target = await findTarget(page, found.url)
+    if (target) edits.push(replaceRange(found, quote(devUrlOf(target, page.settings))))
+  }
+  return spliceEdits(text, edits)
+}
+
+async function compileStyle(page: DevPage, element: PageElement): Promise<string> {
+  if (!page.compilesCss) return rewriteUrls(page, element.text, findCssUrls(element.text), quoteCssUrl)
+  const query = page.addModule(inlineCode(page.html, element), 'css')
+  const compiled = await page.environment.transformRequest(devPath(page.file, page.settings.root) + query)
+  return compiled?.code ?? element.text
+}
+
+async function rewriteModuleScript(page: DevPage, script: PageElement): Promise<Edit[]> {
+  const { html, settings, environment } = page
+  const src = valueOf(script, 'src')?.trim()
+  const target = src === undefined ? inlineTarget(page, script) : await findScript(page, src)
+  if (!target) return []
+  const pointed = setAttribute(script, 'src', devUrlOf(target, settings))
+  if (target.type === 'public') return [pointed]
+  const path = devPathOf(target, settings) + target.query
+  if (environment.config.dev.preTransformRequests) void environment.warmupRequest(path)
+  return [pointed, replaceRange(script.content, ''), ...removeAttribute(html, script, 'integrity')]
+}
+
+function inlineTarget(page: DevPage, script: PageElement): Target | undefined {
+  if (!script.text.trim()) return undefined
+  return { type: 'asset', path: page.file, query: page.addModule(inlineCode(page.html, script), 'js'), fragment: '' }
+}
+
+/** A script that is no file may be a plugin's virtual module, which the server knows by a path from the root. */
+async function findScript(page: DevPage, src: string): Promise<Target | undefined> {
+  const target = await findTarget(page, src)
+  if (target || !src || isRemoteScript(src)) return target
+  const { path, ...suffix } = splitUrl(src)
+  if (isLocalUrl(src) && path.startsWith('/')) {
+    const hasBase = page.settings.base !== '/' && path.startsWith(page.settings.base)
+    return hasBase ? undefined : { type: 'public', path: decodePath(path), ...suffix }
+  }
+  const resolved = await page.environment.pluginContainer.resolveId(src, page.file).catch(() => null)
+  if (!resolved || resolved.external) return undefined
+  return { type: 'public', path: `/@id/${decodePath(path)}`, ...suffix }
+}
