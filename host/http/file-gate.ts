@@ -1,4 +1,4 @@
-import { isAbsolute } from 'node:path'
+import { isAbsolute, posix } from 'node:path'
 import { pathOf } from '../../shared/ids.ts'
 import { lazyRequire, once } from '../../shared/lazy.ts'
 import { isFile, isInside, relativePath, resolvePath, toPosix } from '../../shared/paths.ts'
@@ -51,7 +51,7 @@ function createDenyTest(root: string, patterns: string[]): (file: string) => boo
   const matches = (file: string): boolean =>
     matchesAbsolute(file) || roots.some((folder) => matchesRelative(relativePath(folder, file)))
   return (file) => {
-    const windowsName = asWindowsReadsIt(file)
+    const windowsName = posix.normalize(asWindowsReadsIt(file))
     return matches(file) || (windowsName !== file && matches(windowsName))
   }
 }
@@ -59,7 +59,8 @@ function createDenyTest(root: string, patterns: string[]): (file: string) => boo
 /** Each file that a plugin might take an id to mean: they differ in where they let the query start. */
 function filesOfId(id: string): string[] {
   const cuts = [...id.matchAll(/[?#]/g)].map(({ index }) => id.slice(0, index))
-  return cuts.length ? [...new Set([pathOf(id), ...[...cuts, id].filter(isFile)])] : [id]
+  const exists = (file: string): boolean => isFile(file) || isFile(resolvePath(file))
+  return cuts.length ? [...new Set([pathOf(id), ...[...cuts, id].filter(exists)])] : [id]
 }
 
 export function createFileGate({ root, server }: Pick<HttpConfig, 'root' | 'server'>): FileGate {

@@ -1,9 +1,10 @@
 import type { IncomingMessage } from 'node:http'
 import type { Duplex } from 'node:stream'
-import connect from 'connect'
+import type connect from 'connect'
 import { problem } from '../../shared/errors.ts'
 import type { ResolvedHttpOptions, ServerOptions } from '../../shared/options/server.ts'
 import type { HttpServer, ResolvedServerUrls } from '../../shared/types/http.ts'
+import { createApp } from './app.ts'
 import { createHostCheck } from './allowed-hosts.ts'
 import type { HttpConfig } from './config.ts'
 import { createHttpServer } from './create-server.ts'
@@ -12,7 +13,6 @@ import { corsMiddleware } from './middlewares/cors.ts'
 import { foreignScriptMiddleware } from './middlewares/foreign-script.ts'
 import { headersMiddleware } from './middlewares/headers.ts'
 import { hostCheckMiddleware } from './middlewares/host-check.ts'
-import { urlCheckMiddleware } from './middlewares/url-check.ts'
 import { openBrowser } from './open-browser.ts'
 import { refuseUpgrade } from './refuse.ts'
 import { printServerUrls, resolveServerUrls } from './server-urls.ts'
@@ -51,8 +51,7 @@ export function createHttpService(
   options: ResolvedHttpOptions & Pick<ServerOptions, 'middlewareMode'>,
 ): HttpService {
   const isAllowedHost = createHostCheck(config, options)
-  const middlewares = connect()
-  middlewares.use(urlCheckMiddleware())
+  const middlewares = createApp()
   middlewares.use(hostCheckMiddleware(isAllowedHost))
   middlewares.use(foreignScriptMiddleware())
   if (options.cors) middlewares.use(corsMiddleware(options.cors))

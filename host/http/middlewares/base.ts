@@ -2,6 +2,9 @@ import type { NextHandleFunction } from 'connect'
 import { decodePath, splitUrl } from '../../../shared/urls.ts'
 import { refuse } from '../refuse.ts'
 
+/** The path that a build with this base is served under. A relative base gives `/`, and a full URL its path. */
+export const basePath = (base: string): string => new URL(base, 'http://base.invalid').pathname
+
 /** What is left of a URL path below the base, however either is encoded. */
 export function pathBelowBase(path: string, base: string): string | undefined {
   if (path.startsWith(base)) return path.slice(base.length - 1)

@@ -1,0 +1,47 @@
+import { createInterface } from 'node:readline'
+import colors from 'picocolors'
+import type { Logger } from '../../shared/types/logger.ts'
+import { describeError } from './error-payload.ts'
+
+export interface Shortcut<Server> {
+  key: string
+  description: string
+  /** Without an action, the key's built-in shortcut is switched off. */
+  action?(server: Server): unknown
+}
+
+export interface ShortcutOptions<Server> {
+  /** Say how to get help. */
+  print?: boolean
+  customShortcuts?: Shortcut<Server>[]
+}
+
+/** Runs shortcuts that are typed into the terminal, each followed by Enter. Returns a function that stops this. */
+export function bindShortcuts<Server extends { config: { logger: Logger } }>(
+  server: Server,
+  builtIn: Shortcut<Server>[],
+  { print, customShortcuts = [] }: ShortcutOptions<Server> = {},
+): () => void {
+  if (!process.stdin.isTTY || process.env.CI) return () => {}
+  const shortcuts = new Map([...builtIn, ...customShortcuts].map((shortcut) => [shortcut.key, shortcut]))
+  const explain = ({ key, description }: Shortcut<Server>): void =>
+    server.config.logger.info(
+      `  ${colors.dim('press')} ${colors.bold(`${key} + enter`)} ${colors.dim(`to ${description}`)}`,
+    )
+  const help = (): void => [...shortcuts.values()].filter(({ action }) => action).forEach(explain)
+  if (!shortcuts.has('h')) shortcuts.set('h', { key: 'h', description: 'show help', action: help })
+  if (print) explain(shortcuts.get('h')!)
+
+  let isBusy = false
+  const lines = createInterface({ input: process.stdin }).on('line', async (line) => {
+    if (isBusy) return
+    isBusy = true
+    try {
+      await shortcuts.get(line.trim())?.action?.(server)
+    } catch (error) {
+      server.config.logger.error(describeError(error))
+    }
+    isBusy = false
+  })
+  return () => lines.close()
+}
