@@ -1,1 +1,10 @@
-export type { PreviewServer } from '../../shared/types/preview-server.ts'
+import type { InlineConfig } from '../../shared/options/config.ts'
+import type { PreviewServer } from '../../shared/types/preview-server.ts'
+
+export type { CorsOptions, HmrOptions, PreviewOptions, ProxyOptions } from '../../shared/options/server.ts'
+export type { HttpServer, ResolvedServerUrls } from '../../shared/types/http.ts'
+export type { PreviewServer }
+
+/** Serves the last build, to try it before it is deployed. The server listens when the promise resolves. */
+export const preview = async (inlineConfig: InlineConfig = {}): Promise<PreviewServer> =>
+  (await import('./server.ts')).startPreview(inlineConfig)
