@@ -1,0 +1,57 @@
+import { randomUUID } from 'node:crypto'
+import type { ErrorPayload, Update, WebSocketServer } from '../../shared/types/hot.ts'
+import { toErrorPayload } from '../http/error-payload.ts'
+import { HELLO_EVENT } from './protocol.ts'
+
+/** Whether a build is running or has failed. It holds requests, and tells the open pages how each build ends. */
+export class BuildState {
+  /** Changes whenever the pages are told to change. */
+  version: string = randomUUID()
+  error: ErrorPayload | undefined
+  /** A page shows only the error, so nothing short of a reload mends it. */
+  hasServedErrorPage = false
+  #held: (() => void)[] | undefined = []
+  readonly #ws: WebSocketServer
+
+  constructor(ws: WebSocketServer) {
+    this.#ws = ws
+    ws.on(HELLO_EVENT, (version, client) => {
+      if (version !== this.version) client.send({ type: 'full-reload' })
+      else if (this.error) client.send(this.error)
+    })
+  }
+
+  /** Calls `proceed` now, or when the running build has ended. */
+  whenIdle(proceed: () => void): void {
+    if (this.#held) this.#held.push(proceed)
+    else proceed()
+  }
+
+  start(): void {
+    this.#held ??= []
+  }
+
+  fail(error: unknown): void {
+    this.error = toErrorPayload(error)
+    this.#ws.send(this.error)
+    this.#release()
+  }
+
+  /** `stylesheets` are the URL paths to swap. Without them the pages reload. */
+  succeed(stylesheets: string[] | undefined): void {
+    const timestamp = Date.now()
+    const toUpdate = (path: string): Update => ({ type: 'css-update', path, acceptedPath: path, timestamp })
+    const updates = this.hasServedErrorPage ? undefined : stylesheets?.map(toUpdate)
+    if (!updates || updates.length) this.version = randomUUID()
+    this.#ws.send(updates ? { type: 'update', updates } : { type: 'full-reload' })
+    this.error = undefined
+    this.hasServedErrorPage = false
+    this.#release()
+  }
+
+  #release(): void {
+    const held = this.#held ?? []
+    this.#held = undefined
+    for (const proceed of held) proceed()
+  }
+}

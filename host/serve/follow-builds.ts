@@ -1,0 +1,89 @@
+import type { MinimalPluginContext, NormalizedOutputOptions, OutputBundle, Plugin } from 'rollup'
+import { problem } from '../../shared/errors.ts'
+import { flattenPlugins } from '../../shared/hooks.ts'
+import { reportingErrors } from './reporting-errors.ts'
+
+export interface Output {
+  options: NormalizedOutputOptions
+  bundle: OutputBundle
+}
+
+/** Hears of each build: that it has started, and then once how it has ended. */
+export interface BuildListener {
+  started(): void
+  succeeded(outputs: Output[]): void
+  failed(error: unknown): void
+  close(): Promise<void>
+}
+
+interface Follower {
+  isWanted(context: MinimalPluginContext): boolean
+  /** Called as the first build starts. */
+  start(): Promise<BuildListener>
+}
+
+const nothingWritten = (): Error =>
+  problem({
+    code: 'SERVE_SKIP_WRITE',
+    cause: 'serve() serves the files that Rollup writes, and watch.skipWrite keeps it from writing any.',
+    remedy: 'Remove one of the two.',
+  })
+
+const unseenError = (): Error =>
+  problem({ code: 'BUILD_FAILED', cause: 'The output could not be written.', remedy: 'The terminal shows why.' })
+
+/** The hooks that tell a listener how the builds of a watcher go. Rollup has no one hook for the end of a build. */
+export function followBuilds({ isWanted, start }: Follower): Omit<Plugin, 'name'> {
+  let starting: Promise<BuildListener> | undefined
+  let build: { listener: BuildListener; outputCount: number; written: Output[] } | undefined
+
+  function fail(error: unknown): void {
+    build?.listener.failed(error)
+    build = undefined
+  }
+
+  return {
+    options: {
+      // After the preset has put its plugins in.
+      order: 'post',
+      async handler(input) {
+        if (!isWanted(this)) return null
+        if (input.watch && input.watch.skipWrite) throw nothingWritten()
+        const plugins = await flattenPlugins(input.plugins as Plugin[])
+        return { ...input, plugins: plugins.map((plugin) => reportingErrors(plugin, fail)) }
+      },
+    },
+    buildStart: {
+      order: 'pre',
+      sequential: true,
+      async handler() {
+        if (!isWanted(this)) return
+        starting ??= start().catch((error) => {
+          starting = undefined
+          throw error
+        })
+        build = { listener: await starting, outputCount: 0, written: [] }
+        build.listener.started()
+      },
+    },
+    buildEnd: { order: 'pre', handler: (error) => void (error && fail(error)) },
+    renderStart: { order: 'pre', handler: () => void (build && build.outputCount++) },
+    renderError: { order: 'pre', handler: fail },
+    writeBundle: {
+      order: 'post',
+      sequential: true,
+      handler(options, bundle) {
+        if (!build || build.written.push({ options, bundle }) < build.outputCount) return
+        const { listener, written } = build
+        listener.succeeded(written)
+        build = undefined
+      },
+    },
+    closeBundle: { order: 'pre', handler: (error) => fail(error ?? unseenError()) },
+    async closeWatcher() {
+      const closing = starting
+      starting = build = undefined
+      await (await closing?.catch(() => undefined))?.close()
+    },
+  }
+}

@@ -1,0 +1,9 @@
+import type { RulesFor } from '../../shared/options/check.ts'
+import { HTTP_RULES, type HttpOptions } from '../../shared/options/server.ts'
+
+export interface ServeOptions extends HttpOptions {
+  /** A folder of files to serve beside the build's, or `false` for none. Default: the preset's, else `public`. */
+  publicDir?: string | false
+}
+
+export const SERVE_RULES: RulesFor<ServeOptions> = { ...HTTP_RULES, publicDir: 'string|false' }

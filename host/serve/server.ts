@@ -1,0 +1,96 @@
+import type { NextHandleFunction } from 'connect'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { joinUrl } from '../../shared/urls.ts'
+import { createFileGate } from '../http/file-gate.ts'
+import { portOf } from '../http/listen.ts'
+import { baseMiddleware } from '../http/middlewares/base.ts'
+import { errorMiddleware, sendErrorPage } from '../http/middlewares/error.ts'
+import { htmlFallbackMiddleware } from '../http/middlewares/html-fallback.ts'
+import { notFoundMiddleware } from '../http/middlewares/not-found.ts'
+import { openInEditorMiddleware } from '../http/middlewares/open-in-editor.ts'
+import { proxyMiddleware } from '../http/middlewares/proxy.ts'
+import { isRead, requestPath, takesPage } from '../http/request.ts'
+import { send } from '../http/send.ts'
+import { createHttpService, type HttpService } from '../http/service.ts'
+import { createSocketServer } from '../http/socket/server.ts'
+import { socketSettings } from '../http/socket/settings.ts'
+import { BuildState } from './build-state.ts'
+import clientCode from './client.ts?bundle'
+import { resolveServeConfig, type ServeConfig } from './config.ts'
+import type { BuildListener } from './follow-builds.ts'
+import type { ServeOptions } from './options.ts'
+import { CLIENT_PATH } from './protocol.ts'
+import { siteMiddleware } from './site-middleware.ts'
+import { Site } from './site.ts'
+
+/** The ports of closed servers, by project and options. After a config reload the open pages wait at the old one. */
+const formerPorts = new Map<string, number>()
+
+function addMiddlewares(
+  { middlewares, httpServer }: HttpService,
+  config: ServeConfig,
+  site: Site,
+  state: BuildState,
+): void {
+  const gate = createFileGate(config)
+  const clientUrl = (): string => `${joinUrl(config.base, CLIENT_PATH)}?build=${state.version}`
+  const hasClient = config.server.ws !== false && config.server.hmr !== false
+  const serveSite = siteMiddleware(site, gate, clientUrl)
+
+  const serveClient: NextHandleFunction = (request, response, next) => {
+    if (requestPath(request) !== CLIENT_PATH) return next()
+    const code = `const SETTINGS = ${JSON.stringify(socketSettings(config, httpServer))};\n${clientCode}`
+    send(request, response, hasClient ? code : '', 'js')
+  }
+  const holdDuringBuild: NextHandleFunction = (_request, _response, next) => state.whenIdle(next)
+  const serveErrorPage: NextHandleFunction = (request, response, next) => {
+    if (!state.error || !isRead(request) || !takesPage(request)) return next()
+    state.hasServedErrorPage = true
+    sendErrorPage(response, state.error, clientUrl())
+  }
+
+  middlewares
+    .use(proxyMiddleware(config, config.server, httpServer))
+    .use(baseMiddleware(config.base))
+    .use(openInEditorMiddleware(config.root, gate, config.webSocketToken))
+    .use(serveClient)
+    .use(holdDuringBuild)
+    .use(serveSite)
+    .use(htmlFallbackMiddleware(config.appType, (path) => site.find(path) !== undefined))
+    .use(serveSite)
+    .use(serveErrorPage)
+    .use(notFoundMiddleware())
+    .use(errorMiddleware({ logger: config.logger }))
+}
+
+export async function startServer(options: ServeOptions, preset?: ResolvedConfig): Promise<BuildListener> {
+  const config = resolveServeConfig(options, preset)
+  const service = createHttpService(config, config.server)
+  const ws = createSocketServer(config, service.httpServer)
+  const site = new Site(config)
+  const state = new BuildState(ws)
+  addMiddlewares(service, config, site, state)
+
+  const identity = `${config.root} ${config.server.port}`
+  const formerPort = formerPorts.get(identity)
+  formerPorts.delete(identity)
+  await service.listen(config.server.strictPort ? config.server.port || formerPort : formerPort)
+  await ws.listen()
+  service.printUrls()
+  if (config.server.open && !formerPort) service.openBrowser()
+
+  let builds = 0
+  return {
+    started() {
+      state.start()
+      // Rollup has just cleared the terminal.
+      if (builds++ && process.stderr.isTTY) service.printUrls()
+    },
+    succeeded: (outputs) => state.succeed(site.update(outputs)),
+    failed: (error) => state.fail(error),
+    async close() {
+      formerPorts.set(identity, portOf(service.httpServer)!)
+      await Promise.all([ws.close(), service.close()])
+    },
+  }
+}

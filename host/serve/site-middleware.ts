@@ -1,0 +1,38 @@
+import { readFileSync } from 'node:fs'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { NextHandleFunction } from 'connect'
+import { contentTypeOf } from '../http/content-type.ts'
+import type { FileGate } from '../http/file-gate.ts'
+import { isRead, requestPath } from '../http/request.ts'
+import { sendFile } from '../http/send-file.ts'
+import { send } from '../http/send.ts'
+import { withScript } from './pages.ts'
+import type { Site, SiteFile } from './site.ts'
+
+/** Serves the site's files, and its pages with the client in them. */
+export function siteMiddleware(site: Site, siteGate: FileGate, clientUrl: () => string): NextHandleFunction {
+  function sendPage(request: IncomingMessage, response: ServerResponse, page: Uint8Array): void {
+    // HTML that a script fetches is data.
+    const isFetched = request.headers['sec-fetch-dest'] === 'empty' && !request.headers.accept?.includes('text/html')
+    send(request, response, isFetched ? page : withScript(page, clientUrl()), 'html')
+  }
+
+  async function answer(request: IncomingMessage, response: ServerResponse, found: SiteFile): Promise<void> {
+    const { file, folder, content } = found
+    const gate = siteGate.including(folder)
+    gate.assert(file)
+    if (content !== undefined) return send(request, response, content, await contentTypeOf(file))
+    site.history.noteServed(file)
+    if (/\.html?$/i.test(file)) sendPage(request, response, readFileSync(file))
+    else await sendFile(request, response, file, gate)
+  }
+
+  return function serveSite(request, response, next) {
+    if (!isRead(request)) return next()
+    const path = requestPath(request)
+    const found = site.find(path)
+    if (found) answer(request, response, found).catch(next)
+    else if (path === '/' && site.standInPage) sendPage(request, response, Buffer.from(site.standInPage))
+    else next()
+  }
+}

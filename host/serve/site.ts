@@ -1,0 +1,76 @@
+import { isFile, foldersUp, isInside, relativePath, resolvePath } from '../../shared/paths.ts'
+import type { Output } from './follow-builds.ts'
+import { History } from './history.ts'
+import { entryPage } from './pages.ts'
+import { folderOf, takeSnapshot } from './snapshot.ts'
+
+export interface SiteSettings {
+  root: string
+  /** Empty if there is none. */
+  publicDir: string
+  /** Without the preset, an index.html above the output is written by hand and loads the bundle from there. */
+  hasPreset: boolean
+}
+
+export interface SiteFile {
+  file: string
+  folder: string
+  /** Set if the file is gone from the build and comes from memory. */
+  content?: string | Uint8Array
+}
+
+const hasPage = (folder: string): boolean => isFile(resolvePath(folder, 'index.html'))
+
+/** The files that `serve()` offers: the folders of the outputs, laid over each other, and the public folder. */
+export class Site {
+  readonly history = new History()
+  /** A page that loads the entries, for a build that has none of its own. */
+  standInPage: string | undefined
+  readonly #settings: SiteSettings
+  readonly #folders = new Set<string>()
+
+  constructor(settings: SiteSettings) {
+    this.#settings = settings
+  }
+
+  /** The file for a decoded URL path below the base. */
+  find(path: string): SiteFile | undefined {
+    if (path.endsWith('/')) return undefined
+    const candidates = this.#allFolders()
+      .map((folder) => ({ folder, file: resolvePath(folder, `./${path}`) }))
+      .filter(({ folder, file }) => isInside(folder, file))
+    for (const candidate of candidates) {
+      const content = this.history.earlierContent(candidate.file)
+      if (content !== undefined) return { ...candidate, content }
+    }
+    const present = candidates.filter(({ file }) => isFile(file))
+    return present.find(({ file }) => this.history.isBuilt(file)) ?? present[0]
+  }
+
+  /** Takes in a build. Returns the URL paths of the stylesheets to swap, or nothing if pages must reload. */
+  update(outputs: Output[]): string[] | undefined {
+    for (const output of outputs) this.#folders.add(folderOf(output))
+    const isWithoutPage = (): boolean =>
+      !this.#allFolders().some(hasPage) &&
+      !outputs.some(({ bundle }) => Object.keys(bundle).some((name) => name.endsWith('.html')))
+    const pageFolder = isWithoutPage() && this.#pageFolderAbove(folderOf(outputs[0]))
+    if (pageFolder) this.#folders.add(pageFolder)
+    this.standInPage = isWithoutPage() ? entryPage(outputs) : undefined
+
+    return this.history.advance(takeSnapshot(outputs))?.flatMap((file) =>
+      this.#allFolders()
+        .filter((folder) => isInside(folder, file))
+        .map((folder) => `/${relativePath(folder, file)}`),
+    )
+  }
+
+  /** The public folder goes first, so that a changed file there wins over its copy in the output. */
+  #allFolders(): string[] {
+    return [this.#settings.publicDir, ...this.#folders].filter(Boolean)
+  }
+
+  #pageFolderAbove(outputFolder: string): string | undefined {
+    const { root, hasPreset } = this.#settings
+    return hasPreset ? undefined : [...foldersUp(outputFolder)].find((above) => isInside(root, above) && hasPage(above))
+  }
+}

@@ -1,0 +1,143 @@
+import { readFileSync } from 'node:fs'
+import { createServer, default as web } from 'rollup-preset-web'
+import serve from 'rollup-preset-web/serve'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { currentResult, openPage } from '../../support/browser.ts'
+import { bundle, watchBundle } from '../../support/bundle.ts'
+import { rawRequest, startServer, statusesOf } from '../../support/http.ts'
+import { createProject } from '../../support/project.ts'
+
+const LOOPBACK = { host: '127.0.0.1', port: 0 }
+const colorOf = (page, selector = 'body') =>
+  page.evaluate(`getComputedStyle(document.querySelector('${selector}')).color`).catch(() => {})
+
+/** Watches a project with `serve()` last, and reads the URL from what it prints. */
+async function watchServed(project, { plugins = [], options, ...config }) {
+  const log = vi.spyOn(console, 'log').mockImplementation(() => {})
+  onTestFinished(() => log.mockRestore())
+  const watcher = await watchBundle(project, { ...config, plugins: [...plugins, serve({ ...LOOPBACK, ...options })] })
+  return { ...watcher, url: /http:\/\/[\d.:]+\/[\w/]*/.exec(log.mock.calls.join())[0] }
+}
+
+test('with the preset: development mode, its base and options, CSS swaps, errors and reloads', async () => {
+  const main = (text) => `import './a.css'
+    globalThis.runs = (globalThis.runs ?? 0) + 1
+    export const shared = {}
+    globalThis.load = () => import('./lazy.js')
+    globalThis.result = '${text} ' + import.meta.env.MODE`
+  const project = createProject({
+    'index.html': '<p>text</p><script type="module" src="/main.js"></script>',
+    'main.js': main('one'),
+    'lazy.js': `import './lazy.css'; import { shared } from './main.js'; shared.isUsed = true; console.log(shared)`,
+    'a.css': 'body { color: rgb(1, 0, 0) }',
+    'lazy.css': 'p { color: rgb(0, 1, 0) }',
+  })
+  const preset = web({ root: project.root, base: '/app/', server: { headers: { 'x-a': 'preset', 'x-b': 'preset' } } })
+  const { url, rebuild } = await watchServed(project, { plugins: [preset], options: { headers: { 'x-b': 'serve' } } })
+  expect((await rawRequest(url, '/app/route')).headers).toMatchObject({ 'x-a': 'preset', 'x-b': 'serve' })
+  const page = await openPage(url)
+  await expect.poll(() => currentResult(page)).toBe('one development')
+  await page.evaluate('globalThis.isSamePage = true')
+
+  await rebuild({ 'a.css': 'body { color: rgb(2, 0, 0) }', 'lazy.css': 'p { color: rgb(0, 2, 0) }' })
+  await expect.poll(() => colorOf(page)).toBe('rgb(2, 0, 0)')
+  await page.evaluate('load().then(() => {})')
+  expect(await colorOf(page, 'p')).toBe('rgb(0, 2, 0)')
+
+  await rebuild({ 'a.css': 'body { color: ' })
+  await page.locator('vite-error-overlay .file').getByText('a.css').waitFor()
+  await rebuild({ 'a.css': 'body { color: rgb(3, 0, 0) }' })
+  await expect.poll(() => colorOf(page)).toBe('rgb(3, 0, 0)')
+  expect(await page.evaluate(`[isSamePage, runs, document.querySelector('vite-error-overlay')]`)).toEqual([
+    true,
+    1,
+    null,
+  ])
+
+  await rebuild({ 'main.js': main('two') })
+  await expect.poll(() => currentResult(page)).toBe('two development')
+  expect(page.errors).toEqual([])
+})
+
+test('alone: a page for an iife, CSS that a plugin writes, and an error in the last hook', async () => {
+  const project = createProject({ 'main.js': 'globalThis.result = 1', 'a.css': 'body { color: rgb(1, 0, 0) }' })
+  const plugin = {
+    name: 'styles',
+    buildStart() {
+      this.addWatchFile(project.path('a.css'))
+    },
+    generateBundle() {
+      if (project.read('a.css') === 'bad') this.error('No <good>')
+    },
+    writeBundle: () => project.write({ 'dist/a.css': readFileSync(project.path('a.css')) }),
+  }
+  const { url, rebuild } = await watchServed(project, {
+    input: 'main.js',
+    output: { format: 'iife' },
+    plugins: [plugin],
+  })
+  const page = await openPage(url)
+  await expect.poll(() => currentResult(page)).toBe(1)
+  await page.addStyleTag({ url: '/a.css' })
+  await rebuild({ 'a.css': 'body { color: rgb(2, 0, 0) }' })
+  await expect.poll(() => colorOf(page)).toBe('rgb(2, 0, 0)')
+
+  await rebuild({ 'a.css': 'bad' })
+  await page.locator('vite-error-overlay').getByText('No <good>').waitFor()
+  await page.reload()
+  await page.locator('vite-error-overlay').getByText('No <good>').waitFor()
+  await rebuild({ 'a.css': '', 'main.js': 'globalThis.result = 2' })
+  await expect.poll(() => currentResult(page)).toBe(2)
+})
+
+test('holds requests until every output is written, but not those for the proxy', async () => {
+  const project = createProject({ 'main.js': 'console.log("old")', 'static/a.txt': 'a', 'dist/.env': 'SECRET' })
+  const target = await startServer((_request, response) => response.end('api'))
+  let pause
+  const slow = { name: 'slow', generateBundle: () => pause && new Promise((resume) => pause(resume)) }
+  const options = { proxy: { '/api': target.url }, publicDir: project.path('static') }
+  const { url, rebuild } = await watchServed(project, { input: 'main.js', plugins: [slow], options })
+
+  const paused = new Promise((resolve) => (pause = resolve))
+  const rebuilt = rebuild({ 'main.js': 'console.log("new")' })
+  const resume = await paused
+  const held = rawRequest(url, '/main.js')
+  expect((await rawRequest(url, '/api')).text).toBe('api')
+  pause = undefined
+  resume()
+  expect((await held).text).toContain('new')
+  await rebuilt
+  const expected = { '/a.txt': 200, '/.env': 403, '/../main.js': 404, '/missing': 404 }
+  expect(await statusesOf(url, Object.keys(expected))).toEqual(expected)
+})
+
+test('does nothing outside watch mode', async () => {
+  const { port } = await startServer()
+  const project = createProject({ 'main.js': 'console.log(1)' })
+  const plugins = [serve({ ...LOOPBACK, port, strictPort: true })]
+  expect((await bundle(project, { input: 'main.js', plugins })).output[0].code).toBe('console.log(1);\n')
+})
+
+test('under the dev server its options are the defaults, and it opens no port of its own', async () => {
+  const { port } = await startServer()
+  const plugins = [serve({ ...LOOPBACK, port, strictPort: true, headers: { 'x-a': 'serve', 'x-b': 'serve' } })]
+  const { root } = createProject({ 'index.html': 'home' })
+  const config = {
+    root,
+    configFile: false,
+    logLevel: 'silent',
+    plugins,
+    server: { port: 0, headers: { 'x-b': 'dev' } },
+  }
+  const server = await createServer(config)
+  onTestFinished(() => server.close())
+  await server.listen()
+  const [url] = server.resolvedUrls.local
+  expect(url).toMatch('http://127.0.0.1:')
+  expect((await rawRequest(url, '/')).headers).toMatchObject({ 'x-a': 'serve', 'x-b': 'dev' })
+})
+
+test('names a wrong option', async () => {
+  expect(() => serve({ prot: 1 })).toThrow('serve() has no option "prot".')
+  expect(() => serve({ port: '1' })).toThrow('The option "port" of serve() cannot be "1".\nSet it to a number.')
+})
