@@ -14,6 +14,9 @@ export interface HotSocket {
 
 const FIRST_RETRY_MS = 100
 const LONGEST_RETRY_MS = 1000
+const RESTART_CHECKS = 5
+
+const pause = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds))
 
 /** The URLs to try, in order. */
 function socketUrls({ protocol, host, port, path, directHost }: SocketSettings, scriptUrl: string): string[] {
@@ -43,13 +46,23 @@ async function untilVisible(): Promise<void> {
 async function reloadWhenServerIsBack(url: string): Promise<void> {
   console.info('[web] The server is gone. The page reloads when it is back.')
   for (let delay = FIRST_RETRY_MS; ; delay = Math.min(delay * 2, LONGEST_RETRY_MS)) {
-    await new Promise((resolve) => setTimeout(resolve, delay))
+    await pause(delay)
     await untilVisible()
     if (await open(url, 'vite-ping')) return location.reload()
   }
 }
 
-/** Opens the socket to the server that sent the script at `scriptUrl`, from a page or a worker. */
+/** A server that restarted while the page was loading refuses the old token, and has a new one in its script. */
+async function hasRestarted(scriptUrl: string, token: string): Promise<boolean> {
+  for (let checks = 0; checks < RESTART_CHECKS; checks++) {
+    const response = await fetch(scriptUrl, { cache: 'no-cache' }).catch(() => undefined)
+    if (response?.ok) return !(await response.text()).includes(token)
+    await pause(LONGEST_RETRY_MS)
+  }
+  return false
+}
+
+/** Opens the socket to the server that sent the script at `scriptUrl`, which holds the settings. Works in a worker too. */
 export function connectSocket(settings: SocketSettings, scriptUrl: string, handlers: SocketHandlers): HotSocket {
   const waiting: string[] = []
   let deliver = (text: string): void => void waiting.push(text)
@@ -82,6 +95,7 @@ export function connectSocket(settings: SocketSettings, scriptUrl: string, handl
       if (socket) return use(socket, url)
     }
     deliver = () => {}
+    if (typeof document !== 'undefined' && (await hasRestarted(scriptUrl, settings.token))) return location.reload()
     console.error(
       `[web] The socket for updates could not be opened at ${urls.join(' or ')}.\n` +
         'If a proxy stands between, let it pass WebSockets on, or say where the socket is in server.ws.',

@@ -20,6 +20,5 @@ export function refuse(response: ServerResponse, status: number, text: string): 
 export function refuseUpgrade(socket: Duplex, status: number): void {
   if (!socket.writable) return
   const answer = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`
-  socket.on('error', () => socket.destroy())
   socket.end(answer, () => socket.destroy())
 }

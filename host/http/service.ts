@@ -1,5 +1,3 @@
-import type { IncomingMessage } from 'node:http'
-import type { Duplex } from 'node:stream'
 import type connect from 'connect'
 import { problem } from '../../shared/errors.ts'
 import type { ResolvedHttpOptions, ServerOptions } from '../../shared/options/server.ts'
@@ -16,6 +14,7 @@ import { hostCheckMiddleware } from './middlewares/host-check.ts'
 import { openBrowser } from './open-browser.ts'
 import { refuseUpgrade } from './refuse.ts'
 import { printServerUrls, resolveServerUrls } from './server-urls.ts'
+import { refuseUntakenUpgrades, takeUpgrades } from './upgrades.ts'
 
 /** A server with the guards in place, which serves nothing yet. */
 export interface HttpService {
@@ -59,11 +58,15 @@ export function createHttpService(
 
   const httpServer = options.middlewareMode ? null : createHttpServer(options.https, middlewares)
   const close = httpServer ? createCloser(httpServer) : async () => {}
-  // As the first listener, this also guards the sockets of plugins.
-  httpServer?.on('upgrade', (request: IncomingMessage, socket: Duplex) => {
-    socket.on('error', () => socket.destroy())
-    if (!isAllowedHost(request)) refuseUpgrade(socket, 403)
-  })
+  if (httpServer) {
+    // As the first listener, this also guards the sockets of plugins.
+    takeUpgrades(
+      httpServer,
+      (request) => !isAllowedHost(request),
+      (_request, socket) => refuseUpgrade(socket, 403),
+    )
+    refuseUntakenUpgrades(httpServer)
+  }
 
   let resolvedUrls: ResolvedServerUrls | null = null
   httpServer?.on('listening', () => (resolvedUrls = resolveServerUrls(options, portOf(httpServer) ?? 0, config.base)))

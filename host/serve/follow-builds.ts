@@ -1,4 +1,4 @@
-import type { MinimalPluginContext, NormalizedOutputOptions, OutputBundle, Plugin } from 'rollup'
+import type { NormalizedOutputOptions, OutputBundle, Plugin } from 'rollup'
 import { problem } from '../../shared/errors.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
 import { reportingErrors } from './reporting-errors.ts'
@@ -16,12 +16,6 @@ export interface BuildListener {
   close(): Promise<void>
 }
 
-interface Follower {
-  isWanted(context: MinimalPluginContext): boolean
-  /** Called as the first build starts. */
-  start(): Promise<BuildListener>
-}
-
 const nothingWritten = (): Error =>
   problem({
     code: 'SERVE_SKIP_WRITE',
@@ -32,10 +26,14 @@ const nothingWritten = (): Error =>
 const unseenError = (): Error =>
   problem({ code: 'BUILD_FAILED', cause: 'The output could not be written.', remedy: 'The terminal shows why.' })
 
-/** The hooks that tell a listener how the builds of a watcher go. Rollup has no one hook for the end of a build. */
-export function followBuilds({ isWanted, start }: Follower): Omit<Plugin, 'name'> {
+/**
+ * The hooks that tell a listener how the builds of a watcher go: Rollup has no one hook for the end of a build.
+ * `start` makes the listener as the first build begins.
+ */
+export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 'name'> {
   let starting: Promise<BuildListener> | undefined
   let build: { listener: BuildListener; outputCount: number; written: Output[] } | undefined
+  let unclosedBuilds = 0
 
   function fail(error: unknown): void {
     build?.listener.failed(error)
@@ -47,7 +45,7 @@ export function followBuilds({ isWanted, start }: Follower): Omit<Plugin, 'name'
       // After the preset has put its plugins in.
       order: 'post',
       async handler(input) {
-        if (!isWanted(this)) return null
+        if (!this.meta.watchMode) return null
         if (input.watch && input.watch.skipWrite) throw nothingWritten()
         const plugins = await flattenPlugins(input.plugins as Plugin[])
         return { ...input, plugins: plugins.map((plugin) => reportingErrors(plugin, fail)) }
@@ -57,7 +55,8 @@ export function followBuilds({ isWanted, start }: Follower): Omit<Plugin, 'name'
       order: 'pre',
       sequential: true,
       async handler() {
-        if (!isWanted(this)) return
+        if (!this.meta.watchMode) return
+        unclosedBuilds++
         starting ??= start().catch((error) => {
           starting = undefined
           throw error
@@ -79,7 +78,14 @@ export function followBuilds({ isWanted, start }: Follower): Omit<Plugin, 'name'
         build = undefined
       },
     },
-    closeBundle: { order: 'pre', handler: (error) => fail(error ?? unseenError()) },
+    closeBundle: {
+      order: 'pre',
+      handler(error) {
+        // An earlier build may be closed while the next one runs.
+        unclosedBuilds = Math.max(0, unclosedBuilds - 1)
+        if (build && (error || !unclosedBuilds)) fail(error ?? unseenError())
+      },
+    },
     async closeWatcher() {
       const closing = starting
       starting = build = undefined

@@ -1,6 +1,5 @@
-import { problem } from '../../shared/errors.ts'
+import { defineFeature } from '../../shared/feature.ts'
 import { isPlainObject } from '../../shared/objects.ts'
-import { checkOptions } from '../../shared/options/check.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { SERVE_RULES, type ServeOptions } from './options.ts'
@@ -18,29 +17,30 @@ function unstated(defaults: object, stated: Record<string, unknown> = {}, depth 
   return Object.fromEntries(entries)
 }
 
-/** Serves the latest build while Rollup watches, and keeps the open pages up to date. */
-export function serve(options: ServeOptions = {}): Plugin {
-  const [unknown] = checkOptions('serve()', options, SERVE_RULES)
-  if (unknown) {
-    const remedy = unknown.hint || `Its options are: ${Object.keys(SERVE_RULES).join(', ')}.`
-    throw problem({ code: 'UNKNOWN_OPTION', cause: `serve() has no option "${unknown.name}".`, remedy })
-  }
+const NAME = 'web:serve'
+
+function servePlugin(options: ServeOptions): Plugin {
   const { publicDir: _publicDir, ...httpOptions } = options
   let preset: ResolvedConfig | undefined
 
   return {
-    name: 'web:serve',
+    name: NAME,
     config: ({ server }, { command }) =>
       command === 'serve' ? { server: unstated(httpOptions, { ...server }) } : null,
     configResolved(config) {
       preset = config
     },
-    ...followBuilds({
-      // The dev server also runs these hooks in watch mode, but it serves by itself.
-      isWanted: ({ meta }) => meta.watchMode && preset?.command !== 'serve',
-      start: async () => (await import('./server.ts')).startServer(options, preset),
-    }),
+    ...followBuilds(async () => (await import('./server.ts')).startServer(options, preset)),
   }
 }
+
+/** Serves the latest build while Rollup watches, and keeps the open pages up to date. */
+export const serve: (options?: ServeOptions) => Plugin = defineFeature({
+  name: 'serve',
+  rules: SERVE_RULES,
+  build: servePlugin,
+  // The dev server serves by itself, and has taken the options through the `config` hook.
+  dev: () => ({ name: NAME }),
+})
 
 export default serve

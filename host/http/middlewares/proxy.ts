@@ -9,6 +9,7 @@ import { describeError } from '../error-payload.ts'
 import { createProxyRoutes, type ProxyRoute } from '../proxy-routes.ts'
 import { refuse, refuseUpgrade } from '../refuse.ts'
 import { isHotUpgrade } from '../socket/settings.ts'
+import { takeUpgrades } from '../upgrades.ts'
 
 /** Whether the request still has to be served here. */
 async function passRequest(
@@ -53,22 +54,23 @@ export function proxyMiddleware(
   const isAllowedHost = createHostCheck(config, options)
   const carrier = typeof options.middlewareMode === 'object' ? options.middlewareMode.server : httpServer
 
+  const socketRouteOf = (request: IncomingMessage): ProxyRoute | undefined =>
+    routes.find(({ takesSockets, matches }) => takesSockets && matches(request.url!))
+  const isProxied = (request: IncomingMessage): boolean => !!socketRouteOf(request) && !isHotUpgrade(request, config)
+
   function onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const route = routes.find(({ takesSockets, matches }) => takesSockets && matches(request.url!))
-    if (!route || isHotUpgrade(request, config)) return
     if (!isAllowedHost(request)) return refuseUpgrade(socket, 403)
-    socket.on('error', () => socket.destroy())
-    passUpgrade(route, request, socket, head).catch((error) => {
+    passUpgrade(socketRouteOf(request)!, request, socket, head).catch((error) => {
       config.logger.error(describeError(error), { timestamp: true })
       refuseUpgrade(socket, 500)
     })
   }
-  if (routes.some(({ takesSockets }) => takesSockets)) carrier?.on('upgrade', onUpgrade)
+  const stop = carrier && routes.length ? takeUpgrades(carrier, isProxied, onUpgrade) : () => {}
 
   const proxyRequests: NextHandleFunction = (request, response, next) => {
     const route = routes.find(({ matches }) => matches(request.url!))
     if (!route) return next()
     passRequest(route, request, response).then((isOurs) => isOurs && next(), next)
   }
-  return Object.assign(proxyRequests, { close: () => void carrier?.off('upgrade', onUpgrade) })
+  return Object.assign(proxyRequests, { close: stop })
 }

@@ -1,5 +1,3 @@
-import type { IncomingMessage } from 'node:http'
-import type { Duplex } from 'node:stream'
 import type { HttpServer } from '../../../shared/types/http.ts'
 import { createHostCheck } from '../allowed-hosts.ts'
 import type { HttpConfig } from '../config.ts'
@@ -7,9 +5,8 @@ import { createHttpServer } from '../create-server.ts'
 import { createCloser, listen, portOf } from '../listen.ts'
 import { refuse, refuseUpgrade } from '../refuse.ts'
 import { hasToken } from '../token.ts'
+import { refuseUntakenUpgrades, takeUpgrades, type UpgradeListener } from '../upgrades.ts'
 import { HOT_PROTOCOL, isHotUpgrade, ownPorts, protocolOf, socketHome, socketOptions } from './settings.ts'
-
-export type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void
 
 export interface SocketEndpoint {
   listen(): Promise<void>
@@ -22,9 +19,8 @@ function ownEndpoint(config: HttpConfig, port: number, onUpgrade: UpgradeListene
     refuse(response, 426, 'This port takes only WebSockets.'),
   )
   const close = createCloser(server)
-  server.on('upgrade', (request: IncomingMessage, socket: Duplex, head: Buffer) =>
-    isHotUpgrade(request, config) ? onUpgrade(request, socket, head) : refuseUpgrade(socket, 404),
-  )
+  takeUpgrades(server, (request) => isHotUpgrade(request, config), onUpgrade)
+  refuseUntakenUpgrades(server)
 
   async function start(): Promise<void> {
     try {
@@ -54,7 +50,6 @@ export function createEndpoint(
   const isAllowedHost = createHostCheck(config, config.server)
 
   const onUpgrade: UpgradeListener = (request, socket, head) => {
-    if (!isHotUpgrade(request, config)) return
     // Any page may open a socket to any server. A ping carries nothing, and outlives the token by design.
     const needsToken = request.headers.origin !== undefined && protocolOf(request) === HOT_PROTOCOL
     if (!isAllowedHost(request)) refuseUpgrade(socket, 403)
@@ -64,6 +59,6 @@ export function createEndpoint(
 
   const home = socketHome(config, httpServer)
   if (typeof home === 'number') return ownEndpoint(config, home, onUpgrade)
-  home.on('upgrade', onUpgrade)
-  return { listen: async () => {}, close: async () => void home.off('upgrade', onUpgrade) }
+  const stop = takeUpgrades(home, (request) => isHotUpgrade(request, config), onUpgrade)
+  return { listen: async () => {}, close: async () => stop() }
 }

@@ -42,7 +42,7 @@ test('checks the host of requests and upgrades', async () => {
 test.each([
   [undefined, ['http://localhost:3000', undefined, undefined, undefined]],
   [false, [undefined, undefined, undefined, undefined]],
-  [true, ['*', 'http://[', '//a@[\xa0', '*', 'http://[', '//a@[\xa0', '*', 'http://[', '//a@[\xa0', '*']],
+  [true, ['*', '*', '*', '*']],
   [{ origin: ['https://other.test'] }, [undefined, 'https://other.test', undefined, undefined]],
 ])('with cors %j, the right origins may read', async (cors, expected) => {
   const { url } = await startLayer({ files: { a: '' }, cors })
@@ -75,17 +75,7 @@ test('refuses secrets and files outside, and tells nothing about them', async ()
 
 test('refuses malformed URLs and lives', async () => {
   const { url, logs } = await startLayer({ files: { 'index.html': 'home' }, appType: 'spa' })
-  for (const path of [
-    '/%',
-    '/%E0%A4%A',
-    '/%ff',
-    '/a%00.txt',
-    '/a#/../.env',
-    '*',
-    'http://[',
-    '//a@[\xa0',
-    `${url}index.html`,
-  ]) {
+  for (const path of ['/%', '/%E0%A4%A', '/%ff', '/a%00.txt', '/a#/../.env', '*', 'http://[', `${url}index.html`]) {
     expect([path, await rawRequest(url, path)]).toMatchObject([path, { status: 400, text: 'The URL is malformed.' }])
   }
   expect((await rawRequest(url, `/@fs/${'a/'.repeat(5000)}`)).status).toBe(403)

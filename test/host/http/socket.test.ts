@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { WebSocketServer } from 'ws'
 import { MAX_MESSAGE_BYTES } from '../../../host/http/socket/messages.ts'
 import { socketSettings } from '../../../host/http/socket/settings.ts'
 import { openSocket, rawRequest, startServer } from '../../support/http.ts'
@@ -102,4 +103,16 @@ test('a given server carries it, and is left as it was', async () => {
   expect(logs[0]).toContain(
     `The socket for hot updates could not be opened (server.ws). Port ${port} is already in use.`,
   )
+})
+
+test('an upgrade that no one takes is refused, and a plugin can take it', async () => {
+  const { url, service } = await startLayer()
+  expect(await openSocket(`${url}chat`, 'chat')).toEqual({ refused: 404 })
+  const chat = new WebSocketServer({ noServer: true })
+  service.httpServer.on('upgrade', (...upgrade) =>
+    setImmediate(() => chat.handleUpgrade(...upgrade, (socket) => socket.send('1'))),
+  )
+  const { messages } = await openSocket(`${url}chat`, 'chat')
+  await expect.poll(() => messages).toEqual([1])
+  expect(await openSocket(`${url}chat`, 'chat', { host: 'other.test' })).toEqual({ refused: 403 })
 })

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { watch } from 'rolldown'
 import { createServer, default as web } from 'rollup-preset-web'
 import serve from 'rollup-preset-web/serve'
 import { expect, onTestFinished, test, vi } from 'vitest'
@@ -11,12 +12,17 @@ const LOOPBACK = { host: '127.0.0.1', port: 0 }
 const colorOf = (page, selector = 'body') =>
   page.evaluate(`getComputedStyle(document.querySelector('${selector}')).color`).catch(() => {})
 
-/** Watches a project with `serve()` last, and reads the URL from what it prints. */
-async function watchServed(project, { plugins = [], options, ...config }) {
+/** Returns a function that gives the URL which `serve()` has printed. */
+function watchForUrl() {
   const log = vi.spyOn(console, 'log').mockImplementation(() => {})
   onTestFinished(() => log.mockRestore())
+  return () => /http:\/\/[\d.:]+\/[\w/]*/.exec(log.mock.calls.join())?.[0]
+}
+
+async function watchServed(project, { plugins = [], options, ...config }) {
+  const printedUrl = watchForUrl()
   const watcher = await watchBundle(project, { ...config, plugins: [...plugins, serve({ ...LOOPBACK, ...options })] })
-  return { ...watcher, url: /http:\/\/[\d.:]+\/[\w/]*/.exec(log.mock.calls.join())[0] }
+  return { ...watcher, url: printedUrl() }
 }
 
 test('with the preset: development mode, its base and options, CSS swaps, errors and reloads', async () => {
@@ -109,6 +115,24 @@ test('holds requests until every output is written, but not those for the proxy'
   await rebuilt
   const expected = { '/a.txt': 200, '/.env': 403, '/../main.js': 404, '/missing': 404 }
   expect(await statusesOf(url, Object.keys(expected))).toEqual(expected)
+})
+
+test('follows the watcher of Rolldown too', async () => {
+  const project = createProject({ 'main.js': 'globalThis.result = 1' })
+  const printedUrl = watchForUrl()
+  const watcher = watch({
+    input: project.path('main.js'),
+    output: { dir: project.path('dist') },
+    plugins: [serve(LOOPBACK)],
+  })
+  onTestFinished(() => watcher.close())
+  await expect.poll(printedUrl).toBeDefined()
+  const page = await openPage(printedUrl())
+  await expect.poll(() => currentResult(page)).toBe(1)
+  project.write({ 'main.js': 'const = 1' })
+  await page.locator('vite-error-overlay').getByText('const = 1').waitFor()
+  project.write({ 'main.js': 'globalThis.result = 2' })
+  await expect.poll(() => currentResult(page)).toBe(2)
 })
 
 test('does nothing outside watch mode', async () => {

@@ -1,0 +1,40 @@
+import type { IncomingMessage } from 'node:http'
+import type { Duplex } from 'node:stream'
+import type { HttpServer } from '../../shared/types/http.ts'
+import { refuseUpgrade } from './refuse.ts'
+
+export type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void
+
+const ownListeners = new WeakSet<object>()
+const takenSockets = new WeakSet<Duplex>()
+
+/** Hands `listener` the upgrades that match and that no one has taken. Returns a function that stops this. */
+export function takeUpgrades(
+  server: HttpServer,
+  matches: (request: IncomingMessage) => boolean,
+  listener: UpgradeListener,
+): () => void {
+  const onUpgrade: UpgradeListener = (request, socket, head) => {
+    if (takenSockets.has(socket) || !matches(request)) return
+    takenSockets.add(socket)
+    // Node has taken its own listener off, and a reset would end the process.
+    socket.on('error', () => socket.destroy())
+    listener(request, socket, head)
+  }
+  ownListeners.add(onUpgrade)
+  server.on('upgrade', onUpgrade)
+  return () => void server.off('upgrade', onUpgrade)
+}
+
+/** An upgrade that no listener answers would hang for ever. One of a plugin may still answer it later. */
+export function refuseUntakenUpgrades(server: HttpServer): void {
+  const onUpgrade: UpgradeListener = (_request, socket) => {
+    socket.on('error', () => socket.destroy())
+    queueMicrotask(() => {
+      const hasOnlyOwnListeners = server.listeners('upgrade').every((listener) => ownListeners.has(listener))
+      if (hasOnlyOwnListeners && !takenSockets.has(socket)) refuseUpgrade(socket, 404)
+    })
+  }
+  ownListeners.add(onUpgrade)
+  server.on('upgrade', onUpgrade)
+}
