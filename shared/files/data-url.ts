@@ -1,5 +1,20 @@
+import { encodePath } from '../urls.ts'
 import { mediaTypeOf } from './media-type.ts'
+import { decodeSvg, isSvg } from './svg.ts'
+
+/** In these, white space between tags can be content. */
+const KEEPS_SPACE = /<(?:[\w-]+:)?(?:text|foreignObject|script)\b|<!\[CDATA\[|<!ENTITY/
+
+/** Percent-encoded text compresses far better than base64. Both kinds of quote are encoded, so any may surround it. */
+function svgDataUrl(text: string): string {
+  const trimmed = text.trim().replace(/\r\n?/g, '\n')
+  const compact = KEEPS_SPACE.test(trimmed) ? trimmed : trimmed.replace(/>[ \t\n]+</g, '><')
+  // Path data is full of commas, which do no harm inside a URL.
+  return `data:image/svg+xml,${encodePath(compact).replaceAll('%2C', ',')}`
+}
 
 /** A data URL that is safe in any `url()`, quoted or not. */
 export const toDataUrl = async (file: string, content: Buffer): Promise<string> =>
-  `data:${await mediaTypeOf(file)};base64,${content.toString('base64')}`
+  isSvg(file)
+    ? svgDataUrl(decodeSvg(file, content))
+    : `data:${await mediaTypeOf(file)};base64,${content.toString('base64')}`

@@ -20,10 +20,19 @@ export function outputUrl({ fileName, ...context }: OutputReference, settings: F
   const chosen = settings.renderBuiltUrl?.(fileName, { ...context, ssr }) || {}
   if (typeof chosen === 'string') return { url: chosen }
   if (chosen.runtime) return { runtime: chosen.runtime }
-  const relative = chosen.relative ?? isRelativeBase(settings.base)
-  if (!relative) return { url: joinUrl(isRelativeBase(settings.base) ? '/' : settings.base, encodePath(fileName)) }
-  const way = posix.relative(posix.dirname(`/${context.hostId}`), `/${fileName}`)
-  return { relative: encodePath(way.startsWith('../') ? way : `./${way}`) }
+  // A server that writes no files gives URLs for pages, where its own place on the disk means nothing.
+  const relative = chosen.relative ?? (isRelativeBase(settings.base) && (settings.emitAssets || !ssr))
+  if (relative) return { relative: relativeUrl(context.hostId, fileName) }
+  return { url: joinUrl(isRelativeBase(settings.base) ? '/' : settings.base, encodeFileName(fileName)) }
+}
+
+/** A chunk's name may still hold the bundler's placeholder for its hash, which has to stay as it is. */
+const encodeFileName = (fileName: string): string => encodePath(fileName).replace(/!~%7B([\w$]+)%7D~/g, '!~{$1}~')
+
+/** The URL of one output file as seen from another. */
+export function relativeUrl(hostId: string, fileName: string): string {
+  const way = posix.relative(posix.dirname(`/${hostId}`), `/${fileName}`)
+  return encodeFileName(way.startsWith('../') ? way : `./${way}`)
 }
 
 /** The URL for a stylesheet or page, where no code can run. */

@@ -3,7 +3,9 @@ import { basename } from 'node:path'
 import type { PluginContext } from 'rollup'
 import { relativePath } from '../paths.ts'
 import { toDataUrl } from './data-url.ts'
+import { assertFileExists, assertInlinable, isLfsPointer, readForInlining } from './read.ts'
 import { DEFAULT_INLINE_LIMIT, type FileSettings } from './settings.ts'
+import { decodeSvg, isSvg, optimizeSvg } from './svg.ts'
 
 export interface PreparedFile {
   /** The bytes to write, after any optimising. */
@@ -14,12 +16,20 @@ export interface PreparedFile {
 
 /** Reads a file for the output. `inline` overrules the limit: `?inline` is true; `?no-inline` and a fragment are false. */
 export async function prepareFile(file: string, settings: FileSettings, inline?: boolean): Promise<PreparedFile> {
-  const content = readFileSync(file)
+  assertFileExists(file)
+  let content = inline ? readForInlining(file) : readFileSync(file)
+  if (isLfsPointer(content)) return { content }
+  if (isSvg(file)) content = Buffer.from(await optimizeSvg(file, decodeSvg(file, content), settings.svgo))
   if (!(inline ?? isBelowLimit(file, content, settings))) return { content }
+  assertInlinable(file, content.length)
   return { content, dataUrl: await toDataUrl(file, content) }
 }
 
-function isBelowLimit(file: string, content: Buffer, { inlineLimit }: FileSettings): boolean {
+/** Browsers do not navigate to a data URL, and a manifest's relative URLs need a real one to start from. */
+const NEEDS_OWN_URL = /\.(?:html?|webmanifest)$/i
+
+function isBelowLimit(file: string, content: Buffer, { inlineLimit, library }: FileSettings): boolean {
+  if (library || NEEDS_OWN_URL.test(file)) return false
   const limit = (typeof inlineLimit === 'function' ? inlineLimit(file, content) : inlineLimit) ?? DEFAULT_INLINE_LIMIT
   return typeof limit === 'boolean' ? limit : content.length < limit
 }

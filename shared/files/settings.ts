@@ -8,7 +8,19 @@ import { normalizeBase } from '../urls.ts'
 export const DEFAULT_INLINE_LIMIT = 4096
 
 type Optional = 'renderBuiltUrl'
-export type FileSettings = Required<Omit<FileOptions, 'include' | 'exclude' | Optional>> & Pick<FileOptions, Optional>
+export interface FileSettings
+  extends Required<Omit<FileOptions, 'include' | 'exclude' | Optional>>, Pick<FileOptions, Optional> {
+  /** Set in a worker's own build. */
+  worker?: WorkerScript
+}
+
+/** What a worker's own build makes. One of that build's plugins offers it as `api.workerScript`. */
+export interface WorkerScript {
+  /** It cannot use `import.meta`: it is a classic script, or runs from a blob. */
+  lacksImportMeta: boolean
+  /** It runs from a blob or data URL, against which no path resolves. */
+  isInline: boolean
+}
 
 /** A plugin's file options with their defaults. With the build's `plugins`, those of `assets()` fill the gaps. */
 export function resolveFileSettings(own: FileOptions, plugins: readonly Pick<Plugin, 'api'>[] = []): FileSettings {
@@ -26,5 +38,6 @@ export function resolveFileSettings(own: FileOptions, plugins: readonly Pick<Plu
     library: options.library ?? false,
     consumer: options.consumer ?? 'client',
     sourcemap: options.sourcemap ?? true,
+    worker: plugins.find((plugin) => plugin.api?.workerScript)?.api.workerScript,
   }
 }

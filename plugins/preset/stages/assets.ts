@@ -1,9 +1,14 @@
+import { assets } from '../../assets/index.ts'
 import type { Stage } from '../stage.ts'
 
-export const assetsStage: Stage = () => ({})
+export { createAssetTest as assetTest } from '../../assets/file-types.ts'
 
-/** The resolved config's `assetsInclude`. */
-export const assetTest =
-  (_patterns: (string | RegExp)[], _root: string): ((file: string) => boolean) =>
-  () =>
-    false
+export const assetsStage: Stage = ({ config, files, isWorker }) => ({
+  early: [
+    assets({
+      ...files,
+      assetsInclude: config.rawAssetsInclude,
+      copyPublicDir: config.build.copyPublicDir && !isWorker,
+    }),
+  ],
+})

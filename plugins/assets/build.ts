@@ -1,0 +1,80 @@
+import { existsSync } from 'node:fs'
+import { problem } from '../../shared/errors.ts'
+import { isLfsPointer } from '../../shared/files/read.ts'
+import { createFileReferences } from '../../shared/files/references.ts'
+import { resolveFileSettings } from '../../shared/files/settings.ts'
+import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
+import { isInside } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { assetHooks } from './hooks.ts'
+import type { AssetsOptions } from './options.ts'
+import { copyPublicFolder, outputFolder } from './public-folder.ts'
+import { createReachTest, removeEmptyEntries } from './unused.ts'
+
+const lfsPointer = (file: string): Error =>
+  problem({
+    code: 'GIT_LFS_POINTER',
+    file,
+    cause: 'The file is a Git LFS pointer, not the real content.',
+    remedy: 'Run `git lfs pull`, and build again.',
+  })
+
+export function assetsBuild(options: AssetsOptions): Plugin {
+  let settings = resolveFileSettings(options)
+  let plugins: readonly Plugin[] = []
+  const references = createFileReferences('asset', () => settings)
+  const tracker = trackGlobsInBuild()
+  /** The modules that stand for a file of the output. `load` runs in every build, so this misses no cached module. */
+  const fileModules = new Map<string, string>()
+  const publicDir = options.copyPublicDir !== false && settings.publicDir
+
+  return {
+    name: 'web:assets',
+    ...tracker.hooks,
+    ...references.hooks,
+    ...assetHooks(options, {
+      settings,
+      plugins: () => plugins,
+      onRead: (context, file) => context.addWatchFile(file),
+      urlWriter: { ...references, tracker },
+      async importedUrl(context, use, id) {
+        if (use.isPublic) return references.urlCode(context, use)
+        // An input is there to be written.
+        const inline = context.getModuleInfo(id)?.isEntry ? false : use.inline
+        const { content, dataUrl } = await references.prepare(context, use.file, inline)
+        if (isLfsPointer(content)) context.warn(lfsPointer(use.file))
+        if (!dataUrl) fileModules.set(id, use.file)
+        return references.urlCode(context, { ...use, inline })
+      },
+    }),
+    buildStart(input) {
+      plugins = input.plugins
+      settings = resolveFileSettings(options, plugins)
+      references.reset()
+      fileModules.clear()
+    },
+    renderStart(output) {
+      if (!publicDir || !this.meta.watchMode || settings.worker || !existsSync(publicDir)) return
+      if (!isInside(publicDir, outputFolder(output))) this.addWatchFile(publicDir)
+    },
+    generateBundle: {
+      order: 'pre',
+      async handler(output, bundle) {
+        references.finish(output, bundle)
+        if (!fileModules.size || !settings.emitAssets) return
+        const isReached = createReachTest(this, bundle)
+        for (const id of [...fileModules.keys()].sort()) {
+          if (isReached(id)) await references.emit(this, fileModules.get(id)!)
+        }
+        removeEmptyEntries(bundle, (id) => fileModules.has(id))
+      },
+    },
+    writeBundle: {
+      order: 'pre',
+      sequential: true,
+      async handler(output, bundle) {
+        if (publicDir) await copyPublicFolder(publicDir, output, bundle)
+      },
+    },
+  }
+}

@@ -1,0 +1,58 @@
+import { jsString } from '../../shared/escape.ts'
+import { devUrl, devUrlOfPath } from '../../shared/files/dev-url.ts'
+import { prepareFile } from '../../shared/files/prepare.ts'
+import { assertFileExists } from '../../shared/files/read.ts'
+import type { FileUse } from '../../shared/files/references.ts'
+import { resolveFileSettings } from '../../shared/files/settings.ts'
+import { trackGlobsInDev } from '../../shared/glob-tracking.ts'
+import { handlerOf } from '../../shared/hooks.ts'
+import { relativePath } from '../../shared/paths.ts'
+import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
+import { assetHooks } from './hooks.ts'
+import type { UrlWriter } from './new-url.ts'
+import type { AssetsOptions } from './options.ts'
+
+/** The dev adapter of `assets()`: a file's URL is the one that the dev server serves it under. */
+export function assetsDev(options: AssetsOptions = {}): Plugin {
+  const settings = resolveFileSettings(options)
+  const tracker = trackGlobsInDev()
+  /** For each file in use, the time of its last edit. A new URL is what makes a browser fetch an image again. */
+  const editedAt = new Map<string, number | undefined>()
+
+  async function urlOf({ file, isPublic, inline, suffix = '' }: FileUse): Promise<string> {
+    assertFileExists(file)
+    const { dataUrl } = inline ? await prepareFile(file, settings, true) : {}
+    if (dataUrl) return dataUrl
+    const { publicDir, root } = settings
+    const url = isPublic ? devUrlOfPath(relativePath(publicDir || root, file), settings) : devUrl(file, settings)
+    const time = editedAt.get(file)
+    editedAt.set(file, time)
+    return url + (time ? `?t=${time}${suffix.replace(/^\?/, '&')}` : suffix)
+  }
+
+  const urlWriter: UrlWriter = {
+    tracker,
+    scriptUrlCode: 'import.meta.url',
+    async urlCode(context, use) {
+      context.addWatchFile(use.file)
+      const url = jsString(await urlOf(use))
+      return use.asObject ? `new URL(${url}, import.meta.url)` : url
+    },
+  }
+
+  return {
+    name: 'web:assets',
+    ...tracker.hooks,
+    ...assetHooks(options, {
+      settings,
+      plugins: (context) => devEnvironmentOf(context).plugins,
+      importedUrl: async (_context, use) => jsString(await urlOf(use)),
+      // On a server, `import.meta.url` is the source file's own, so the URL is right as it stands.
+      urlWriter: settings.consumer === 'client' ? urlWriter : undefined,
+    }),
+    hotUpdate(update) {
+      if (editedAt.has(update.file)) editedAt.set(update.file, update.timestamp)
+      return handlerOf(tracker.hooks.hotUpdate!).call(this, update)
+    },
+  }
+}

@@ -1,0 +1,33 @@
+import { createPathFilter } from '../../shared/filter.ts'
+import { extensionPattern } from '../../shared/ids.ts'
+import { toArray } from '../../shared/objects.ts'
+import type { FilterPattern } from '../../shared/options/feature.ts'
+
+const IMAGES = ['apng', 'avif', 'bmp', 'cur', 'gif', 'ico', 'jfif', 'jpe?g', 'jxl', 'pjp', 'pjpeg', 'png', 'webp']
+const MEDIA = ['aac', 'flac', 'm4a', 'mov', 'mp3', 'mp4', 'ogg', 'opus', 'wav', 'webm']
+const FONTS = ['eot', 'otf', 'ttf', 'woff2?']
+const BINARY = [...IMAGES, ...MEDIA, ...FONTS, 'pdf']
+const KNOWN = [...BINARY, 'svg', 'txt', 'vtt', 'webmanifest']
+
+const pathPattern = (extensions: string[]): RegExp => new RegExp(`\\.(?:${extensions.join('|')})$`, 'i')
+const BINARY_PATH = pathPattern([...BINARY, 'wasm'])
+const KNOWN_PATH = pathPattern(KNOWN)
+
+export const isBinaryType = (file: string): boolean => BINARY_PATH.test(file)
+
+/** A test of whether importing a file gives its URL. */
+export function createAssetTest(assetsInclude: FilterPattern | undefined, root?: string): (file: string) => boolean {
+  const include = toArray(assetsInclude)
+  const isIncluded = include.length ? createPathFilter({ include, root }) : () => false
+  return (file) => KNOWN_PATH.test(file) || isIncluded(file)
+}
+
+/** Hook filters for the ids that may pass that test. A glob is narrowed to its extensions, where it names any. */
+export const assetIdPatterns = (assetsInclude: FilterPattern | undefined): RegExp[] => [
+  extensionPattern(KNOWN),
+  ...toArray<string | RegExp>(assetsInclude).map((pattern) => {
+    if (typeof pattern !== 'string') return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''))
+    const [, one, several] = /\.(?:(\w+)|\{([\w,]+)\})$/.exec(pattern) ?? []
+    return one || several ? extensionPattern((one ?? several).split(',')) : /./
+  }),
+]

@@ -1,0 +1,94 @@
+import type { PluginContext } from 'rollup'
+import { applyEdits } from '../../shared/edits.ts'
+import { findFeature } from '../../shared/feature.ts'
+import { resolveWithQuery } from '../../shared/files/locate.ts'
+import { findPublicFile } from '../../shared/files/public-files.ts'
+import type { FileUse } from '../../shared/files/references.ts'
+import type { FileSettings } from '../../shared/files/settings.ts'
+import { URL_CALL_HINT } from '../../shared/files/url-calls.ts'
+import { createPathFilter } from '../../shared/filter.ts'
+import { addParameter, CSS_ID, FOREIGN_REQUEST, hasParameter, splitId } from '../../shared/ids.ts'
+import { attributePattern, attributesToQueries } from '../../shared/import-attributes.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { contentsCode } from './contents.ts'
+import { assetIdPatterns, createAssetTest } from './file-types.ts'
+import { rewriteUrlCalls, type UrlWriter } from './new-url.ts'
+import type { AssetsOptions } from './options.ts'
+import { ASSET_QUERY, PUBLIC_PARAMETER, readRequest } from './request.ts'
+
+const TYPE_ATTRIBUTE = attributePattern('bytes', 'text')
+
+/** What differs between a build and a dev server. */
+export interface AssetHost {
+  settings: FileSettings
+  /** All plugins that run beside this one. */
+  plugins(context: PluginContext): readonly Plugin[]
+  /** An expression for the URL of an imported file. */
+  importedUrl(context: PluginContext, use: FileUse, id: string): Promise<string>
+  /** Called for a file whose text or bytes go into a module. */
+  onRead?(context: PluginContext, file: string): void
+  /** Without it, `new URL()` stays as it is. */
+  urlWriter?: UrlWriter
+}
+
+/** The hooks that make modules of files, and rewrite the code that refers to files. */
+export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin, 'resolveId' | 'load' | 'transform'> {
+  const { settings } = host
+  const isAsset = createAssetTest(options.assetsInclude, settings.root)
+  const isHandled = createPathFilter(options)
+  const filter = { id: [ASSET_QUERY, ...assetIdPatterns(options.assetsInclude)] }
+
+  function resolvePublicFile(source: string): string | undefined {
+    if (!settings.publicDir || !source.startsWith('/')) return undefined
+    const { path, query, fragment } = splitId(settings.publicDir + source)
+    const file = findPublicFile(path.slice(settings.publicDir.length), settings)
+    return file && addParameter(file + query + fragment, PUBLIC_PARAMETER)
+  }
+
+  /** A stylesheet's `?url` is the URL of its compiled form, if there is a plugin to compile it. */
+  const isCompiled = (context: PluginContext, id: string): boolean =>
+    CSS_ID.test(id) && hasParameter(splitId(id).query, 'url') && Boolean(findFeature(host.plugins(context), 'css'))
+
+  return {
+    resolveId: {
+      filter,
+      handler(source, importer) {
+        return resolvePublicFile(source) ?? resolveWithQuery(this, source, importer, settings.root)
+      },
+    },
+    load: {
+      filter,
+      async handler(id) {
+        const request = readRequest(id, isAsset)
+        if (!request || !isHandled(request.file)) return null
+        let value: string
+        if (request.wants === 'url') {
+          const { wants: _wants, ...use } = request
+          if (!use.isPublic && isCompiled(this, id)) return null
+          value = await host.importedUrl(this, use, id)
+        } else {
+          host.onRead?.(this, request.file)
+          value = contentsCode(request.wants, request.file)
+        }
+        return { code: `export default ${value}`, map: { mappings: '' }, moduleType: 'js', moduleSideEffects: false }
+      },
+    },
+    transform: {
+      // By then other languages have become JavaScript.
+      order: 'post',
+      filter: { id: { exclude: FOREIGN_REQUEST }, code: [URL_CALL_HINT, TYPE_ATTRIBUTE] },
+      async handler(code, id) {
+        const imports = TYPE_ATTRIBUTE.test(code)
+          ? await attributesToQueries(code, { bytes: 'bytes', text: 'raw' })
+          : []
+        const { urlWriter: writer } = host
+        if (!writer || !URL_CALL_HINT.test(code)) return applyEdits(code, imports, settings.sourcemap)
+        const bundlesScripts = Boolean(findFeature(host.plugins(this), 'workers'))
+        const module = { context: this, code, id, settings, writer, isHandled, bundlesScripts }
+        const { edits, meta } = await rewriteUrlCalls(module)
+        const edited = await applyEdits(code, [...imports, ...edits], settings.sourcemap)
+        return edited && { ...edited, meta }
+      },
+    },
+  }
+}

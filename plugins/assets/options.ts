@@ -1,0 +1,16 @@
+import type { RulesFor } from '../../shared/options/check.ts'
+import { PATTERN_RULE, type FilterPattern } from '../../shared/options/feature.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+
+export interface AssetsOptions extends FileOptions {
+  /** More files to treat as assets, beside the known image, media and font types. */
+  assetsInclude?: FilterPattern
+  /** Copy the files of `publicDir` into the output folder. Default: `true`. */
+  copyPublicDir?: boolean
+}
+
+export const ASSETS_RULES: RulesFor<AssetsOptions> = {
+  ...FILE_RULES,
+  assetsInclude: PATTERN_RULE,
+  copyPublicDir: 'boolean',
+}

@@ -1,0 +1,39 @@
+import { constants, readdirSync, realpathSync, statSync } from 'node:fs'
+import { copyFile, mkdir } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
+import { isInside, resolvePath } from '../../shared/paths.ts'
+
+export const outputFolder = (output: NormalizedOutputOptions): string =>
+  resolvePath(output.dir ?? dirname(output.file ?? '.'))
+
+/** The names of the files below a folder. Links are followed, apart from those that lead back up or nowhere. */
+function listFiles(folder: string, parents: string[] = []): string[] {
+  const real = realpathSync(folder)
+  if (parents.includes(real)) return []
+  return readdirSync(folder).flatMap((name) => {
+    const path = join(folder, name)
+    const stats = statSync(path, { throwIfNoEntry: false })
+    if (stats?.isDirectory()) return listFiles(path, [...parents, real]).map((below) => `${name}/${below}`)
+    return stats?.isFile() ? [name] : []
+  })
+}
+
+/**
+ * Copies the public folder into the output folder, where a built file of the same name wins. These files are not
+ * emitted, because plugins would then process them, and a large video would pass through memory.
+ */
+export async function copyPublicFolder(
+  publicDir: string,
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): Promise<void> {
+  const outputDir = outputFolder(output)
+  // An output folder inside the public folder is served with it.
+  if (isInside(publicDir, outputDir) || !statSync(publicDir, { throwIfNoEntry: false })?.isDirectory()) return
+  for (const name of listFiles(publicDir)) {
+    if (bundle[name]) continue
+    await mkdir(dirname(join(outputDir, name)), { recursive: true })
+    await copyFile(join(publicDir, name), join(outputDir, name), constants.COPYFILE_FICLONE)
+  }
+}

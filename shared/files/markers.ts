@@ -1,0 +1,69 @@
+import type { NormalizedOutputOptions, PluginContext, RenderedChunk } from 'rollup'
+import type { NeedsProvider } from '../chunk-needs.ts'
+import { applyEdits, type Edit } from '../edits.ts'
+import type { Plugin } from '../types/plugin.ts'
+import { captureScript, scriptUrlCode } from './script-url.ts'
+import type { FileSettings } from './settings.ts'
+import type { UrlSite } from './url-expression.ts'
+
+/** The chunk in which a marker ended up. */
+export interface MarkerSite extends UrlSite {
+  context: PluginContext
+  output: NormalizedOutputOptions
+  chunk: RenderedChunk
+  /** All chunks of the output. */
+  chunks: Record<string, RenderedChunk>
+  /** Gathers the output files that the chunk refers to. */
+  needs: Set<string>
+}
+
+export interface Markers<Payload> {
+  /** An expression that stands for the payload until its chunk is rendered. */
+  mark(payload: Payload): string
+  /** Spread these into the plugin. */
+  hooks: Pick<Plugin, 'api' | 'outputOptions' | 'renderChunk'>
+}
+
+/**
+ * A file's URL depends on the output's format and on the chunk that refers to it, so modules hold markers, and `render`
+ * turns each into code before the chunk is hashed. A marker carries all that it needs: it is as good in a cached module
+ * as in a fresh one, and when tree-shaking drops it, nothing is emitted for it.
+ */
+export function createMarkers<Payload>(
+  name: string,
+  settings: () => FileSettings,
+  render: (payload: Payload, site: MarkerSite) => Promise<string>,
+): Markers<Payload> {
+  const callee = `__web_${name}__`
+  const pattern = new RegExp(`(?:/\\*\\s*[#@]__PURE__\\s*\\*/\\s*)?${callee}\\(\\s*["'\`]([\\w-]+)["'\`]\\s*\\)`, 'g')
+  const needsByOutput = new WeakMap<NormalizedOutputOptions, Map<string, Set<string>>>()
+  const chunkNeeds: NeedsProvider = (output, fileName) => ({
+    assets: [...(needsByOutput.get(output)?.get(fileName) ?? [])],
+  })
+  const hasMarkers = ({ modules }: RenderedChunk): boolean =>
+    Object.values(modules).some(({ code }) => code?.includes(callee))
+
+  return {
+    mark: (payload) => `/*#__PURE__*/${callee}("${Buffer.from(JSON.stringify(payload)).toString('base64url')}")`,
+    hooks: {
+      api: { chunkNeeds },
+      outputOptions: (output) => captureScript(output, (chunk) => !settings().worker && hasMarkers(chunk)),
+      renderChunk: {
+        order: 'pre',
+        async handler(code, chunk, output, { chunks }) {
+          if (!code.includes(callee)) return null
+          const needs = new Set<string>()
+          needsByOutput.set(output, (needsByOutput.get(output) ?? new Map()).set(chunk.fileName, needs))
+          const scriptUrl = scriptUrlCode(chunk.fileName, output.format, settings(), true)
+          const site = { context: this, output, chunk, chunks, needs, scriptUrl, settings: settings() }
+          const edits: Edit[] = []
+          for (const { 0: marker, 1: encoded, index } of code.matchAll(pattern)) {
+            const text = await render(JSON.parse(Buffer.from(encoded, 'base64url').toString()), site)
+            edits.push({ start: index, end: index + marker.length, text })
+          }
+          return applyEdits(code, edits, Boolean(output.sourcemap))
+        },
+      },
+    },
+  }
+}

@@ -1,0 +1,53 @@
+import type { InternalModuleFormat, OutputOptions, RenderedChunk } from 'rollup'
+import { jsString } from '../escape.ts'
+import { relativeUrl } from './output-url.ts'
+import type { FileSettings } from './settings.ts'
+
+/** A worker that starts from a blob finds the URL that it stands for in this global. */
+export const WORKER_URL_GLOBAL = 'self.__webWorkerUrl'
+export const WORKER_URL_CODE: string = `(${WORKER_URL_GLOBAL} || self.location.href)`
+
+const CURRENT_SCRIPT = 'document.currentScript'
+const CAPTURED_SCRIPT = '__webScript'
+
+// The split name keeps other bundlers from looking for Node's module.
+const NODE_URL = `require("u" + "rl").pathToFileURL(__filename).href`
+
+/** Without a script element, the best guess is that the page lies at the top of the output folder. */
+const pageUrl = (chunkName: string, script: string): string =>
+  `${script} && ${script}.tagName === "SCRIPT" && ${script}.src || new URL(${jsString(relativeUrl('page', chunkName))}, document.baseURI).href`
+
+/**
+ * Code that gives a chunk's own URL, wherever its format runs. A classic script knows that only while it starts, so
+ * code that runs later needs `captured`, and `captureScript` in its plugin.
+ */
+export function scriptUrlCode(
+  chunkName: string,
+  format: InternalModuleFormat,
+  { worker }: Pick<FileSettings, 'worker'>,
+  captured = false,
+): string {
+  if (worker?.lacksImportMeta) return WORKER_URL_CODE
+  if (format === 'es') return 'import.meta.url'
+  if (format === 'system') return 'module.meta.url'
+  const inPage = pageUrl(chunkName, captured ? CAPTURED_SCRIPT : CURRENT_SCRIPT)
+  const inBrowser = `typeof document === "undefined" ? location.href : ${inPage}`
+  return format === 'iife' || format === 'amd'
+    ? `(${inBrowser})`
+    : `(typeof __filename === "string" ? ${NODE_URL} : ${inBrowser})`
+}
+
+const CAPTURE = `var ${CAPTURED_SCRIPT} = typeof document === "undefined" ? null : ${CURRENT_SCRIPT};`
+
+/** Output options under which the chunks that `need` it remember their script element. */
+export function captureScript(output: OutputOptions, need: (chunk: RenderedChunk) => boolean): OutputOptions | null {
+  if (/^(?:es|esm|module|system|systemjs)$/.test(output.format ?? 'es')) return null
+  const { intro } = output
+  return {
+    ...output,
+    async intro(chunk) {
+      const stated = (typeof intro === 'function' ? await intro(chunk) : intro) ?? ''
+      return need(chunk) && !stated.includes(CAPTURE) ? `${stated}${stated && '\n'}${CAPTURE}` : stated
+    },
+  }
+}
