@@ -1,18 +1,93 @@
+import type { CSSModulesConfig, CustomAtRules, TransformOptions } from 'lightningcss'
+import type { AcceptedPlugin, ProcessOptions } from 'postcss'
+import type { ExistingRawSourceMap } from 'rollup'
 import type { RulesFor } from './check.ts'
+
+/** The keys that a CSS module exports for `a-b_c`: `aBC` in camel case and `aB_c` with dashes, `Only` without the original. */
+export type LocalsConvention =
+  | 'camelCase'
+  | 'camelCaseOnly'
+  | 'dashes'
+  | 'dashesOnly'
+  | ((name: string, scopedName: string, file: string) => string | string[])
+
+/** How `*.module.*` files are scoped, and what they export. */
+export interface CssModulesOptions {
+  /** Whether a name without `:local` or `:global` is scoped. Default: `'local'`. */
+  scopeBehaviour?: 'global' | 'local'
+  /** Files in which names are global unless they are marked `:local`. */
+  globalModulePaths?: RegExp[]
+  /** Export global names too. Default: `false`. */
+  exportGlobals?: boolean
+  /** A pattern like `'[name]__[local]_[hash:base64:5]'`, or a function. Default: `_`, the name, `_` and a hash of the file's path. */
+  generateScopedName?: string | ((name: string, file: string, css: string) => string)
+  /** Text that goes into each hash. */
+  hashPrefix?: string
+  /** The spelling of the exported keys. Default: as written. */
+  localsConvention?: LocalsConvention
+  /** Called with the exports of each module. */
+  getJSON?: (file: string, exports: Record<string, string>, outputFile: string) => unknown
+  /** Write `x.module.css.d.ts` beside each module. Default: `false`. */
+  dts?: boolean
+}
+
+type SourceWithData = string | { content: string; map?: ExistingRawSourceMap }
+
+/** The preprocessor's own options, and one more. */
+export interface PreprocessorOptions {
+  /** Text to put before each stylesheet, or a function that gives the whole source. */
+  additionalData?: string | ((source: string, file: string) => SourceWithData | Promise<SourceWithData>)
+  [option: string]: any
+}
+
+export interface PostcssOptions extends Omit<ProcessOptions, 'from' | 'to'> {
+  /** The plugins, in order. */
+  plugins?: (AcceptedPlugin | false | null | undefined)[]
+}
+
+type SetForEachFile = 'filename' | 'code' | 'sourceMap' | 'inputSourceMap' | 'analyzeDependencies' | 'cssModules'
+
+export interface LightningcssOptions extends Omit<TransformOptions<CustomAtRules>, SetForEachFile> {
+  /** How Lightning CSS scopes `*.module.*` files. */
+  cssModules?: boolean | CSSModulesConfig
+}
+
 /** How stylesheets are compiled. */
 export interface CssOptions {
   /** What processes CSS. Default: `'postcss'`. */
   transformer?: 'postcss' | 'lightningcss'
   /** Options for CSS modules, or `false` to treat them as plain CSS. */
-  modules?: Record<string, any> | false
+  modules?: CssModulesOptions | false
   /** Options for Sass, Less and Stylus, by file extension. */
-  preprocessorOptions?: Record<string, Record<string, any>>
-  /** A PostCSS config, or the folder to look for one in. Default: the root. */
-  postcss?: string | Record<string, any>
+  preprocessorOptions?: { [Language in 'scss' | 'sass' | 'less' | 'styl' | 'stylus']?: PreprocessorOptions }
+  /** A PostCSS config, or the file or folder to find one in. Default: the root. */
+  postcss?: string | PostcssOptions
   /** Options for Lightning CSS. */
-  lightningcss?: Record<string, any>
+  lightningcss?: LightningcssOptions
   /** Make source maps for CSS in dev. Default: `false`. */
   devSourcemap?: boolean
+  /**
+   * A module, relative to the root, that says where imported styles go, in dev and in a build. Its default export is
+   * a node such as a shadow root, or a function that places a `<style>` element. Default: the document.
+   */
+  styleTarget?: string
+}
+
+const MODULES_RULES: RulesFor<CssModulesOptions> = {
+  scopeBehaviour: "'global'|'local'",
+  globalModulePaths: 'array',
+  exportGlobals: 'boolean',
+  generateScopedName: 'string|function',
+  hashPrefix: 'string',
+  localsConvention: "'camelCase'|'camelCaseOnly'|'dashes'|'dashesOnly'|function",
+  getJSON: 'function',
+  dts: 'boolean',
+}
+
+/** The rules for what is inside the options that `CSS_RULES` only knows as objects. */
+export const NESTED_CSS_RULES = {
+  modules: MODULES_RULES,
+  preprocessorOptions: { scss: 'object', sass: 'object', less: 'object', styl: 'object', stylus: 'object' },
 }
 
 export const CSS_RULES: RulesFor<CssOptions> = {
@@ -22,4 +97,5 @@ export const CSS_RULES: RulesFor<CssOptions> = {
   postcss: 'string|object',
   lightningcss: 'object',
   devSourcemap: 'boolean',
+  styleTarget: 'string',
 }

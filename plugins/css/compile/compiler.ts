@@ -1,0 +1,102 @@
+import { isAbsolute } from 'node:path'
+import type { FileSettings } from '../../../shared/files/settings.ts'
+import { resolvePath, toPosix } from '../../../shared/paths.ts'
+import { applyConvention } from '../modules/exports.ts'
+import { identityOf } from '../modules/identity.ts'
+import { linkModule, type Unlinked } from '../modules/link.ts'
+import type { CssPluginOptions } from '../options.ts'
+import { requestForFile, type StyleRequest } from '../request.ts'
+import type { Job } from './job.ts'
+import type { Sheet } from './maps.ts'
+import { isPostcssConfig, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
+import { cleanSource, readStyle } from './read.ts'
+import { StyleResolver, type AskPlugins } from './resolver.ts'
+import { transformSource } from './transform.ts'
+
+/** Plain CSS whose URLs are all relative to `file`, and what went into it. */
+export interface Compiled extends Sheet, Pick<Job, 'file' | 'dependencies' | 'globs' | 'warnings'> {
+  /** What a CSS module exports. */
+  exports?: Record<string, string>
+  /** The files of the modules that this one takes names from, which must apply before it. */
+  composed: string[]
+}
+
+/** Compiles stylesheets. It needs no bundler, so builds, the dev server and `preprocessCSS` share it. */
+export class StyleCompiler {
+  readonly options: CssPluginOptions
+  readonly settings: FileSettings
+  #config?: Promise<PostcssConfig | undefined>
+  /** So that a module which many others compose from is compiled once. */
+  readonly #modules = new Map<string, { source: string; result: Promise<Unlinked> }>()
+
+  constructor(options: CssPluginOptions, settings: FileSettings) {
+    this.options = options
+    this.settings = settings
+  }
+
+  /** Drops what a changed file may have made stale. */
+  forget(file: string): void {
+    this.#modules.clear()
+    if (isPostcssConfig(file) || file.endsWith('package.json')) this.#config = undefined
+  }
+
+  createResolver(askPlugins?: AskPlugins): StyleResolver {
+    return new StyleResolver(this.options, this.settings, askPlugins)
+  }
+
+  async compile(source: string, request: StyleRequest, askPlugins?: AskPlugins): Promise<Compiled> {
+    const { modules = {} } = this.options
+    const isModule = request.isModule && modules !== false
+    const unlinked = await this.#transform(source, { ...request, isModule }, askPlugins)
+    const { file, dependencies, globs, warnings } = unlinked.job
+    if (!isModule) return { css: unlinked.css, map: unlinked.map, file, dependencies, globs, warnings, composed: [] }
+
+    const open = (other: string): Promise<Unlinked> =>
+      this.#transform(readStyle(other), { ...requestForFile(other), isModule }, askPlugins)
+    const linked = await linkModule(unlinked, open, request.use !== 'apply')
+    const exports = applyConvention(linked.exports, modules.localsConvention, file)
+    await modules.getJSON?.(file, exports, file)
+    return { ...linked, file, globs, warnings, exports }
+  }
+
+  #transform(source: string, request: StyleRequest, askPlugins?: AskPlugins): Promise<Unlinked> {
+    if (!request.isModule) return this.#run(source, request, askPlugins)
+    const key = request.path + request.query
+    const known = this.#modules.get(key)
+    if (known?.source === source) return known.result
+    const result = this.#run(source, request, askPlugins)
+    this.#modules.set(key, { source, result })
+    result.catch(() => this.#modules.delete(key))
+    return result
+  }
+
+  async #run(source: string, request: StyleRequest, askPlugins?: AskPlugins): Promise<Unlinked> {
+    const { options, settings } = this
+    const path = request.path.replaceAll('\0', '')
+    const file = isAbsolute(path) ? toPosix(path) : resolvePath(settings.root, path)
+    const job: Job = {
+      file,
+      get identity() {
+        return identityOf(file, request.query, settings.root)
+      },
+      options,
+      settings,
+      resolver: this.createResolver(askPlugins),
+      dependencies: new Set(),
+      globs: [],
+      warnings: [],
+    }
+    const config = await this.#postcssConfig()
+    if (config?.file) job.dependencies.add(config.file)
+    return { ...(await transformSource(cleanSource(source), request, job, config)), job }
+  }
+
+  #postcssConfig(): Promise<PostcssConfig | undefined> | undefined {
+    if (this.options.transformer === 'lightningcss') return undefined
+    this.#config ??= loadPostcssConfig(this.options.postcss, this.settings.root).catch((error: unknown) => {
+      this.#config = undefined
+      throw error
+    })
+    return this.#config
+  }
+}

@@ -1,0 +1,136 @@
+import { realpathSync } from 'node:fs'
+import { basename, dirname, isAbsolute } from 'node:path'
+import type { ResolverFactory } from 'oxc-resolver'
+import { findPublicFile } from '../../../shared/files/public-files.ts'
+import type { FileSettings } from '../../../shared/files/settings.ts'
+import { pathOf } from '../../../shared/ids.ts'
+import { lazyRequire } from '../../../shared/lazy.ts'
+import type { Alias, AliasOptions } from '../../../shared/options/resolve.ts'
+import { foldersUp, isFile, resolvePath, toPosix } from '../../../shared/paths.ts'
+import { decodePath, splitUrl } from '../../../shared/urls.ts'
+import type { CssPluginOptions } from '../options.ts'
+
+/** Who is asking: an import in one of the languages, or a `url()`. */
+export type Lookup = keyof typeof LOOKUPS
+
+/** The build's own resolution, which knows the other plugins. */
+export type AskPlugins = (specifier: string, importer: string) => Promise<string | undefined>
+
+const LOOKUPS = {
+  css: { fields: ['style'], extensions: ['.css'] },
+  sass: { fields: ['sass', 'style'], extensions: ['.scss', '.sass', '.css'] },
+  less: { fields: ['less', 'style'], extensions: ['.less', '.css'] },
+  stylus: { fields: ['stylus', 'style'], extensions: ['.styl', '.stylus', '.css'] },
+  url: { fields: [], extensions: [] },
+}
+
+const oxc = lazyRequire<typeof import('oxc-resolver')>('oxc-resolver')
+
+const listAliases = (aliases: AliasOptions = []): readonly Alias[] =>
+  Array.isArray(aliases) ? aliases : Object.entries(aliases).map(([find, replacement]) => ({ find, replacement }))
+
+const matchesAlias = (specifier: string, { find }: Alias): boolean =>
+  typeof find === 'string'
+    ? specifier === find || specifier.startsWith(find.endsWith('/') ? find : `${find}/`)
+    : specifier.search(find) >= 0
+
+/** The file that a path stands for, when its extension, its `index` or the `_` of a Sass partial may be left out. */
+export function completePath(path: string, lookup: Lookup): string | undefined {
+  const { extensions } = LOOKUPS[lookup]
+  const stems = [path, `${path}/index`].flatMap((stem) =>
+    lookup === 'sass' ? [stem, `${dirname(stem)}/_${basename(stem)}`] : [stem],
+  )
+  const exact = lookup === 'sass' ? stems.slice(0, 2).filter((stem) => /\.(?:s[ac]|c)ss$/i.test(stem)) : [path]
+  return exact.find(isFile) ?? extensions.flatMap((extension) => stems.map((stem) => stem + extension)).find(isFile)
+}
+
+/** Finds the files that one stylesheet names. Unlike in JavaScript, a bare name is first of all a relative path. */
+export class StyleResolver {
+  readonly #options: NonNullable<CssPluginOptions['resolve']>
+  readonly #settings: FileSettings
+  readonly #askPlugins?: AskPlugins
+  readonly #packages = new Map<Lookup, ResolverFactory>()
+
+  constructor(options: CssPluginOptions, settings: FileSettings, askPlugins?: AskPlugins) {
+    this.#options = options.resolve ?? {}
+    this.#settings = settings
+    this.#askPlugins = askPlugins
+  }
+
+  /** Looks without the other plugins, for preprocessors that cannot wait. */
+  findSync(specifier: string, importer: string, lookup: Lookup): string | undefined {
+    const alias = listAliases(this.#options.alias).find((candidate) => matchesAlias(specifier, candidate))
+    const name = alias ? specifier.replace(alias.find, alias.replacement) : specifier
+    const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
+    return file && (this.#options.preserveSymlinks ? toPosix(file) : toPosix(realpathSync.native(file)))
+  }
+
+  async find(specifier: string, importer: string, lookup: Lookup): Promise<string | undefined> {
+    return this.findSync(specifier, importer, lookup) ?? this.findByPlugins(specifier, importer, lookup)
+  }
+
+  async findByPlugins(specifier: string, importer: string, lookup: Lookup): Promise<string | undefined> {
+    // A plugin that throws for a name that it doesn't know would hide our own message, which has the position.
+    const id = await this.#askPlugins?.(specifier, importer).catch(() => undefined)
+    if (!id || !isAbsolute(id)) return undefined
+    const file = completePath(pathOf(id), lookup)
+    return file && (lookup === 'url' || !/\.[cm]?js$/.test(file)) ? toPosix(file) : undefined
+  }
+
+  /** Finds the file of a URL, which may have percent escapes, a query and a fragment. */
+  async findUrl(url: string, importer: string, lookup: Lookup): Promise<string | undefined> {
+    const { path } = splitStyleUrl(url)
+    const decoded = decodePath(path)
+    const asWritten = decoded === path ? undefined : () => this.findSync(path, importer, lookup)
+    return this.findSync(decoded, importer, lookup) ?? asWritten?.() ?? this.findByPlugins(decoded, importer, lookup)
+  }
+
+  #findPath(name: string, importer: string, lookup: Lookup): string | undefined {
+    if (!name.startsWith('/')) return completePath(resolvePath(dirname(importer), name), lookup)
+    return (
+      findPublicFile(name, this.#settings) ??
+      completePath(resolvePath(this.#settings.root, `.${name}`), lookup) ??
+      completePath(name, lookup)
+    )
+  }
+
+  #findInPackage(specifier: string, importer: string, lookup: Lookup): string | undefined {
+    if (/^\.{0,2}\//.test(specifier) || isAbsolute(specifier)) return undefined
+    const name = specifier.replace(/^(?:~(?!\/)|pkg:)/, '')
+    const { extensions } = LOOKUPS[lookup]
+    for (const from of [importer, `${this.#settings.root}/package.json`]) {
+      const { path } = this.#packageResolver(lookup).resolveFileSync(from, name)
+      if (path && (lookup === 'url' || extensions.some((extension) => path.endsWith(extension)))) return path
+      // Partials, and stylesheets that a package's `exports` forgot.
+      for (const folder of foldersUp(dirname(from))) {
+        const file = completePath(resolvePath(folder, 'node_modules', name), lookup)
+        if (file) return file
+      }
+    }
+    return undefined
+  }
+
+  #packageResolver(lookup: Lookup): ResolverFactory {
+    if (!this.#packages.has(lookup)) {
+      const { fields, extensions } = LOOKUPS[lookup]
+      const mode = process.env.NODE_ENV === 'production' ? 'production' : 'development'
+      const conditions = (this.#options.conditions ?? [mode]).map((name) => (name.includes('|') ? mode : name))
+      const resolver = new (oxc().ResolverFactory)({
+        conditionNames: [...fields, ...conditions.filter((name) => !['module', 'browser', 'node'].includes(name))],
+        mainFields: [...fields, 'main'],
+        mainFiles: lookup === 'sass' ? ['index', '_index'] : ['index'],
+        extensions,
+        symlinks: false,
+        ...(this.#options.tsconfigPaths !== false && { tsconfig: 'auto' }),
+      })
+      this.#packages.set(lookup, resolver)
+    }
+    return this.#packages.get(lookup)!
+  }
+}
+
+/** Splits a URL, where a leading `#` starts a subpath import or an alias and no fragment. */
+export function splitStyleUrl(url: string): ReturnType<typeof splitUrl> {
+  const parts = splitUrl(url.slice(1))
+  return { ...parts, path: url.slice(0, 1) + parts.path }
+}

@@ -1,0 +1,18 @@
+import { defineFeature } from '../../shared/feature.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { cssBuild } from './build.ts'
+import { cssDev } from './dev.ts'
+import { CSS_PLUGIN_RULES, type CssPluginOptions } from './options.ts'
+
+export type { CssModulesOptions } from '../../shared/options/css.ts'
+export type { CssPluginOptions }
+
+/** Compiles CSS, CSS modules, Sass, Less and Stylus, and writes the stylesheets that each chunk needs. */
+export const css: (options?: CssPluginOptions) => Plugin[] = defineFeature({
+  name: 'css',
+  rules: CSS_PLUGIN_RULES,
+  build: cssBuild,
+  dev: cssDev,
+})
+
+export { css as default, cssDev }

@@ -1,0 +1,88 @@
+import postcss, { AtRule, Rule, type Node, type PluginCreator, type Root } from 'postcss'
+import parseValue from 'postcss-value-parser'
+import { lazyRequire } from '../../../shared/lazy.ts'
+import type { ImportedName, ModuleNames } from '../compile/job.ts'
+import { importPlaceholder, type Scoping } from './scoping.ts'
+
+interface IcssUtils {
+  extractICSS(root: Root): { icssImports: Record<string, Record<string, string>>; icssExports: Record<string, string> }
+  replaceSymbols(root: Root, replacements: Record<string, string>): void
+  replaceValueSymbols(value: string, replacements: Record<string, string>): string
+}
+
+const icss = lazyRequire<IcssUtils>('icss-utils')
+const values = lazyRequire<PluginCreator<object>>('postcss-modules-values')
+const localByDefault = lazyRequire<PluginCreator<object>>('postcss-modules-local-by-default')
+const extractImports = lazyRequire<PluginCreator<object>>('postcss-modules-extract-imports')
+const scope = lazyRequire<PluginCreator<object>>('postcss-modules-scope')
+
+/** Scopes the names in a tree. Names from other modules become placeholders. */
+export function scopeTree(root: Root, { mode, exportGlobals, scopedName }: Scoping): ModuleNames {
+  const restoreScopes = liftScopeSelectors(root)
+  const classes = new Set<string>()
+  const generateScopedName = (name: string): string => {
+    classes.add(name)
+    return scopedName(name)
+  }
+  const plugins = [
+    values()(),
+    localByDefault()({ mode }),
+    extractImports()(),
+    scope()({ exportGlobals, generateScopedName }),
+  ]
+  try {
+    postcss(plugins).process(root, { from: undefined, map: false }).sync()
+  } catch (error) {
+    throw withPosition(error as Error, root)
+  }
+  restoreScopes()
+
+  const { icssImports, icssExports } = icss().extractICSS(root)
+  const imports: ImportedName[] = []
+  const placeholders: Record<string, string> = Object.create(null)
+  for (const [specifier, names] of Object.entries(icssImports)) {
+    for (const [alias, name] of Object.entries(names)) {
+      placeholders[alias] = importPlaceholder(imports.length)
+      imports.push({ placeholder: placeholders[alias], specifier, name })
+    }
+  }
+  if (imports.length) icss().replaceSymbols(root, placeholders)
+  const exports = Object.entries(icssExports).map(
+    ([key, value]) => [key, icss().replaceValueSymbols(value, placeholders)] as const,
+  )
+  return { exports: new Map(exports), classes, imports }
+}
+
+/** The plugins report a misplaced `composes` or `:global` without a position, but quote its selector. */
+function withPosition(error: Error, root: Root): Error {
+  if (error.name === 'CssSyntaxError' || 'code' in error) return error
+  let culprit: Node | undefined
+  if (error.message.startsWith('composition')) {
+    // Each `composes` before the faulty one is gone by now.
+    root.walkDecls(/^compose/i, (declaration) => void (culprit ??= declaration))
+    return (culprit ?? root).error(
+      'composes works only in a rule that is not nested and whose selector is one local class',
+    )
+  }
+  root.walkRules((rule) => void (culprit ??= /:global|:local(?!\()/.test(rule.selector) ? rule : undefined))
+  return (culprit ?? root).error(error.message)
+}
+
+/**
+ * The plugins cut the prelude of `@scope` at every "to", even in `.button`, and scope only lone classes there. So its
+ * selectors go through them as rules. The function that this returns puts them back.
+ */
+function liftScopeSelectors(root: Root): () => void {
+  const restorers: (() => void)[] = []
+  root.walkAtRules(/^scope$/i, (atRule: AtRule) => {
+    const prelude = parseValue(atRule.params)
+    const groups = prelude.nodes.filter((node) => node.type === 'function')
+    const rules = groups.map(({ nodes }) => new Rule({ selector: parseValue.stringify(nodes), source: atRule.source }))
+    atRule.assign({ params: '' }).before(rules)
+    restorers.push(() => {
+      groups.forEach((group, index) => (group.nodes = parseValue(rules[index].remove().selector).nodes))
+      atRule.params = prelude.toString()
+    })
+  })
+  return () => restorers.forEach((restore) => restore())
+}

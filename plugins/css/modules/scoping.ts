@@ -1,0 +1,70 @@
+import { createHash } from 'node:crypto'
+import { posix } from 'node:path'
+import { problem } from '../../../shared/errors.ts'
+import { shortHash } from '../../../shared/hash.ts'
+import { relativePath } from '../../../shared/paths.ts'
+import type { Job } from '../compile/job.ts'
+
+/** How the names of one CSS module are scoped. */
+export interface Scoping {
+  mode: 'local' | 'global'
+  exportGlobals: boolean
+  /** Takes and gives a name as CSS spells it, with escapes. */
+  scopedName(name: string): string
+}
+
+export const importPlaceholder = (index: number): string => `__web_css_import_${index}__`
+
+const HASH = /^(?:(\w+):)?(?:content)?hash(?::([a-z]+\d*))?(?::(\d+))?$/i
+const DEFAULT_HASH_LENGTH = 16
+
+export function createScoping(css: string, { file, identity, options, settings }: Job): Scoping {
+  const { generateScopedName: naming, hashPrefix = '', ...modules } = options.modules || {}
+  const seed = `${hashPrefix}\0${identity}`
+  const fileHash = shortHash(seed)
+  const isGlobal =
+    modules.scopeBehaviour === 'global' || modules.globalModulePaths?.some((path) => file.search(path) >= 0)
+  return {
+    mode: isGlobal ? 'global' : 'local',
+    exportGlobals: modules.exportGlobals ?? false,
+    scopedName(name) {
+      if (!naming) return `_${name}_${fileHash}`
+      if (typeof naming === 'function') return naming(name, file, css)
+      return fillPattern(naming, name, relativePath(settings.root, file), seed)
+    },
+  }
+}
+
+function fillPattern(pattern: string, local: string, path: string, seed: string): string {
+  const { dir, name, ext } = posix.parse(path)
+  const parts = new Map(
+    Object.entries({
+      name,
+      ext: ext.slice(1),
+      folder: posix.basename(dir),
+      path: dir && `${dir.replaceAll('..', '_')}/`,
+    }),
+  )
+  const filled = pattern.replace(/\[([^\]]*)\]|[^[]+|\[/g, (text, key?: string) => {
+    if (key === 'local') return local
+    const value = key === undefined ? text : (parts.get(key) ?? hashPart(key, `${seed}\0${local}`))
+    return value.replace(/[^\w\u00a0-\uffff-]/g, '-')
+  })
+  return filled.replace(/^(?=-?\d|--)/, '_')
+}
+
+function hashPart(key: string, content: string): string {
+  const match = HASH.exec(key)
+  if (!match) {
+    throw problem({
+      code: 'INVALID_OPTION',
+      cause: `The pattern in modules.generateScopedName has the unknown part [${key}].`,
+      remedy: 'Use [local], [name], [ext], [folder], [path], [hash] or a form like [hash:base64:5].',
+    })
+  }
+  const [, , encoding = 'hex', length = DEFAULT_HASH_LENGTH] = match
+  return createHash('sha256')
+    .update(content)
+    .digest(encoding === 'hex' ? 'hex' : 'base64url')
+    .slice(0, Number(length))
+}

@@ -1,0 +1,54 @@
+import { isAbsolute } from 'node:path'
+import { importPeer } from '../../../shared/optional-peer.ts'
+import { isFile, resolvePath } from '../../../shared/paths.ts'
+import { isExternalUrl } from '../../../shared/urls.ts'
+import { mapSources, urlOfFile } from '../compile/maps.ts'
+import { readCleanStyle } from '../compile/read.ts'
+import { SourceError, type Input, type Output } from './preprocessor.ts'
+
+type LessModule = typeof import('less')
+
+/** Gives Less our resolution and decoding. What that doesn't find, Less looks for in its `paths`. */
+function filePlugin(less: LessModule, { find }: Input): Less.Plugin {
+  class Files extends less.FileManager {
+    override supports(name: string): boolean {
+      return !isExternalUrl(name)
+    }
+
+    // `@plugin` and `data-uri()` load synchronously, and are left to Less.
+    override supportsSync(): boolean {
+      return false
+    }
+
+    override async loadFile(...request: Parameters<Less.FileManager['loadFile']>): Promise<Less.FileLoadResult> {
+      const [name, folder, { ext }] = request
+      const filename = ext === '.js' ? undefined : find(name, resolvePath(folder, 'importer.less'))
+      return filename ? { filename, contents: readCleanStyle(filename) } : super.loadFile(...request)
+    }
+  }
+  return { install: (_, manager) => manager.addFileManager(new Files()) }
+}
+
+export async function compileLess(input: Input): Promise<Output> {
+  const { source, file, options, job } = input
+  const { default: less } = await importPeer<{ default: LessModule }>('less', job.settings.root, 'Compiling Less', file)
+  try {
+    const { css, map, imports } = await less.render(source, {
+      ...options,
+      filename: file,
+      plugins: [filePlugin(less, input), ...(options.plugins ?? [])],
+      sourceMap: { outputSourceFiles: true, disableSourcemapAnnotation: true, sourceMapBasepath: '\0' } as object,
+    })
+    const raw = map ? JSON.parse(map) : { sources: [], mappings: '' }
+    return {
+      css,
+      map: mapSources(raw, (path) => urlOfFile(isAbsolute(path) ? path : resolvePath(file, '..', path))),
+      loaded: imports.map((path) => resolvePath(path)).filter(isFile),
+    }
+  } catch (error) {
+    const { message, filename, line, column, type } = error as Less.RenderError
+    if (!type) throw error
+    const cause = message.replace(/^'(.*)' wasn't found\..*/s, 'Cannot find the stylesheet "$1"')
+    throw new SourceError(cause, { file: filename ? resolvePath(filename) : file, line, column })
+  }
+}

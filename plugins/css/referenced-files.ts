@@ -1,0 +1,67 @@
+import type { PluginContext } from 'rollup'
+import type { Edit } from '../../shared/edits.ts'
+import { problem } from '../../shared/errors.ts'
+import { findPublicFile } from '../../shared/files/public-files.ts'
+import { hasParameter } from '../../shared/ids.ts'
+import { decodePath } from '../../shared/urls.ts'
+import type { StyleCompiler } from './compile/compiler.ts'
+import { editSheet, type Sheet } from './compile/maps.ts'
+import { findMention } from './compile/read.ts'
+import { splitStyleUrl } from './compile/resolver.ts'
+import { findUrls, isLocalUrl, replaceUrl } from './compile/urls.ts'
+import type { StyleFile } from './meta.ts'
+import { askPluginsOf, type Style } from './sources.ts'
+
+export interface FileReference extends Omit<StyleFile, 'placeholder'> {
+  /** Whether the URL itself demands or forbids inlining. */
+  inline?: boolean
+}
+
+const FLAG = /^(?:inline|no-inline|url)$/
+
+function describe(url: string): Pick<FileReference, 'suffix' | 'inline'> {
+  const { query, fragment } = splitStyleUrl(url)
+  const kept = query
+    .slice(1)
+    .split('&')
+    .filter((parameter) => !FLAG.test(parameter))
+  const suffix = (query && kept.length ? `?${kept.join('&')}` : '') + fragment
+  if (hasParameter(query, 'url') || hasParameter(query, 'no-inline') || fragment) return { suffix, inline: false }
+  return { suffix, inline: hasParameter(query, 'inline') || undefined }
+}
+
+/** Replaces each URL that names a file with what `urlOf` gives for it. One that names none stays, with a warning. */
+export async function replaceFileUrls(
+  context: PluginContext,
+  style: Style,
+  compiler: StyleCompiler,
+  urlOf: (reference: FileReference) => Promise<string>,
+): Promise<Sheet> {
+  const { settings } = compiler
+  const resolver = compiler.createResolver(askPluginsOf(context))
+
+  async function rewrite(url: string): Promise<string | undefined> {
+    const rootPath = decodePath(splitStyleUrl(url).path)
+    if (findPublicFile(rootPath, settings)) return urlOf({ type: 'public', path: rootPath, ...describe(url) })
+    const path = await resolver.findUrl(url, style.file, 'url')
+    if (path) {
+      context.addWatchFile(path)
+      return urlOf({ type: 'asset', path, ...describe(url) })
+    }
+    const cause = `Cannot find the file "${url}".`
+    const remedy = 'The URL is left as it is. If no server provides it, correct the path.'
+    const place = findMention(url, [style.file, ...style.dependencies])
+    context.warn(problem({ code: 'CSS_URL_NOT_FOUND', cause, remedy, ...place }))
+    return undefined
+  }
+
+  const rewritten = new Map<string, string | undefined>()
+  const edits: Edit[] = []
+  for (const token of findUrls(style.css)) {
+    if (token.isImport || !isLocalUrl(token.url)) continue
+    if (!rewritten.has(token.url)) rewritten.set(token.url, await rewrite(token.url))
+    const url = rewritten.get(token.url)
+    if (url) edits.push(replaceUrl(token, url))
+  }
+  return editSheet(style, edits, style.file, Boolean(style.map))
+}

@@ -1,0 +1,30 @@
+import { problem } from '../../shared/errors.ts'
+import { jsString } from '../../shared/escape.ts'
+import { isFile, resolvePath } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { CssPluginOptions } from './options.ts'
+import placeStyleCode from './place-style.ts?bundle'
+
+const RUNTIME_ID = '\0web:place-style'
+const RUNTIME_FILTER = { id: /^\0web:place-style$/ }
+
+/** Whether styles go to the user's target. A server has no document to put them in. */
+export const hasStyleTarget = ({ styleTarget, consumer }: CssPluginOptions): boolean =>
+  Boolean(styleTarget) && consumer !== 'server'
+
+/** The imports that give a style's module `target` and `placeStyle`. */
+export function styleTargetImports({ root = '.', styleTarget = '' }: CssPluginOptions): string {
+  const file = resolvePath(root, styleTarget)
+  if (!isFile(file)) {
+    const cause = `The option "styleTarget" names "${styleTarget}", which is not a file.`
+    const remedy = 'Give the path, from the root, of a module whose default export is where styles go.'
+    throw problem({ code: 'INVALID_OPTION', cause, remedy })
+  }
+  return `import target from ${jsString(file)};\nimport { placeStyle } from ${jsString(RUNTIME_ID)};`
+}
+
+export const styleTargetRuntime = (): Plugin => ({
+  name: 'web:css-target',
+  resolveId: { filter: RUNTIME_FILTER, handler: () => RUNTIME_ID },
+  load: { filter: RUNTIME_FILTER, handler: () => placeStyleCode },
+})
