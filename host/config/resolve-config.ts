@@ -1,6 +1,9 @@
 import { defaultNodeEnv, resolveUserConfig } from '../../plugins/preset/config/resolve.ts'
+import { displayPath } from '../../shared/errors.ts'
+import { mergeConfig } from '../../shared/merge-config.ts'
 import type { ConfigEnv, InlineConfig } from '../../shared/options/config.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { loadConfigFromFile } from './load-config.ts'
 
 export async function resolveConfig(
   inlineConfig: InlineConfig,
@@ -10,7 +13,27 @@ export async function resolveConfig(
   isPreview = false,
 ): Promise<ResolvedConfig> {
   const wasNodeEnvSet = defaultNodeEnv(nodeEnv)
-  const isSsrBuild = command === 'build' && Boolean(inlineConfig.build?.ssr)
-  const env: ConfigEnv = { command, mode: inlineConfig.mode ?? defaultMode, isSsrBuild, isPreview }
-  return resolveUserConfig(inlineConfig, { env, wasNodeEnvSet, inlineConfig })
+  const envFor = ({ mode = defaultMode, build }: InlineConfig): ConfigEnv => ({
+    command,
+    mode,
+    isSsrBuild: command === 'build' && Boolean(build?.ssr),
+    isPreview,
+  })
+  const { configFile, root } = inlineConfig
+  const loaded = configFile === false ? null : await loadConfigFromFile(envFor(inlineConfig), configFile, root)
+  const merged = loaded ? mergeConfig(loaded.config, inlineConfig) : inlineConfig
+  const config = await resolveUserConfig(merged, {
+    env: envFor(merged),
+    wasNodeEnvSet,
+    inlineConfig,
+    configFile: loaded?.path,
+    configFileDependencies: loaded?.dependencies,
+    listedOnly: loaded?.listedOnly,
+  })
+  if (loaded?.skippedBuilds && command === 'build') {
+    config.logger.warn(
+      `${displayPath(loaded.path)} lists several builds, and only one is run. Run "rollup -c" for all.`,
+    )
+  }
+  return config
 }

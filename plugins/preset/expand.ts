@@ -1,13 +1,13 @@
 import type { InputOptions, MinimalPluginContext, OutputOptions, RollupOptions } from 'rollup'
 import { environmentConfig } from '../../shared/environment.ts'
 import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
-import { toArray } from '../../shared/objects.ts'
 import type { UserConfig } from '../../shared/options/config.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
-import { inputOptionsFor, outputOptionsFor } from './bundler-options.ts'
 import { defaultNodeEnv, resolveUserConfig } from './config/resolve.ts'
 import { fromRollupConfig } from './from-rollup-config.ts'
+import { inputOptionsFor } from './input-options.ts'
+import { outputOptionsFor, statedOutputs } from './output-options.ts'
 
 /** Resolves the config of a build that the bundler itself was started for. */
 export async function resolveForBundler(
@@ -21,7 +21,7 @@ export async function resolveForBundler(
   // The bundler has these plugins' `options` hooks on its own list.
   const plugins = listed.map((plugin) => (plugin.options ? { ...plugin, options: undefined } : plugin))
   const { cache: _cache, ...stated } = input
-  const { config: given } = await fromRollupConfig({ ...stated, plugins })
+  const { config: given } = await fromRollupConfig({ ...stated, plugins }, process.cwd())
   const build: UserConfig['build'] = {
     ...(isServed && { minify: false, reportCompressedSize: false }),
     ...given.build,
@@ -44,21 +44,30 @@ const outputDefaults = (config: EnvironmentConfig): Plugin => ({
   outputOptions: {
     order: 'pre',
     handler(stated): OutputOptions {
-      const [only, ...more] = toArray(config.build.rollupOptions.output)
+      const [only, ...more] = statedOutputs(config)
       return outputOptionsFor(config, more.length ? stated : { ...stated, ...only })
     },
   },
 })
 
+/** Rollup's CLI and watcher write the outputs in the config's own list, so further ones (a library's formats) go there. */
+function addOutputs({ output }: RollupOptions, config: EnvironmentConfig): void {
+  const wanted = statedOutputs(config)
+  if (!Array.isArray(output) || wanted.length <= output.length) return
+  const [first] = output
+  output.splice(0, Infinity, ...wanted.map((each) => ({ ...first, ...each })))
+}
+
 /** The build's options with the preset's plugins in place of the preset. */
 export async function expandPreset(
   context: MinimalPluginContext,
-  input: InputOptions,
+  input: RollupOptions,
   config: EnvironmentConfig,
 ): Promise<InputOptions> {
-  const extra = await flattenPlugins(config.build.rollupOptions.plugins as Plugin[])
-  const plugins = [outputDefaults(config), ...config.plugins, ...extra]
-  let options: InputOptions = { ...input, ...inputOptionsFor(config), plugins }
+  addOutputs(input, config)
+  const own = await inputOptionsFor(config)
+  const plugins = [outputDefaults(config), ...own.plugins]
+  let options: InputOptions = { ...input, ...own, plugins }
   // The bundler listed the `options` hooks before these plugins were there.
   for (const plugin of pluginsWithHook(plugins, 'options')) {
     options = (await handlerOf(plugin.options).call(context, options)) ?? options

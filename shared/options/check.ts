@@ -25,7 +25,9 @@ const levenshtein = lazyRequire<typeof import('fastest-levenshtein')>('fastest-l
 export function didYouMean(name: string, known: readonly string[]): string {
   const distanceTo = (other: string): number => levenshtein().distance(name.toLowerCase(), other.toLowerCase())
   const [closest] = known.toSorted((a, b) => distanceTo(a) - distanceTo(b))
-  return closest && distanceTo(closest) <= Math.max(1, Math.min(3, name.length / 3)) ? `Did you mean "${closest}"?` : ''
+  return closest && distanceTo(closest) <= (name.length < 5 ? 1 : name.length < 10 ? 2 : 3)
+    ? `Did you mean "${closest}"?`
+    : ''
 }
 
 const kindOf = (value: unknown): string =>

@@ -2,15 +2,16 @@ import { builtinModules } from 'node:module'
 import { withoutUndefined } from '../../../shared/objects.ts'
 import type { EnvironmentOptions, UserConfig } from '../../../shared/options/config.ts'
 import type { ResolvedResolveOptions } from '../../../shared/options/resolve.ts'
+import {
+  defaultClientConditions,
+  defaultClientMainFields,
+  defaultExternalConditions,
+  defaultServerConditions,
+  defaultServerMainFields,
+} from '../../../shared/options/resolve-defaults.ts'
 import type { ResolvedEnvironmentOptions } from '../../../shared/types/resolved-config.ts'
 import { resolveBuildOptions } from './build.ts'
 import { aliasList, mergeConfig } from '../../../shared/merge-config.ts'
-
-export const defaultClientConditions: readonly string[] = ['module', 'browser', 'development|production']
-export const defaultServerConditions: readonly string[] = ['module', 'node', 'development|production']
-export const defaultExternalConditions: readonly string[] = ['node', 'module-sync']
-export const defaultClientMainFields: readonly string[] = ['browser', 'module', 'jsnext:main', 'jsnext']
-export const defaultServerMainFields: readonly string[] = ['module', 'jsnext:main', 'jsnext']
 
 /** Each environment's options, with what the top level and `ssr` say for it. */
 export function gatherEnvironments(config: UserConfig, needsSsr: boolean): Record<string, EnvironmentOptions> {

@@ -1,8 +1,9 @@
-import { posix } from 'node:path'
-import type { InputOption, InputOptions, OutputOptions } from 'rollup'
+import type { InputOption, InputOptions, RollupLog } from 'rollup'
 import { problem } from '../../shared/errors.ts'
+import { flattenPlugins } from '../../shared/hooks.ts'
 import { withoutUndefined } from '../../shared/objects.ts'
 import { isFile, resolvePath } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
 
 /** An input that names a file below the root becomes that file. Others are left to the plugins. */
@@ -13,10 +14,20 @@ function resolveInput(input: InputOption, root: string): InputOption {
   return Object.fromEntries(Object.entries(input).map(([name, entry]) => [name, fromRoot(entry)]))
 }
 
-function chooseInput({ build, input, root }: EnvironmentConfig): InputOption {
+function chooseInput({ build, consumer, html, input, root }: EnvironmentConfig): InputOption {
   const stated =
     (build.lib && build.lib.entry) || (typeof build.ssr === 'string' && build.ssr) || build.rollupOptions.input || input
   if (stated && Object.keys(stated).length) return resolveInput(stated, root)
+  if (consumer === 'server' || build.lib) {
+    const cause = `A ${build.lib ? 'library' : 'server'} build needs an entry module, and the config names none.`
+    throw problem({
+      code: 'NO_INPUT',
+      cause,
+      remedy: `Set ${build.lib ? 'build.lib.entry' : 'build.ssr'} to its path.`,
+    })
+  }
+  // The html feature adds these pages itself.
+  if (html?.pages) return []
   const page = resolvePath(root, 'index.html')
   if (isFile(page)) return page
   throw problem({
@@ -27,28 +38,22 @@ function chooseInput({ build, input, root }: EnvironmentConfig): InputOption {
   })
 }
 
-/** The bundler's input options for an environment, apart from its plugins. */
-export function inputOptionsFor(config: EnvironmentConfig): InputOptions {
-  const { output: _output, plugins: _plugins, ...stated } = config.build.rollupOptions
+/** What is normal in an app, or in the packages that it uses. */
+const isNoise = ({ code, message }: RollupLog): boolean =>
+  ['CIRCULAR_DEPENDENCY', 'THIS_IS_UNDEFINED', 'PLUGIN_TIMINGS'].includes(code ?? '') ||
+  (code === 'MODULE_LEVEL_DIRECTIVE' && /use (?:client|server)/.test(message)) ||
+  (code === 'SOURCEMAP_ERROR' && message.includes('when using sourcemap for reporting'))
+
+const quietPlugin: Plugin = { name: 'web:quiet', onLog: (_level, log) => !isNoise(log) }
+
+/** The bundler's input options for an environment. */
+export async function inputOptionsFor(config: EnvironmentConfig): Promise<InputOptions & { plugins: Plugin[] }> {
+  const { output: _output, plugins, ...stated } = config.build.rollupOptions
   const isServer = config.consumer === 'server'
   return {
     preserveEntrySignatures: config.build.lib ? 'strict' : isServer ? 'allow-extension' : false,
     ...withoutUndefined(stated),
     input: chooseInput(config),
-  }
-}
-
-/** One output's options, with the preset's defaults for what it does not state. */
-export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOptions): OutputOptions {
-  const { assetsDir, outDir, sourcemap } = config.build
-  const hashed = posix.join(assetsDir, '[name]-[hash]')
-  return {
-    ...(!stated.file && { dir: resolvePath(config.root, outDir) }),
-    format: 'es',
-    sourcemap,
-    entryFileNames: config.consumer === 'server' ? '[name].js' : `${hashed}.js`,
-    chunkFileNames: `${hashed}.js`,
-    assetFileNames: `${hashed}[extname]`,
-    ...withoutUndefined(stated),
+    plugins: [quietPlugin, ...config.plugins, ...(await flattenPlugins(plugins as Plugin[]))],
   }
 }

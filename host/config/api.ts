@@ -1,0 +1,43 @@
+import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/options/config.ts'
+import type { Awaitable } from '../../shared/types/plugin.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+
+export type UserConfigFn = (env: ConfigEnv) => Awaitable<UserConfig>
+export type UserConfigExport = Awaitable<UserConfig> | UserConfigFn
+
+/** Gives a config its types, and returns it as it is. */
+export function defineConfig(config: UserConfig): UserConfig
+export function defineConfig(config: Promise<UserConfig>): Promise<UserConfig>
+export function defineConfig(config: (env: ConfigEnv) => UserConfig): (env: ConfigEnv) => UserConfig
+export function defineConfig(config: UserConfigFn): UserConfigFn
+export function defineConfig(config: UserConfigExport): UserConfigExport
+export function defineConfig(config: UserConfigExport): UserConfigExport {
+  return config
+}
+
+/** Loads the config file, runs the plugins' config hooks and fills in every default. */
+export async function resolveConfig(
+  inlineConfig: InlineConfig,
+  command: 'build' | 'serve',
+  defaultMode?: string,
+  defaultNodeEnv?: string,
+  isPreview?: boolean,
+): Promise<ResolvedConfig> {
+  return (await import('./resolve-config.ts')).resolveConfig(
+    inlineConfig,
+    command,
+    defaultMode,
+    defaultNodeEnv,
+    isPreview,
+  )
+}
+
+/** Loads a Rollup or Vite config as the preset's options. With no `configFile`, it looks in `root`, and may find none. */
+export async function loadConfigFromFile(
+  env: ConfigEnv,
+  configFile?: string,
+  root?: string,
+): Promise<{ path: string; config: UserConfig; dependencies: string[] } | null> {
+  const loaded = await (await import('./load-config.ts')).loadConfigFromFile(env, configFile, root)
+  return loaded && { path: loaded.path, config: loaded.config, dependencies: loaded.dependencies }
+}

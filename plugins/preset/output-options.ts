@@ -1,0 +1,92 @@
+import { posix } from 'node:path'
+import type { OutputOptions, PreRenderedChunk } from 'rollup'
+import { problem } from '../../shared/errors.ts'
+import { toArray, withoutUndefined } from '../../shared/objects.ts'
+import type { LibraryOptions } from '../../shared/options/build.ts'
+import { findPackage } from '../../shared/packages.ts'
+import { resolvePath } from '../../shared/paths.ts'
+import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+
+const isEs = (format: string): boolean => /^(?:esm?|module)$/.test(format)
+const isSingleFile = (format: string): boolean => format === 'umd' || format === 'iife'
+
+function countEntries({ build, input }: EnvironmentConfig): number {
+  const entries = (build.lib && build.lib.entry) || build.rollupOptions.input || input
+  return typeof entries === 'object' ? Object.keys(entries).length : 1
+}
+
+/** The extension with which Node reads this format in the project's package. */
+function extensionFor(format: string, root: string): string {
+  const isModulePackage = findPackage(root)?.manifest.type === 'module'
+  if (isModulePackage) return /^(?:cjs|commonjs|umd)$/.test(format) ? 'cjs' : 'js'
+  return isEs(format) ? 'mjs' : 'js'
+}
+
+function libraryOutput(
+  config: EnvironmentConfig,
+  lib: LibraryOptions,
+  stated: OutputOptions,
+  format: string,
+): OutputOptions {
+  const refuse = (cause: string, remedy: string): Error => problem({ code: 'LIBRARY_OPTION', cause, remedy })
+  if (isSingleFile(format) && countEntries(config) > 1) {
+    throw refuse(
+      `The format "${format}" cannot hold several entries.`,
+      'Take it out of build.lib.formats, or build one entry.',
+    )
+  }
+  if (isSingleFile(format) && !(stated.name ?? lib.name)) {
+    throw refuse(`The format "${format}" needs the name of a global variable.`, 'Set build.lib.name.')
+  }
+  const extension = extensionFor(format, config.root)
+  const packageName =
+    typeof lib.entry === 'string' &&
+    !stated.preserveModules &&
+    findPackage(config.root)?.manifest.name?.replace(/^@.*\//, '')
+  const entryFileNames = ({ name }: PreRenderedChunk): string => {
+    if (typeof lib.fileName === 'function') return lib.fileName(format, name)
+    const infix = isEs(format) || format === 'cjs' ? '' : `.${format}`
+    return `${lib.fileName || packageName || name}${infix}.${extension}`
+  }
+  return {
+    name: lib.name,
+    entryFileNames,
+    chunkFileNames: `[name]-[hash].${extension}`,
+    assetFileNames: '[name][extname]',
+  }
+}
+
+/** One output's options, with the preset's defaults for what it does not state. */
+export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOptions): OutputOptions {
+  const { assetsDir, bundler, lib, outDir, sourcemap } = config.build
+  const format = stated.format ?? 'es'
+  const isServer = config.consumer === 'server'
+  const hashed = posix.join(assetsDir, '[name]-[hash]')
+  const extension = isServer ? extensionFor(format, config.root) : 'js'
+  const isOneChunk =
+    isSingleFile(format) || (isServer && config.ssr.target === 'webworker' && countEntries(config) === 1)
+  return {
+    ...(!stated.file && { dir: resolvePath(config.root, outDir) }),
+    format,
+    sourcemap,
+    entryFileNames: `${isServer ? '[name]' : hashed}.${extension}`,
+    chunkFileNames: `${hashed}.${extension}`,
+    assetFileNames: `${hashed}[extname]`,
+    ...(bundler === 'rollup' && { generatedCode: { preset: 'es2015', symbols: Boolean(lib) } }),
+    ...(isOneChunk && (bundler === 'rollup' ? { inlineDynamicImports: true } : { codeSplitting: false })),
+    ...(lib && libraryOutput(config, lib, stated, format)),
+    ...withoutUndefined(stated),
+  }
+}
+
+/** The outputs as the config states them: `rollupOptions.output`, once for each format of a library. */
+export function statedOutputs(config: EnvironmentConfig): OutputOptions[] {
+  const { lib, rollupOptions } = config.build
+  const outputs = toArray(rollupOptions.output)
+  if (outputs.length > 1 || (outputs[0]?.format && !(lib && lib.formats))) return outputs
+  const formats =
+    lib &&
+    (lib.formats ??
+      (countEntries(config) > 1 || outputs[0]?.preserveModules ? (['es', 'cjs'] as const) : (['es', 'umd'] as const)))
+  return formats ? formats.map((format) => ({ ...outputs[0], format })) : [outputs[0] ?? {}]
+}
