@@ -1,0 +1,71 @@
+import colors from 'picocolors'
+import type * as Rollup from 'rollup'
+import { inputOptionsFor } from '../../plugins/preset/input-options.ts'
+import { outputOptionsFor, statedOutputs } from '../../plugins/preset/output-options.ts'
+import { environmentConfig } from '../../shared/environment.ts'
+import { importPeer } from '../../shared/optional-peer.ts'
+import type { InlineConfig } from '../../shared/options/config.ts'
+import type { Logger } from '../../shared/types/logger.ts'
+import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import { resolveConfig } from '../config/resolve-config.ts'
+import { describeError } from '../http/error-payload.ts'
+import { logOptions } from './logs.ts'
+
+/** What was built, once for each output; or with `build.watch`, the watcher. */
+export type BuildResult = Rollup.RollupOutput | Rollup.RollupOutput[] | Rollup.RollupWatcher
+
+interface Bundler {
+  bundle: typeof Rollup.rollup
+  watch: typeof Rollup.watch
+}
+
+async function loadBundler({ build: { bundler }, root }: EnvironmentConfig): Promise<Bundler> {
+  const loaded = await importPeer<Record<string, any>>(bundler, root, 'This build')
+  const api = loaded[bundler] ? loaded : loaded.default
+  return { bundle: api[bundler], watch: api.watch }
+}
+
+const reportBuilt = (logger: Logger, milliseconds: number): void =>
+  logger.info(colors.green(`Built in ${Math.round(milliseconds)} ms.`))
+
+function reportRebuilds(watcher: Rollup.RollupWatcher, logger: Logger): Rollup.RollupWatcher {
+  logger.info('Watching for changes.')
+  return watcher.on('event', async (event) => {
+    if (event.code === 'BUNDLE_END') reportBuilt(logger, event.duration)
+    if (event.code === 'ERROR') logger.error(describeError(event.error), { error: event.error })
+    if ('result' in event) await event.result?.close()
+  })
+}
+
+/** Runs the bundler for one environment. */
+export async function buildEnvironment(config: EnvironmentConfig): Promise<BuildResult> {
+  const started = performance.now()
+  const { logger } = config
+  const [bundler, input] = await Promise.all([loadBundler(config), inputOptionsFor(config)])
+  const options = { ...input, ...logOptions(input, logger) }
+  const outputs = statedOutputs(config).map((stated) => outputOptionsFor(config, stated))
+  if (config.build.watch) {
+    return reportRebuilds(
+      bundler.watch({ ...options, output: outputs, watch: { ...options.watch, ...config.build.watch } }),
+      logger,
+    )
+  }
+
+  // Nothing would use the cache, which holds every module's syntax tree.
+  const bundle = await bundler.bundle(config.build.bundler === 'rollup' ? { cache: false, ...options } : options)
+  try {
+    const results: Rollup.RollupOutput[] = []
+    for (const output of outputs)
+      results.push(await (config.build.write ? bundle.write(output) : bundle.generate(output)))
+    reportBuilt(logger, performance.now() - started)
+    return config.build.lib || Array.isArray(config.build.rollupOptions.output) ? results : results[0]
+  } finally {
+    await bundle.close()
+  }
+}
+
+/** Builds the client, or with `build.ssr` the server. */
+export async function build(inlineConfig: InlineConfig = {}): Promise<BuildResult> {
+  const config = await resolveConfig(inlineConfig, 'build', 'production', 'production')
+  return buildEnvironment(environmentConfig(config, config.build.ssr ? 'ssr' : 'client'))
+}
