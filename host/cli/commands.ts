@@ -1,0 +1,61 @@
+import { statSync } from 'node:fs'
+import colors from 'picocolors'
+import { problem } from '../../shared/errors.ts'
+import { didYouMean } from '../../shared/options/check.ts'
+import type { InlineConfig } from '../../shared/options/config.ts'
+import type { DevServer } from '../../shared/types/dev-server.ts'
+import type { PreviewServer } from '../../shared/types/preview-server.ts'
+import { debugPlugin } from './debug.ts'
+import { buildOptions, commonConfig, httpOptions, text, type Flags } from './flags.ts'
+
+function inlineConfig(root: string | undefined, flags: Flags, own: InlineConfig): InlineConfig {
+  const config = { ...commonConfig(root, flags), ...own }
+  if (config.root && !statSync(config.root, { throwIfNoEntry: false })?.isDirectory()) {
+    const remedy =
+      didYouMean(config.root, ['dev', 'serve', 'build', 'preview', 'optimize', 'init']) ||
+      'Run "rollup-web --help" for the commands.'
+    throw problem({ code: 'NO_ROOT', cause: `"${config.root}" is neither a command nor a folder.`, remedy })
+  }
+  return flags.debug ? { ...config, plugins: [debugPlugin(text(flags.debug), text(flags.filter))] } : config
+}
+
+function announce(server: DevServer | PreviewServer): void {
+  server.config.logger.info(
+    `\n  ${colors.bold('rollup-web')} ${colors.dim(`ready in ${Math.round(performance.now())} ms`)}\n`,
+  )
+  server.printUrls()
+  server.bindCLIShortcuts({ print: true })
+  for (const signal of ['SIGINT', 'SIGTERM'])
+    process.once(signal, () => void server.close().finally(() => process.exit()))
+}
+
+export async function dev(root: string | undefined, flags: Flags): Promise<void> {
+  const { createServer } = await import('../dev/api.ts')
+  const server = await createServer(
+    inlineConfig(root, flags, { server: httpOptions(flags), forceOptimizeDeps: Boolean(flags.force) }),
+  )
+  announce(await server.listen())
+}
+
+export async function build(root: string | undefined, flags: Flags): Promise<void> {
+  const { build } = await import('../build/build.ts')
+  await build(inlineConfig(root, flags, { build: buildOptions(flags), ...(Boolean(flags.app) && { builder: {} }) }))
+}
+
+export async function preview(root: string | undefined, flags: Flags): Promise<void> {
+  const { preview } = await import('../preview/api.ts')
+  announce(await preview(inlineConfig(root, flags, { build: buildOptions(flags), preview: httpOptions(flags) })))
+}
+
+export async function optimize(root: string | undefined, flags: Flags): Promise<void> {
+  const [{ resolveConfig }, { optimizeDeps }] = await Promise.all([
+    import('../config/resolve-config.ts'),
+    import('../dev/deps/index.ts'),
+  ])
+  await optimizeDeps(await resolveConfig(inlineConfig(root, flags, {}), 'serve'), Boolean(flags.force))
+}
+
+export async function init(folder: string | undefined, flags: Flags): Promise<void> {
+  const { writeStarter } = await import('./init.ts')
+  console.log(writeStarter(text(folder) ?? '.', text(flags.template) ?? 'vanilla'))
+}

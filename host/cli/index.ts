@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module'
+import { cac } from 'cac'
+import { addBuildFlags, addCommonFlags, addHttpFlags, type Flags } from './flags.ts'
+
+type Command = (root: string | undefined, flags: Flags) => Promise<void>
+
+const { version } = createRequire(import.meta.url)('rollup-preset-web/package.json')
+const cli = cac('rollup-web')
+
+/** A command's code is loaded only when it runs. */
+const action =
+  (name: 'dev' | 'build' | 'preview' | 'optimize' | 'init'): Command =>
+  async (root, flags) => {
+    if (flags.profile) (await import('./profile.ts')).startProfiling()
+    await (await import('./commands.ts'))[name](root, flags)
+  }
+
+addCommonFlags(cli)
+addHttpFlags(cli.command('[root]', 'Start the dev server (also: dev, serve)').alias('dev').alias('serve'))
+  .option('--cors', 'Let every origin read responses')
+  .option('--force', 'Bundle the dependencies again')
+  .action(action('dev'))
+addBuildFlags(cli.command('build [root]', 'Build for production')).action(action('build'))
+addHttpFlags(cli.command('preview [root]', 'Serve the build'))
+  .option('--outDir <dir>', 'The folder to serve (default: dist)')
+  .action(action('preview'))
+cli
+  .command('optimize [root]', 'Pre-bundle the dependencies')
+  .option('--force', 'Ignore the cache')
+  .action(action('optimize'))
+cli
+  .command('init [folder]', 'Write a starter project')
+  .option('--template <name>', 'vanilla, react or library (default: vanilla)')
+  .action(action('init'))
+cli.help().version(version)
+
+try {
+  cli.parse(process.argv, { run: false })
+  await cli.runMatchedCommand()
+} catch (error) {
+  const { describeError } = await import('../http/error-payload.ts')
+  const isUsage = error instanceof Error && error.name === 'CACError'
+  console.error(
+    isUsage ? `${error.message}.\nRun "rollup-web --help" for the commands and their flags.` : describeError(error),
+  )
+  process.exit(1)
+}

@@ -1,0 +1,96 @@
+import { expect, test } from 'vitest'
+import { createApp } from '../../support/app.ts'
+import { openPage, resultOf } from '../../support/browser.ts'
+import { CLI, runNode, startCli, startNode, succeed } from '../../support/cli.ts'
+
+const MAIN = { 'main.js': 'globalThis.result = [import.meta.env.MODE, import.meta.env.BASE_URL]' }
+
+test('dev is the default command, needs no config, and stops when it is told to', async () => {
+  const dev = await startCli(createApp(MAIN), [
+    '--mode',
+    'staging',
+    '--base',
+    '/app/',
+    '--debug',
+    'transform',
+    '--filter',
+    'main',
+  ])
+  expect(await resultOf(await openPage(dev.url))).toEqual(['staging', '/app/'])
+  expect(dev.output).toMatch(/transform [\d.]+ ms main\.js/)
+  dev.child.kill('SIGTERM')
+  expect(await dev.exited).toBe(0)
+})
+
+test.each(['rollup', 'rolldown'])(
+  'build with %s takes its flags over the config, and preview serves the result',
+  async (bundler) => {
+    const project = createApp({
+      ...MAIN,
+      'rollup.config.ts': `import web from 'rollup-preset-web'\nexport default { output: { dir: 'dist' as string }, plugins: [web({ base: '/site/' })] }`,
+    })
+    await succeed(project, [
+      CLI,
+      'build',
+      '--bundler',
+      bundler,
+      '--outDir',
+      'out',
+      '--assetsDir',
+      'static',
+      '--sourcemap',
+      '--minify',
+      'false',
+      '--manifest',
+      '-m',
+      '1',
+    ])
+    expect(project.exists('dist')).toBe(false)
+    expect(project.list('out').map((name) => name.replace(/-[\w-]{8}\./, '.'))).toEqual([
+      '.vite/manifest.json',
+      'index.html',
+      'static/index.js',
+      'static/index.js.map',
+    ])
+    const preview = await startCli(project, ['preview', '--outDir', 'out'])
+    expect(await resultOf(await openPage(preview.url))).toEqual(['1', '/site/'])
+  },
+)
+
+test('build --watch rebuilds, and outlives an error', async () => {
+  const project = createApp(MAIN)
+  const watching = startNode(project, [CLI, 'build', '--watch'])
+  const script = () => project.read(`dist/${/assets\/[^"]+\.js/.exec(project.read('dist/index.html'))[0]}`)
+  await expect.poll(() => watching.output).toContain('Built in')
+  await expect
+    .poll(() => (project.write({ 'main.js': 'oops(' }), watching.output), { interval: 500 })
+    .toContain('main.js')
+  project.write({ 'main.js': 'console.log("second")' })
+  await expect.poll(script).toContain('second')
+})
+
+test('optimize bundles the dependencies ahead', async () => {
+  const project = createApp({ 'main.js': `import 'tiny'`, 'node_modules/tiny/index.js': 'exports.a = 1' })
+  await succeed(project, [CLI, 'optimize', '--force'])
+  expect(project.list('node_modules/.rollup-web').join()).toContain('tiny')
+})
+
+test('--profile writes a CPU profile; --help and --version answer', async () => {
+  const project = createApp(MAIN)
+  const [file] = /rollup-web-\d+\.cpuprofile/.exec(await succeed(project, [CLI, 'build', '--profile']))
+  expect(JSON.parse(project.read(file)).nodes.length).toBeGreaterThan(1)
+  expect(await succeed(project, [CLI, 'build', '--help'])).toContain('--assetsInlineLimit')
+  expect(await succeed(project, [CLI, '--version'])).toMatch(/^rollup-web\/\d+\.\d+\.\d+/)
+})
+
+test.each([
+  [['biuld'], '"biuld" is neither a command nor a folder.\nDid you mean "build"?'],
+  [['build', '--outdir', 'x'], 'Unknown option `--outdir`.\nRun "rollup-web --help"'],
+  [['build', '-c', 'gone.js'], 'gone.js: The config file does not exist.'],
+  [['--port', 'high'], 'The option "server.port" of the config cannot be "high".\nSet it to a number.'],
+])('%j fails with a remedy', async (args, message) => {
+  expect(await runNode(createApp(MAIN), [CLI, ...args])).toEqual({
+    status: 1,
+    output: expect.stringContaining(message),
+  })
+})

@@ -1,0 +1,43 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { join } from 'node:path'
+import { expect, onTestFinished } from 'vitest'
+import { CHECKOUT } from './project.ts'
+
+export const CLI = join(CHECKOUT, 'dist/cli.js')
+export const ROLLUP_CLI = join(CHECKOUT, 'node_modules/rollup/dist/bin/rollup')
+
+/** Starts a Node script in a project, and ends it with the test. */
+export function startNode(project, args, env = {}) {
+  const child = spawn(process.execPath, args, {
+    cwd: project.root,
+    env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: '1', ...env },
+  })
+  const running = { child, output: '', exited: once(child, 'close').then(([status]) => status) }
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (running.output += chunk))
+  onTestFinished(async () => {
+    child.kill()
+    await running.exited
+  })
+  return running
+}
+
+/** Runs a Node script to its end. */
+export async function runNode(project, args, env) {
+  const running = startNode(project, args, env)
+  return { status: await running.exited, output: running.output }
+}
+
+/** Runs a Node script that must succeed, and gives what it printed. */
+export async function succeed(project, args, env) {
+  const { status, output } = await runNode(project, args, env)
+  expect(status, output).toBe(0)
+  return output
+}
+
+/** Starts `rollup-web dev` or `preview` on a free port, and adds the URL that it prints. */
+export async function startCli(project, args, cli = CLI) {
+  const running = startNode(project, [cli, ...args, '--host', '127.0.0.1', '--port', '0'])
+  await expect.poll(() => running.output, { timeout: 60_000 }).toMatch(/http:\/\/127\.0\.0\.1:\d+\S*\s/)
+  return Object.assign(running, { url: /http:\/\/127\.0\.0\.1:\d+\S*/.exec(running.output)[0] })
+}
