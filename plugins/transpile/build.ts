@@ -1,7 +1,8 @@
 import { isAbsolute } from 'node:path'
 import { createPathFilter } from '../../shared/filter.ts'
 import { extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/ids.ts'
-import { isInNodeModules, resolvePath } from '../../shared/paths.ts'
+import { isFile, isInNodeModules, resolvePath } from '../../shared/paths.ts'
+import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { TranspileOptions } from './options.ts'
 import { languageOf, settingsFor } from './settings.ts'
@@ -41,12 +42,14 @@ export function transpileBuild(
     load: { filter: { id: HELPER_ID }, handler: helperCode },
     transform: {
       filter: { id: { include: candidates, exclude: FOREIGN_REQUEST }, ...(native && { code: READ_BY_OTHERS }) },
-      async handler(source, id) {
+      async handler(loaded, id) {
         const { path, query } = splitId(id)
         // A block of a single-file component names its language in the query.
         const extension = /[?&]lang\.(\w+)(?:&|$)/.exec(query)?.[1] ?? /\.(\w+)$/.exec(path)?.[1] ?? ''
         if (!candidates.test(`.${extension}`) || !(isIncluded(path) || (query && isIncluded(id)))) return null
 
+        // The bundler has read the file as UTF-8, and it is UTF-16.
+        const source = loaded.startsWith('\ufffd') && isFile(path) ? readText(path) : loaded
         const file = path.replace('\0', '')
         const language = languageOf(extension.toLowerCase(), options)
         const settings = settingsFor(language, options, isAbsolute(path) ? tsconfigs.optionsFor(path) : {})
