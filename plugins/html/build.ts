@@ -1,4 +1,4 @@
-import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
+import type { NormalizedOutputOptions, PluginContext } from 'rollup'
 import type { NeedsProvider } from '../../shared/chunk-needs.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
@@ -6,24 +6,31 @@ import { outputPathOf, PAGE_FILE } from '../../shared/html/pages.ts'
 import { readPage } from '../../shared/html/read-page.ts'
 import { transformIndexHtml, transformsSource } from '../../shared/html/transform.ts'
 import { isFile, relativePath } from '../../shared/paths.ts'
-import type { IndexHtmlTransformContext } from '../../shared/types/html.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { finishPages } from './finish.ts'
+import { dropEmptyChunks, emitPage } from './emit.ts'
 import { inlineModuleHooks } from './inline-modules.ts'
 import { listedPages, withPages } from './input.ts'
 import type { HtmlPluginOptions } from './options.ts'
 import type { Page } from './page.ts'
 import { analysePage, type Build } from './read.ts'
-import { findEntryChunk, isEmptyChunk } from './write-chunks.ts'
+import { findEntryChunk } from './write-chunks.ts'
 import type { PageWriter } from './write-files.ts'
 import { writePage } from './write.ts'
 
-/** Three plugins: one loads pages and their inline modules, one builds pages, and one has the last word on them. */
+/** A page with the URLs of one output, before other plugins' hooks have seen it. */
+interface Draft {
+  writer: PageWriter
+  html: string
+  /** The preliminary name of the page's chunk. */
+  chunkName?: string
+}
+
+/** Three plugins: one loads the inline modules of pages, ahead of other plugins, and two build and emit pages. */
 export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
   const isIncluded = createPathFilter(options)
   const modules = new Map<string, string>()
   const pages = new Map<string, Page>()
-  const assetsByChunk = new WeakMap<NormalizedOutputOptions, Map<string, Set<string>>>()
+  const draftsByOutput = new WeakMap<NormalizedOutputOptions, Draft[]>()
   let listed = new Map<string, string>()
   let build: Build
 
@@ -36,7 +43,11 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
     return paths.length ? paths : [outputPathOf(relativePath(build.settings.root, file))]
   }
 
-  const chunkNeeds: NeedsProvider = (output, name) => ({ assets: [...(assetsByChunk.get(output)?.get(name) ?? [])] })
+  const chunkNeeds: NeedsProvider = (output, name) => ({
+    assets: draftsByOutput
+      .get(output)
+      ?.flatMap(({ chunkName, writer }) => (chunkName === name ? [...writer.assets] : [])),
+  })
 
   const pagePlugin: Plugin = {
     name: 'web:html',
@@ -72,38 +83,26 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       },
     },
     async generateBundle(output, bundle) {
-      const assetsOf = new Map<string, Set<string>>()
-      assetsByChunk.set(output, assetsOf)
-      const sorted = [...pages.keys()].sort().map((id) => pages.get(id)!)
-      for (const page of sorted) {
-        const assets = new Set<string>()
+      const drafts: Draft[] = []
+      draftsByOutput.set(output, drafts)
+      for (const page of [...pages.keys()].sort().map((id) => pages.get(id)!)) {
         for (const fileName of pathsOf(page.file)) {
-          await emitPage({ ...build, context: this, output, bundle, page, fileName, assets })
+          const writer = { ...build, context: this, output, bundle, page, fileName, assets: new Set<string>() }
+          const chunkName = findEntryChunk(bundle, page.file)?.preliminaryFileName
+          drafts.push({ writer, chunkName, html: await writePage(writer) })
         }
-        const chunk = findEntryChunk(bundle, page.file)
-        if (chunk) assetsOf.set(chunk.preliminaryFileName, assets)
       }
-      for (const page of sorted) dropEmptyChunks(bundle, page)
     },
   }
-  return [{ name: 'web:html-inline', ...inlineModuleHooks(modules) }, pagePlugin, finishPages(options)]
-}
 
-async function emitPage(writer: PageWriter): Promise<void> {
-  const { context, bundle, page, fileName } = writer
-  const chunk = findEntryChunk(bundle, page.file)
-  const about: IndexHtmlTransformContext = { path: `/${fileName}`, filename: page.file, bundle, chunk }
-  const hooks = writer.plugins.filter((plugin) => !transformsSource(plugin))
-  const source = await transformIndexHtml(hooks, await writePage(writer), about, context)
-  context.emitFile({ type: 'asset', fileName, originalFileName: relativePath(writer.settings.root, page.file), source })
-}
-
-function dropEmptyChunks(bundle: OutputBundle, page: Page): void {
-  for (const entry of new Set([page.file, ...page.runs.map((run) => run.entry)])) {
-    const chunk = findEntryChunk(bundle, entry)
-    const hasScript = page.runs.some((run) => run.entry === entry)
-    if (chunk?.facadeModuleId !== entry || (hasScript && !isEmptyChunk(chunk))) continue
-    delete bundle[chunk.fileName]
-    delete bundle[chunk.sourcemapFileName ?? `${chunk.fileName}.map`]
+  // A hook of its own, because Rolldown shows a hook only the files that were emitted before it started.
+  const emitPlugin: Plugin = {
+    name: 'web:html-emit',
+    async generateBundle(output, bundle) {
+      const drafts = draftsByOutput.get(output)!
+      for (const { writer, html } of drafts) await emitPage({ ...writer, context: this, bundle }, html)
+      for (const { writer } of drafts) dropEmptyChunks(bundle, writer.page)
+    },
   }
+  return [{ name: 'web:html-inline', ...inlineModuleHooks(modules) }, pagePlugin, emitPlugin]
 }

@@ -10,7 +10,7 @@ import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/d
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { rewriteDevPage, type DevPage } from './dev-page.ts'
 import { mappedPages } from './dev-routes.ts'
-import { finishPages } from './finish.ts'
+import { finishPage } from './finish.ts'
 import { INLINE_MODULE_ID, inlineModuleHooks, inlineQuery } from './inline-modules.ts'
 import type { HtmlPluginOptions } from './options.ts'
 
@@ -66,6 +66,7 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
 
   const updates: Plugin = {
     name: 'web:html',
+    transformIndexHtml: { order: 'post', handler: (html) => finishPage(html, options) },
     configureServer(server) {
       if (options.pages) server.middlewares.use(mappedPages(options, server.config.base))
     },
@@ -86,5 +87,5 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
       return others
     },
   }
-  return [pages, updates, finishPages(options)]
+  return [pages, updates]
 }

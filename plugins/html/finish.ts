@@ -10,20 +10,13 @@ import {
 } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { injectTags } from '../../shared/html/tags.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
 import type { HtmlPluginOptions } from './options.ts'
 
 /** The last changes to a page. They cover the elements that other plugins have added. */
-export const finishPages = ({ cspNonce }: HtmlPluginOptions): Plugin => ({
-  name: 'web:html-finish',
-  transformIndexHtml: {
-    order: 'post',
-    async handler(html) {
-      const ordered = await hoistImportMaps(html)
-      return cspNonce ? addNonce(ordered, cspNonce) : ordered
-    },
-  },
-})
+export async function finishPage(html: string, { cspNonce }: HtmlPluginOptions): Promise<string> {
+  const ordered = await hoistImportMaps(html)
+  return cspNonce ? addNonce(ordered, cspNonce) : ordered
+}
 
 /** An import map does not apply to modules that have started to load. */
 async function hoistImportMaps(html: string): Promise<string> {

@@ -21,7 +21,8 @@ export interface PageReader extends PageSource {
   compilesCss: boolean
   /** The elements without `vite-ignore`. */
   elements: PageElement[]
-  locate(url: string): Promise<Target | undefined>
+  /** Finds the file of a URL in the page, or in the file `from`. */
+  locate(url: string, from?: string): Promise<Target | undefined>
   /** Makes a module of the page, and gives its id. */
   addModule(code: string, language: 'js' | 'css', ...flags: string[]): string
 }
@@ -47,9 +48,15 @@ export interface FileUse extends Omit<UrlAttribute, 'attribute'>, Partial<Pick<U
   targets: (Target | undefined)[]
 }
 
+/** A stylesheet that no plugin compiles, with the file of each of its URLs. */
+export interface PlainStylesheet extends Pick<FileUse, 'urls' | 'targets'> {
+  css: string
+}
+
 /** All that a page refers to. It is read once a build, and written once an output. */
 export interface Page extends PageSource {
   runs: ScriptRun[]
   styles: PageStyleModules
   files: FileUse[]
+  plainStylesheets: Map<string, PlainStylesheet>
 }

@@ -11,6 +11,7 @@ import { inlineQuery } from './inline-modules.ts'
 import { locate } from './locate.ts'
 import type { HtmlPluginOptions } from './options.ts'
 import type { Page, PageReader } from './page.ts'
+import { readPlainStylesheets } from './plain-stylesheets.ts'
 import { findScriptRuns, keepSideEffects } from './scripts.ts'
 import { findStyles } from './styles.ts'
 
@@ -46,7 +47,7 @@ async function createReader(context: PluginContext, build: Build, file: string, 
     settings: build.settings,
     compilesCss: Boolean(findPageStyles(build.plugins)),
     elements: parsed.elements.filter((element) => !element.attributes.has('vite-ignore')),
-    locate: (url) => locate(url, file, build.settings, resolveFile),
+    locate: (url, from = file) => locate(url, from, build.settings, resolveFile),
     addModule(code, language, ...flags) {
       const id = file + inlineQuery(counts[language]++, language, ...flags)
       build.modules.set(id, code)
@@ -67,6 +68,10 @@ export async function analysePage(
   const styles = await findStyles(reader)
   const bundled = [...groups, ...Object.values(styles)].flat().map(({ element }) => element)
   const files = await findFiles(reader, new Set(bundled))
+  const plainStylesheets = await readPlainStylesheets(
+    reader,
+    files.flatMap(({ targets }) => targets),
+  )
   await Promise.all(groups.flat().map(({ id }) => keepSideEffects(reader, id)))
 
   const own = groups.find(([{ element }]) => !element.isInert)
@@ -78,7 +83,7 @@ export async function analysePage(
   })
   const imported = [...styles.merged, ...(own ?? [])].map(({ id }) => id)
   const code = importAll([...(own ? polyfills(build) : []), ...imported])
-  return { page: { file, html, parsed: reader.parsed, runs, styles, files }, code }
+  return { page: { file, html, parsed: reader.parsed, runs, styles, files, plainStylesheets }, code }
 }
 
 const chunkName = (file: string): string => file.replace(/^.*\/|\.\w+$/g, '')

@@ -1,11 +1,15 @@
+import { basename } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import { spliceEdits, type Edit } from '../../shared/edits.ts'
-import { staticOutputUrl } from '../../shared/files/output-url.ts'
-import { emitProjectFile, prepareFile } from '../../shared/files/prepare.ts'
+import { staticOutputUrl, type OutputReference } from '../../shared/files/output-url.ts'
+import { emitProjectFile, prepareFile, type PreparedFile } from '../../shared/files/prepare.ts'
+import type { FileSettings } from '../../shared/files/settings.ts'
 import { isLink, removeElement, replaceRange, setAttribute } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
 import { hasParameter } from '../../shared/ids.ts'
+import { relativePath } from '../../shared/paths.ts'
 import { mayInline } from './asset-sources.ts'
+import { quoteCssUrl } from './css-urls.ts'
 import { styleText } from './inline-modules.ts'
 import type { Target } from './locate.ts'
 import type { FileUse, Page } from './page.ts'
@@ -23,19 +27,18 @@ export interface PageWriter extends Build {
   assets: Set<string>
 }
 
-export const urlInPage = (writer: PageWriter, fileName: string, type: Target['type'] = 'asset'): string =>
-  staticOutputUrl({ fileName, type, hostId: writer.fileName, hostType: 'html' }, writer.settings)
+export const urlInPage = (writer: PageWriter, fileName: string): string =>
+  staticOutputUrl({ fileName, type: 'asset', hostId: writer.fileName, hostType: 'html' }, writer.settings)
 
 /** Emits or inlines the files of an attribute, and writes their URLs into it. */
 export async function writeFileUse(writer: PageWriter, use: FileUse): Promise<Edit> {
-  const { element, attribute, urls, targets, quote } = use
+  const { element, attribute, targets } = use
   if (isLink(element, 'modulepreload') && targets[0]?.type === 'asset') return preloadChunk(writer, element, targets[0])
-  const edits: Edit[] = []
-  for (const [index, target] of targets.entries()) {
-    if (target) edits.push(replaceRange(urls[index], quote(await urlOfTarget(writer, element, target))))
-  }
-  if (attribute) return setAttribute(element, attribute.name, spliceEdits(attribute.value, edits))
-  return replaceRange(element.content, styleText(element, spliceEdits(element.text, edits)))
+  const host: Host = { hostId: writer.fileName, hostType: 'html', mayInline: mayInline(element) }
+  const text = await writeUrls(writer, attribute?.value ?? element.text, use, host)
+  return attribute
+    ? setAttribute(element, attribute.name, text)
+    : replaceRange(element.content, styleText(element, text))
 }
 
 /** The author's preload of a source module becomes one of the chunk that holds it. */
@@ -44,17 +47,63 @@ function preloadChunk(writer: PageWriter, link: PageElement, { path }: Target): 
   return chunk ? setAttribute(link, 'href', urlInPage(writer, chunk.fileName)) : removeElement(writer.page.html, link)
 }
 
-async function urlOfTarget(writer: PageWriter, element: PageElement, target: Target): Promise<string> {
+/** The output file that a URL is written into. */
+type Host = Pick<OutputReference, 'hostId' | 'hostType'> & { mayInline: boolean }
+
+async function writeUrls(
+  writer: PageWriter,
+  text: string,
+  { urls, targets, quote }: Pick<FileUse, 'urls' | 'targets' | 'quote'>,
+  host: Host,
+): Promise<string> {
+  const edits: Edit[] = []
+  for (const [index, target] of targets.entries()) {
+    if (target) edits.push(replaceRange(urls[index], quote(await urlOfTarget(writer, target, host))))
+  }
+  return spliceEdits(text, edits)
+}
+
+async function urlOfTarget(writer: PageWriter, target: Target, host: Host): Promise<string> {
   const { context, settings } = writer
   const { type, path, query, fragment } = target
-  if (type === 'public') return urlInPage(writer, path.slice(1), type) + query + fragment
-  const staysFile = !mayInline(element) || fragment !== '' || hasParameter(query, 'no-inline')
+  const urlOf = (fileName: string): string =>
+    staticOutputUrl({ fileName, type, hostId: host.hostId, hostType: host.hostType }, settings)
+  if (type === 'public') return urlOf(path.slice(1)) + query + fragment
+  const staysFile = !host.mayInline || fragment !== '' || hasParameter(query, 'no-inline')
   const inline = hasParameter(query, 'inline') || (staysFile ? false : undefined)
-  const { content, dataUrl } = await prepareFile(path, settings, inline)
+  const { content, dataUrl } = (await prepareStylesheet(writer, path)) ?? (await prepareFile(path, settings, inline))
   if (dataUrl) return dataUrl
   const fileName = context.getFileName(emitProjectFile(context, path, content, settings))
   writer.assets.add(fileName)
-  return urlInPage(writer, fileName) + withoutImportFlags(query) + fragment
+  return urlOf(fileName) + withoutImportFlags(query) + fragment
+}
+
+async function prepareStylesheet(writer: PageWriter, file: string): Promise<PreparedFile | undefined> {
+  const sheet = writer.page.plainStylesheets.get(file)
+  if (!sheet) return undefined
+  // Its URLs need its folder before its content, and so its hash, is known.
+  const hostId = assetNamePattern(writer.output, file, sheet.css, writer.settings)
+  const host: Host = { hostId, hostType: 'css', mayInline: true }
+  return { content: Buffer.from(await writeUrls(writer, sheet.css, { ...sheet, quote: quoteCssUrl }, host)) }
+}
+
+function assetNamePattern(
+  { assetFileNames }: NormalizedOutputOptions,
+  file: string,
+  source: string,
+  { root }: FileSettings,
+): string {
+  const [name, originalFileName] = [basename(file), relativePath(root, file)]
+  const asset = {
+    type: 'asset' as const,
+    name,
+    names: [name],
+    originalFileName,
+    originalFileNames: [originalFileName],
+    source,
+  }
+  const pattern = typeof assetFileNames === 'function' ? assetFileNames(asset) : assetFileNames
+  return pattern.replaceAll('[name]', basename(file, '.css')).replaceAll('[extname]', '.css').replaceAll('[ext]', 'css')
 }
 
 const withoutImportFlags = (query: string): string =>

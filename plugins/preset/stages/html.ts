@@ -6,7 +6,7 @@ export const htmlStage: Stage = ({ config, files, isWorker }) => {
   const { modulePreload, outDir, lib } = config.build
   const { cspNonce, additionalAssetSources, pages, criticalCss } = config.html ?? {}
   const isLibraryBuild = lib && config.command === 'build'
-  const [inline, build, finish] = html({
+  const [inline, ...rest] = html({
     ...files,
     cspNonce,
     additionalAssetSources,
@@ -15,5 +15,6 @@ export const htmlStage: Stage = ({ config, files, isWorker }) => {
     modulePreload,
     outDir,
   })
-  return { first: [inline], late: [build], last: [finish] }
+  // A build emits pages before `enforce: 'post'` plugins read the bundle. In dev the nonce must cover what they add.
+  return { first: [inline], [config.command === 'serve' ? 'last' : 'late']: rest }
 }
