@@ -1,11 +1,12 @@
-import type { PluginContext, TransformResult } from 'rollup'
+import { existsSync } from 'node:fs'
+import type { MinimalPluginContext, PluginContext, TransformResult } from 'rollup'
 import { createPathFilter } from '../../shared/filter.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { pathOf } from '../../shared/ids.ts'
 import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { checkDefine } from './check-define.ts'
-import { withNativeDefine } from './native-define.ts'
+import { suitsNativeDefine, withNativeDefine } from './native-define.ts'
 import type { EnvOptions } from './options.ts'
 import { pageHook } from './page.ts'
 import { NOT_CODE, replaceableCode, replaceIn, tryParse } from './replace.ts'
@@ -14,6 +15,8 @@ import { ENV, loadValues, type EnvValues, type Replacements } from './values.ts'
 
 const META = 'web:env'
 const HOT = 'import.meta.hot'
+
+const isRolldown = ({ meta }: MinimalPluginContext): boolean => 'rolldownVersion' in meta
 
 function loadBuildValues(options: EnvOptions): EnvValues {
   const values = loadValues(options, 'production')
@@ -67,15 +70,17 @@ export function envBuild(options: EnvOptions): Plugin[] {
   const main: Plugin = {
     name: 'web:env',
     options(input) {
-      // Rolldown's define knows no filter, and keeps its values when a file changes in watch mode.
-      isNative = 'rolldownVersion' in this.meta && !this.meta.watchMode && !options.include && !options.exclude
+      // In watch mode Rolldown would keep the first values when a .env file changes.
+      isNative = isRolldown(this) && !this.meta.watchMode && suitsNativeDefine(options)
       return isNative ? withNativeDefine(input, loadBuildValues(options).replacements) : null
     },
     buildStart() {
       checkDefine(this, options.define)
       values = loadBuildValues(options)
       fingerprint = shortHash(JSON.stringify([...values.replacements]), 16)
-      for (const file of values.files.filter(isFile)) this.addWatchFile(file)
+      // Rollup can watch for a file that does not exist yet.
+      const isWatchable = (file: string): boolean => isFile(file) || (!isRolldown(this) && !existsSync(file))
+      for (const file of values.files.filter(isWatchable)) this.addWatchFile(file)
     },
     shouldTransformCachedModule: {
       order: 'pre',

@@ -1,20 +1,12 @@
 import { jsString } from '../../shared/escape.ts'
 import { importMetaOffsets } from '../../shared/syntax.ts'
+import { isJson } from './values.ts'
 
 const hex = (character: string): string => character.charCodeAt(0).toString(16)
 
 /** These escapes mean the same in every kind of string, in templates and in JSON. */
 const inJsString = (value: string): string =>
   value.replace(/[\p{Cc}\\'"`$<\u2028\u2029]|(?<=\*)\//gu, (character) => `\\u${hex(character).padStart(4, '0')}`)
-
-function isJson(value: string): boolean {
-  try {
-    JSON.parse(value)
-    return true
-  } catch {
-    return false
-  }
-}
 
 /** A value for the place between `before` and `after` in a script. Outside a string it is JSON, or becomes a string. */
 export async function escapeInScript(value: string, before: string, after: string): Promise<string> {

@@ -5,7 +5,7 @@ import { parsePage, type PageElement, type Range } from '../../shared/html/parse
 import type { IndexHtmlTransform } from '../../shared/types/html.ts'
 import { escapeInScript, escapeInStyle, escapeInUrl } from './escape-in-page.ts'
 import { unsetVariable } from './unset-variables.ts'
-import type { EnvValues } from './values.ts'
+import { isJson, type EnvValues } from './values.ts'
 
 type Escape = (value: string, before: string, after: string) => string | Promise<string>
 
@@ -20,12 +20,8 @@ const CODE_TYPE = /^(?:|module|importmap|speculationrules|.*(?:javascript|ecmasc
 
 /** The text of a property of `import.meta.env`, from its code. */
 function textOf(code: string): string {
-  try {
-    const value: unknown = JSON.parse(code)
-    return typeof value === 'string' ? value : code
-  } catch {
-    return code.replace(/^'([^'\\]*)'$/, '$1')
-  }
+  if (!isJson(code)) return code.replace(/^'([^'\\]*)'$/, '$1')
+  return code.startsWith('"') ? JSON.parse(code) : code
 }
 
 function findPlaceholders(text: string, { properties }: EnvValues): Placeholder[] {

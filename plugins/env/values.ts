@@ -26,6 +26,15 @@ const toJson = (value: unknown): string => JSON.stringify(value) ?? 'undefined'
 const toLiteral = (value: unknown): string => (typeof value === 'string' ? jsString(value) : toJson(value))
 const toCode = (value: unknown): string => (typeof value === 'string' ? value.trim() : toJson(value))
 
+export function isJson(value: string): boolean {
+  try {
+    JSON.parse(value)
+    return true
+  } catch {
+    return false
+  }
+}
+
 export const keepsProcessEnv = (options: EnvOptions): boolean => options.keepProcessEnv ?? options.consumer === 'server'
 
 export function loadValues(options: EnvOptions, defaultMode: string): EnvValues {
