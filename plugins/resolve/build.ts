@@ -17,7 +17,7 @@ import { STAND_IN, standInCode } from './stand-ins.ts'
 function resolvePlugin(resolver: Resolver): Plugin {
   const barrels = new Barrels(resolver)
   const isUnresolved = (log?: RollupError): log is RollupError & { exporter: string } =>
-    log?.code === 'UNRESOLVED_IMPORT' && log.exporter !== undefined
+    /^(?:UNRESOLVED_IMPORT|RESOLVE_ERROR)$/.test(log?.code ?? '') && log?.exporter !== undefined
 
   const plugin: Plugin = {
     name: 'web:resolve',

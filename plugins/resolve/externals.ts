@@ -24,7 +24,6 @@ export function createExternals(settings: ResolveSettings, manifests: Manifests)
     conditions: externalConditions,
     mainFields: [],
     extensions: ['.js', '.json', '.node'],
-    tsconfigPaths: false,
   })
   const inlined = (noExternal === true ? [/^/] : toArray(noExternal)).map((pattern) =>
     typeof pattern === 'string' ? picomatch().makeRe(pattern, { dot: true }) : pattern,

@@ -1,8 +1,8 @@
 import { basename, dirname, isAbsolute, resolve } from 'node:path'
 import { realpathSync } from 'node:fs'
-import type { NapiResolveOptions, ResolveResult, ResolverFactory } from 'oxc-resolver'
+import type { NapiResolveOptions, ResolveResult } from 'oxc-resolver'
 import { lazyRequire, once } from '../../shared/lazy.ts'
-import { isFile, isInNodeModules, toPosix } from '../../shared/paths.ts'
+import { isFile, toPosix } from '../../shared/paths.ts'
 import type { ResolveSettings } from './settings.ts'
 import { isRelative } from './specifiers.ts'
 
@@ -42,43 +42,35 @@ export const nativeOptions = (settings: ResolveSettings) =>
 
 export function createLocator(settings: ResolveSettings): Locator {
   const common = { ...nativeOptions(settings), nodePath: false }
-  const base = once(() => new (oxc().ResolverFactory)({ ...common, tsconfig: 'auto' }))
-  const variants = new Map<string, ResolverFactory>()
-  const resolverFor = (condition: string, tsconfig?: 'auto'): ResolverFactory => {
-    const key = condition + tsconfig
-    if (!variants.has(key)) {
-      const conditionNames = [...settings.conditions, condition]
-      variants.set(key, base().cloneWithOptions({ ...common, conditionNames, tsconfig }))
-    }
-    return variants.get(key)!
-  }
+  const withCondition = (name: string): NapiResolveOptions => ({
+    ...common,
+    conditionNames: [...settings.conditions, name],
+  })
+  const forImport = once(() => new (oxc().ResolverFactory)(withCondition('import')))
+  const forRequire = once(() => forImport().cloneWithOptions(withCondition('require')))
+  let isUsed = false
 
-  function ask(path: string, from: string, condition: string): ResolveResult {
-    const plain = resolverFor(condition)
-    if (isRelative(path) || isAbsolute(path)) {
-      if (!/[?#]/.test(path)) return plain.sync(dirname(from), path)
-      // The resolver would take the mark for the start of a query.
-      const target = resolve(dirname(from), path)
-      if (!/[?#]/.test(basename(target))) return plain.sync(dirname(target), `./${basename(target)}`)
-      const file = ['', ...settings.extensions].map((extension) => target + extension).find(isFile)
-      return { path: file && (settings.preserveSymlinks ? file : realpathSync(file)) }
-    }
-    if (path.includes('?')) return {}
-    if (settings.tsconfigPaths && !isInNodeModules(from)) {
-      // A tsconfig that cannot be read must not keep packages from being found.
-      const mapped = resolverFor(condition, 'auto').resolveFileSync(from, path)
-      if (mapped.path) return mapped
-    }
-    return plain.sync(dirname(from), path)
+  function ask(path: string, from: string, isRequire?: boolean): ResolveResult {
+    const resolver = isRequire ? forRequire() : forImport()
+    isUsed = true
+    if (!/.[?#]/.test(path)) return resolver.sync(dirname(from), path)
+    // The resolver would take the mark for the start of a query.
+    if (!isRelative(path) && !isAbsolute(path)) return {}
+    const target = resolve(dirname(from), path)
+    if (!/[?#]/.test(basename(target))) return resolver.sync(dirname(target), `./${basename(target)}`)
+    const file = ['', ...settings.extensions].map((extension) => target + extension).find(isFile)
+    return { path: file && (settings.preserveSymlinks ? file : realpathSync(file)) }
   }
 
   return {
     locate(path, from, isRequire) {
-      const { path: file, packageJsonPath, error } = ask(path, from, isRequire ? 'require' : 'import')
+      const { path: file, packageJsonPath, error } = ask(path, from, isRequire)
       if (file) return { file: toPosix(file), manifest: packageJsonPath }
       return error?.startsWith('Path is ignored') ? {} : undefined
     },
-    explain: (path, from) => ask(path, from, 'import').error,
-    forget: () => variants.forEach((resolver) => resolver.clearCache()),
+    explain: (path, from) => ask(path, from).error,
+    forget() {
+      if (isUsed) forImport().clearCache()
+    },
   }
 }

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path'
 import { lazyRequire } from '../../shared/lazy.ts'
-import { relativePath } from '../../shared/paths.ts'
+import { findPackage } from '../../shared/packages.ts'
+import { relativePath, resolvePath } from '../../shared/paths.ts'
 import { readText } from '../../shared/text.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
@@ -31,4 +32,27 @@ export class Manifests {
     this.#contents.clear()
     this.#effectMatchers.clear()
   }
+}
+
+function targetsOf(target: unknown, conditions: string[]): string[] {
+  if (typeof target === 'string') return [target]
+  return Object.entries(target ?? {}).flatMap(([name, nested]) =>
+    Array.isArray(target) || [...conditions, 'import', 'default'].includes(name) ? targetsOf(nested, conditions) : [],
+  )
+}
+
+/** Where the patterns in a package's `imports` send a specifier, whether or not anything is there. */
+export function importsTargets(specifier: string, from: string, conditions: string[]): string[] {
+  const owner = specifier.startsWith('#') ? findPackage(dirname(from)) : undefined
+  return Object.entries(owner?.manifest.imports ?? {})
+    .filter(([key]) => key.endsWith('*') && specifier.startsWith(key.slice(0, -1)))
+    .sort(([a], [b]) => b.length - a.length)
+    .flatMap(([key, target]) =>
+      targetsOf(target, conditions).map((path) =>
+        resolvePath(
+          owner!.folder,
+          path.replace('*', () => specifier.slice(key.length - 1)),
+        ),
+      ),
+    )
 }

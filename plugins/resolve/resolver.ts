@@ -1,13 +1,15 @@
+import { existsSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { dirname, isAbsolute } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { FS_PREFIX } from '../../shared/files/dev-url.ts'
 import { pathOf, SCRIPT_ID } from '../../shared/ids.ts'
-import { foldersUp, isFile, isInNodeModules, toPosix } from '../../shared/paths.ts'
+import { foldersUp, isFile, isInNodeModules, resolvePath, toPosix } from '../../shared/paths.ts'
+import { Tsconfigs } from '../../shared/tsconfigs.ts'
 import { splitUrl } from '../../shared/urls.ts'
 import { createExternals, type Externals } from './externals.ts'
 import { createLocator, type Located, type Locator } from './locator.ts'
-import { Manifests } from './manifests.ts'
+import { importsTargets, Manifests } from './manifests.ts'
 import { matchesAny, type ResolveSettings } from './settings.ts'
 import { BARE_SPECIFIER, isRelative, packageNameOf, readingsOf, REMOTE_URL } from './specifiers.ts'
 import { builtinStandIn, EMPTY_MODULE, peerStandIn, STAND_IN } from './stand-ins.ts'
@@ -36,6 +38,7 @@ export class Resolver {
   readonly manifests = new Manifests()
   readonly #locator: Locator
   readonly #externals?: Externals
+  #tsconfigs = new Tsconfigs()
   /** Imports of packages by folder: most files of an app import the same few. */
   readonly #packages = new Map<string, Resolution>()
 
@@ -53,6 +56,7 @@ export class Resolver {
       const { path, query, fragment } = splitUrl(source)
       return this.#found(this.#locator.locate(toPosix(fileURLToPath(path)), from), query + fragment)
     }
+    if (source.endsWith('/*')) return this.#findFolder(source, from)
     if (isRelative(source)) return this.#find(source, from, request)
     if (isAbsolute(source)) return this.#findAbsolute(source, from, request)
     if (matchesAny(this.settings.builtins, source)) return { id: source, external: true, moduleSideEffects: false }
@@ -77,6 +81,7 @@ export class Resolver {
     this.#externals?.forget()
     this.manifests.forget()
     this.#packages.clear()
+    this.#tsconfigs = new Tsconfigs()
   }
 
   /** Virtual modules import as a file in the root would. */
@@ -117,18 +122,40 @@ export class Resolver {
   }
 
   #findPackage(source: string, importer: string, request: ResolveRequest): Resolution | undefined {
+    for (const [path, suffix] of readingsOf(source)) {
+      for (const mapped of this.#mappedPaths(path, importer)) {
+        const located = this.#locator.locate(mapped, importer, request.isRequire)
+        if (located) return this.#found(located, suffix)
+      }
+    }
     const isDeduped = this.settings.dedupe.includes(packageNameOf(source))
     const from = isDeduped ? this.#fileOf() : importer
-    const found = this.#find(source, from, request) ?? (isDeduped ? this.#find(source, importer, request) : undefined)
-    if (request.inline || !BARE_SPECIFIER.test(source)) return found
-    // A tsconfig path may lead into the project under the name of an installed package.
-    const isOwnFile = found && !isInNodeModules(found.id) && !this.#isPackage(found, packageNameOf(source))
-    const external = !isOwnFile && this.#externals?.specifierFor(source, from, request.isRequire)
-    return external ? { id: external, external: true } : found
+    const external =
+      !request.inline && BARE_SPECIFIER.test(source) && this.#externals?.specifierFor(source, from, request.isRequire)
+    if (external) return { id: external, external: true }
+    return this.#find(source, from, request) ?? (isDeduped ? this.#find(source, importer, request) : undefined)
   }
 
-  #isPackage({ manifest }: Resolution, name: string): boolean {
-    return manifest !== undefined && this.manifests.read(manifest).name === name
+  #mappedPaths(specifier: string, from: string): string[] {
+    if (!this.settings.tsconfigPaths || isInNodeModules(from)) return []
+    try {
+      return this.#tsconfigs.pathsFor(specifier, from)
+    } catch {
+      // A tsconfig that cannot be read must not hide the packages. Compiling TypeScript reports it.
+      return []
+    }
+  }
+
+  /** `@/pages/*` gives the folder that it stands for, and the star, so that globs can start with a mapped prefix. */
+  #findFolder(pattern: string, from: string): Resolution | undefined {
+    const { root, conditions } = this.settings
+    const candidates = isAbsolute(pattern)
+      ? [pattern, root + pattern]
+      : isRelative(pattern)
+        ? [resolvePath(dirname(from), pattern)]
+        : [...this.#mappedPaths(pattern, from), ...importsTargets(pattern, from, conditions)]
+    const id = candidates.find((path) => path.endsWith('*') && existsSync(dirname(path))) ?? candidates[0]
+    return id?.endsWith('*') ? { id: toPosix(id) } : undefined
   }
 
   #standIn(source: string, from: string): Resolution | undefined {

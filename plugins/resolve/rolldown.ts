@@ -1,7 +1,10 @@
+import { existsSync, readdirSync } from 'node:fs'
 import { builtinModules } from 'node:module'
 import type { InputOptions } from 'rollup'
 import { escapeRegExp } from '../../shared/escape.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
+import { resolvePath } from '../../shared/paths.ts'
+import { Tsconfigs } from '../../shared/tsconfigs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { answer, requestOf } from './hooks.ts'
@@ -11,18 +14,40 @@ import type { ResolveSettings } from './settings.ts'
 import { BARE_SPECIFIER, REMOTE_URL } from './specifiers.ts'
 import { STAND_IN } from './stand-ins.ts'
 
+const NOT_RELATIVE = /^[^.\0]/
+
 const matches = (kind: 'id' | 'importerId', pattern: RegExp): object => ({ kind, pattern, params: { cleanUrl: false } })
 
+/** Rolldown applies `paths` to fewer files than we do, and finds no tsconfig below a folder with `?` or `#` in its name. */
+function mappedSpecifiers({ root, tsconfigPaths }: ResolveSettings): RegExp[] {
+  if (!tsconfigPaths || /[?#]/.test(root)) return [NOT_RELATIVE]
+  try {
+    return new Tsconfigs().optionsAround(root).flatMap(({ baseUrl, paths = {} }) => {
+      const starts = Object.keys(paths).map((key) => key.split('*')[0])
+      if (baseUrl && existsSync(resolvePath(root, baseUrl)))
+        starts.push(
+          ...readdirSync(resolvePath(root, baseUrl))
+            .map((name) => name.split('.')[0])
+            .filter(Boolean),
+        )
+      return starts.map((start) => (start ? new RegExp(`^${escapeRegExp(start)}`) : NOT_RELATIVE))
+    })
+  } catch {
+    return []
+  }
+}
+
 /** The imports that Rolldown's resolver would treat in another way than ours, as one of its filter expressions. */
-function specialImports({ consumer, dedupe, builtins, tsconfigPaths }: ResolveSettings): object[] {
+function specialImports(settings: ResolveSettings): object[] {
+  const { consumer, dedupe, builtins } = settings
   const names = [...builtinModules, ...dedupe, ...builtins.filter((name) => typeof name === 'string')]
   const patterns = [
-    /^(?:\/|file:|node:)|.[?#]/,
+    /^(?:\/|file:|node:)|.[?#]|\*$/,
     REMOTE_URL,
     STAND_IN,
     new RegExp(`^(?:${names.map(escapeRegExp).join('|')})(?:$|/)`),
     ...builtins.filter((name) => typeof name !== 'string'),
-    ...(consumer === 'server' || !tsconfigPaths ? [BARE_SPECIFIER] : []),
+    ...(consumer === 'server' ? [NOT_RELATIVE] : mappedSpecifiers(settings)),
   ]
   // An import of one package by another may be of an optional peer.
   const betweenPackages = { kind: 'and', args: [matches('id', BARE_SPECIFIER), matches('importerId', /node_modules/)] }

@@ -32,8 +32,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
     const project = createProject(
       {
         'package.json': JSON.stringify({ type: 'module', imports: { '#own': { browser: './src/own.js' } } }),
-        'tsconfig.json':
-          '{ // Comments are allowed.\n"compilerOptions": { "paths": { "mapped/*": ["./src/*"] }, "allowJs": true } }',
+        'tsconfig.json': '{ // Comments are allowed.\n"compilerOptions": { "paths": { "mapped/*": ["./src/*"] } } }',
         'src/a.js': says('a'),
         'src/typed.ts': says('typed'),
         'src/folder/index.js': says('index'),
@@ -51,6 +50,24 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       { find: /^lib-\w$/, replacement: '/src/a.js' },
     ]
     expect(await runAlone(project, bundler, { alias })).toEqual([...Object.values(cases), 'a', 'a', 'a'])
+  })
+
+  test('maps the start of a glob to its folder', async () => {
+    const project = createProject({
+      'package.json': JSON.stringify({ imports: { '#own/*': { browser: './src/*' } } }),
+      'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { 'mapped/*': ['./gone/*', './src/*'] } } }),
+      'src/pages/a.js': '',
+      'main.js': '',
+    })
+    const patterns = ['@/pages/*', 'mapped/pages/*', '#own/pages/*', 'unknown/*']
+    let found
+    async function buildStart() {
+      found = await Promise.all(patterns.map((pattern) => this.resolve(pattern, project.path('main.js'))))
+    }
+    const plugins = [resolve({ root: project.root, alias: { '@': '/src' } }), { name: 'asker', buildStart }]
+    await buildAlone(project, bundler, {}, { plugins })
+    const folder = project.path('src/pages/*')
+    expect(found.map((resolved) => resolved?.id)).toEqual([folder, folder, folder, undefined])
   })
 
   test('follows conditions, main fields and the browser field', async () => {
@@ -193,7 +210,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       ...installed(
         '@own/inlined',
         {},
-        { 'index.js': `module.exports = [require('nested'), require('plain'), require('path').sep].join()` },
+        { 'index.js': `module.exports = [require('nested'), require('plain'), require('node:path').sep].join()` },
       ),
       ...installed(
         'nested',
@@ -201,7 +218,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
         { 'index.js': `module.exports = 'nested'` },
         'node_modules/@own/inlined/node_modules/nested',
       ),
-      ...installed('linked', { type: 'module' }, { 'index.js': says('linked') }, '../linked'),
+      ...installed('linked', { type: 'module', main: 'index.js' }, { 'index.js': says('linked') }, '../linked'),
       'main.js': `import 'node:fs'\n${listing('plain', 'plain/deep', '@own/inlined', 'linked')}`,
     })
     symlinkSync(project.path('../linked'), project.path('node_modules/linked'), 'junction')

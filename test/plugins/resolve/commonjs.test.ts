@@ -92,7 +92,11 @@ const EXPECTED = {
 
 describe.each(BUNDLERS)('CommonJS with resolve alone, on %s', (bundler) => {
   test('runs as it does in Node', async () => {
-    const project = createProject({ ...FILES, 'main.js': `${USES}\nexport default gather` })
+    const project = createProject({
+      ...FILES,
+      'uses.js': `${USES}\nexport default gather`,
+      'main.js': `export { default } from './uses.js'`,
+    })
     expect(await (await runAlone(project, bundler))()).toEqual(EXPECTED)
   })
 

@@ -18,6 +18,10 @@ export const buildAlone = (project, bundler, options = {}, more = {}) =>
 
 /** The default export of that build. */
 export async function runAlone(project, bundler, options, more) {
-  await buildAlone(project, bundler, options, more)
-  return (await importBuilt(project)).default
+  // Vitest cannot import from a folder with `#` in its name.
+  await buildAlone(project, bundler, options, {
+    output: { dir: project.path('../dist'), entryFileNames: '[name].mjs', chunkFileNames: '[hash].mjs' },
+    ...more,
+  })
+  return (await importBuilt(project, '../dist/main.mjs')).default
 }
