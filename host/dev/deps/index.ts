@@ -1,10 +1,90 @@
+import { commonJsImportsPlugin, IMPORTS_PLUGIN } from '../../../plugins/resolve/commonjs/importers.ts'
+import { BaseEnvironment } from '../../../shared/environment.ts'
+import { devPath } from '../../../shared/files/dev-url.ts'
+import { pathOf } from '../../../shared/ids.ts'
+import { once } from '../../../shared/lazy.ts'
 import type { DepsOptimizer, DevEnvironment } from '../../../shared/types/dev-server.ts'
+import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
+import { decodePath, splitUrl } from '../../../shared/urls.ts'
+import { Optimizer } from './optimizer.ts'
+import { isLayerFile, preBundlePlugin } from './plugin.ts'
+import { Project } from './project.ts'
 
-/** Serves dependencies as source. */
-export const createDepsOptimizer = (_environment: DevEnvironment): DepsOptimizer => ({
-  plugins: [],
-  async init() {},
-  async close() {},
-  isOptimizedDepFile: () => false,
-  isOptimizedDepUrl: () => false,
-})
+export interface OptimizedDepInfo {
+  id: string
+  /** The bundle. */
+  file: string
+  /** The file that it stands for. */
+  src: string
+  needsInterop: boolean
+  browserHash: string
+}
+
+export interface DepOptimizationMetadata {
+  /** A digest of the lockfile, the patches and the config. */
+  hash: string
+  /** Changes when the URLs of the bundles do. */
+  browserHash: string
+  /** By specifier. */
+  optimized: Record<string, OptimizedDepInfo>
+  depInfoList: OptimizedDepInfo[]
+}
+
+function metadataOf(optimizer?: Optimizer): DepOptimizationMetadata {
+  const depInfoList = (optimizer?.entries ?? []).map(({ dependency: { id, src, commonJsNames }, file, layer }) => ({
+    id,
+    file,
+    src,
+    needsInterop: Boolean(commonJsNames),
+    browserHash: layer,
+  }))
+  const optimized = Object.fromEntries(depInfoList.toReversed().map((info) => [info.id, info]))
+  return { hash: optimizer?.store.key ?? '', browserHash: depInfoList[0]?.browserHash ?? '', optimized, depInfoList }
+}
+
+const hasWork = ({ options }: Project): boolean => !options.noDiscovery || Boolean(options.include?.length)
+
+/** Pre-bundles an environment's dependencies. Without any to look for, it has no plugins and costs nothing. */
+export function createDepsOptimizer(
+  environment: DevEnvironment,
+): DepsOptimizer & { readonly metadata: DepOptimizationMetadata } {
+  const project = new Project(environment)
+  const { config, folder } = project
+  let optimizer: Optimizer | undefined
+
+  function startOver(ids: string[]): void {
+    config.logger.info(`Reloading: ${ids.join(', ')} shares code with the dependencies that were bundled before.`)
+    environment.moduleGraph.invalidateAll()
+    environment.hot.send({ type: 'full-reload', path: '*' })
+  }
+  const start = once(() => (optimizer = new Optimizer(project, project.options.force, startOver)))
+  const hasInterop = config.plugins.some(({ name }) => name === IMPORTS_PLUGIN)
+
+  return {
+    plugins: hasWork(project)
+      ? [preBundlePlugin(project, start), ...(hasInterop ? [] : [commonJsImportsPlugin({ commonjs: false })])]
+      : [],
+    async init() {
+      if (hasWork(project)) start()
+    },
+    close: async () => optimizer?.close(),
+    isOptimizedDepFile: (id) => id.startsWith(folder) && isLayerFile(pathOf(id), folder),
+    isOptimizedDepUrl: (url) => isLayerFile(decodePath(splitUrl(url).path), devPath(folder, config.root)),
+    get metadata() {
+      return metadataOf(optimizer)
+    },
+  }
+}
+
+/** Fills the cache of every environment without starting a server, and describes that of the client. */
+export async function optimizeDeps(config: ResolvedConfig, force?: boolean): Promise<DepOptimizationMetadata> {
+  let metadata = metadataOf()
+  for (const name of Object.keys(config.environments)) {
+    const project = new Project(new BaseEnvironment(name, config, 'scan'))
+    if (!hasWork(project)) continue
+    const optimizer = new Optimizer(project, force || project.options.force, () => {})
+    await optimizer.finish()
+    if (name === 'client') metadata = metadataOf(optimizer)
+  }
+  return metadata
+}

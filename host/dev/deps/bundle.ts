@@ -1,0 +1,159 @@
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { basename } from 'node:path'
+import type { BuildFailure, BuildOptions, Metafile, OutputFile, Plugin } from 'esbuild'
+import { problem } from '../../../shared/errors.ts'
+import { shortHash } from '../../../shared/hash.ts'
+import { isPlainObject } from '../../../shared/objects.ts'
+import { isFile, resolvePath } from '../../../shared/paths.ts'
+import { readText } from '../../../shared/text.ts'
+import { describeDependency } from './describe.ts'
+import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
+import type { Dependency, Layer } from './layer.ts'
+import { ownLocationPlugin, usesOwnLocation } from './own-location.ts'
+import { packageOfFile, type Project } from './project.ts'
+import { adaptRolldownPlugins } from './rolldown-plugins.ts'
+
+type Esbuild = typeof import('esbuild')
+
+/** A layer that is not on the disk yet. */
+export interface Bundle {
+  layer: Layer
+  files: OutputFile[]
+}
+
+const NODE_REQUIRE = `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);`
+
+/** A copy of esbuild with a process of its own, which can be stopped without failing the calls of other features. */
+function privateEsbuild(): Esbuild {
+  const require = createRequire(import.meta.url)
+  const path = require.resolve('esbuild')
+  const shared = require.cache[path]
+  delete require.cache[path]
+  const own = require(path)
+  if (shared) require.cache[path] = shared
+  else delete require.cache[path]
+  return own
+}
+
+function jsxOptions(jsx: unknown): BuildOptions {
+  if (!isPlainObject(jsx)) return {}
+  const { runtime, importSource, pragma, pragmaFrag } = jsx as Record<string, string | undefined>
+  return {
+    jsx: runtime === 'classic' ? 'transform' : 'automatic',
+    jsxImportSource: importSource,
+    jsxFactory: pragma,
+    jsxFragment: pragmaFrag,
+  }
+}
+
+function buildOptions(project: Project, name: string, dependencies: Dependency[], plugins: Plugin[]): BuildOptions {
+  const { config, options, resolver } = project
+  const { runsInNode, conditions, mainFields, extensions, preserveSymlinks } = resolver.settings
+  const { esbuildOptions: stated = {}, rolldownOptions: { transform, moduleTypes } = {} } = options
+  const nodeEnv = config.keepProcessEnv ? 'process.env.NODE_ENV' : JSON.stringify(process.env.NODE_ENV || config.mode)
+  return {
+    platform: runsInNode ? 'node' : 'browser',
+    target: 'esnext',
+    sourcemap: true,
+    charset: 'utf8',
+    legalComments: 'none',
+    logLevel: 'silent',
+    // The project's tsconfig is not meant for its dependencies.
+    ...(!stated.tsconfig && { tsconfigRaw: {} }),
+    conditions,
+    mainFields: [...mainFields, 'main'],
+    resolveExtensions: extensions,
+    preserveSymlinks,
+    loader: moduleTypes,
+    ...jsxOptions(transform?.jsx),
+    ...stated,
+    define: { 'process.env.NODE_ENV': nodeEnv, ...transform?.define, ...stated.define },
+    banner: {
+      js: (stated.banner?.js ?? '') + (runsInNode && !stated.banner?.js?.includes('createRequire') ? NODE_REQUIRE : ''),
+    },
+    plugins: [...(stated.plugins ?? []), ...plugins],
+    absWorkingDir: config.root,
+    entryPoints: dependencies.map(({ name: out, src, commonJsNames }) => ({
+      out,
+      in: commonJsNames ? ENTRY_PREFIX + out : src,
+    })),
+    outdir: `${project.folder}/${name}`,
+    entryNames: '[name]',
+    chunkNames: '[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    metafile: true,
+    write: false,
+  }
+}
+
+function explainFailure(project: Project, error: BuildFailure): Error {
+  const [first] = error.errors ?? []
+  if (!first) return error
+  const path = first.location && resolvePath(project.config.root, first.location.file)
+  const file = path && isFile(path) ? path : undefined
+  const name = file && packageOfFile(file)
+  return problem({
+    code: 'PRE_BUNDLING',
+    cause: `Pre-bundling failed: ${first.text}.`,
+    remedy: `If the code needs the project's plugins, add ${name ? `"${name}"` : 'its package'} to \`optimizeDeps.exclude\`.`,
+    ...(file && { file, source: readText(file), at: { line: first.location!.line, column: first.location!.column } }),
+  })
+}
+
+/** The source files of which some code is in the output. */
+const inputsOf = ({ outputs }: Metafile, root: string): string[] =>
+  Object.values(outputs)
+    .flatMap(({ inputs }) => Object.entries(inputs))
+    .filter(([path, { bytesInOutput }]) => bytesInOutput && !/^[\w-]{2,}:|^\(disabled\)/.test(path))
+    .map(([path]) => resolvePath(root, path))
+
+/** Bundles dependencies for the folder `name`, in memory. esbuild's process lives only as long as this takes. */
+export async function bundleLayer(project: Project, name: string, request: BundleRequest): Promise<Bundle> {
+  const { runsInNode } = project.resolver.settings
+  const dependencies = [...request.dependencies]
+  const esbuild = privateEsbuild()
+  const adapted = await adaptRolldownPlugins(project)
+  const run = (...plugins: Plugin[]) =>
+    esbuild.build(buildOptions(project, name, dependencies, [...adapted, ...plugins]))
+  try {
+    const packages = new Map<string, string>()
+    const onPackage = (specifier: string, file: string): void => void packages.set(file, specifier)
+    let result = await run(dependenciesPlugin(project, { ...request, onPackage }))
+
+    // A server cannot reload in mid-request, so there every package gets an entry that a late dependency can share.
+    if (project.config.consumer === 'server' && !project.options.noDiscovery) {
+      for (const [file, specifier] of packages) {
+        if (dependencies.every(({ src }) => src !== file))
+          dependencies.push(describeDependency(project, specifier, file, dependencies))
+      }
+    }
+    // Loading every file through a plugin is slow, so it is done only once it has proved necessary.
+    const isScript = ({ path }: OutputFile): boolean => path.endsWith('.js')
+    const isMoved = result.outputFiles!.some(
+      (file) => isScript(file) && usesOwnLocation(file.text.replace(NODE_REQUIRE, ''), runsInNode),
+    )
+    if (isMoved || dependencies.length > request.dependencies.length) {
+      const relocate = isMoved ? [ownLocationPlugin(`${project.folder}/${name}`, runsInNode)] : []
+      result = await run(dependenciesPlugin(project, { ...request, dependencies }), ...relocate)
+    }
+
+    const files = result.outputFiles!
+    const digests = Object.fromEntries(
+      files.filter(isScript).map(({ path, contents }) => [basename(path), shortHash(contents)]),
+    )
+    return { layer: { name, dependencies, inputs: inputsOf(result.metafile!, project.config.root), digests }, files }
+  } catch (error) {
+    throw explainFailure(project, error as BuildFailure)
+  } finally {
+    await esbuild.stop()
+  }
+}
+
+export function writeBundle(project: Project, { layer, files }: Bundle): void {
+  mkdirSync(`${project.folder}/${layer.name}`, { recursive: true })
+  writeFileSync(`${project.folder}/${layer.name}/package.json`, '{ "type": "module" }\n')
+  for (const { path, contents } of files) writeFileSync(path, contents)
+}

@@ -1,0 +1,107 @@
+import { randomBytes } from 'node:crypto'
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { shortHash } from '../../../shared/hash.ts'
+import { isPlainObject } from '../../../shared/objects.ts'
+import { foldersUp, isFile, isInNodeModules } from '../../../shared/paths.ts'
+import type { Layer } from './layer.ts'
+import type { Project } from './project.ts'
+
+/** Goes up whenever the layout of the cache or the code in it changes. */
+const FORMAT = 1
+
+/** Another server on the same project may still serve layers that the index no longer lists. */
+const SPARE_LAYERS = 4
+
+const LOCKFILES = [
+  'package-lock.json',
+  'npm-shrinkwrap.json',
+  'pnpm-lock.yaml',
+  'yarn.lock',
+  'bun.lock',
+  'bun.lockb',
+  'deno.lock',
+  'node_modules/.package-lock.json',
+]
+
+interface Index {
+  key: string
+  layers: Layer[]
+  /** The size and time of the sources that can change while the lockfile does not. */
+  stamps: Record<string, string>
+}
+
+const indexFile = ({ folder }: Project): string => `${folder}/_metadata.json`
+
+export const newLayerName = (): string => randomBytes(4).toString('hex')
+
+function installationDigests(root: string): string[] {
+  const hasLockfile = (folder: string): boolean => LOCKFILES.some((name) => isFile(`${folder}/${name}`))
+  const folder = [...foldersUp(root)].find(hasLockfile) ?? root
+  const patches = [...new Set([root, folder])]
+    .flatMap((parent) => [`${parent}/patches`, `${parent}/.yarn/patches`])
+    .filter((path) => existsSync(path) && !isFile(path))
+    .flatMap((path) => readdirSync(path).map((name) => `${path}/${name}`))
+  return [...LOCKFILES.map((name) => `${folder}/${name}`), ...patches]
+    .filter(isFile)
+    .map((file) => shortHash(readFileSync(file)))
+}
+
+/** A digest of all that bundles depend on, apart from the list of dependencies. */
+export function cacheKey({ config, options }: Project): string {
+  const { root, base, mode, env, define, resolve, keepProcessEnv, rawAssetsInclude, plugins } = config
+  const { force: _force, holdUntilCrawlEnd: _hold, ...relevant } = options
+  const parts = [
+    [FORMAT, process.env.NODE_ENV, installationDigests(root)],
+    [root, base, mode, env, define, resolve, keepProcessEnv, rawAssetsInclude, relevant],
+    plugins.map(({ name }) => name),
+  ]
+  const seen = new WeakSet<object>()
+  const plainly = (_name: string, value: unknown): unknown => {
+    if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value)
+    // A plugin among the options may refer to itself.
+    if (!isPlainObject(value) && !Array.isArray(value)) return typeof value === 'object' ? null : value
+    return seen.has(value) ? null : (seen.add(value), value)
+  }
+  return shortHash(JSON.stringify(parts, plainly), 16)
+}
+
+function stampOf(file: string): string {
+  const stats = statSync(file, { throwIfNoEntry: false })
+  return stats ? `${stats.size}:${stats.mtimeMs}` : ''
+}
+
+/** The cached layers, if they are for this key and whole. */
+export function readCache(project: Project, key: string): Layer[] | undefined {
+  try {
+    const index: Index = JSON.parse(readFileSync(indexFile(project), 'utf8'))
+    const isWhole = ({ name, digests }: Layer): boolean =>
+      Object.entries(digests).every(
+        ([file, digest]) => shortHash(readFileSync(`${project.folder}/${name}/${file}`)) === digest,
+      )
+    const isFresh = index.key === key && Object.entries(index.stamps).every(([file, stamp]) => stampOf(file) === stamp)
+    return isFresh && index.layers.every(isWhole) ? index.layers : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function removeOldLayers({ folder }: Project, layers: readonly Layer[]): void {
+  const spare = readdirSync(folder)
+    .filter((name) => name !== '_metadata.json' && layers.every((layer) => layer.name !== name))
+    .map((name) => ({ name, time: statSync(`${folder}/${name}`, { throwIfNoEntry: false })?.mtimeMs ?? 0 }))
+    .sort((a, b) => b.time - a.time)
+  for (const { name } of spare.slice(SPARE_LAYERS)) rmSync(`${folder}/${name}`, { recursive: true, force: true })
+}
+
+/** Publishes layers that are on the disk. It takes one rename, so that a reader sees the old index or the new. */
+export function writeCache(project: Project, key: string, layers: Layer[]): void {
+  const sources = layers.flatMap(({ dependencies, inputs }) => [
+    ...dependencies.map(({ src }) => src),
+    ...inputs.filter((file) => !isInNodeModules(file)),
+  ])
+  const index: Index = { key, layers, stamps: Object.fromEntries(sources.map((file) => [file, stampOf(file)])) }
+  const temporary = `${indexFile(project)}.${newLayerName()}`
+  writeFileSync(temporary, JSON.stringify(index))
+  renameSync(temporary, indexFile(project))
+  removeOldLayers(project, layers)
+}

@@ -1,0 +1,101 @@
+import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
+import { namedExports } from '../../../plugins/resolve/commonjs/generate.ts'
+import { RUNTIME_CODE } from '../../../plugins/resolve/commonjs/runtime.ts'
+import { missingBuiltin } from '../../../plugins/resolve/messages.ts'
+import type { Resolution } from '../../../plugins/resolve/resolver.ts'
+import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
+import { STAND_IN, standInCode } from '../../../plugins/resolve/stand-ins.ts'
+import { jsString } from '../../../shared/escape.ts'
+import { isInNodeModules, toPosix } from '../../../shared/paths.ts'
+import { entryFile, type Dependency, type Layer } from './layer.ts'
+import { packageOfFile, type Project } from './project.ts'
+
+/** The namespace of the modules that this plugin writes. Each has its code as `pluginData`. */
+const GENERATED = 'generated'
+const RUNTIME = 'web:runtime'
+export const ENTRY_PREFIX = 'web:entry:'
+
+/** Anything but a relative import of a `.js` file, which esbuild resolves faster alone. Go's patterns have no lookahead. */
+const NEEDS_A_LOOK = /^[^.]|\?|[^s]$|[^j]s$/
+
+const generated = (path: string, code: string): OnResolveResult => ({ path, namespace: GENERATED, pluginData: code })
+
+const commonJsEntry = ({ src, commonJsNames = [] }: Dependency): string =>
+  `import { __namespaceOf } from '${RUNTIME}'\nconst __exports = require(${jsString(src)})\n${namedExports(commonJsNames)}`
+
+/** A CommonJS module in the bundle that stands for an ES module outside it. */
+const requiredModule = (id: string, convert: string): OnResolveResult =>
+  generated(
+    id,
+    `import * as all from ${jsString(id)}\nimport { ${convert} } from '${RUNTIME}'\nmodule.exports = ${convert}(all)`,
+  )
+
+export interface BundleRequest {
+  dependencies: Dependency[]
+  /** The layers whose entries it imports, and does not copy. */
+  earlier: readonly Layer[]
+  /** Hears of each package that another imports. */
+  onPackage?(specifier: string, file: string): void
+}
+
+/** Resolves as the dev server would, and leaves to it whatever is not a dependency's script. */
+export function dependenciesPlugin(project: Project, { dependencies, earlier, onPackage }: BundleRequest): Plugin {
+  const { runsInNode } = project.resolver.settings
+  const entries = new Set(dependencies.map(({ src }) => src))
+  const provided = new Map(
+    earlier.flatMap((layer) =>
+      layer.dependencies.map((dependency) => [dependency.src, { layer, dependency }] as const),
+    ),
+  )
+
+  /** Whether a file's code goes into the bundle. A linked package is there only if `include` names it. */
+  function belongs(specifier: string, { id }: Resolution, importer: string): boolean {
+    if (!project.isBundlable(id) && !id.endsWith('.json')) return false
+    if (entries.has(id)) return true
+    if (specifier.startsWith('.') || specifier.startsWith('#')) return true
+    const isSamePackage = packageOfFile(id) === packageOfFile(importer)
+    return isInNodeModules(id) && (isSamePackage || !project.isExcluded(specifier, id))
+  }
+
+  function resolveImport({ path, importer: given, kind, namespace }: OnResolveArgs): OnResolveResult | undefined {
+    if (path === RUNTIME) return generated(path, RUNTIME_CODE)
+    if (kind === 'entry-point') {
+      const dependency = dependencies.find(({ name }) => ENTRY_PREFIX + name === path)
+      return dependency && generated(dependency.name, commonJsEntry(dependency))
+    }
+    const isRequire = kind === 'require-call'
+    if (namespace === GENERATED) return isRequire ? { path } : { path, external: true }
+    if (namespace !== 'file') return undefined
+
+    const importer = toPosix(given)
+    const target = project.resolve(path, importer, { isRequire })
+    // A plugin of the dev server may know it. If not, an import is reported there, and a `require` throws.
+    if (!target) return { path, external: true }
+    const { id } = target
+    const outside = (to: string, convert = '__requireModule'): OnResolveResult =>
+      isRequire ? requiredModule(to, convert) : { path: to, external: true }
+    if (target.external) return runsInNode ? { path: id, external: true } : outside(id, '__requireExternal')
+    if (target.isMissingBuiltin) project.config.logger.warnOnce(missingBuiltin(path, importer).message)
+    if (STAND_IN.test(id)) return generated(id.slice(1), standInCode(id))
+
+    const known = provided.get(id)
+    if (known) {
+      const file = entryFile(project.folder, known.layer, known.dependency)
+      // As CommonJS, it keeps the names that only show at run time.
+      return known.dependency.commonJsNames && kind !== 'dynamic-import'
+        ? requiredModule(file, '__requireModule')
+        : outside(file)
+    }
+    if (!belongs(path, target, importer)) return outside(id)
+    if (BARE_SPECIFIER.test(path) && project.isBundlable(id)) onPackage?.(path, id)
+    return { path: id, sideEffects: target.moduleSideEffects }
+  }
+
+  return {
+    name: 'web:dependencies',
+    setup(build) {
+      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_A_LOOK }, resolveImport)
+      build.onLoad({ filter: /^/, namespace: GENERATED }, ({ pluginData }) => ({ contents: pluginData }))
+    },
+  }
+}

@@ -1,0 +1,79 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import { bundleLayer, type Bundle } from './bundle.ts'
+import { newLayerName } from './cache.ts'
+import { describeDependency } from './describe.ts'
+import type { Dependency } from './layer.ts'
+import type { Project } from './project.ts'
+import type { Entry, Store } from './store.ts'
+
+/** With no import resolved for this long, the server has reached the end of the page's static imports. */
+const QUIET_MS = 40
+
+/**
+ * The layer of a cold start. Its URLs are handed out before it exists, so that the page's source compiles while the
+ * scan and esbuild run, and it takes more dependencies until it is written.
+ */
+export class FirstLayer {
+  readonly name = newLayerName()
+  isOpen = true
+  readonly #project: Project
+  readonly #store: Store
+  readonly #dependencies = new Map<string, Dependency>()
+  /** The files that something imports. The others are only the scan's guesses. */
+  readonly #needed = new Set<string>()
+  #lastActivity = -Infinity
+
+  constructor(project: Project, store: Store) {
+    this.#project = project
+    this.#store = store
+  }
+
+  get entries(): Entry[] {
+    return [...this.#dependencies.values()].map((dependency) => this.#store.entryOf(this.name, dependency))
+  }
+
+  has(file: string): boolean {
+    return this.#dependencies.has(file)
+  }
+
+  add(id: string, file: string, isNeeded: boolean): Entry {
+    if (isNeeded) this.#needed.add(file)
+    if (!this.has(file))
+      this.#dependencies.set(file, describeDependency(this.#project, id, file, [...this.#dependencies.values()]))
+    return this.#store.entryOf(this.name, this.#dependencies.get(file)!)
+  }
+
+  noteActivity(): void {
+    this.#lastActivity = performance.now()
+  }
+
+  /** Bundles until no dependency has come in meanwhile, and writes the result. It may be called again after a failure. */
+  async seal(signal: AbortSignal): Promise<void> {
+    let bundle: Bundle | undefined
+    let bundled = 0
+    while (!signal.aborted && bundled !== this.#dependencies.size) {
+      const dependencies = [...this.#dependencies.values()]
+      try {
+        bundle = await bundleLayer(this.#project, this.name, { dependencies, earlier: [] })
+        bundled = dependencies.length
+      } catch (error) {
+        const guesses = dependencies.filter(({ src }) => !this.#needed.has(src))
+        if (!guesses.length) throw error
+        this.#project.config.logger.warnOnce((error as Error).message)
+        // A package that nothing has asked for must not take the others down.
+        for (const { src } of guesses) this.#dependencies.delete(src)
+        ;[bundle, bundled] = [undefined, 0]
+      }
+      while (
+        this.#project.options.holdUntilCrawlEnd &&
+        !signal.aborted &&
+        performance.now() - this.#lastActivity < QUIET_MS
+      ) {
+        await delay(QUIET_MS / 4)
+      }
+    }
+    if (signal.aborted) return
+    if (bundle) this.#store.commit(bundle)
+    this.isOpen = false
+  }
+}

@@ -1,0 +1,28 @@
+/** An entry of a bundle. */
+export interface Dependency {
+  /** The specifier under which it was first met. */
+  id: string
+  /** The file that it stands for. */
+  src: string
+  /** The name of its file in the layer's folder, without `.js`. */
+  name: string
+  /** For CommonJS, the exports that show without running it. */
+  commonJsNames?: string[]
+}
+
+/**
+ * The result of one run of esbuild. A layer's files never change. Later layers import the entries of earlier ones,
+ * and no source file is in two layers, so a dependency can be added while a page runs.
+ */
+export interface Layer {
+  /** The name of its folder. It is new for every run, which makes the URLs safe to cache for ever. */
+  name: string
+  dependencies: Dependency[]
+  /** The source files whose code it holds. */
+  inputs: string[]
+  /** The digest of each script in the folder. */
+  digests: Record<string, string>
+}
+
+export const entryFile = (folder: string, layer: Pick<Layer, 'name'>, { name }: Dependency): string =>
+  `${folder}/${layer.name}/${name}.js`

@@ -1,0 +1,97 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import { isFile } from '../../../shared/paths.ts'
+import { FirstLayer } from './first-layer.ts'
+import { resolveIncludes, type Found } from './include.ts'
+import type { Project } from './project.ts'
+import { scanProject } from './scan.ts'
+import { Store, type Entry } from './store.ts'
+
+/** How long a page that needs its dependencies waits for the scan. What the scan finds later goes on top. */
+const SCAN_PATIENCE_MS = 500
+
+/** Decides when to bundle what. It starts as it is made. */
+export class Optimizer {
+  readonly store: Store
+  readonly #project: Project
+  readonly #onReplace: (ids: string[]) => void
+  readonly #stop = new AbortController()
+  #first?: FirstLayer
+  #sealing?: Promise<void>
+  #background?: Promise<void>
+  #hurry?: () => void
+
+  /** `onReplace` is called when URLs that were handed out give way to new ones, because of the dependencies `ids`. */
+  constructor(project: Project, force: boolean | undefined, onReplace: (ids: string[]) => void) {
+    this.#project = project
+    this.#onReplace = onReplace
+    this.store = new Store(project)
+    if (force || !this.store.restore()) this.#startCold()
+  }
+
+  get entries(): Entry[] {
+    return this.#first?.isOpen ? this.#first.entries : [...this.store.entries.values()]
+  }
+
+  /** Whether a source file's code is, or is about to be, in a bundle. */
+  holds(file: string): boolean {
+    return (
+      this.store.entries.has(file) ||
+      this.store.inputs.has(file) ||
+      Boolean(this.#first?.isOpen && this.#first.has(file))
+    )
+  }
+
+  noteActivity(): void {
+    this.#first?.noteActivity()
+  }
+
+  /** The bundle that stands for a file. It waits only if the dependency comes late. */
+  async entryFor(id: string, file: string): Promise<Entry> {
+    if (this.#first?.isOpen) return this.#first.add(id, file, true)
+    if (!this.store.entries.has(file)) await this.store.extend(new Map([[file, id]]), this.#onReplace)
+    return this.store.entries.get(file)!
+  }
+
+  /** Waits until a file of a layer is on the disk, if it ever will be. */
+  async written(file: string): Promise<void> {
+    this.#hurry?.()
+    if (this.#first?.isOpen) await (this.#sealing ?? this.#seal())
+    if (!isFile(file)) await this.store.repair(file.split('/').at(-2)!)
+  }
+
+  /** Waits for the scan and all that it leads to. */
+  async finish(): Promise<void> {
+    await this.#background
+    if (this.#first?.isOpen) await this.#seal()
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort()
+    await Promise.allSettled([this.#background, this.#sealing])
+    await this.store.idle()
+  }
+
+  #seal(after?: Promise<unknown>): Promise<void> {
+    const sealing = Promise.resolve(after).then(() => this.#first!.seal(this.#stop.signal))
+    return (this.#sealing = sealing.finally(() => (this.#sealing = undefined)))
+  }
+
+  #startCold(): void {
+    const project = this.#project
+    const first = (this.#first = new FirstLayer(project, this.store))
+    for (const [file, id] of resolveIncludes(project)) first.add(id, file, true)
+
+    const late: Found = new Map()
+    const report = (id: string, file: string): unknown =>
+      first.isOpen ? first.add(id, file, false) : late.set(file, id)
+    const scan = project.options.noDiscovery ? Promise.resolve() : scanProject(project, report, this.#stop.signal)
+    const impatience = new Promise<void>((done) => (this.#hurry = done)).then(() =>
+      delay(SCAN_PATIENCE_MS, 0, { ref: false }),
+    )
+    const sealing = this.#seal(Promise.race([scan, impatience]))
+    this.#background = Promise.all([scan, sealing])
+      .then(() => (this.#stop.signal.aborted ? undefined : this.store.extend(late, this.#onReplace)))
+      // Whoever imports the dependency tries again, and gets the error.
+      .catch(() => {})
+  }
+}

@@ -1,0 +1,57 @@
+import { dirname } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { Plugin } from 'esbuild'
+import { lexModule } from '../../../plugins/resolve/lexer.ts'
+import { spliceEdits, type Edit } from '../../../shared/edits.ts'
+import { jsString } from '../../../shared/escape.ts'
+import { relativePath, resolvePath } from '../../../shared/paths.ts'
+import { readText } from '../../../shared/text.ts'
+import { isExternalUrl } from '../../../shared/urls.ts'
+
+/** Bundled code with one of these may look for files next to its source. */
+export const usesOwnLocation = (code: string, runsInNode: boolean): boolean =>
+  (runsInNode ? /\bimport\.meta\.url\b(?!\);$)|\b__(?:dir|file)name\b/m : /\bimport\.meta\.url\b/).test(code)
+
+const URL_CALL = /\bnew\s+URL\(\s*(['"`])((?:(?!\1).)+)\1\s*,\s*(?=import\.meta\.url\b)/dg
+
+/** The plugins for assets and workers see the bundle, so its relative URLs must start from there. */
+function rebaseUrls(code: string, file: string, folder: string, metas: number[]): Edit[] {
+  return [...code.matchAll(URL_CALL)].flatMap((match) => {
+    const [whole, quote, url] = match
+    if (!metas.includes(match.index + whole.length) || url.startsWith('/') || isExternalUrl(url)) return []
+    if (url.startsWith('${')) return []
+    const way = relativePath(folder, resolvePath(dirname(file))).replaceAll(quote, `\\${quote}`)
+    const [start, end] = match.indices![2]!
+    return [{ start, end, text: `${way}/${url.replace(/^\.\//, '')}` }]
+  })
+}
+
+function pinLocation(code: string, file: string, metas: number[]): Edit[] {
+  const url = 'import.meta.url'
+  const edits = metas
+    .filter((start) => code.startsWith(url, start))
+    .map((start) => ({ start, end: start + url.length, text: jsString(pathToFileURL(file).href) }))
+  const isFree = (name: string): boolean =>
+    code.includes(name) && !new RegExp(`\\b(?:const|let|var|function)\\s+${name}\\b|${name}\\s*=[^=]`).test(code)
+  const declarations = Object.entries({ __filename: file, __dirname: dirname(file) })
+    .filter(([name]) => isFree(name))
+    .map(([name, value]) => `var ${name} = ${jsString(value)};`)
+  const top = code.startsWith('#!') ? code.indexOf('\n') + 1 : 0
+  return [...edits, { start: top, end: top, text: declarations.join('') }]
+}
+
+/** Keeps `import.meta.url`, and on Node `__dirname`, meaning the source file though the code moves to `folder`. */
+export const ownLocationPlugin = (folder: string, runsInNode: boolean): Plugin => ({
+  name: 'web:own-location',
+  setup(build) {
+    build.onLoad({ filter: /\.[cm]?js$/, namespace: 'file' }, ({ path }) => {
+      const code = readText(path)
+      if (!/import\.meta\.url|__(?:dir|file)name/.test(code)) return undefined
+      const metas = (lexModule(code)?.imports ?? [])
+        .filter(({ type }) => type === 'import-meta')
+        .map(({ start }) => start)
+      const edits = runsInNode ? pinLocation(code, path, metas) : rebaseUrls(code, path, folder, metas)
+      return { contents: spliceEdits(code, edits), loader: build.initialOptions.loader?.['.js'] ?? 'js' }
+    })
+  },
+})

@@ -1,0 +1,82 @@
+import { readFileSync } from 'node:fs'
+import type { PreBundledMeta } from '../../../plugins/resolve/commonjs/importers.ts'
+import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
+import { escapeRegExp, jsString } from '../../../shared/escape.ts'
+import { devPath } from '../../../shared/files/dev-url.ts'
+import { isFile, isInNodeModules } from '../../../shared/paths.ts'
+import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { Dependency } from './layer.ts'
+import type { Optimizer } from './optimizer.ts'
+import { packageOfFile, type Project } from './project.ts'
+
+/** Whether a path names a script in a layer's folder. */
+export const isLayerFile = (path: string, folder: string): boolean =>
+  path.startsWith(folder) && /^\/[\da-f]+\/[^/]+\.js$/.test(path.slice(folder.length))
+
+/**
+ * Keeps a page from running bundles of before and after a fresh start, should it get both ahead of the order to
+ * reload, or miss that order. It is one line without a break, so the source map holds.
+ */
+const mixGuard = (key: string, generation: string): string =>
+  `if (globalThis.document && (globalThis[Symbol.for(${jsString(key)})] ??= "${generation}") !== "${generation}") {` +
+  `for (const type of ["error", "unhandledrejection"]) addEventListener(type, (event) => event.preventDefault());` +
+  `location.reload(); throw new Error("The dependencies were bundled again, so the page reloads.") }`
+
+/** Sends imports of dependencies to their bundles. */
+export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer): Plugin {
+  const { folder, config, options } = project
+  const folderUrl = devPath(folder, config.root)
+  const metas = new WeakMap<Dependency, PreBundledMeta>()
+  /** The first layer of the stack that each layer was in. */
+  const generations = new Map<string, string>()
+
+  function metaOf(dependency: Dependency): PreBundledMeta {
+    const { commonJsNames: names } = dependency
+    if (!metas.has(dependency)) metas.set(dependency, { preBundled: { commonJsNames: names && new Set(names) } })
+    return metas.get(dependency)!
+  }
+
+  function isWanted(source: string, file: string, importer: string): boolean {
+    const isBare = BARE_SPECIFIER.test(source)
+    if (getOptimizer().holds(file)) return project.isBundlable(file) && (isBare || isInNodeModules(file))
+    // A package that is served as source stays whole.
+    if (options.noDiscovery || !isBare || packageOfFile(file) === packageOfFile(importer)) return false
+    return project.isDependency(source, { id: file })
+  }
+
+  return {
+    name: 'web:pre-bundle',
+    resolveId: {
+      order: 'pre',
+      filter: { id: /^[^\0]/ },
+      async handler(source, importer, hookOptions) {
+        const optimizer = getOptimizer()
+        optimizer.noteActivity()
+        // A bundle has its id before it is on the disk.
+        if (isLayerFile(source, folderUrl)) return folder + source.slice(folderUrl.length)
+        if (isLayerFile(source, folder)) return source
+        if (!importer || isLayerFile(importer, folder) || hookOptions.custom?.['web:pre-bundle'] === false) return null
+        if (!BARE_SPECIFIER.test(source) && !isInNodeModules(importer) && !source.includes('node_modules')) return null
+
+        const resolved = await this.resolve(source, importer, { ...hookOptions, skipSelf: true })
+        if (!resolved || resolved.external || !isWanted(source, resolved.id, importer)) return resolved
+        const { file, dependency } = await optimizer.entryFor(source, resolved.id)
+        return { id: file, meta: metaOf(dependency) }
+      },
+    },
+    load: {
+      filter: { id: new RegExp(`^${escapeRegExp(folder)}/`) },
+      async handler(id) {
+        if (!isLayerFile(id, folder)) return null
+        const optimizer = getOptimizer()
+        await optimizer.written(id)
+        if (!isFile(id)) return null
+        const { key, layers } = optimizer.store
+        for (const { name } of layers) generations.set(name, layers[0].name)
+        const layer = id.split('/').at(-2)!
+        const guard = config.consumer === 'client' ? mixGuard(key, generations.get(layer) ?? layer) : ''
+        return guard + readFileSync(id, 'utf8').replace(/^#!/, '//')
+      },
+    },
+  }
+}

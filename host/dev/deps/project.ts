@@ -1,0 +1,63 @@
+import { createAliasMatcher } from '../../../plugins/resolve/alias.ts'
+import { Resolver, type Resolution, type ResolveRequest } from '../../../plugins/resolve/resolver.ts'
+import { resolveSettings } from '../../../plugins/resolve/settings.ts'
+import { isListed, packageNameOf } from '../../../plugins/resolve/specifiers.ts'
+import { splitId } from '../../../shared/ids.ts'
+import type { DepOptimizationOptions } from '../../../shared/options/deps.ts'
+import { isInNodeModules, isInside, resolvePath } from '../../../shared/paths.ts'
+import type { Environment } from '../../../shared/types/environment.ts'
+import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
+
+/** Their browser code talks to the dev server, so it has to pass through the plugins. */
+const NEVER_BUNDLED = ['rollup-preset-web', 'vite']
+
+/** The package that an installed file belongs to, as its folder names it. */
+export const packageOfFile = (file: string): string | undefined =>
+  isInNodeModules(file) ? packageNameOf(file.split('/node_modules/').at(-1)!) : undefined
+
+/** One environment as the scan and the bundler see it: with its aliases and resolve options, but no plugins. */
+export class Project {
+  readonly config: EnvironmentConfig
+  readonly options: DepOptimizationOptions
+  readonly resolver: Resolver
+  /** Where this environment's bundles lie. */
+  readonly folder: string
+  readonly #matchAlias: ReturnType<typeof createAliasMatcher>
+
+  constructor({ name, config }: Pick<Environment, 'name' | 'config'>) {
+    const { root, consumer, isProduction: production } = config
+    this.config = config
+    this.options = config.optimizeDeps
+    this.resolver = new Resolver(resolveSettings({ ...config.resolve, root, consumer, production }))
+    this.folder = resolvePath(config.cacheDir, name === 'client' ? 'deps' : `deps_${name}`)
+    this.#matchAlias = createAliasMatcher(config.resolve.alias)
+  }
+
+  resolve(
+    specifier: string,
+    importer = `${this.config.root}/index.js`,
+    request?: ResolveRequest,
+  ): Resolution | undefined {
+    return this.resolver.resolve(this.#matchAlias(specifier)?.replaced ?? specifier, importer, request)
+  }
+
+  /** Whether an id is a plain file of a kind that esbuild is given. */
+  isBundlable(id: string): boolean {
+    const hasExtension =
+      /\.[cm]?[jt]s$/.test(id) || this.options.extensions?.some((extension) => id.endsWith(extension))
+    return Boolean(hasExtension) && !id.startsWith('\0') && splitId(id).path === id
+  }
+
+  isExcluded(specifier: string, file: string): boolean {
+    const excluded = [...NEVER_BUNDLED, ...(this.options.exclude ?? [])]
+    return isListed(excluded, specifier) || excluded.includes(packageOfFile(file) ?? '')
+  }
+
+  /** Whether an import leads to installed code that is to be pre-bundled. Linked packages stay source. */
+  isDependency(specifier: string, { id, external }: { id: string; external?: unknown }): boolean {
+    if (external || !isInNodeModules(id) || !this.isBundlable(id) || this.isExcluded(specifier, id)) return false
+    // Tools keep generated source in hidden folders, and a project may itself lie in a node_modules.
+    const isOwn = isInside(this.config.root, id) && !isInNodeModules(id.slice(this.config.root.length))
+    return !isOwn && !packageOfFile(id)!.startsWith('.')
+  }
+}
