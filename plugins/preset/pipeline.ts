@@ -45,6 +45,9 @@ export interface PipelineChoices {
   unknownOutputs?: boolean
 }
 
+const environmentOf = (config: ResolvedConfig, name: string): Environment =>
+  new BaseEnvironment(name, config, config.command === 'serve' ? 'dev' : 'build')
+
 function createSetup(environment: Environment, listed: Plugin[], choices: PipelineChoices, isWorker: boolean): Setup {
   const { config } = environment
   const { build, command } = config
@@ -73,15 +76,14 @@ function createSetup(environment: Environment, listed: Plugin[], choices: Pipeli
     files,
     listed,
     isWorker,
-    createWorkerPlugins: () => workerPipeline(environment, choices),
+    createWorkerPlugins: (name = environment.name) => workerPipeline(environment.getTopLevelConfig(), name, choices),
   }
 }
 
-async function workerPipeline(environment: Environment, choices: PipelineChoices): Promise<Plugin[]> {
-  const config = environment.getTopLevelConfig()
+async function workerPipeline(config: ResolvedConfig, name: string, choices: PipelineChoices): Promise<Plugin[]> {
   const own = await selectPlugins({ plugins: config.worker.plugins?.() }, config)
   await runConfigResolvedHooks({ ...config, isWorker: true, plugins: own })
-  return createPipeline(environment, own, choices, true)
+  return createPipeline(environmentOf(config, name), own, choices, true)
 }
 
 function withPreset(setup: Setup): Plugin[] {
@@ -131,8 +133,7 @@ async function createPipeline(
 export async function installPipelines(config: ResolvedConfig, choices: PipelineChoices): Promise<void> {
   const listed = [...config.plugins]
   for (const [name, options] of Object.entries(config.environments)) {
-    const environment = new BaseEnvironment(name, config, config.command === 'serve' ? 'dev' : 'build')
-    options.plugins = await createPipeline(environment, listed, choices)
+    options.plugins = await createPipeline(environmentOf(config, name), listed, choices)
   }
   const { plugins: client } = config.environments.client
   const names = new Set(client.map((plugin) => plugin.name))

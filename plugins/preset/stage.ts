@@ -16,8 +16,8 @@ export interface Setup {
   listed: readonly Plugin[]
   /** Whether the plugins are for a worker's own build. */
   isWorker: boolean
-  /** A fresh pipeline for a worker's build, with `worker.plugins` in it. */
-  createWorkerPlugins(): Promise<Plugin[]>
+  /** A fresh pipeline for a worker's build, with `worker.plugins` in it. It is this environment's, or the named one's. */
+  createWorkerPlugins(environmentName?: string): Promise<Plugin[]>
 }
 
 /** The order is: first, `enforce: 'pre'` plugins, early, other plugins, late, `enforce: 'post'` plugins, last. */
