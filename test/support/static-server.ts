@@ -33,3 +33,12 @@ export async function serveFolder(folder, { at = '/', headers = {} } = {}) {
   })
   return new URL(at, origin).href
 }
+
+/** A port that is free right now, for a server that must know its port before it listens. */
+export async function freePort() {
+  const server = createServer()
+  await new Promise((done) => server.listen(0, '127.0.0.1', done))
+  const { port } = server.address()
+  await new Promise((done) => server.close(done))
+  return port
+}
