@@ -4,6 +4,7 @@ import { lexedExports } from './commonjs/export-names.ts'
 import { commonJsImportsPlugin } from './commonjs/importers.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
+import { unresolvedImport } from './messages.ts'
 import { Resolver } from './resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
 import { STAND_IN, standInCode } from './stand-ins.ts'
@@ -11,6 +12,8 @@ import { STAND_IN, standInCode } from './stand-ins.ts'
 function resolvePlugin(resolver: Resolver): Plugin {
   return {
     name: 'web:resolve',
+    /** The dev server gets the error for an import that no plugin resolves from here. */
+    api: { unresolved: (source: string, importer: string) => unresolvedImport(source, importer, resolver) },
     perEnvironmentWatchChangeDuringDev: true,
     watchChange(id, { event }) {
       if (event !== 'update' || /(?:package|[jt]sconfig[^/]*)\.json$/.test(id)) resolver.forget()

@@ -1,61 +1,64 @@
-import { existsSync, readdirSync } from 'node:fs'
-import { builtinModules } from 'node:module'
 import type { InputOptions } from 'rollup'
-import { escapeRegExp } from '../../shared/escape.ts'
+import { jsString } from '../../shared/escape.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
-import { resolvePath } from '../../shared/paths.ts'
-import { Tsconfigs } from '../../shared/tsconfigs.ts'
+import { isFile } from '../../shared/paths.ts'
+import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { formatOf } from './commonjs/detect.ts'
+import { lexedNamesOf } from './commonjs/export-names.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { answer, requestOf } from './hooks.ts'
 import { nativeOptions } from './locator.ts'
 import type { Resolver } from './resolver.ts'
-import type { ResolveSettings } from './settings.ts'
-import { BARE_SPECIFIER, REMOTE_URL } from './specifiers.ts'
-import { STAND_IN } from './stand-ins.ts'
+import { STAND_IN, standInCode } from './stand-ins.ts'
 
-const NOT_RELATIVE = /^[^.\0]/
+/** Plain relative imports, which are most of them, are left to Rolldown. */
+const SPECIAL_SPECIFIER = [/^[^.\0]/, /^\..*(?:[?#*]|\.c[jt]s$)/, STAND_IN]
 
-const matches = (kind: 'id' | 'importerId', pattern: RegExp): object => ({ kind, pattern, params: { cleanUrl: false } })
+const INTEROP_QUERY = '?cjs-interop'
+const INTEROP = /\?cjs-interop$/
 
-/** Rolldown applies `paths` to fewer files than we do, and finds no tsconfig below a folder with `?` or `#` in its name. */
-function mappedSpecifiers({ root, tsconfigPaths }: ResolveSettings): RegExp[] {
-  if (!tsconfigPaths || /[?#]/.test(root)) return [NOT_RELATIVE]
-  try {
-    return new Tsconfigs().optionsAround(root).flatMap(({ baseUrl, paths = {} }) => {
-      const starts = Object.keys(paths).map((key) => key.split('*')[0])
-      if (baseUrl && existsSync(resolvePath(root, baseUrl)))
-        starts.push(
-          ...readdirSync(resolvePath(root, baseUrl))
-            .map((name) => name.split('.')[0])
-            .filter(Boolean),
-        )
-      return starts.map((start) => (start ? new RegExp(`^${escapeRegExp(start)}`) : NOT_RELATIVE))
-    })
-  } catch {
-    return []
+/** Whether a CommonJS file has a `default` of its own, as one that was compiled from an ES module may. */
+function hasOwnDefault(file: string, resolver: Resolver): boolean {
+  if (!/\.c?js$/.test(file) || !isFile(file)) return false
+  const code = readText(file)
+  if (!/__esModule|module\.exports\s*=\s*require\b/.test(code) || formatOf(code, file) !== 'commonjs') return false
+  return code.includes('__esModule') || lexedNamesOf(code, file, resolver).includes('__esModule')
+}
+
+/**
+ * For an importer in a `"type": "module"` package, Rolldown ignores `__esModule`, as Node does. This module is in
+ * no package, so its default export is the one that Rollup and the dev server give.
+ */
+const interopCode = (file: string): string =>
+  `export { default } from ${jsString(file)}\nexport * from ${jsString(file)}`
+
+function nativePlugin(own: Plugin, resolver: Resolver): Plugin {
+  const verdicts = new Map<string, boolean>()
+  const needsInterop = (file: string): boolean =>
+    verdicts.get(file) ?? verdicts.set(file, hasOwnDefault(file, resolver)).get(file)!
+  return {
+    ...own,
+    options: undefined,
+    resolveId: {
+      filter: { id: SPECIAL_SPECIFIER },
+      handler(source, importer, options) {
+        const request = requestOf(options)
+        const found = resolver.resolve(source, importer, request)
+        if (!found) return null
+        const isImport = importer && !INTEROP.test(importer) && !request.isRequire && !options.custom
+        const id = isImport && !found.external && needsInterop(found.id) ? found.id + INTEROP_QUERY : found.id
+        return answer(this, { ...found, id }, source, importer)
+      },
+    },
+    load: {
+      filter: { id: [STAND_IN, INTEROP] },
+      handler: (id) => (STAND_IN.test(id) ? standInCode(id) : interopCode(id.slice(0, -INTEROP_QUERY.length))),
+    },
   }
 }
 
-/** The imports that Rolldown's resolver would treat in another way than ours, as one of its filter expressions. */
-function specialImports(settings: ResolveSettings): object[] {
-  const { consumer, dedupe, builtins } = settings
-  const names = [...builtinModules, ...dedupe, ...builtins.filter((name) => typeof name === 'string')]
-  const patterns = [
-    /^(?:\/|file:|node:)|.[?#]|\*$/,
-    REMOTE_URL,
-    STAND_IN,
-    new RegExp(`^(?:${names.map(escapeRegExp).join('|')})(?:$|/)`),
-    ...builtins.filter((name) => typeof name !== 'string'),
-    ...(consumer === 'server' ? [NOT_RELATIVE] : mappedSpecifiers(settings)),
-  ]
-  // An import of one package by another may be of an optional peer.
-  const betweenPackages = { kind: 'and', args: [matches('id', BARE_SPECIFIER), matches('importerId', /node_modules/)] }
-  const args = [...patterns.map((pattern) => matches('id', pattern)), betweenPackages]
-  return [{ kind: 'include', expr: { kind: 'or', args } }]
-}
-
-/** Hands ordinary imports and CommonJS to Rolldown, which needs no call into JavaScript for them. */
+/** Hands relative imports, barrels and CommonJS to Rolldown, which needs no call into JavaScript for them. */
 export async function withNativeResolver(
   options: InputOptions,
   own: Plugin,
@@ -63,20 +66,9 @@ export async function withNativeResolver(
 ): Promise<InputOptions> {
   const { settings } = resolver
   const stated = options as { resolve?: object; platform?: string; experimental?: object }
-  const narrowed: Plugin = {
-    ...own,
-    options: undefined,
-    resolveId: {
-      filter: specialImports(settings) as never,
-      handler(source, importer, hookOptions) {
-        const found = resolver.resolve(source, importer, requestOf(hookOptions))
-        return found && answer(this, found, source, importer)
-      },
-    },
-  }
   const plugins = (await flattenPlugins(options.plugins as Plugin[]))
     .filter(({ name }) => name !== COMMONJS_PLUGIN)
-    .map((plugin) => (plugin.name === own.name ? narrowed : plugin))
+    .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver) : plugin))
   return {
     ...options,
     plugins,

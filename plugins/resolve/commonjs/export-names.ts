@@ -10,7 +10,7 @@ const lexer = lazyRequire<typeof import('cjs-module-lexer')>('cjs-module-lexer')
 const RESERVED = new Set(['default', '__esModule', NAMESPACE_EXPORT])
 
 /** The names that Node would find on a CommonJS module without running it. There may be more. */
-export function exportNamesOf(code: string, path: string, resolver: Resolver, seen = new Set([path])): string[] {
+export function lexedNamesOf(code: string, path: string, resolver: Resolver, seen = new Set([path])): string[] {
   let lexed
   try {
     lexed = lexer().parse(code)
@@ -20,10 +20,14 @@ export function exportNamesOf(code: string, path: string, resolver: Resolver, se
   const inherited = lexed.reexports.flatMap((specifier) => {
     const file = resolver.resolve(specifier, path, { isRequire: true, inline: true })?.id
     if (!file || seen.has(file) || !/\.c?js$/.test(file) || !isFile(file)) return []
-    return exportNamesOf(readText(file), file, resolver, seen.add(file))
+    return lexedNamesOf(readText(file), file, resolver, seen.add(file))
   })
-  return [...new Set([...lexed.exports, ...inherited])].filter((name) => !RESERVED.has(name))
+  return [...new Set([...lexed.exports, ...inherited])]
 }
+
+/** Those of them that become named exports. */
+export const exportNamesOf = (code: string, path: string, resolver: Resolver): string[] =>
+  lexedNamesOf(code, path, resolver).filter((name) => !RESERVED.has(name))
 
 export const lexedExports =
   (resolver: Resolver): ExportStyle =>
