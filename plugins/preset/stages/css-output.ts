@@ -1,7 +1,26 @@
+import { toArray } from '../../../shared/objects.ts'
+import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
+import { findPackage } from '../../../shared/packages.ts'
 import type { CssOutputOptions } from '../../css/output/options.ts'
 import type { Setup } from '../stage.ts'
 
 /** The options of the css feature that say how stylesheets are written. */
-export function cssOutputOptions({ config: { build }, files }: Setup): CssOutputOptions {
-  return { ...files, codeSplit: build.cssCodeSplit, minify: build.cssMinify, target: build.cssTarget }
+export function cssOutputOptions({ config, files }: Setup): CssOutputOptions {
+  const { lib, cssCodeSplit, cssMinify, cssTarget } = config.build
+  const css = (lib && lib.css) || (cssCodeSplit && isStandaloneScript(config) ? 'inject' : 'extract')
+  // Chunks that import their styles each get their own, unless the one stylesheet has been given a name.
+  const codeSplit = cssCodeSplit || (css === 'import' && !(lib && lib.cssFileName))
+  return { ...files, css, codeSplit, fileName: stylesheetName(config), minify: cssMinify, target: cssTarget }
+}
+
+/** Nothing else would load the styles of a classic script. */
+function isStandaloneScript({ build: { lib, rollupOptions } }: EnvironmentConfig): boolean {
+  const formats = (lib && lib.formats) || toArray(rollupOptions.output).map((output) => output.format)
+  return formats.length > 0 && formats.every((format) => format === 'iife' || format === 'umd')
+}
+
+function stylesheetName({ build: { lib }, root }: EnvironmentConfig): string | undefined {
+  if (!lib) return undefined
+  const stated = lib.cssFileName ?? (typeof lib.fileName === 'string' ? lib.fileName : undefined)
+  return stated ?? findPackage(root)?.manifest.name?.replace(/^@[^/]+\//, '')
 }

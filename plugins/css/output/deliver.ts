@@ -1,0 +1,81 @@
+import { posix } from 'node:path'
+import { bodyStart, type ImportSite } from '../../../shared/chunk-code.ts'
+import type { Edit } from '../../../shared/edits.ts'
+import { jsString } from '../../../shared/escape.ts'
+import { shortHash } from '../../../shared/hash.ts'
+import type { Rendering } from '../../../shared/lazy-imports.ts'
+import type { Plan } from './plan.ts'
+import type { Run } from './runs.ts'
+import { renderAsCode, type Writer } from './writer.ts'
+
+const insert = (at: number, text: string): Edit[] => (text ? [{ start: at, end: at, text }] : [])
+
+/** The first place where a statement runs after the chunks that this one imports. */
+function afterImports({ code, output: { format } }: Rendering, sites: ImportSite[]): number {
+  const execute = format === 'system' && /\bexecute: \(?(?:async )?(?:function ?\(\)|\(\) =>) \{/.exec(code)
+  if (execute) return execute.index + execute[0].length
+  // Only the first block: a chunk can end with a re-export, and its code can hold a `require` of the author's.
+  let end = bodyStart(code, format)
+  for (const site of sites) {
+    if (/[^\s;]/.test(code.slice(end, site.start).replace(/\/\/.*|\/\*[^]*?\*\/|^\w+ = __toESM\(.*/gm, ''))) break
+    end = Math.max(end, site.end)
+  }
+  return end
+}
+
+/** Imports a chunk's stylesheets, so that the consumer's bundler meets them in cascade order. */
+export function importEdits(rendering: Rendering, plan: Plan, sites: ImportSite[]): Edit[] {
+  const { code, chunk, output } = rendering
+  const { own, all } = plan.runsOf(chunk.fileName)
+  const statements = (runs: Run[]): string[] =>
+    runs.flatMap((run) => {
+      if (!plan.fileNames.has(run)) return []
+      const way = posix.relative(posix.dirname(`/${chunk.fileName}`), `/${plan.fileNames.get(run)}`)
+      const specifier = jsString(way.startsWith('../') ? way : `./${way}`)
+      return output.format === 'es' ? `import ${specifier};` : `require(${specifier});`
+    })
+  // A run that belongs ahead of an imported chunk's goes above the imports, with all that belongs ahead of it.
+  const lastImported = all.findLastIndex((run) => !own.includes(run))
+  const early = all.slice(0, all.findLastIndex((run, index) => index < lastImported && own.includes(run)) + 1)
+  const late = own.filter((run) => !early.includes(run))
+  const above = statements(early).map((statement) => `${statement}\n`)
+  const below = statements(late).map((statement) => `\n${statement}`)
+  const [top, end] = [bodyStart(code, output.format), afterImports(rendering, sites)]
+  if (top === end) return insert(top, [...statements([...early, ...late]), ''].join('\n'))
+  return [...insert(top, above.join('')), ...insert(end, below.join(''))]
+}
+
+/** `next` names the styles that rank higher, and that a chunk which ran earlier may have added. */
+const INJECT = `const inject = (css, key, next) => {
+  const find = (name) => document.head.querySelector('style[data-css="' + name + '"]')
+  const meta = document.querySelector('meta[property=csp-nonce]')
+  const style = document.createElement('style')
+  if (meta) style.nonce = meta.nonce || meta.getAttribute('nonce')
+  style.dataset.css = key
+  style.textContent = css
+  if (!find(key)) document.head.insertBefore(style, next.map(find).find(Boolean) || null)
+}`
+
+const keyOf = (run: Run): string => shortHash(run.map(({ style }) => style.css).join('\0'))
+
+/** Makes a chunk add its styles to the page before its own code runs. */
+export async function injectEdits(
+  rendering: Rendering,
+  plan: Plan,
+  sites: ImportSite[],
+  writer: Writer,
+): Promise<Edit[]> {
+  const { fileName } = rendering.chunk
+  const { own, all } = plan.runsOf(fileName)
+  const present = rendering.graph.loadedBefore(fileName)
+  const isNew = (run: Run): boolean => !own.includes(run) && !run[0].chunks.some((name) => present.has(name))
+  const calls: string[] = []
+  for (const run of own) {
+    const next = all.slice(all.indexOf(run)).filter(isNew).map(keyOf)
+    calls.push(`inject(${await renderAsCode(writer, run, fileName)}, "${keyOf(run)}", ${JSON.stringify(next)});`)
+  }
+  if (!calls.length) return []
+  // The chunk may have variables with the names of these globals.
+  const code = `\n;(({ document, URL }) => {\nif (!document) return\n${INJECT}\n${calls.join('\n')}\n})(globalThis);\n`
+  return insert(afterImports(rendering, sites), code)
+}

@@ -1,0 +1,50 @@
+import type { InternalModuleFormat, OutputBundle, RenderedChunk } from 'rollup'
+import { chunkAt, type ImportSite } from '../../../shared/chunk-code.ts'
+import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
+import type { Edit } from '../../../shared/edits.ts'
+import type { Sheet } from './sheets.ts'
+
+/** The chunks that hold only stylesheets, and so no code. An entry stays unless it is itself a stylesheet. */
+export function findEmptyChunks(
+  graph: ChunkGraph,
+  sheets: Map<string, Sheet>,
+  format: InternalModuleFormat,
+): Set<string> {
+  const chunks = [...graph.chunks.values()]
+  // AMD and SystemJS list static imports by position, next to parameters and setters.
+  const isListed = new Set(format === 'es' || format === 'cjs' ? [] : chunks.flatMap((chunk) => chunk.imports))
+  const holdsSheet = (name: string): boolean => graph.chunks.get(name)!.moduleIds.some((id) => sheets.has(id))
+  const hasNoCode = (chunk: RenderedChunk): boolean =>
+    !chunk.exports.length &&
+    !isListed.has(chunk.fileName) &&
+    (!(chunk.isEntry || chunk.isImplicitEntry) || sheets.has(chunk.facadeModuleId ?? '')) &&
+    chunk.imports.every((name) => graph.chunks.has(name)) &&
+    chunk.moduleIds.every((id) => !chunk.modules[id].renderedLength)
+
+  const codeless = new Set(chunks.filter(hasNoCode).map((chunk) => chunk.fileName))
+  return new Set(
+    [...codeless].filter(
+      (name) => graph.closure(name).every((other) => codeless.has(other)) && graph.closure(name).some(holdsSheet),
+    ),
+  )
+}
+
+/** Removes a chunk's static imports of chunks that are not written. */
+export const emptyImportEdits = (host: string, sites: ImportSite[], empty: string[]): Edit[] =>
+  sites.filter(({ specifier }) => chunkAt(host, specifier, empty)).map(({ start, end }) => ({ start, end, text: '' }))
+
+export function removeEmptyChunks(bundle: OutputBundle, empty: ReadonlySet<string>): void {
+  if (!empty.size) return
+  const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
+  const removed = chunks.filter((chunk) => empty.has(chunk.preliminaryFileName))
+  const names = new Set(removed.map((chunk) => chunk.fileName))
+  for (const chunk of chunks) {
+    for (const kind of ['imports', 'dynamicImports'] as const) {
+      if (chunk[kind].some((name) => names.has(name))) chunk[kind] = chunk[kind].filter((name) => !names.has(name))
+    }
+  }
+  for (const { fileName, sourcemapFileName } of removed) {
+    delete bundle[fileName]
+    if (sourcemapFileName) delete bundle[sourcemapFileName]
+  }
+}

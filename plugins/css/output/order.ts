@@ -1,0 +1,48 @@
+import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
+import { postOrder } from '../../../shared/post-order.ts'
+import type { ModuleGraph, Sheet } from './sheets.ts'
+
+/** The order of the sheets that a chunk and its static imports apply. */
+export interface Cascade {
+  /** As the source imports them, whichever chunks they are in. */
+  byImports(name: string): Sheet[]
+  /** Chunk by chunk, each after those that it imports. */
+  byChunks(name: string): Sheet[]
+}
+
+export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: Map<string, Sheet>): Cascade {
+  const own = new Map<string, Sheet[]>([...graph.chunks.keys()].map((name) => [name, []]))
+  for (const sheet of sheets.values()) for (const name of sheet.chunks) own.get(name)!.push(sheet)
+
+  const byChunks = (name: string): Sheet[] => [...new Set(graph.closure(name).flatMap((other) => own.get(other)!))]
+
+  function findOrder(name: string): Sheet[] {
+    const applied = new Set(byChunks(name))
+    if (applied.size < 2) return [...applied]
+    const { facadeModuleId, moduleIds } = graph.chunks.get(name)!
+    // Importers come last in a chunk. Starting from them finds the order in which they import.
+    const starts = facadeModuleId ? [facadeModuleId, ...moduleIds] : topModules(moduleIds, modules)
+    const order = postOrder(starts, modules.importsOf).flatMap((id) => {
+      const sheet = sheets.get(id)
+      return sheet && applied.delete(sheet) ? sheet : []
+    })
+    // A manual chunk can hold sheets that this chunk's modules never import. They stay with their neighbours.
+    for (const sheet of applied) {
+      order.splice(order.findLastIndex(({ chunks }) => chunks[0] === sheet.chunks[0]) + 1, 0, sheet)
+    }
+    return order
+  }
+
+  const orders = new Map<string, Sheet[]>()
+  function byImports(name: string): Sheet[] {
+    if (!orders.has(name)) orders.set(name, findOrder(name))
+    return orders.get(name)!
+  }
+  return { byImports, byChunks }
+}
+
+/** A chunk's modules, with those first that no other of them imports, directly or not. */
+function topModules(moduleIds: string[], modules: ModuleGraph): string[] {
+  const imported = new Set(postOrder(moduleIds.flatMap(modules.importsOf), modules.importsOf))
+  return [...moduleIds.filter((id) => !imported.has(id)), ...moduleIds]
+}

@@ -1,0 +1,25 @@
+import { findStaticImports } from '../../../shared/chunk-code.ts'
+import type { Edit } from '../../../shared/edits.ts'
+import { hasPreloader, lazyImportEdits, type Rendering } from '../../../shared/lazy-imports.ts'
+import { importEdits, injectEdits } from './deliver.ts'
+import { emptyImportEdits } from './empty-chunks.ts'
+import { exportedEdits } from './exported.ts'
+import type { Plan } from './plan.ts'
+import type { Writer } from './writer.ts'
+
+/** All that a plan changes in one chunk. */
+export async function chunkEdits(rendering: Rendering, plan: Plan, writer: Writer): Promise<Edit[]> {
+  const { code, chunk, output, plugins } = rendering
+  if (plan.empty.has(chunk.fileName)) return []
+  const emptyImports = chunk.imports.filter((name) => plan.empty.has(name))
+  const needsSites = emptyImports.length > 0 || plan.delivery !== 'extract'
+  const sites = needsSites ? await findStaticImports(code, output.format) : []
+  const exported = plan.exported.get(chunk.fileName)
+  return [
+    ...(plan.delivery === 'import' ? importEdits(rendering, plan, sites) : []),
+    ...(plan.delivery === 'inject' ? await injectEdits(rendering, plan, sites, writer) : []),
+    ...emptyImportEdits(chunk.fileName, sites, emptyImports),
+    ...(exported ? exportedEdits(code, exported) : []),
+    ...(hasPreloader(plugins) ? [] : await lazyImportEdits(rendering)),
+  ]
+}

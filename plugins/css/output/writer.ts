@@ -1,0 +1,139 @@
+import type { NormalizedOutputOptions, PluginContext, PreRenderedAsset } from 'rollup'
+import { escapeRegExp, jsString } from '../../../shared/escape.ts'
+import { staticOutputUrl, type OutputReference } from '../../../shared/files/output-url.ts'
+import { emitProjectFile, prepareFile } from '../../../shared/files/prepare.ts'
+import type { FileSettings } from '../../../shared/files/settings.ts'
+import { urlExpression } from '../../../shared/files/url-expression.ts'
+import type { StyleFile } from '../meta.ts'
+import { joinSheets } from './join.ts'
+import { minifyCss, type MinifyOptions } from './minify.ts'
+import type { Source } from './sheets.ts'
+import { inlineMapComment, serializeMap } from './source-map.ts'
+
+/** What is needed to write the stylesheets of one output, and what has been written. */
+export interface Writer {
+  context: PluginContext
+  output: NormalizedOutputOptions
+  settings: FileSettings
+  options: MinifyOptions
+  /** The output names of the project files that stylesheets refer to, by path. */
+  assets: Map<string, string>
+  /** The output names of the stylesheets, each with its source map while that waits for the bundle. */
+  stylesheets: Map<string, string | undefined>
+}
+
+type Host = Pick<OutputReference, 'hostId' | 'hostType'>
+
+const filesOf = (sources: Source[]): StyleFile[] => sources.flatMap(({ style }) => style.files)
+
+/** Emits the files that sheets refer to, in a fixed order, and gives their names. */
+export async function emitAssets({ context, settings, assets }: Writer, sources: Source[]): Promise<string[]> {
+  const paths = new Set(filesOf(sources).flatMap((file) => (file.type === 'asset' ? file.path : [])))
+  for (const path of paths) {
+    if (assets.has(path)) continue
+    const { content } = await prepareFile(path, settings, false)
+    assets.set(path, context.getFileName(emitProjectFile(context, path, content, settings)))
+  }
+  return [...paths].map((path) => assets.get(path)!)
+}
+
+const referenceTo = ({ assets }: Writer, { type, path }: StyleFile): Pick<OutputReference, 'fileName' | 'type'> => ({
+  type,
+  fileName: type === 'asset' ? assets.get(path)! : path.slice(1),
+})
+
+const escapeCssString = (text: string): string =>
+  text.replace(/["\\\n\r\f]/g, (character) => `\\${character.charCodeAt(0).toString(16)} `)
+
+function withUrls(writer: Writer, { style }: Source, host: Host): string {
+  return style.files.reduce((css, file) => {
+    const url = staticOutputUrl({ ...referenceTo(writer, file), ...host }, writer.settings) + file.suffix
+    return css.replaceAll(`"${file.placeholder}"`, () => `"${escapeCssString(url)}"`)
+  }, style.css)
+}
+
+async function renderFor(
+  writer: Writer,
+  sources: Source[],
+  host: Host,
+  withMap: boolean,
+): ReturnType<typeof minifyCss> {
+  await emitAssets(writer, sources)
+  const texts = sources.map((source) => withUrls(writer, source, host))
+  return minifyCss(writer.context, joinSheets(sources, texts, withMap), sources, writer.options)
+}
+
+/** The finished CSS of sheets that stand in a page. */
+export const renderInPage = async (writer: Writer, sources: Source[], page: string): Promise<string> =>
+  (await renderFor(writer, sources, { hostId: page, hostType: 'html' }, false)).css
+
+/** An expression for the finished CSS of sheets. Text can end up in any page, so the chunk works out its URLs. */
+export async function renderAsCode(writer: Writer, sources: Source[], chunk: string): Promise<string> {
+  await emitAssets(writer, sources)
+  const texts = sources.map(({ style }) => style.css)
+  const joined = sources.length > 1 ? joinSheets(sources, texts, false) : { css: texts[0] }
+  const { css } = await minifyCss(writer.context, joined, sources, writer.options)
+  const files = new Map(filesOf(sources).map((file) => [file.placeholder, file]))
+  if (!files.size) return jsString(css)
+
+  // A minifier may have taken the quotes away.
+  const placeholders = [...files.keys()].sort((a, b) => b.length - a.length).map(escapeRegExp)
+  const parts = css.split(new RegExp(`"?(${placeholders.join('|')})"?`))
+  const expressions = parts.map((part, index) => {
+    if (index % 2) {
+      const reference = { ...referenceTo(writer, files.get(part)!), hostId: chunk }
+      return `(${urlExpression(reference, writer.output.format, writer.settings)})`
+    }
+    const closing = index ? `${escapeCssString(files.get(parts[index - 1])!.suffix)}"` : ''
+    return jsString(closing + part + (index < parts.length - 1 ? '"' : ''))
+  })
+  return `(${expressions.join(' + ')})`
+}
+
+export interface StylesheetName {
+  name: string
+  originalFileName?: string
+  /** Write the file even if there is no rule in it, because something asks for it by name. */
+  isRequired?: boolean
+}
+
+/** Emits sheets as one file, and gives its name. */
+export async function emitStylesheet(
+  writer: Writer,
+  sources: Source[],
+  { name, originalFileName, isRequired }: StylesheetName,
+): Promise<string | undefined> {
+  const { context, output, stylesheets } = writer
+  const hostId = foreseeFileName(output, name, originalFileName, sources)
+  const { css, map } = await renderFor(writer, sources, { hostId, hostType: 'css' }, Boolean(output.sourcemap))
+  if (!isRequired && !css.trim()) return undefined
+
+  // Without this, a server that names no charset leaves the file to be read in the page's encoding.
+  const charset = /[\u0080-\uffff]/.test(css) && !css.startsWith('@charset') ? '@charset "UTF-8";\n' : ''
+  const json = map && serializeMap({ ...map, mappings: (charset && ';') + map.mappings }, hostId, output)
+  const isInline = json && output.sourcemap === 'inline'
+  const source = `${charset}${css.trimEnd()}\n${isInline ? inlineMapComment(json) : ''}`
+  const fileName = context.getFileName(context.emitFile({ type: 'asset', name, originalFileName, source }))
+  if (!stylesheets.has(fileName)) stylesheets.set(fileName, isInline ? undefined : json)
+  return fileName
+}
+
+/** Relative URLs need the stylesheet's folder before its hash can be known, so this is its name but for the hash. */
+function foreseeFileName(
+  { assetFileNames }: NormalizedOutputOptions,
+  name: string,
+  originalFileName: string | undefined,
+  sources: Source[],
+): string {
+  const describe = (): PreRenderedAsset => ({
+    type: 'asset',
+    name,
+    names: [name],
+    originalFileName: originalFileName ?? null,
+    originalFileNames: originalFileName ? [originalFileName] : [],
+    source: sources.map(({ style }) => style.css).join('\n'),
+  })
+  const values: Record<string, string> = { name: name.slice(0, -'.css'.length), ext: 'css', extname: '.css' }
+  const pattern = typeof assetFileNames === 'function' ? assetFileNames(describe()) : assetFileNames
+  return pattern.replace(/\[(name|ext|extname)\]/g, (_, key: string) => values[key])
+}
