@@ -1,3 +1,86 @@
-import type { Stage } from '../stage.ts'
+import { toArray, withoutUndefined } from '../../../shared/objects.ts'
+import { resolvePath } from '../../../shared/paths.ts'
+import type { Plugin } from '../../../shared/types/plugin.ts'
+import { integrity } from '../../integrity/index.ts'
+import { license } from '../../license/index.ts'
+import { manifest } from '../../manifest/index.ts'
+import { minify } from '../../minify/index.ts'
+import { outDir } from '../../out-dir/index.ts'
+import { preload } from '../../preload/index.ts'
+import { sizeReport } from '../../size-report/index.ts'
+import type { Setup, Stage } from '../stage.ts'
 
-export const outputStage: Stage = () => ({})
+export const outputStage: Stage = (setup) => {
+  const { config, files, isWorker } = setup
+  if (isWorker) return { last: [minifyPlugin(setup)] }
+  const { build, root } = config
+  const { manifest: fileName, ssrManifest: ssrFileName } = build
+  const last = [
+    preloadPlugin(setup),
+    minifyPlugin(setup),
+    build.license && license({ root, ...(build.license !== true && build.license) }),
+    build.integrity && config.consumer === 'client' && integrity(files),
+    (fileName || ssrFileName) && manifest({ ...files, fileName, ssrFileName, integrity: build.integrity }),
+    build.write && outDirPlugin(setup),
+    config.logLevel !== 'silent' && sizeReportPlugin(setup),
+  ]
+  return { last: last.filter((plugin) => typeof plugin === 'object') }
+}
+
+function preloadPlugin({ config: { build }, files }: Setup): Plugin {
+  const { resolveDependencies } = build.modulePreload || {}
+  return preload({
+    ...files,
+    library: Boolean(build.lib),
+    modulePreload: Boolean(build.modulePreload),
+    resolveDependencies,
+  })
+}
+
+/** The `esbuild` options that only esbuild can honour when it minifies. */
+const ESBUILD_ONLY = /^(?:minify\w*|mangle\w+|reserveProps|supported|lineLimit|ignoreAnnotations|treeShaking)$/
+
+function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
+  const { build } = config
+  const { drop, pure, keepNames, legalComments, ...rest }: Record<string, any> = config.esbuild || {}
+  const stated = Object.entries(withoutUndefined(rest))
+  const needsEsbuild = stated.some(
+    ([name, value]) => ESBUILD_ONLY.test(name) || (name === 'charset' && value === 'ascii'),
+  )
+  return minify({
+    ...common,
+    minifier: build.minify === 'oxc' && needsEsbuild ? 'esbuild' : build.minify,
+    target: build.target,
+    library: Boolean(build.lib) && !isWorker,
+    drop,
+    pure,
+    keepNames,
+    legalComments: legalComments === 'linked' || legalComments === 'external' ? 'eof' : legalComments,
+    esbuildOptions: Object.fromEntries(stated.filter(([name]) => ESBUILD_ONLY.test(name) || name === 'charset')),
+    terserOptions: build.terserOptions,
+  })
+}
+
+function outDirPlugin({ config, files }: Setup): Plugin {
+  const { build, root } = config
+  const formats = build.lib ? (build.lib.formats?.length ?? 2) : 1
+  return outDir({
+    root,
+    publicDir: files.publicDir ?? false,
+    copiesPublicDir: build.copyPublicDir,
+    empty: build.emptyOutDir,
+    otherFolders: Object.values(config.environments).map((other) => resolvePath(root, other.build.outDir)),
+    outputs: Math.max(formats, toArray(build.rollupOptions.output).length),
+  })
+}
+
+function sizeReportPlugin({ config, common }: Setup): Plugin {
+  const { build, logger, logLevel = 'info' } = config
+  const isForBrowsers = config.consumer === 'client'
+  return sizeReport({
+    ...common,
+    compressedSize: build.reportCompressedSize && isForBrowsers && logLevel === 'info',
+    chunkSizeWarningLimit: isForBrowsers && build.minify && !build.lib ? build.chunkSizeWarningLimit : Infinity,
+    logger,
+  })
+}

@@ -1,0 +1,12 @@
+import { defineFeature } from '../../shared/feature.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { integrityBuild } from './build.ts'
+
+/** Makes browsers refuse a script or stylesheet whose bytes are not those that were built. */
+export const integrity: (options: FileOptions) => Plugin = defineFeature<FileOptions, Plugin>({
+  name: 'integrity',
+  rules: FILE_RULES,
+  build: integrityBuild,
+  dev: () => [],
+})

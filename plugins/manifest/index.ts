@@ -1,0 +1,19 @@
+import { defineFeature } from '../../shared/feature.ts'
+import { FILE_RULES } from '../../shared/options/files.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { manifestBuild, type ManifestOptions } from './build.ts'
+
+export type { Manifest, ManifestChunk } from './entries.ts'
+
+/** A dev server writes no files. */
+const manifestDev = (): Plugin => ({ name: 'web:manifest' })
+
+/** Writes which output files each source file became, for a backend that renders its own pages. */
+const manifest: (options?: ManifestOptions) => Plugin = defineFeature<ManifestOptions, Plugin>({
+  name: 'manifest',
+  rules: { ...FILE_RULES, fileName: 'boolean|string', ssrFileName: 'boolean|string', integrity: 'boolean' },
+  build: manifestBuild,
+  dev: manifestDev,
+})
+
+export { manifest as default, manifest, manifestDev, type ManifestOptions }

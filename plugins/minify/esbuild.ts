@@ -1,0 +1,54 @@
+import type { TransformFailure, TransformOptions } from 'esbuild'
+import { problem } from '../../shared/errors.ts'
+import { once } from '../../shared/lazy.ts'
+import { keepsWhitespace, legalCommentsOf, ownsTopLevel, type Job, type Pass } from './job.ts'
+
+const loadEsbuild = once(() => import('esbuild'))
+
+async function transform(code: string, job: Job, own: TransformOptions): Promise<Pass> {
+  const { esbuildOptions } = job.options
+  try {
+    return await (
+      await loadEsbuild()
+    ).transform(code, {
+      target: job.targets,
+      sourcemap: job.sourcemap,
+      charset: esbuildOptions?.charset ?? 'utf8',
+      ...own,
+      // The bundler has settled how chunks load each other.
+      supported: { 'dynamic-import': true, 'import-meta': true, ...esbuildOptions?.supported },
+    })
+  } catch (error) {
+    const [first] = (error as TransformFailure).errors ?? []
+    if (!first) throw error
+    throw problem({
+      code: 'TARGET_TOO_OLD',
+      cause: `The chunk "${job.fileName}" cannot be built for its target: ${first.text}.`,
+      remedy: 'Name a newer target in the form "es2022" or "chrome111", or do without that syntax.',
+      source: code,
+      at: first.location ? { line: first.location.line, column: first.location.column } : undefined,
+    })
+  }
+}
+
+export function lowerWithEsbuild(code: string, job: Job): Promise<Pass> {
+  const { drop, pure } = job.options
+  return transform(code, job, { drop, pure, legalComments: 'inline' })
+}
+
+export function minifyWithEsbuild(code: string, job: Job): Promise<Pass> {
+  const { drop, pure, keepNames, esbuildOptions } = job.options
+  return transform(code, job, {
+    // With a format, esbuild renames the top level too.
+    format: ownsTopLevel(job) ? (job.format === 'es' ? 'esm' : 'cjs') : undefined,
+    treeShaking: ownsTopLevel(job),
+    minifyIdentifiers: true,
+    minifySyntax: true,
+    minifyWhitespace: !keepsWhitespace(job),
+    legalComments: legalCommentsOf(job.options),
+    drop,
+    pure,
+    keepNames,
+    ...esbuildOptions,
+  })
+}

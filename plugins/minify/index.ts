@@ -1,0 +1,17 @@
+import { defineFeature } from '../../shared/feature.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { minifyBuild } from './build.ts'
+import { MINIFY_RULES, type MinifyOptions } from './options.ts'
+
+/** A dev server sends code as it was written. */
+const minifyDev = (): Plugin => ({ name: 'web:minify' })
+
+/** Lowers each chunk's syntax for a target, and minifies it. */
+const minify: (options?: MinifyOptions) => Plugin = defineFeature<MinifyOptions, Plugin>({
+  name: 'minify',
+  rules: MINIFY_RULES,
+  build: minifyBuild,
+  dev: minifyDev,
+})
+
+export { minify as default, minify, minifyDev, type MinifyOptions }

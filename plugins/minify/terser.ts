@@ -1,0 +1,23 @@
+import { importPeer } from '../../shared/optional-peer.ts'
+import { keepsWhitespace, legalCommentsOf, ownsTopLevel, type Job, type Pass } from './job.ts'
+
+export async function minifyWithTerser(code: string, job: Job): Promise<Pass> {
+  const { root = process.cwd(), keepNames = false, terserOptions = {} } = job.options
+  const terser = await importPeer<typeof import('terser')>('terser', root, 'Minifying with Terser')
+  // `maxWorkers` is Vite's, and Terser refuses options that it does not know.
+  const { maxWorkers: _maxWorkers, output, format = output, ...own } = terserOptions
+  const result = await terser.minify(code, {
+    module: job.format === 'es',
+    toplevel: ownsTopLevel(job),
+    keep_classnames: keepNames,
+    keep_fnames: keepNames,
+    ...own,
+    format: {
+      comments: legalCommentsOf(job.options) === 'none' ? false : 'some',
+      preserve_annotations: keepsWhitespace(job),
+      ...format,
+    },
+    sourceMap: job.sourcemap,
+  })
+  return { code: result.code!, map: result.map }
+}

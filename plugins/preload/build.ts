@@ -1,0 +1,39 @@
+import { chunkGraph } from '../../shared/chunk-graph.ts'
+import { applyEdits } from '../../shared/edits.ts'
+import { resolveFileSettings, type FileSettings } from '../../shared/files/settings.ts'
+import { createPathFilter } from '../../shared/filter.ts'
+import { lazyImportEdits } from '../../shared/lazy-imports.ts'
+import type { ModulePreloadOptions } from '../../shared/options/build.ts'
+import type { FileOptions } from '../../shared/options/files.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { POLYFILL, polyfillHooks } from './polyfill.ts'
+
+export interface PreloadOptions extends FileOptions, Pick<ModulePreloadOptions, 'resolveDependencies'> {
+  /** `false` fetches no chunk ahead. Lazy imports still wait for stylesheets and report failures. Default: `true`. */
+  modulePreload?: boolean
+}
+
+export function preloadBuild(options: PreloadOptions): Plugin {
+  const isIncluded = createPathFilter(options)
+  const preloading = { scripts: options.modulePreload ?? true, resolveDependencies: options.resolveDependencies }
+  let plugins: readonly Plugin[] = []
+  let settings: FileSettings
+
+  return {
+    name: 'web:preload',
+    api: { preloadsLazyImports: true },
+    ...polyfillHooks(options.consumer === 'server' ? '' : POLYFILL),
+    buildStart(input) {
+      plugins = input.plugins
+      settings = resolveFileSettings(options, plugins)
+    },
+    async renderChunk(code, chunk, output, meta) {
+      if (!chunk.dynamicImports.length) return null
+      const rendering = { code, chunk, output, graph: chunkGraph(output, meta.chunks), plugins, settings }
+      // A library leaves preloading to the app that bundles it.
+      const isWanted = !settings.library && chunk.moduleIds.some(isIncluded)
+      const edits = await lazyImportEdits(rendering, isWanted ? preloading : undefined)
+      return applyEdits(code, edits, Boolean(output.sourcemap))
+    },
+  }
+}

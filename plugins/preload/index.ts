@@ -1,0 +1,15 @@
+import { defineFeature } from '../../shared/feature.ts'
+import { FILE_RULES } from '../../shared/options/files.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { preloadBuild, type PreloadOptions } from './build.ts'
+import { preloadDev } from './dev.ts'
+
+/** Makes a lazy import fetch all its chunks at once, and report a failure as `vite:preloadError`. */
+const preload: (options?: PreloadOptions) => Plugin = defineFeature<PreloadOptions, Plugin>({
+  name: 'preload',
+  rules: { ...FILE_RULES, modulePreload: 'boolean', resolveDependencies: 'function' },
+  build: preloadBuild,
+  dev: preloadDev,
+})
+
+export { preload as default, preload, preloadDev, type PreloadOptions }

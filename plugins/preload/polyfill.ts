@@ -1,0 +1,26 @@
+import type { Plugin } from '../../shared/types/plugin.ts'
+
+const POLYFILL_ID = '\0vite/modulepreload-polyfill.js'
+
+/** Warms the HTTP cache with the same request that the import will make. */
+export const POLYFILL = `if (typeof document != 'undefined' && !document.createElement('link').relList.supports('modulepreload')) {
+  const fetchLinks = () => document.querySelectorAll('link[rel=modulepreload]').forEach((link) => {
+    if (link.fetched) return
+    link.fetched = true
+    const credentials = link.crossOrigin == 'use-credentials' ? 'include' : 'same-origin'
+    fetch(link.href, { credentials, integrity: link.integrity, referrerPolicy: link.referrerPolicy }).catch(() => {})
+  })
+  fetchLinks()
+  new MutationObserver(fetchLinks).observe(document.head, { childList: true })
+}
+`
+
+/** The hooks that make `vite/modulepreload-polyfill` a module with this code. */
+export const polyfillHooks = (code: string): Pick<Plugin, 'resolveId' | 'load'> => ({
+  // Early, because the project may have the package `vite` installed.
+  resolveId: { order: 'pre', filter: { id: /^vite\/modulepreload-polyfill(?:\.js)?$/ }, handler: () => POLYFILL_ID },
+  load: {
+    filter: { id: /vite\/modulepreload-polyfill\.js$/ },
+    handler: (id) => (id === POLYFILL_ID ? { code, map: { mappings: '' }, moduleSideEffects: true } : null),
+  },
+})

@@ -1,0 +1,47 @@
+import { dirname } from 'node:path'
+import { problem } from '../../shared/errors.ts'
+import { createPathFilter } from '../../shared/filter.ts'
+import type { FeatureOptions } from '../../shared/options/feature.ts'
+import { relativePath, resolvePath } from '../../shared/paths.ts'
+import type { Logger } from '../../shared/types/logger.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { measure, type Measured } from './measure.ts'
+import { formatSize, formatTable } from './table.ts'
+
+export interface SizeReportOptions extends FeatureOptions {
+  /** Show gzipped sizes too. Default: `true`. */
+  compressedSize?: boolean
+  /** Warn about chunks above this size in kB. Default: 500, and no limit for servers. */
+  chunkSizeWarningLimit?: number
+  /** Where the report goes. Default: the bundler's log. */
+  logger?: Pick<Logger, 'info' | 'warn'>
+}
+
+export function sizeReportBuild(options: SizeReportOptions): Plugin {
+  const { compressedSize = true, chunkSizeWarningLimit = options.consumer === 'server' ? Infinity : 500 } = options
+  const isIncluded = createPathFilter(options)
+
+  return {
+    name: 'web:size-report',
+    async writeBundle(output, bundle) {
+      const folder = resolvePath(output.dir ?? dirname(output.file!))
+      const listed = Object.values(bundle).filter(({ fileName }) => isIncluded(`${folder}/${fileName}`))
+      const files = await measure(listed, compressedSize)
+      const large = files.filter(({ kind, size }) => kind === 'script' && size > chunkSizeWarningLimit * 1000)
+      const table = formatTable(files, relativePath(options.root ?? '.', folder), large)
+      if (options.logger) options.logger.info(table)
+      else this.info(`Files written:\n${table}`)
+      if (!large.length) return
+      const warning = describeLarge(large, chunkSizeWarningLimit)
+      if (options.logger) options.logger.warn(warning.message)
+      else this.warn(warning)
+    },
+  }
+}
+
+const describeLarge = (large: Measured[], limit: number): Error =>
+  problem({
+    code: 'LARGE_CHUNK',
+    cause: `Some chunks are larger than ${limit} kB: ${large.map(({ name, size }) => `${name} (${formatSize(size)})`).join(', ')}.`,
+    remedy: 'Split them with import() or output.manualChunks, or raise chunkSizeWarningLimit.',
+  })
