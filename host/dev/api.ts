@@ -1,1 +1,20 @@
-export type { DevServer } from '../../shared/types/dev-server.ts'
+import type { InlineConfig } from '../../shared/options/config.ts'
+import type { DevServer } from '../../shared/types/dev-server.ts'
+
+export type {
+  DevEnvironmentContext,
+  DevServer,
+  DevServer as ViteDevServer,
+  EnvironmentModuleGraph,
+  EnvironmentModuleNode,
+  HmrContext,
+  HotUpdateOptions,
+  ModuleGraph,
+  ModuleNode,
+  TransformResult,
+} from '../../shared/types/dev-server.ts'
+export { DevEnvironment } from './environment.ts'
+
+/** Makes a dev server. It takes no request until `listen()` is called, or another server mounts its `middlewares`. */
+export const createServer = async (inlineConfig?: InlineConfig): Promise<DevServer> =>
+  (await import('./server.ts')).createServer(inlineConfig)

@@ -1,11 +1,10 @@
 import type { EventEmitter } from 'node:events'
-import type { Server } from 'node:http'
-import type { Http2SecureServer } from 'node:http2'
 import type { Server as ConnectServer } from 'connect'
 import type { CustomPluginOptions, InputOptions, LoadResult, ModuleInfo, ResolvedId, SourceMapInput } from 'rollup'
 import type { EnvironmentOptions } from '../options/config.ts'
 import type { Environment } from './environment.ts'
 import type { HotChannel, NormalizedHotChannel, WebSocketServer } from './hot.ts'
+import type { HttpServer, ResolvedServerUrls } from './http.ts'
 import type {
   CompiledModule,
   EnvironmentModuleGraph,
@@ -107,17 +106,12 @@ export interface DevEnvironment extends Environment {
   close(): Promise<void>
 }
 
-export interface ResolvedServerUrls {
-  local: string[]
-  network: string[]
-}
-
 export interface DevServer {
   config: ResolvedConfig
   /** The connect app. Plugins add to it in `configureServer`, and another server can mount it. */
   middlewares: ConnectServer
   /** `null` in middleware mode. */
-  httpServer: Server | Http2SecureServer | null
+  httpServer: HttpServer | null
   watcher: FileWatcher
   ws: WebSocketServer
   /** The client environment's hot channel. */
@@ -137,6 +131,11 @@ export interface DevServer {
   listen(port?: number, isRestart?: boolean): Promise<DevServer>
   printUrls(): void
   openBrowser(): void
+  /** Reads shortcuts from the terminal until the server closes. */
+  bindCLIShortcuts(options?: {
+    print?: boolean
+    customShortcuts?: { key: string; description: string; action?(server: DevServer): unknown }[]
+  }): void
   /** Loads the config again and starts over. This object stays valid. If the config fails, the old server runs on. */
   restart(forceOptimize?: boolean): Promise<void>
   close(): Promise<void>

@@ -42,7 +42,7 @@ export function createContext(client: HotClient, path: string, record: HotRecord
   return {
     data: record.data,
     accept(dependencies, callback) {
-      if (!dependencies || typeof dependencies === 'function') acceptOne(path, dependencies || undefined)
+      if (dependencies === undefined || typeof dependencies === 'function') acceptOne(path, dependencies)
       else if (typeof dependencies === 'string') acceptOne(dependencies, callback)
       else record.acceptors.push({ paths: [...dependencies], callback: (modules) => callback?.(modules) })
     },

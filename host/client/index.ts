@@ -1,0 +1,59 @@
+import type { HotPayload, Update } from '../../shared/types/hot.ts'
+import { HotClient } from './hot/client.ts'
+import type { HotContext } from './hot/context.ts'
+import { importUpdatedModule } from './import-update.ts'
+import { clearOverlay, showOverlay } from './overlay.ts'
+import { isForThisPage, onFailedStart, reload } from './page.ts'
+import { baseUrl, settings } from './settings.ts'
+import { connectSocket } from './socket.ts'
+import { updateStylesheet } from './stylesheet-links.ts'
+
+export { ErrorOverlay } from './overlay.ts'
+export { removeStyle, updateStyle } from './styles.ts'
+
+const client = new HotClient({
+  transport: { send: (payload) => socket?.send(payload) },
+  logger: {
+    debug: (message) => console.debug(`[web] ${message}`),
+    error: (problem) => console.error(typeof problem === 'string' ? `[web] ${problem}` : problem),
+  },
+  importUpdatedModule,
+  updateStylesheet,
+  reload,
+})
+
+/** Whether some of the page's modules may never have run. */
+let hasFailed = false
+onFailedStart(() => (hasFailed = true))
+
+const canApply = ({ type, path }: Update): boolean => type === 'css-update' || client.has(path)
+
+async function onPayload(payload: HotPayload): Promise<void> {
+  if (payload.type === 'update') {
+    // The fix is for a module that never ran, so nothing here can take it.
+    if (hasFailed && !payload.updates.some(canApply)) return reload()
+    hasFailed = false
+    clearOverlay()
+  }
+  await client.handle(payload)
+  if (payload.type === 'full-reload' && isForThisPage(payload)) reload()
+  if (payload.type === 'error') {
+    hasFailed = true
+    if (settings.socket!.overlay) showOverlay(payload.err, baseUrl, settings.socket!.token)
+    else console.error(`[web] ${payload.err.message}\n${payload.err.frame ?? payload.err.stack}`)
+  }
+}
+
+const socket =
+  settings.socket &&
+  connectSocket(settings.socket, import.meta.url, {
+    onPayload,
+    onConnect: (webSocket) => void client.notify('vite:ws:connect', { webSocket }),
+    onDisconnect: (webSocket) => void client.notify('vite:ws:disconnect', { webSocket }),
+  })
+
+export const createHotContext = (path: string): HotContext => client.createContext(path)
+
+/** Adds a parameter to a path on this server. Code that plugins generate for Vite calls it. */
+export const injectQuery = (url: string, parameter: string): string =>
+  /^[./]/.test(url) ? url.replace(/\?|(?=#)|$/, (mark) => `?${parameter}${mark && '&'}`) : url

@@ -1,0 +1,29 @@
+import { existsSync } from 'node:fs'
+import { pathOf } from '../../../shared/ids.ts'
+import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
+import { createFileGate, type FileGate } from '../../http/file-gate.ts'
+import type { GraphNode } from '../graph/node.ts'
+
+const gates = new WeakMap<ResolvedConfig, FileGate>()
+
+/** The one gate of a server, which its environments and its middlewares share. */
+export function gateOf(config: ResolvedConfig): FileGate {
+  if (!gates.has(config)) gates.set(config, createFileGate(config))
+  return gates.get(config)!
+}
+
+/** Throws unless an id that a request has led to may be loaded. */
+export function assertMayLoad(gate: FileGate, id: string): void {
+  // A virtual id can wrap a file's path, as in `\0proxy:/etc/hosts`. And one that looks like a path may name no file.
+  const path = id.slice(Math.max(0, id.search(/(?:\b[a-z]:)?[\\/]/i)))
+  if (/^[\\/]{2}/.test(id)) gate.assert(id)
+  for (const candidate of new Set([id, path])) if (existsSync(pathOf(candidate))) gate.assert(candidate)
+}
+
+/** Served code may import a file outside `fs.allow`, but never one that `fs.deny` covers. */
+export function assertMayCompile(gate: FileGate, node: GraphNode): void {
+  if (!node.importers.size) return assertMayLoad(gate, node.id)
+  if (gate.allows(node.file)) return
+  if (!node.file.includes('\0')) gate.admit(node.file)
+  gate.assert(node.id)
+}

@@ -1,0 +1,202 @@
+import type { InputOptions, LoadResult, ModuleInfo, PluginContext, ResolvedId, SourceMapInput } from 'rollup'
+import { pathOf } from '../../../shared/ids.ts'
+import { once } from '../../../shared/lazy.ts'
+import { toPosix } from '../../../shared/paths.ts'
+import type {
+  DevEnvironment,
+  EnvironmentPluginContainer,
+  FileEvent,
+  ResolveIdOptions,
+  TransformResult,
+} from '../../../shared/types/dev-server.ts'
+import type { Plugin } from '../../../shared/types/plugin.ts'
+import { resolutionOf } from '../graph/module-info.ts'
+import { createContext, moduleContext, resolverFor, type ModuleRun, type Skip } from './context.ts'
+import { isListedAsExternal, resolveByDefault } from './default-resolve.ts'
+import { EmittedFiles } from './emitted-files.ts'
+import { callInParallel, listHooks, type Hook } from './hook-list.ts'
+import { toPluginError } from './plugin-error.ts'
+import { MapChain } from './source-maps.ts'
+
+/** What the container needs of the compiler around it. */
+export interface ContainerHost {
+  loadModule: PluginContext['load']
+  watch(file: string): void
+}
+
+export const startRun = (id: string): ModuleRun => ({ id, watchFiles: new Set(), emitCount: 0 })
+
+/** Calls Rollup's build hooks for one environment. */
+export class Container implements EnvironmentPluginContainer {
+  readonly environment: DevEnvironment
+  readonly host: ContainerHost
+  readonly emitted: EmittedFiles
+  readonly watchFiles = new Set<string>()
+  options: InputOptions
+  readonly #contexts = new Map<Plugin, PluginContext>()
+  readonly #hooks = new Map<keyof Plugin, Hook[]>()
+  readonly #ssr: boolean
+  readonly #root: string
+  #hasStarted = false
+
+  constructor(environment: DevEnvironment, host: ContainerHost) {
+    const { config } = environment
+    this.environment = environment
+    this.host = host
+    this.emitted = new EmittedFiles(config.root)
+    this.options = { ...config.build.rollupOptions } as InputOptions
+    this.#ssr = config.consumer === 'server'
+    this.#root = config.root
+  }
+
+  contextOf = (plugin: Plugin): PluginContext => {
+    if (!this.#contexts.has(plugin)) this.#contexts.set(plugin, createContext(this, plugin))
+    return this.#contexts.get(plugin)!
+  }
+
+  hooks(name: keyof Plugin): Hook[] {
+    let hooks = this.#hooks.get(name)
+    if (!hooks) this.#hooks.set(name, (hooks = listHooks(this.environment.plugins, name, this.contextOf)))
+    return hooks
+  }
+
+  /** A plugin that several environments share hears of the server's life once, through the client, unless it asks. */
+  #lifeHooks(name: keyof Plugin, flag: `perEnvironment${'StartEnd' | 'WatchChange'}DuringDev`): Hook[] {
+    const { server, environments } = this.environment.config
+    if (this.environment.name === 'client' || server[flag]) return this.hooks(name)
+    return this.hooks(name).filter(({ plugin }) => plugin[flag] || !environments.client.plugins.includes(plugin))
+  }
+
+  async applyOptionsHooks(): Promise<void> {
+    for (const { handler, context } of this.hooks('options')) {
+      this.options = (await handler.call(context, this.options)) ?? this.options
+    }
+  }
+
+  buildStart = once(async (): Promise<void> => {
+    this.#hasStarted = true
+    const options = { input: [], ...this.options, plugins: this.environment.plugins }
+    await callInParallel(this.#lifeHooks('buildStart', 'perEnvironmentStartEndDuringDev'), options)
+  })
+
+  async resolveId(
+    source: string,
+    importer?: string,
+    { attributes = {}, custom, isEntry = false, skip, scan }: ResolveIdOptions = {},
+    skips: readonly Skip[] = [],
+  ): Promise<ResolvedId | null> {
+    const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
+    const isSkipped = (plugin: Plugin): boolean =>
+      skips.some((call) => call.plugin === plugin && call.source === source && call.importer === importer)
+    for (const { plugin, context, handler, takesId } of this.hooks('resolveId')) {
+      if ((takesId && !takesId(source)) || skip?.has(plugin) || isSkipped(plugin)) continue
+      const self = skips.length || scan ? { ...context, resolve: resolverFor(this, plugin, skips, scan) } : context
+      let result
+      try {
+        result = handler.call(self, source, importer, options)
+        if (result?.then) result = await result
+      } catch (error) {
+        throw toPluginError(error, plugin.name, { id: importer ?? source })
+      }
+      if (result != null) return toResolution(result, source, plugin.name)
+    }
+    const id = resolveByDefault(source, importer, this.#root)
+    if (id) return resolutionOf(id)
+    return isListedAsExternal(this.options.external, source, importer) ? toResolution(false, source) : null
+  }
+
+  async resolveDynamicImport(source: string, importer: string): Promise<ResolvedId | null> {
+    for (const { plugin, context, handler } of this.hooks('resolveDynamicImport')) {
+      const result = await handler.call(context, source, importer, { attributes: {} })
+      if (result != null) return toResolution(result, source, plugin.name)
+    }
+    return this.resolveId(source, importer)
+  }
+
+  async load(id: string, run = startRun(id)): Promise<LoadResult> {
+    for (const { plugin, context, handler, takesId } of this.hooks('load')) {
+      if (takesId && !takesId(id)) continue
+      let result
+      try {
+        result = handler.call(moduleContext(this, plugin, context, run), id, { ssr: this.#ssr, attributes: {} })
+        if (result?.then) result = await result
+      } catch (error) {
+        throw toPluginError(error, plugin.name, run)
+      }
+      if (result == null) continue
+      this.#keepMeta(id, result.meta)
+      return result
+    }
+    return null
+  }
+
+  /** Runs the `transform` hooks on `run.code`. The result is left in `run`. */
+  async transformRun(run: ModuleRun & { code: string; maps: MapChain }): Promise<void> {
+    const { id } = run
+    for (const { plugin, context, handler, takesId, takesCode } of this.hooks('transform')) {
+      if ((takesId && !takesId(id)) || (takesCode && !takesCode(run.code))) continue
+      let result
+      try {
+        result = handler.call(moduleContext(this, plugin, context, run), run.code, id, {
+          ssr: this.#ssr,
+          attributes: {},
+        })
+        if (result?.then) result = await result
+      } catch (error) {
+        throw toPluginError(error, plugin.name, run)
+      }
+      if (typeof result === 'string') run.code = result
+      else if (result) {
+        this.#keepMeta(id, result.meta)
+        if (result.code == null) continue
+        run.code = String(result.code)
+        run.maps.add(result)
+      }
+    }
+  }
+
+  async transform(code: string, id: string, { inMap }: { inMap?: SourceMapInput } = {}): Promise<TransformResult> {
+    const run = { ...startRun(id), code, maps: new MapChain(pathOf(id), code) }
+    run.maps.add({ map: inMap })
+    await this.transformRun(run)
+    const getMap = once(() => run.maps.combine())
+    return {
+      code: run.code,
+      get map() {
+        return getMap()
+      },
+    }
+  }
+
+  #keepMeta(id: string, meta: object | undefined): void {
+    if (meta) Object.assign(this.environment.moduleGraph.ensureEntryFromId(id).meta!, meta)
+  }
+
+  getModuleInfo(id: string): ModuleInfo | null {
+    return this.environment.moduleGraph.getModuleById(id)?.info ?? null
+  }
+
+  addWatchFile(file: string): void {
+    if (this.watchFiles.has(file)) return
+    this.watchFiles.add(file)
+    this.host.watch(file)
+  }
+
+  watchChange(id: string, change: { event: FileEvent }): Promise<void> {
+    return callInParallel(this.#lifeHooks('watchChange', 'perEnvironmentWatchChangeDuringDev'), id, change)
+  }
+
+  close = once(async (): Promise<void> => {
+    if (this.#hasStarted) await this.buildStart().catch(() => {})
+    for (const name of ['buildEnd', 'closeBundle', 'closeWatcher'] as const) {
+      await callInParallel(this.#lifeHooks(name, 'perEnvironmentStartEndDuringDev'))
+    }
+  })
+}
+
+function toResolution(result: string | false | Partial<ResolvedId>, source: string, plugin?: string): ResolvedId {
+  if (result === false) return { ...resolutionOf(source, plugin), external: true }
+  if (typeof result === 'string') return resolutionOf(toPosix(result), plugin)
+  const resolution = resolutionOf(toPosix(result.id!), plugin)
+  return { ...resolution, ...result, id: resolution.id, meta: result.meta ?? resolution.meta }
+}

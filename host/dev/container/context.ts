@@ -1,0 +1,111 @@
+import fs from 'node:fs/promises'
+import type { PluginCache, PluginContext, SourceMap, TransformPluginContext } from 'rollup'
+import type { Position } from '../../../shared/errors.ts'
+import { pathOf } from '../../../shared/ids.ts'
+import { API_VERSIONS } from '../../../shared/minimal-context.ts'
+import type { Plugin } from '../../../shared/types/plugin.ts'
+import { describeError } from '../../http/error-payload.ts'
+import type { Container } from './container.ts'
+import { parseAst } from './parse.ts'
+import { toPluginError, type Log, type Subject } from './plugin-error.ts'
+
+/** A call of `this.resolve` that must not come back to the plugin that made it. */
+export interface Skip {
+  plugin: Plugin
+  source: string
+  importer: string | undefined
+}
+
+/** One run of the `load` and `transform` hooks on a module. */
+export interface ModuleRun extends Subject {
+  watchFiles: Set<string>
+  emitCount: number
+}
+
+function createCache(): PluginCache {
+  const values = new Map<string, any>()
+  return {
+    get: (key) => values.get(key),
+    has: (key) => values.has(key),
+    set: (key, value) => void values.set(key, value),
+    delete: (key) => values.delete(key),
+  }
+}
+
+function logMethods(
+  { environment: { logger } }: Container,
+  plugin: Plugin,
+  subject?: Subject,
+): Pick<TransformPluginContext, 'warn' | 'error'> {
+  return {
+    warn(log: Log, at?: number | Position) {
+      const warning = toPluginError(log, plugin.name, subject, at)
+      logger.warn(describeError({ ...warning, message: warning.message }), { timestamp: true })
+    },
+    error(log: Log, at?: number | Position) {
+      throw toPluginError(log, plugin.name, subject, at)
+    },
+  }
+}
+
+/** `this.resolve` for a plugin, inside the calls that led to it. */
+export const resolverFor =
+  (container: Container, plugin: Plugin, skips: readonly Skip[], scan?: boolean): PluginContext['resolve'] =>
+  (source, importer, { skipSelf = true, ...options } = {}) =>
+    container.resolveId(
+      source,
+      importer,
+      { scan, ...options },
+      skipSelf ? [...skips, { plugin, source, importer }] : skips,
+    )
+
+/** The `this` of a plugin's hooks. Its methods are closures, since plugins pass them around unbound. */
+export function createContext(container: Container, plugin: Plugin): PluginContext {
+  const { environment, emitted } = container
+  let emitCount = 0
+  const context: PluginContext & { environment: unknown } = {
+    environment,
+    meta: { ...API_VERSIONS, watchMode: true },
+    fs: fs as never,
+    cache: createCache(),
+    parse: parseAst,
+    resolve: resolverFor(container, plugin, []),
+    load: (options) => container.host.loadModule(options),
+    getModuleInfo: (id) => container.getModuleInfo(id),
+    getModuleIds: () => environment.moduleGraph.idToModuleMap.keys(),
+    addWatchFile: (file) => container.addWatchFile(file),
+    getWatchFiles: () => [...container.watchFiles],
+    emitFile: (file) => emitted.emit(file, `${plugin.name}:${emitCount++}`),
+    setAssetSource: (reference, source) => emitted.setSource(reference, source),
+    getFileName: (reference) => emitted.fileNameOf(reference),
+    debug() {},
+    info: (log) => environment.logger.info(`[${plugin.name}] ${toPluginError(log, plugin.name).message}`),
+    ...logMethods(container, plugin),
+  }
+  return context
+}
+
+/** The `this` of `load` and `transform`, which knows the module. */
+export function moduleContext(
+  container: Container,
+  plugin: Plugin,
+  base: PluginContext,
+  run: ModuleRun,
+): TransformPluginContext {
+  return {
+    ...base,
+    ...logMethods(container, plugin, run),
+    addWatchFile(file) {
+      run.watchFiles.add(file)
+      container.addWatchFile(file)
+    },
+    emitFile: (file) => container.emitted.emit(file, `${run.id}:${run.emitCount++}`),
+    getCombinedSourcemap() {
+      const map = run.maps?.combine() ?? { version: 3, sources: [pathOf(run.id)], names: [], mappings: '' }
+      const toString = (): string => JSON.stringify(map)
+      const toUrl = (): string =>
+        `data:application/json;charset=utf-8;base64,${Buffer.from(toString()).toString('base64')}`
+      return Object.assign(Object.create({ toString, toUrl }), { file: run.id, ...map }) as SourceMap
+    },
+  }
+}

@@ -1,0 +1,59 @@
+import { posix } from 'node:path'
+import type { EmittedFile } from 'rollup'
+import { problem } from '../../../shared/errors.ts'
+import { shortHash } from '../../../shared/hash.ts'
+import { resolvePath } from '../../../shared/paths.ts'
+import { addressOf, wrapId } from '../urls.ts'
+
+type Source = string | Uint8Array
+
+/** Holds what plugins emit, for the server to send from memory. */
+export class EmittedFiles {
+  readonly #root: string
+  readonly #fileNames = new Map<string, string>()
+  readonly #sources = new Map<string, Source>()
+
+  constructor(root: string) {
+    this.#root = root
+  }
+
+  /** `owner` is the same each time that a file is emitted again, so the new one replaces the old. */
+  emit(file: EmittedFile, owner: string): string {
+    const fileName = this.#nameOf(file, owner)
+    const reference = `f${shortHash(fileName, 12)}`
+    this.#fileNames.set(reference, fileName)
+    const source = file.type === 'asset' ? file.source : file.type === 'prebuilt-chunk' ? file.code : undefined
+    if (source !== undefined) this.#sources.set(fileName, source)
+    return reference
+  }
+
+  #nameOf(file: EmittedFile, owner: string): string {
+    if (file.type === 'chunk') {
+      // Nothing is bundled: a chunk is its module, at that module's own URL.
+      const folder = file.importer ? posix.dirname(file.importer) : this.#root
+      const id = file.id.startsWith('.') ? resolvePath(folder, file.id) : file.id
+      return wrapId(addressOf(id, this.#root).url).slice(1)
+    }
+    if (file.fileName) return file.fileName
+    const { name, ext } = posix.parse((file.type === 'asset' && file.name) || 'asset')
+    return `assets/${name}-${shortHash(owner)}${ext}`
+  }
+
+  fileNameOf(reference: string): string {
+    const fileName = this.#fileNames.get(reference)
+    if (fileName !== undefined) return fileName
+    throw problem({
+      code: 'FILE_NOT_FOUND',
+      cause: `No file was emitted with the reference "${reference}".`,
+      remedy: 'Use the value that this.emitFile returned.',
+    })
+  }
+
+  setSource(reference: string, source: Source): void {
+    this.#sources.set(this.fileNameOf(reference), source)
+  }
+
+  sourceOf(fileName: string): Source | undefined {
+    return this.#sources.get(fileName)
+  }
+}

@@ -1,0 +1,47 @@
+import type { HookFilter, PluginContext } from 'rollup'
+import { handlerOf, pluginsWithHook } from '../../../shared/hooks.ts'
+import type { Plugin } from '../../../shared/types/plugin.ts'
+import { compileCodeFilter, compileIdFilter, type TextTest } from './hook-filter.ts'
+
+/** One plugin's hook, with all that a call needs worked out. */
+export interface Hook {
+  plugin: Plugin
+  context: PluginContext
+  handler: (this: unknown, ...parameters: any[]) => any
+  isSequential: boolean
+  takesId: TextTest | undefined
+  takesCode: TextTest | undefined
+}
+
+export function listHooks(
+  plugins: readonly Plugin[],
+  name: keyof Plugin,
+  contextOf: (plugin: Plugin) => PluginContext,
+): Hook[] {
+  return pluginsWithHook(plugins, name).map((plugin) => {
+    const { filter, sequential } = plugin[name] as { filter?: HookFilter; sequential?: boolean }
+    return {
+      plugin,
+      context: contextOf(plugin),
+      handler: handlerOf(plugin[name]),
+      isSequential: Boolean(sequential),
+      takesId: compileIdFilter(filter?.id),
+      takesCode: compileCodeFilter(filter?.code),
+    }
+  })
+}
+
+/** Calls hooks side by side. One that is `sequential` waits for those before it, and holds up those after it. */
+export async function callInParallel(hooks: Hook[], ...parameters: unknown[]): Promise<void> {
+  const call = async ({ handler, context }: Hook): Promise<unknown> => handler.apply(context, parameters)
+  const running: Promise<unknown>[] = []
+  for (const hook of hooks) {
+    if (!hook.isSequential) {
+      running.push(call(hook))
+      continue
+    }
+    await Promise.all(running.splice(0))
+    await call(hook)
+  }
+  await Promise.all(running)
+}

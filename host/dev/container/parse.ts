@@ -1,0 +1,6 @@
+import type { ParseAst } from 'rollup'
+import { lazyRequire } from '../../../shared/lazy.ts'
+
+const parser = lazyRequire<typeof import('rollup/parseAst')>('rollup/parseAst')
+
+export const parseAst: ParseAst = (code, options) => parser().parseAst(code, options)

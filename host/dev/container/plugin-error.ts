@@ -1,0 +1,57 @@
+import type { RollupError, RollupLog } from 'rollup'
+import { codeFrame, positionAt, type Position } from '../../../shared/errors.ts'
+import { pathOf } from '../../../shared/ids.ts'
+import { lazyRequire } from '../../../shared/lazy.ts'
+import type { MapChain } from './source-maps.ts'
+
+const traceMapping = lazyRequire<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping')
+
+/** The code that a hook is working on. */
+export interface Subject {
+  id: string
+  code?: string
+  maps?: MapChain
+}
+
+export type Log = RollupLog | string | (() => RollupLog | string)
+
+/** A place in transformed code, as the user wrote it if the maps tell. */
+export function locate({ id, code = '', maps }: Subject, at: number | Position): { source: string; at: Position } {
+  const position = typeof at === 'number' ? positionAt(code, at) : at
+  const map = maps?.combine()
+  if (map) {
+    const { originalPositionFor, sourceContentFor, TraceMap } = traceMapping()
+    const traced = new TraceMap({ ...map, sources: map.sources.map((_, index) => String(index)) } as never)
+    const { source, line, column } = originalPositionFor(traced, position)
+    const text = source !== null && map.sources[Number(source)] === pathOf(id) && sourceContentFor(traced, source)
+    if (text) return { source: text, at: { line: line!, column: column! } }
+  }
+  return { source: code, at: position }
+}
+
+/** An error for what a plugin threw or logged, which says the plugin, the module and the place. */
+export function toPluginError(
+  thrown: unknown,
+  plugin: string,
+  subject?: Subject,
+  at?: number | Position,
+): Error & RollupError {
+  const value = typeof thrown === 'function' ? thrown() : thrown
+  const error: Error & RollupError =
+    value instanceof Error && Object.isExtensible(value)
+      ? value
+      : Object.assign(new Error(value?.message ?? String(value)), typeof value === 'object' && value)
+  // An error from a nested call has been described where it arose.
+  if (error.plugin) return error
+  error.plugin = plugin
+  if (!subject) return error
+  error.id ??= subject.id
+  if (subject.code === undefined || (error.frame && at === undefined)) return error
+  const isOwnFile = pathOf(error.loc?.file ?? error.id) === pathOf(subject.id)
+  const place = at ?? (isOwnFile ? (error.pos ?? error.loc) : undefined)
+  if (typeof place !== 'number' && !(place && place.line > 0 && place.column >= 0)) return error
+  const found = locate(subject, place)
+  error.loc = { file: pathOf(subject.id), line: found.at.line, column: found.at.column }
+  error.frame = codeFrame(found.source, found.at)
+  return error
+}

@@ -1,0 +1,82 @@
+import { posix } from 'node:path'
+import type { ExistingRawSourceMap, SourceMapInput } from 'rollup'
+import type { Edit } from '../../../shared/edits.ts'
+import { lazyRequire } from '../../../shared/lazy.ts'
+import { toPosix } from '../../../shared/paths.ts'
+
+const remapping = lazyRequire<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping')
+const magicString = lazyRequire<typeof import('magic-string')>('magic-string')
+
+/** What a hook returned. Its `map` may be a getter, and is not read until someone wants a map. */
+export interface MapHolder {
+  readonly map?: SourceMapInput
+}
+
+/** The map of some edits to code. With none, it maps the code to itself. */
+export function mapOfEdits(code: string, edits: Edit[], file: string): ExistingRawSourceMap {
+  const edited = new (magicString().default)(code)
+  for (const { start, end, text } of edits) {
+    if (start === end) edited.appendLeft(start, text)
+    else edited.update(start, end, text)
+  }
+  const { mappings, names } = edited.generateMap({ hires: 'boundary' })
+  return { version: 3, sources: [file], sourcesContent: [code], names, mappings }
+}
+
+/** Joins maps, given from the first step to the last. Only the first may have several sources. */
+export function joinMaps(maps: ExistingRawSourceMap[]): ExistingRawSourceMap {
+  if (maps.length === 1) return maps[0]
+  const [first, ...later] = maps
+  // The library would resolve the sources as URLs, which mangles a `#` or a `?` in a file's name.
+  const numbered = { ...first, sourceRoot: undefined, sources: first.sources.map((_, index) => String(index)) }
+  const steps = later.map((map) => ({ ...map, sourceRoot: undefined, sources: [''], sourcesContent: undefined }))
+  const joined = remapping()([...steps.reverse(), numbered] as never, () => null)
+  const indexes = joined.sources.map(Number)
+  return {
+    version: 3,
+    sources: indexes.map((index) => first.sources[index]),
+    sourcesContent: indexes.map((index) => first.sourcesContent?.[index] as string),
+    names: [...joined.names],
+    mappings: joined.mappings as string,
+  }
+}
+
+/** The maps of the steps that a module's code has been through. */
+export class MapChain {
+  readonly #file: string
+  readonly #source: string
+  readonly #steps: MapHolder[] = []
+
+  constructor(file: string, source: string) {
+    this.#file = file
+    this.#source = source
+  }
+
+  add(step: MapHolder): void {
+    this.#steps.push(step)
+  }
+
+  /** A step without a map counts as one that moved no code. After one with empty mappings there is no map. */
+  combine(): ExistingRawSourceMap | null {
+    const maps = this.#steps.flatMap(({ map }) => (map ? [typeof map === 'string' ? JSON.parse(map) : map] : []))
+    if (!maps.length) return mapOfEdits(this.#source, [], this.#file)
+    if (maps.some((map) => !map.mappings)) return null
+    return joinMaps([this.#withOwnSources(maps[0]), ...maps.slice(1).map((map) => ({ names: [], ...map }))])
+  }
+
+  /** Plugins name their input in many ways, or not at all. */
+  #withOwnSources(map: ExistingRawSourceMap): ExistingRawSourceMap {
+    const file = this.#file
+    const given = map.sources?.length ? map.sources : ['']
+    const sources = given.map((source) => {
+      if (!source || (given.length === 1 && file.endsWith(toPosix(source)))) return file
+      return source.startsWith(`${file}?`)
+        ? file
+        : toPosix(map.sourceRoot ? posix.join(map.sourceRoot, source) : source)
+    })
+    const sourcesContent = sources.map(
+      (source, index) => map.sourcesContent?.[index] ?? (source === file ? this.#source : null),
+    ) as string[]
+    return { version: 3, sources, sourcesContent, names: map.names ?? [], mappings: map.mappings }
+  }
+}

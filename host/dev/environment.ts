@@ -1,0 +1,125 @@
+import { BaseEnvironment } from '../../shared/environment.ts'
+import { problem } from '../../shared/errors.ts'
+import { mergeConfig } from '../../shared/merge-config.ts'
+import type {
+  CompiledModule,
+  DepsOptimizer,
+  DevEnvironment as DevEnvironmentApi,
+  DevEnvironmentContext,
+  DevServer,
+  EnvironmentModuleNode,
+  FileWatcher,
+  TransformResult,
+} from '../../shared/types/dev-server.ts'
+import type { HotChannel, NormalizedHotChannel } from '../../shared/types/hot.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { Compiler } from './compiler/compiler.ts'
+import type { Container } from './container/container.ts'
+import { Graph } from './graph/graph.ts'
+import type { GraphNode } from './graph/node.ts'
+import { normalizeChannel, type InvokeHandlers } from './hot/channel.ts'
+import { createInvalidateListener, updateModules } from './hot/update.ts'
+import { logError } from './report-error.ts'
+
+/** One place where code runs, with its own plugins, module graph, dependency bundle and hot channel. */
+export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnvironmentApi {
+  readonly moduleGraph: Graph
+  readonly hot: NormalizedHotChannel
+  /** Whether a browser imports the modules, and not a module runner. */
+  readonly isForBrowser: boolean
+  readonly takesUpdates: boolean
+  depsOptimizer?: DepsOptimizer
+  readonly #isGated: boolean
+  #plugins?: Plugin[]
+  #compilerIfReady?: Compiler
+
+  constructor(name: string, config: ResolvedConfig, context: DevEnvironmentContext) {
+    if (context.options)
+      Object.assign(config.environments[name], mergeConfig(config.environments[name], context.options))
+    super(name, config, 'dev')
+    const transport = context.transport as HotChannel | undefined
+    this.isForBrowser = this.config.consumer === 'client' && !this.config.dev.moduleRunnerTransform
+    this.takesUpdates = context.hot && config.server.hmr !== false
+    this.depsOptimizer = context.depsOptimizer
+    this.#isGated = transport ? !transport.skipFsCheck : this.config.consumer === 'client'
+    this.moduleGraph = new Graph({
+      environment: name,
+      root: config.root,
+      encodesUrls: this.isForBrowser,
+      resolveUrl: (url) => this.#compiler.resolveUrl(url),
+    })
+    const isPageSocket = transport !== undefined && 'clients' in transport
+    this.hot = normalizeChannel(transport ?? {}, isPageSocket ? undefined : this.invokeHandlers())
+    this.hot.on('vite:invalidate', createInvalidateListener(this))
+  }
+
+  /** What a module runner may call through the hot channel. */
+  protected invokeHandlers(): InvokeHandlers {
+    return {}
+  }
+
+  get #compiler(): Compiler {
+    if (this.#compilerIfReady) return this.#compilerIfReady
+    throw problem({
+      code: 'ENVIRONMENT_NOT_READY',
+      cause: `The environment "${this.name}" is not set up yet.`,
+      remedy: 'Await its init() first.',
+    })
+  }
+
+  get pluginContainer(): Container {
+    return this.#compiler.container
+  }
+
+  override get plugins(): readonly Plugin[] {
+    return this.#plugins ?? super.plugins
+  }
+
+  async init({ watcher }: { watcher?: FileWatcher } = {}): Promise<void> {
+    if (this.#compilerIfReady) return
+    // The package's root exports this class, and must not load the server with it.
+    const { Compiler, createDepsOptimizer, fileUrlsPlugin } = await import('./environment-parts.ts')
+    this.depsOptimizer ??= createDepsOptimizer(this)
+    this.#plugins = [...this.depsOptimizer.plugins, ...super.plugins, fileUrlsPlugin(this.config)]
+    const { isForBrowser } = this
+    this.#compilerIfReady = new Compiler(this, {
+      watcher,
+      isForBrowser,
+      base: this.config.base,
+      isGated: this.#isGated,
+    })
+    await this.pluginContainer.applyOptionsHooks()
+  }
+
+  async listen(server: DevServer): Promise<void> {
+    await this.hot.listen()
+    await this.depsOptimizer?.init()
+    if (this.config.dev.warmup.length) void (await import('./warm-up.ts')).warmUp(server, this)
+  }
+
+  compileModule(module: EnvironmentModuleNode): Promise<CompiledModule> {
+    return this.#compiler.compile(module as GraphNode)
+  }
+
+  transformRequest(url: string): Promise<TransformResult> {
+    return this.#compiler.transformRequest(url)
+  }
+
+  async warmupRequest(url: string): Promise<void> {
+    await this.transformRequest(url).catch((error) => logError(this.logger, error))
+  }
+
+  async reloadModule(module: EnvironmentModuleNode): Promise<void> {
+    if (this.takesUpdates) updateModules(this, module.file!, new Set([module as GraphNode]))
+    else this.moduleGraph.invalidateModule(module as GraphNode)
+  }
+
+  waitForRequestsIdle(ignoredId?: string): Promise<void> {
+    return this.#compiler.activity.idle(ignoredId)
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#compilerIfReady?.close(), this.depsOptimizer?.close(), this.hot.close()])
+  }
+}

@@ -1,0 +1,55 @@
+import type { ModuleInfo } from 'rollup'
+import type { CompiledModule, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
+import { importedBindingsOf } from '../imports/bindings.ts'
+import { createModuleInfo } from './module-info.ts'
+
+export type NodeIdentity = Pick<GraphNode, 'environment' | 'id' | 'file' | 'url' | 'hotPath' | 'type'>
+
+export class GraphNode implements EnvironmentModuleNode {
+  readonly environment: string
+  readonly type: 'js' | 'css' | 'asset'
+  readonly hotPath: string
+  url: string
+  id: string
+  file: string
+  meta: Record<string, any> = {}
+  importers = new Set<GraphNode>()
+  importedModules = new Set<GraphNode>()
+  acceptedHmrDeps = new Set<GraphNode>()
+  acceptedHmrExports: Set<string> | null = null
+  isSelfAccepting?: boolean
+  compiled: CompiledModule | null = null
+  transformResult: TransformResult | null = null
+  ssrModule: Record<string, any> | null = null
+  ssrError: Error | null = null
+  lastHMRTimestamp = 0
+  lastInvalidationTimestamp = 0
+
+  /** Those of `importedModules` that went into the module's own code, such as a Sass partial. */
+  ingredients = new Set<GraphNode>()
+  /** It was asked for by its URL before anything imported it. */
+  isEntry = false
+  /** The plugins' latest output. Unlike `compiled`, it is there before the imports are resolved. */
+  code: string | null = null
+  exportNames: string[] | null = null
+  /** It grows whenever the module has to be compiled again, which tells a compilation under way that it is stale. */
+  revision = 0
+  #info?: ModuleInfo
+
+  constructor(identity: NodeIdentity) {
+    this.environment = identity.environment
+    this.type = identity.type
+    this.hotPath = identity.hotPath
+    this.url = identity.url
+    this.id = identity.id
+    this.file = identity.file
+  }
+
+  get info(): ModuleInfo {
+    return (this.#info ??= createModuleInfo(this))
+  }
+
+  get importedBindings(): Map<string, Set<string>> | null {
+    return this.compiled && importedBindingsOf(this.compiled)
+  }
+}

@@ -1,0 +1,34 @@
+import { posix } from 'node:path'
+import { foldersUp } from '../../../shared/paths.ts'
+import type { DevEnvironment } from '../environment.ts'
+import type { GraphNode } from '../graph/node.ts'
+import type { FileChange } from './hooks.ts'
+
+/** The files that an import without an extension may have led to, before this file was there. */
+function rivalsOf(file: string, extensions: string[]): string[] {
+  const extension = posix.extname(file)
+  if (!extensions.includes(extension)) return []
+  const stem = file.slice(0, -extension.length)
+  const later = extensions.slice(extensions.indexOf(extension) + 1)
+  return [...later.map((other) => stem + other), ...extensions.map((other) => `${stem}/index${other}`)]
+}
+
+/** The modules that a change concerns though they are not of its file. No hook can take these away. */
+export function indirectlyAffected({ moduleGraph, config }: DevEnvironment, { type, file }: FileChange): GraphNode[] {
+  const nodesOf = (path: string): GraphNode[] => [...(moduleGraph.getModulesByFile(path) ?? [])]
+  const watchedFolders = [...foldersUp(posix.dirname(file))].flatMap(nodesOf).filter((node) => node.type === 'asset')
+  if (type !== 'create') return watchedFolders
+  const shadowed = rivalsOf(file, config.resolve.extensions).flatMap(nodesOf)
+  // The new file may be what an import was missing.
+  return [...watchedFolders, ...shadowed.flatMap((node) => [...node.importers]), ...moduleGraph.failed]
+}
+
+/** What to update, given the file's modules before and after the plugins' hooks. */
+export function directlyAffected({ type, file }: FileChange, offered: GraphNode[], chosen: GraphNode[]): GraphNode[] {
+  if (!chosen.length) return []
+  // A hook that picks among a file's own modules does not speak for other modules that are made from the file.
+  const modules = [...chosen, ...offered.filter((node) => node.type === 'asset')]
+  if (type !== 'delete') return modules
+  // What is gone cannot be fetched again.
+  return modules.flatMap((node) => (node.file === file && node.importers.size ? [...node.importers] : [node]))
+}

@@ -1,0 +1,75 @@
+import { toPosix } from '../../../shared/paths.ts'
+import type { DevServer, FileEvent } from '../../../shared/types/dev-server.ts'
+import type { DevEnvironment } from '../environment.ts'
+import type { GraphNode } from '../graph/node.ts'
+import { reportError } from '../report-error.ts'
+import { directlyAffected, indirectlyAffected } from './affected.ts'
+import { createHotHooks, type FileChange, type ModulesByEnvironment } from './hooks.ts'
+import { updateModules } from './update.ts'
+
+const EVENTS: Record<string, FileEvent> = { add: 'create', change: 'update', unlink: 'delete' }
+
+/** Turns the watcher's events into hot updates. Changes that arrive together are sent as one. It gives a way to stop. */
+export function followFileChanges(server: DevServer, isForRestart: (file: string) => boolean): () => Promise<void> {
+  const environments = Object.values(server.environments) as DevEnvironment[]
+  const { client } = server.environments
+  const runHotHooks = createHotHooks(server)
+  const waiting = new Map<string, FileChange>()
+  let working = Promise.resolve()
+  let isStopped = false
+
+  async function affectedBy(change: FileChange): Promise<ModulesByEnvironment> {
+    const { type, file } = change
+    const offered: ModulesByEnvironment = new Map()
+    for (const environment of environments) {
+      await environment.pluginContainer.watchChange(file, { event: type }).catch((error) => reportError(client, error))
+      offered.set(environment, [...(environment.moduleGraph.getModulesByFile(file) ?? [])])
+    }
+    const chosen = new Map([...offered].map(([environment, modules]) => [environment, [...modules]]))
+    if (server.config.server.hmr !== false) await runHotHooks(change, chosen)
+    for (const [environment, modules] of chosen) {
+      const direct = directlyAffected(change, offered.get(environment)!, modules)
+      chosen.set(environment, [...direct, ...indirectlyAffected(environment, change)])
+    }
+    return chosen
+  }
+
+  async function work(): Promise<void> {
+    // Lets in the events that are already on their way.
+    await new Promise(setImmediate)
+    const changes = [...waiting.values()]
+    waiting.clear()
+    const updates = new Map<DevEnvironment, { file: string; modules: Set<GraphNode> }>()
+    const errors: unknown[] = []
+    for (const change of changes) {
+      if (isStopped) return
+      for (const [environment, modules] of await affectedBy(change).catch((error) => (errors.push(error), []))) {
+        if (modules.length && !updates.has(environment)) updates.set(environment, { ...change, modules: new Set() })
+        for (const node of modules) updates.get(environment)!.modules.add(node)
+      }
+    }
+    for (const [environment, { file, modules }] of updates) {
+      if (environment.takesUpdates) updateModules(environment, file, modules)
+      else for (const node of modules) environment.moduleGraph.invalidateModule(node)
+    }
+    // After the updates, which clear the overlay.
+    for (const error of errors) reportError(client, error)
+  }
+
+  for (const [event, type] of Object.entries(EVENTS)) {
+    server.watcher.on(event, (path: string) => {
+      const file = toPosix(path)
+      if (isStopped || isForRestart(file)) return
+      // At once, so that no request gets the old code while the hooks run.
+      for (const { moduleGraph } of environments) moduleGraph[type === 'delete' ? 'onFileDelete' : 'onFileChange'](file)
+      if (!waiting.size) working = working.then(work).catch((error) => reportError(client, error))
+      const isStillNew = type === 'update' && waiting.get(file)?.type === 'create'
+      if (!isStillNew) waiting.set(file, { type, file })
+    })
+  }
+
+  return () => {
+    isStopped = true
+    return working
+  }
+}

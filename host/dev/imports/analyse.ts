@@ -1,0 +1,123 @@
+import type { DynamicImport, Export, Import, ImportMetaRef, StaticImport } from 'es-module-lexer'
+import type { ResolvedId } from 'rollup'
+import { problem, type Problem } from '../../../shared/errors.ts'
+import { SCRIPT_ID } from '../../../shared/ids.ts'
+import { once } from '../../../shared/lazy.ts'
+import { isInNodeModules } from '../../../shared/paths.ts'
+import { hasIgnoreComment, type loadLexer } from '../../../shared/syntax.ts'
+import type { AcceptedImport, CompiledImport, CompiledModule } from '../../../shared/types/dev-server.ts'
+import type { Container } from '../container/container.ts'
+import { locate } from '../container/plugin-error.ts'
+import type { MapChain } from '../container/source-maps.ts'
+import type { Graph } from '../graph/graph.ts'
+import type { GraphNode } from '../graph/node.ts'
+import { CLIENT_PATH, ENV_PATH, unwrapId } from '../urls.ts'
+import { readHotCalls, type HotCalls } from './hot-calls.ts'
+
+export type Lexer = Awaited<ReturnType<typeof loadLexer>>
+
+/** The plugins' output for a module. */
+export interface Transformed {
+  id: string
+  code: string
+  maps: MapChain
+}
+
+export interface Lexed extends Transformed {
+  imports: readonly Import[]
+  exports: readonly Export[]
+}
+
+const FOR_THE_PLATFORM = /^(?:(?:https?:)?\/\/|data:|blob:)/i
+
+const problemAt = (module: Transformed, offset: number, details: Problem): Error =>
+  problem({ ...details, file: module.id, ...locate(module, offset) })
+
+export function lex(lexer: Lexer, module: Transformed): Lexed {
+  try {
+    const [imports, exports] = lexer.parse(module.code)
+    return { id: module.id, code: module.code, maps: module.maps, imports, exports }
+  } catch (error) {
+    throw problemAt(module, (error as { idx?: number }).idx ?? 0, {
+      code: 'PARSE_ERROR',
+      cause: 'This is not valid JavaScript.',
+      remedy: SCRIPT_ID.test(module.id)
+        ? 'Correct the syntax. If it is JSX, name the file .jsx or .tsx.'
+        : 'Add a plugin for this kind of file, or list it in assetsInclude to import its URL.',
+    })
+  }
+}
+
+const unresolved = (module: Transformed, source: string, offset: number): Error =>
+  problemAt(module, offset, {
+    code: 'UNRESOLVED_IMPORT',
+    cause: `Cannot resolve the import "${source}".`,
+    remedy: /^[./]/.test(source) ? 'Check the path, or create the file.' : 'Check the name, or install the package.',
+  })
+
+/** Finds what a module's imports lead to, and which updates it accepts. */
+export async function analyse(
+  container: Container,
+  graph: Graph,
+  module: Lexed,
+): Promise<{ compiled: CompiledModule; hot: HotCalls }> {
+  const { id, code, maps } = module
+
+  function nodeOf({ id, meta }: ResolvedId): GraphNode {
+    const node = graph.ensureEntryFromId(id)
+    Object.assign(node.meta, meta)
+    return node
+  }
+
+  function warnOfExpression(start: number): void {
+    const warning = problemAt(module, start, {
+      code: 'DYNAMIC_IMPORT',
+      cause: 'This import() cannot be followed, so a build will not include what it loads.',
+      remedy: 'Start it with ./ or ../ and end it with an extension, or add /* @vite-ignore */ to leave it as it is.',
+    })
+    container.environment.logger.warnOnce(warning.message)
+  }
+
+  async function follow(syntax: StaticImport | DynamicImport): Promise<CompiledImport> {
+    const isDynamic = syntax.type === 'dynamic'
+    const isIgnored = isDynamic && hasIgnoreComment(code.slice(syntax.importStart, syntax.importEnd))
+    const source = isDynamic && syntax.glob ? undefined : syntax.specifier
+    if (source === undefined) {
+      if (!isIgnored && !isInNodeModules(id)) warnOfExpression(syntax.start)
+      return { syntax }
+    }
+    if (source === CLIENT_PATH || source === ENV_PATH) return { syntax, external: source }
+    const attributes = syntax.attributes ? Object.fromEntries(syntax.attributes) : undefined
+    const resolved = await (isDynamic
+      ? container.resolveDynamicImport(unwrapId(source), id)
+      : container.resolveId(unwrapId(source), id, { attributes }))
+    if (resolved) return resolved.external ? { syntax, external: resolved.id } : { syntax, module: nodeOf(resolved) }
+    if (isIgnored || FOR_THE_PLATFORM.test(source)) return { syntax, external: source }
+    throw unresolved(module, source, isDynamic ? syntax.start : syntax.start - 1)
+  }
+
+  const metas: ImportMetaRef[] = []
+  const following: Promise<CompiledImport>[] = []
+  for (const syntax of module.imports) {
+    if (syntax.type === 'import-meta') metas.push(syntax)
+    else following.push(follow(syntax))
+  }
+  const imports = await Promise.all(following)
+
+  const hot = readHotCalls(code, metas)
+  if (hot.unreadableAt !== undefined) {
+    throw problemAt(module, hot.unreadableAt, {
+      code: 'HOT_ACCEPT_NOT_LITERAL',
+      cause: 'import.meta.hot.accept needs a string literal, or an array of them.',
+      remedy: 'Write each path in the call: the server reads them from the source.',
+    })
+  }
+  const accepted: AcceptedImport[] = []
+  for (const { value, start, end } of hot.acceptedImports) {
+    const resolved = await container.resolveId(value, id)
+    if (!resolved) throw unresolved(module, value, start)
+    accepted.push({ start, end, module: nodeOf(resolved) })
+  }
+  const getMap = once(() => maps.combine())
+  return { compiled: { code, getMap, imports, exports: module.exports, metas, usesHot: hot.usesHot, accepted }, hot }
+}

@@ -1,0 +1,128 @@
+import { handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
+import { once } from '../../shared/lazy.ts'
+import { minimalContext } from '../../shared/minimal-context.ts'
+import type { DevServer, FileWatcher } from '../../shared/types/dev-server.ts'
+import type { WebSocketServer } from '../../shared/types/hot.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { createHttpService } from '../http/service.ts'
+import { createSocketServer } from '../http/socket/server.ts'
+import { createMixedContainer } from './container/mixed-container.ts'
+import { DevEnvironment } from './environment.ts'
+import { MixedGraph } from './graph/mixed-graph.ts'
+import type { MixedNode } from './graph/mixed-node.ts'
+import { followFileChanges } from './hot/file-changes.ts'
+import { installMiddlewares } from './middlewares/index.ts'
+import { transformPage } from './middlewares/pages.ts'
+import { logError } from './report-error.ts'
+import { createWatcher } from './watcher.ts'
+
+/** The server as one config makes it. A restart replaces it with another. */
+export interface Instance {
+  server: DevServer
+  /** Runs `buildStart` and starts the environments. `listen` does so too. */
+  start(): Promise<void>
+  stop(): Promise<void>
+}
+
+/** What outlives an instance. */
+export interface Lifecycle extends Pick<DevServer, 'restart' | 'close' | 'bindCLIShortcuts'> {
+  /** Files to watch wherever they are. */
+  configFiles: string[]
+  /** Hears of each changed file, and says whether it has dealt with it. */
+  takesFile(file: string): boolean
+  previous?: DevServer
+}
+
+async function createEnvironments(
+  config: ResolvedConfig,
+  ws: WebSocketServer,
+  watcher: FileWatcher,
+  previous?: DevServer,
+): Promise<DevServer['environments']> {
+  const entries = Object.entries(config.environments).map(async ([name, { dev }]) => {
+    const environment =
+      (await dev.createEnvironment?.(name, config, { ws })) ??
+      new DevEnvironment(name, config, { hot: true, transport: name === 'client' ? ws : undefined })
+    await environment.init({ watcher, previousInstance: previous?.environments[name] })
+    return [name, environment]
+  })
+  return Object.fromEntries(await Promise.all(entries))
+}
+
+async function runConfigureServerHooks(server: DevServer): Promise<(() => unknown)[]> {
+  const { plugins, environments, logger } = server.config
+  // Each environment has its own instances of the features' adapters, and they too need the server.
+  const adapters = Object.keys(environments).flatMap((name) => server.environments[name].plugins)
+  const postHooks: (() => unknown)[] = []
+  for (const plugin of pluginsWithHook([...new Set([...plugins, ...adapters])], 'configureServer')) {
+    const postHook = await handlerOf(plugin.configureServer).call(minimalContext(plugin.name, logger, true), server)
+    if (typeof postHook === 'function') postHooks.push(postHook)
+  }
+  return postHooks
+}
+
+export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycle): Promise<Instance> {
+  const http = createHttpService(config, config.server)
+  const ws = createSocketServer(config, http.httpServer)
+  const watcher = await createWatcher(config, lifecycle.configFiles)
+  const closers: (() => unknown)[] = [() => watcher.close(), () => ws.close(), () => http.close()]
+  const stop = once(async (): Promise<void> => {
+    const results = await Promise.allSettled(closers.map(async (close) => close()))
+    for (const result of results) if (result.status === 'rejected') logError(config.logger, result.reason)
+  })
+
+  try {
+    const environments = await createEnvironments(config, ws, watcher, lifecycle.previous)
+    const { client, ssr } = environments
+    const all = Object.values(environments)
+    closers.push(...all.map((environment) => () => environment.close()))
+
+    const start = once(async (): Promise<void> => {
+      await client.pluginContainer.buildStart()
+      await Promise.all([ws.listen(), ...all.map((environment) => environment.listen(server))])
+    })
+
+    const server: DevServer = {
+      config,
+      middlewares: http.middlewares,
+      httpServer: http.httpServer,
+      watcher,
+      ws,
+      hot: client.hot,
+      environments,
+      moduleGraph: new MixedGraph(client.moduleGraph, ssr.moduleGraph),
+      pluginContainer: createMixedContainer(environments),
+      resolvedUrls: null,
+      transformRequest: (url, options) => (options?.ssr ? ssr : client).transformRequest(url),
+      warmupRequest: (url, options) => (options?.ssr ? ssr : client).warmupRequest(url),
+      transformIndexHtml: (url, html, originalUrl) => transformPage(server, url, html, originalUrl),
+      waitForRequestsIdle: (ignoredId) => client.waitForRequestsIdle(ignoredId),
+      async reloadModule(module) {
+        const nodes = module as MixedNode
+        if (nodes.client) await client.reloadModule(nodes.client)
+        if (nodes.ssr) await ssr.reloadModule(nodes.ssr)
+      },
+      async listen(port, isRestart) {
+        if (http.httpServer) await start()
+        await http.listen(port)
+        if (config.server.open && !isRestart) http.openBrowser()
+        return this
+      },
+      printUrls: http.printUrls,
+      openBrowser: http.openBrowser,
+      bindCLIShortcuts: lifecycle.bindCLIShortcuts,
+      restart: lifecycle.restart,
+      close: lifecycle.close,
+    }
+    Object.defineProperty(server, 'resolvedUrls', { get: () => http.resolvedUrls, set() {} })
+    // Some tools call `httpServer.listen` themselves.
+    http.httpServer?.once('listening', () => start().catch((error) => logError(config.logger, error)))
+
+    closers.push(followFileChanges(server, lifecycle.takesFile))
+    closers.push(await installMiddlewares(server, await runConfigureServerHooks(server)))
+    return { server, start, stop }
+  } catch (error) {
+    await stop()
+    throw error
+  }
+}

@@ -1,0 +1,32 @@
+import type { NextHandleFunction } from 'connect'
+import type { DevServer } from '../../../shared/types/dev-server.ts'
+import clientCode from '../../client/index.ts?bundle'
+import type { ClientSettings } from '../../client/settings.ts'
+import { isRead, requestPath } from '../../http/request.ts'
+import { send } from '../../http/send.ts'
+import { socketSettings } from '../../http/socket/settings.ts'
+import { CLIENT_PATH, ENV_PATH } from '../urls.ts'
+
+/** Makes the names of `define` globals, for code that no plugin sees. A value may fail here, as `window` does in a worker. */
+function defineGlobals(define: Record<string, unknown> = {}): string {
+  return Object.entries(define)
+    .filter(([name]) => !/^(?:import\.meta|process)\b/.test(name))
+    .map(([name, value]) => {
+      const keys = name.split('.').map((key) => `[${JSON.stringify(key)}]`)
+      const target = keys.reduce((object, key, index) => (index ? `(${object} ??= {})` : object) + key, 'globalThis')
+      return `try { ${target} = (${typeof value === 'string' ? value : JSON.stringify(value)}\n) } catch {}\n`
+    })
+    .join('')
+}
+
+/** Sends `/@vite/client` and `/@vite/env`. */
+export const clientMiddleware = ({ config, httpServer, environments }: DevServer): NextHandleFunction =>
+  function serveClient(request, response, next) {
+    const path = isRead(request) && request.url!.startsWith('/@vite/') && requestPath(request)
+    if (path !== CLIENT_PATH && path !== ENV_PATH) return next()
+    const env = defineGlobals(environments.client.config.define)
+    if (path === ENV_PATH) return send(request, response, env, 'js')
+    const socket = config.server.ws === false ? undefined : socketSettings(config, httpServer)
+    const settings: ClientSettings = { base: config.base, socket }
+    send(request, response, `const __WEB_SETTINGS__ = ${JSON.stringify(settings)};\n${env}${clientCode}`, 'js')
+  }

@@ -1,0 +1,122 @@
+import { envFilesFor } from '../../plugins/env/load-env.ts'
+import { relativePath, toPosix } from '../../shared/paths.ts'
+import type { InlineConfig } from '../../shared/options/config.ts'
+import type { DevServer } from '../../shared/types/dev-server.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { bindCLIShortcuts } from '../cli/shortcuts.ts'
+import { resolveConfig } from '../config/resolve-config.ts'
+import { portOf } from '../http/listen.ts'
+import { createInstance, type Instance } from './instance.ts'
+import { logError, reportError } from './report-error.ts'
+
+/** The files that the config was made from. The `.env` files need not exist yet. */
+function configFilesOf({ configFile, configFileDependencies, envDir, mode }: ResolvedConfig): string[] {
+  return [...(configFile ? [configFile] : []), ...configFileDependencies, ...envFilesFor(mode, envDir)].map(toPosix)
+}
+
+/** Keeps one server object valid through restarts, each of which makes a new instance behind it. */
+class Supervisor {
+  server!: DevServer
+  readonly #inlineConfig: InlineConfig
+  #instance?: Instance
+  /** Restarts and the close happen one after another. */
+  #queue: Promise<void> = Promise.resolve()
+  #nextRestart?: Promise<void>
+  #unbindShortcuts?: () => void
+  #forcesOptimize = false
+  #isConfigBroken = false
+  #isClosed = false
+
+  constructor(inlineConfig: InlineConfig) {
+    this.#inlineConfig = inlineConfig
+  }
+
+  async open(): Promise<void> {
+    this.#instance = await this.#create(this.#inlineConfig)
+    this.server = this.#instance.server
+    if (this.server.httpServer) return
+    await this.#instance.start().catch(async (error) => {
+      await this.#close()
+      throw error
+    })
+  }
+
+  async #create(inlineConfig: InlineConfig): Promise<Instance> {
+    const config = await resolveConfig(inlineConfig, 'serve')
+    const configFiles = configFilesOf(config)
+    return createInstance(config, {
+      configFiles,
+      previous: this.server,
+      takesFile: (file) => this.#restartsFor(file, configFiles),
+      restart: (forceOptimize) => this.#restart(forceOptimize),
+      bindCLIShortcuts: (options) => {
+        this.#unbindShortcuts?.()
+        this.#unbindShortcuts = bindCLIShortcuts(this.server, options)
+      },
+      close: () => this.#close(),
+    })
+  }
+
+  #restartsFor(file: string, configFiles: string[]): boolean {
+    if (!this.server) return false
+    const { config, moduleGraph } = this.server
+    // A config that failed may import files that the working one did not.
+    const mayBeTheFix =
+      this.#isConfigBroken && /\.(?:[cm]?[jt]s|json)$/.test(file) && !moduleGraph.getModulesByFile(file)
+    if (!configFiles.includes(file) && !mayBeTheFix) return false
+    config.logger.info(`${relativePath(config.root, file)} changed, restarting the server`, { timestamp: true })
+    this.#restart().catch((error) => logError(config.logger, error))
+    return !mayBeTheFix
+  }
+
+  #restart(forceOptimize = false): Promise<void> {
+    this.#forcesOptimize ||= forceOptimize
+    this.#nextRestart ??= this.#queue.then(() => {
+      // A change from here on is too late for this restart, and gets another.
+      this.#nextRestart = undefined
+      return this.#isClosed ? undefined : this.#replaceInstance()
+    })
+    this.#queue = this.#nextRestart.catch(() => {})
+    return this.#nextRestart
+  }
+
+  async #replaceInstance(): Promise<void> {
+    const { server } = this
+    const { config, httpServer, middlewares, resolvedUrls } = server
+    let next: Instance
+    try {
+      next = await this.#create({ ...this.#inlineConfig, ...(this.#forcesOptimize && { forceOptimizeDeps: true }) })
+    } catch (error) {
+      this.#isConfigBroken = true
+      reportError(server.environments.client, error)
+      return config.logger.error('The restart failed. The server goes on with the config that it had.', {
+        timestamp: true,
+      })
+    }
+    this.#isConfigBroken = this.#forcesOptimize = false
+    const port = httpServer?.listening ? portOf(httpServer) : undefined
+    await this.#instance!.stop()
+    this.#instance = next
+    Object.defineProperties(server, Object.getOwnPropertyDescriptors(next.server))
+    // Another server may have mounted the first app, which therefore has to do the new one's work.
+    middlewares.stack = next.server.middlewares.stack
+    server.middlewares = middlewares
+
+    if (!server.httpServer) await next.start()
+    else if (port) await server.listen(server.config.server.port === config.server.port ? port : undefined, true)
+    server.config.logger.info('server restarted', { timestamp: true })
+    if (server.resolvedUrls && String(server.resolvedUrls.local) !== String(resolvedUrls?.local)) server.printUrls()
+  }
+
+  #close(): Promise<void> {
+    this.#isClosed = true
+    this.#unbindShortcuts?.()
+    return (this.#queue = this.#queue.then(() => this.#instance?.stop()))
+  }
+}
+
+export async function createServer(inlineConfig: InlineConfig = {}): Promise<DevServer> {
+  const supervisor = new Supervisor(inlineConfig)
+  await supervisor.open()
+  return supervisor.server
+}

@@ -1,0 +1,206 @@
+import { renameSync } from 'node:fs'
+import { describe, expect, test } from 'vitest'
+import { DEV_MODES, openApp } from '../../support/app.ts'
+
+const OVERLAY = 'vite-error-overlay'
+
+/** An app whose modules call `log`. `edit` writes files and expects exactly these new entries, with no reload. */
+async function openLoggingApp(mode, files, options) {
+  const main = `import './log.js'\n${files['main.js']}\nglobalThis.result = true`
+  const log = `globalThis.entries = []; globalThis.log = (...parts) => entries.push(parts.join(' '))`
+  const app = await openApp(mode, { files: { ...files, 'main.js': main, 'log.js': log }, options })
+  await app.result()
+  await expect.poll(() => app.server.ws.clients.size).toBe(1)
+  const started = await app.page.evaluate('globalThis.isFirstLoad = true, entries.splice(0)')
+  async function edit(changes, expected) {
+    if (typeof changes === 'function') changes()
+    else app.project.write(changes)
+    await expect.poll(() => app.page.evaluate('entries')).toEqual(expected)
+    expect(await app.page.evaluate('entries.length = 0, globalThis.isFirstLoad')).toBe(true)
+  }
+  const reloaded = () =>
+    expect.poll(() => app.page.evaluate('globalThis.result && !globalThis.isFirstLoad').catch(() => false)).toBe(true)
+  return { ...app, started, edit, reloaded }
+}
+
+const overlayText = (page) =>
+  page.evaluate(`document.querySelector('${OVERLAY}')?.shadowRoot.textContent ?? ''`).catch(() => 'navigating')
+
+describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
+  test('accept in all its forms, with dispose and data', async () => {
+    const self = (version) => `import { leaf } from './leaf.js'
+      export const value = '${version}' + leaf
+      import.meta.hot.data.runs = (import.meta.hot.data.runs ?? 0) + 1
+      import.meta.hot.dispose((data) => log('dispose', data.runs))
+      import.meta.hot?.accept((next) => log('self', next.value))`
+    const { edit, project, reloaded, page } = await openLoggingApp(mode, {
+      'main.js': `import './self.js'; import './one #1.js'; import './a.js'; import './b.js'; import './plain.js'
+        import.meta.hot.accept('./one #1.js', (next) => log('one', next.default))
+        import.meta.hot.accept([/* first */ './a', "./b.js",], ([a, b]) => log('list', a?.default, b?.default))`,
+      'self.js': self('s1'),
+      'leaf.js': `export const leaf = 'l1'`,
+      'one #1.js': 'export default 1',
+      'a.js': 'export default 1',
+      'b.js': 'export default 1',
+      'plain.js': '',
+    })
+    await edit({ 'self.js': self('s2') }, ['dispose 1', 'self s2l1'])
+    await edit({ 'leaf.js': `export const leaf = 'l2'` }, ['dispose 2', 'self s2l2'])
+    await edit({ 'one #1.js': 'export default 2' }, ['one 2'])
+    await edit({ 'b.js': 'export default 3' }, ['list  3'])
+    await edit(() => {
+      project.write({ 'a.js.tmp': 'export default 4' })
+      renameSync(project.path('a.js.tmp'), project.path('a.js'))
+    }, ['list 4 '])
+    project.write({ 'plain.js': '// nothing accepts this' })
+    await reloaded()
+    expect(page.errors).toEqual([])
+  })
+
+  test('acceptExports stops an update only for importers of those exports', async () => {
+    const source = (n) =>
+      `export const hot = ${n}, cold = ${n}; import.meta.hot.acceptExports(['hot'], (next) => log('own', next.hot))`
+    const { edit } = await openLoggingApp(mode, {
+      'main.js': `import { hot } from './source.js'; import './cold-user.js'`,
+      'cold-user.js': `import { cold as renamed } from './source.js'; log('cold', renamed); import.meta.hot.accept()`,
+      'source.js': source(1),
+    })
+    await edit({ 'source.js': source(2) }, ['cold 2', 'own 2'])
+  })
+
+  test('invalidate passes an update on, and ends in a reload if nothing takes it', async () => {
+    const picky = (n) =>
+      `export default ${n}; log('ran', ${n}); import.meta.hot.accept(() => import.meta.hot.invalidate())`
+    const { edit, project, reloaded } = await openLoggingApp(mode, {
+      'main.js': `import './parent.js'; import './alone.js'`,
+      'parent.js': `import n from './picky.js'; log('parent', n); import.meta.hot.accept()`,
+      'picky.js': picky(1),
+      'alone.js': picky(1),
+    })
+    await edit({ 'picky.js': picky(2) }, ['ran 2', 'parent 2'])
+    project.write({ 'alone.js': picky(2) })
+    await reloaded()
+  })
+
+  test('prunes what is no longer imported, however deep, and runs it again when it comes back', async () => {
+    const host = (imports) => `${imports}; import.meta.hot.accept()`
+    const { edit } = await openLoggingApp(mode, {
+      'main.js': `import './host.js'; import './other.js'`,
+      'host.js': host(`import './middle.js'`),
+      'other.js': host(''),
+      'middle.js': `import './effect.js'`,
+      'effect.js': `log('effect'); import.meta.hot.dispose(() => log('dispose')); import.meta.hot.prune(() => log('prune'))`,
+    })
+    await edit({ 'host.js': host('') }, ['dispose', 'prune'])
+    await edit({ 'other.js': host(`import './middle.js'`) }, ['effect'])
+  })
+
+  test('updates through a cycle, and keeps one instance of what lies above a boundary', async () => {
+    const b = (n) => `import { a } from './a.js'; export const b = () => ${n}`
+    const { edit, page } = await openLoggingApp(mode, {
+      'main.js': `import './store.js'; globalThis.later = () => import('./later.js')`,
+      'store.js': `import './view.js'; log('store')`,
+      'view.js': `import { a } from './a.js'; log('view', a()); import.meta.hot.accept()`,
+      'a.js': `import { b } from './b.js'; export const a = () => b()`,
+      'b.js': b(1),
+      'later.js': `import './store.js'; log('later')`,
+    })
+    await edit({ 'b.js': b(2) }, ['view 2'])
+    await edit(() => void page.evaluate('later().then(() => {})'), ['later'])
+  })
+
+  test('an entry that is imported back runs once after an update and a reload', async () => {
+    const main = (n) => `import './child.js'; (globalThis.result ??= []).push(${n}); import.meta.hot.accept()`
+    const { project, page, current, result, server } = await openApp(mode, {
+      files: { 'main.js': main(1), 'child.js': `import './main.js'` },
+    })
+    await result()
+    await expect.poll(() => server.ws.clients.size).toBe(1)
+    project.write({ 'main.js': main(2) })
+    await expect.poll(current).toContain(2)
+    await page.reload()
+    expect(await result()).toEqual([2])
+  })
+
+  test('carries events both ways, and drops the listeners of a replaced module', async () => {
+    const listener = (n) => `const { hot } = import.meta
+      import.meta.hot.accept()
+      const gone = () => log('gone')
+      hot.on('pong', gone); hot.off('pong', gone)
+      for (const name of ['pong', 'vite:beforeUpdate', 'vite:afterUpdate']) hot.on(name, (data) => log(${n}, name, data.type))`
+    const plugin = {
+      name: 'ping',
+      configureServer: (server) => server.hot.on('ping', (data, client) => client.send('pong', data)),
+    }
+    const { edit, page } = await openLoggingApp(
+      mode,
+      { 'main.js': `import './listener.js'; globalThis.hot = import.meta.hot`, 'listener.js': listener(1) },
+      { plugins: [plugin] },
+    )
+    await edit({ 'listener.js': listener(2) }, ['1 vite:beforeUpdate update', '2 vite:afterUpdate update'])
+    await edit(() => void page.evaluate(`hot.send('ping', { type: 'mine' })`), ['2 pong mine'])
+  })
+
+  test('shows errors in the overlay, and clears it with the fix', async () => {
+    const view = (body) => `${body}\nimport.meta.hot.accept()`
+    const { edit, project, page } = await openLoggingApp(mode, {
+      'main.js': `import './view.js'`,
+      'view.js': view(`log('v1')`),
+    })
+    project.write({ 'view.js': view(`import './missing.js'`) })
+    await expect.poll(() => overlayText(page)).toMatch(/view\.js:1:8: Cannot resolve/)
+    await edit({ 'missing.js': `log('found')` }, ['found'])
+    expect(await overlayText(page)).toBe('')
+
+    project.write({ 'missing.js': null })
+    await expect.poll(() => overlayText(page)).toMatch(/Cannot resolve/)
+    await edit({ 'missing.js': `log('restored')` }, ['restored'])
+
+    await edit({ 'view.js': view(`log('throws'); throw new Error('at run time')`) }, ['throws'])
+    await edit({ 'view.js': view(`log('v2')`) }, ['v2'])
+    expect(await overlayText(page)).toBe('')
+  })
+
+  test('recovers from an error on the first load', async () => {
+    const { project, page, current } = await openApp(mode, {
+      files: {
+        'main.js': `import { n } from './broken.ts'; globalThis.result = n; import.meta.hot.accept()`,
+        'broken.ts': 'export const n: = 1',
+      },
+    })
+    await expect.poll(() => overlayText(page)).toContain('broken.ts')
+    project.write({ 'broken.ts': 'export const n: number = 1' })
+    await expect.poll(current).toBe(1)
+    expect(await overlayText(page)).toBe('')
+  })
+
+  test('swaps a linked stylesheet and a style tag in place', async () => {
+    const { project, page, server } = await openLoggingApp(mode, {
+      'index.html': `<link rel="stylesheet" href="/linked a.css"><script type="module" src="/main.js"></script>
+        <style data-vite-dev-id="rendered">p { color: red }</style>`,
+      'linked a.css': 'body { z-index: 1 }',
+      'main.js': `import { updateStyle } from '/@vite/client'; updateStyle('rendered', 'body { order: 7 }')`,
+    })
+    project.write({ 'linked a.css': 'body { z-index: 2 }' })
+    const state = `[getComputedStyle(document.body).zIndex, getComputedStyle(document.body).order,
+      document.querySelectorAll('link, style').length, globalThis.isFirstLoad]`
+    await expect.poll(() => page.evaluate(state)).toEqual(['2', '7', 2, true])
+    expect(server.ws.clients.size).toBe(1)
+  })
+
+  test('takes 1,000 files that change together', async () => {
+    const numbers = Array.from({ length: 1000 }, (_, index) => index)
+    const branch = (value) => Object.fromEntries(numbers.map((n) => [`parts/${n}.js`, `export default ${value}`]))
+    const used = numbers.filter((n) => n % 25 === 0)
+    const { project, current, result } = await openApp(mode, {
+      files: {
+        ...branch(1),
+        'main.js': `${used.map((n) => `import n${n} from './parts/${n}.js'`).join('\n')}
+          globalThis.result = ${used.map((n) => `n${n}`).join(' + ')}`,
+      },
+    })
+    expect(await result()).toBe(40)
+    project.write(branch(2))
+    await expect.poll(current, { timeout: 20_000 }).toBe(80)
+  })
+})
