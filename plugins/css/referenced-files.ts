@@ -48,6 +48,7 @@ export async function replaceFileUrls(
       context.addWatchFile(path)
       return urlOf({ type: 'asset', path, ...describe(url) })
     }
+    for (const wanted of resolver.wanted) context.addWatchFile(wanted)
     const cause = `Cannot find the file "${url}".`
     const remedy = 'The URL is left as it is. If no server provides it, correct the path.'
     const place = findMention(url, [style.file, ...style.dependencies])

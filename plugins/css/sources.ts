@@ -8,6 +8,7 @@ import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { StyleCompiler, type Compiled } from './compile/compiler.ts'
 import { fileOfUrl, mapOf, mapSources, ownPart, traceSources, urlOfFile, type StyleMap } from './compile/maps.ts'
+import type { CompileError } from './compile/job.ts'
 import { readStyle } from './compile/read.ts'
 import type { AskPlugins } from './compile/resolver.ts'
 import { writeDeclarations } from './modules/declarations.ts'
@@ -71,7 +72,10 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
   async function compile(this: TransformPluginContext, source: string, id: string): Promise<TransformResult> {
     const request = requestOf(id)
     if (!request || request.use === 'raw') return null
-    const compiled = await compiler.compile(source, request, askPluginsOf(this))
+    const compiled = await compiler.compile(source, request, askPluginsOf(this)).catch((error: CompileError) => {
+      for (const file of [error.id ?? [], error.dependencies ?? []].flat()) this.addWatchFile(file)
+      throw error
+    })
     const { file, exports, globs } = compiled
     for (const warning of compiled.warnings) this.warn(warning)
     for (const dependency of [...compiled.dependencies, ...globFiles({ include: globs })]) this.addWatchFile(dependency)

@@ -6,7 +6,7 @@ import { identityOf } from '../modules/identity.ts'
 import { linkModule, type Unlinked } from '../modules/link.ts'
 import type { CssPluginOptions } from '../options.ts'
 import { requestForFile, type StyleRequest } from '../request.ts'
-import type { Job } from './job.ts'
+import { withDependencies, type Job } from './job.ts'
 import type { Sheet } from './maps.ts'
 import { isPostcssConfig, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
 import { cleanSource, readStyle } from './read.ts'
@@ -51,12 +51,20 @@ export class StyleCompiler {
     const { file, dependencies, globs, warnings } = unlinked.job
     if (!isModule) return { css: unlinked.css, map: unlinked.map, file, dependencies, globs, warnings, composed: [] }
 
-    const open = (other: string): Promise<Unlinked> =>
-      this.#transform(readStyle(other), { ...requestForFile(other), isModule }, askPlugins)
-    const linked = await linkModule(unlinked, open, request.use !== 'apply')
+    const read = new Set(dependencies)
+    const open = async (other: string): Promise<Unlinked> => {
+      read.add(other)
+      const module = await this.#transform(readStyle(other), { ...requestForFile(other), isModule }, askPlugins)
+      for (const dependency of module.job.dependencies) read.add(dependency)
+      return module
+    }
+    const linked = await linkModule(unlinked, open, request.use !== 'apply').catch((error: Error) => {
+      throw withDependencies(error, [...read, ...unlinked.job.resolver.wanted])
+    })
+    read.delete(file)
     const exports = applyConvention(linked.exports, modules.localsConvention, file)
     await modules.getJSON?.(file, exports, file)
-    return { ...linked, file, globs, warnings, exports }
+    return { ...linked, file, dependencies: read, globs, warnings, exports }
   }
 
   #transform(source: string, request: StyleRequest, askPlugins?: AskPlugins): Promise<Unlinked> {
@@ -88,7 +96,11 @@ export class StyleCompiler {
     }
     const config = await this.#postcssConfig()
     if (config?.file) job.dependencies.add(config.file)
-    return { ...(await transformSource(cleanSource(source), request, job, config)), job }
+    try {
+      return { ...(await transformSource(cleanSource(source), request, job, config)), job }
+    } catch (error) {
+      throw withDependencies(error as Error, [file, ...job.dependencies, ...job.resolver.wanted])
+    }
   }
 
   #postcssConfig(): Promise<PostcssConfig | undefined> | undefined {

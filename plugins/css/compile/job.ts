@@ -20,6 +20,13 @@ export interface Job {
   warnings: RollupLog[]
 }
 
+/** An error, with the files whose change or arrival may mend it. */
+export type CompileError = Error & { id?: string; dependencies?: string[] }
+
+export function withDependencies(error: CompileError, files: Iterable<string>): CompileError {
+  return Object.assign(error, { dependencies: [...(error.dependencies ?? []), ...files] })
+}
+
 /** A name that a CSS module takes from another. `placeholder` stands for it until the two are linked. */
 export interface ImportedName {
   placeholder: string

@@ -34,18 +34,25 @@ const matchesAlias = (specifier: string, { find }: Alias): boolean =>
     ? specifier === find || specifier.startsWith(find.endsWith('/') ? find : `${find}/`)
     : specifier.search(find) >= 0
 
-/** The file that a path stands for, when its extension, its `index` or the `_` of a Sass partial may be left out. */
-export function completePath(path: string, lookup: Lookup): string | undefined {
+/** The files that a path may stand for, when its extension, its `index` or the `_` of a Sass partial is left out. */
+function candidatesFor(path: string, lookup: Lookup): string[] {
   const { extensions } = LOOKUPS[lookup]
-  const stems = [path, `${path}/index`].flatMap((stem) =>
-    lookup === 'sass' ? [stem, `${dirname(stem)}/_${basename(stem)}`] : [stem],
+  const spellings = (stem: string): string[] =>
+    lookup === 'sass' ? [stem, `${dirname(stem)}/_${basename(stem)}`] : [stem]
+  if (extensions.some((extension) => path.toLowerCase().endsWith(extension))) return spellings(path)
+  const completed = [path, `${path}/index`].flatMap((stem) =>
+    extensions.flatMap((extension) => spellings(stem + extension)),
   )
-  const exact = lookup === 'sass' ? stems.slice(0, 2).filter((stem) => /\.(?:s[ac]|c)ss$/i.test(stem)) : [path]
-  return exact.find(isFile) ?? extensions.flatMap((extension) => stems.map((stem) => stem + extension)).find(isFile)
+  return lookup === 'sass' ? completed : [path, ...completed]
 }
+
+export const completePath = (path: string, lookup: Lookup): string | undefined =>
+  candidatesFor(path, lookup).find(isFile)
 
 /** Finds the files that one stylesheet names. Unlike in JavaScript, a bare name is first of all a relative path. */
 export class StyleResolver {
+  /** The files that would have answered a failed search, so that their arrival can be watched for. */
+  readonly wanted = new Set<string>()
   readonly #options: NonNullable<CssPluginOptions['resolve']>
   readonly #settings: FileSettings
   readonly #askPlugins?: AskPlugins
@@ -62,7 +69,10 @@ export class StyleResolver {
     const alias = listAliases(this.#options.alias).find((candidate) => matchesAlias(specifier, candidate))
     const name = alias ? specifier.replace(alias.find, alias.replacement) : specifier
     const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
-    return file && (this.#options.preserveSymlinks ? toPosix(file) : toPosix(realpathSync.native(file)))
+    if (file) return toPosix(this.#options.preserveSymlinks ? file : realpathSync.native(file))
+    if (!alias && name.startsWith('/')) return undefined
+    for (const candidate of candidatesFor(resolvePath(dirname(importer), name), lookup)) this.wanted.add(candidate)
+    return undefined
   }
 
   async find(specifier: string, importer: string, lookup: Lookup): Promise<string | undefined> {

@@ -17,7 +17,6 @@ export interface Unlinked extends Transformed {
 export interface Linked extends Sheet {
   exports: Map<string, string>
   composed: string[]
-  dependencies: Set<string>
 }
 
 function linkProblem({ job }: Unlinked, mention: string, code: string, cause: string, remedy: string): Error {
@@ -34,9 +33,8 @@ export async function linkModule(
   standsAlone: boolean,
 ): Promise<Linked> {
   const { file, resolver, settings } = entry.job
-  const dependencies = new Set(entry.job.dependencies)
   const { exports, imports } = entry.names!
-  if (!imports.length) return { css: entry.css, map: entry.map, exports, composed: [], dependencies }
+  if (!imports.length) return { css: entry.css, map: entry.map, exports, composed: [] }
   const values = new Map<string, string>()
 
   async function openImported(module: Unlinked, { specifier }: ImportedName): Promise<Unlinked> {
@@ -45,9 +43,7 @@ export async function linkModule(
       const cause = `Cannot find the stylesheet "${specifier}".`
       throw linkProblem(module, specifier, 'CSS_IMPORT_NOT_FOUND', cause, 'Correct the path, or install its package.')
     }
-    const other = await open(found)
-    for (const dependency of [found, ...other.job.dependencies]) dependencies.add(dependency)
-    return other
+    return open(found)
   }
 
   async function valueOf(module: Unlinked, imported: ImportedName, chain: string[]): Promise<string> {
@@ -113,7 +109,6 @@ export async function linkModule(
   const composed = new Set<string>()
   if (!standsAlone) for (const imported of imports) composed.add((await openImported(entry, imported)).job.file)
   composed.delete(file)
-  dependencies.delete(file)
   const { css, map } = await editSheet(entry, edits, file, settings.sourcemap)
-  return { css, map, exports: linked, composed: [...composed], dependencies }
+  return { css, map, exports: linked, composed: [...composed] }
 }

@@ -5,7 +5,7 @@ import type { ImportedName, ModuleNames } from '../compile/job.ts'
 import { importPlaceholder, type Scoping } from './scoping.ts'
 
 interface IcssUtils {
-  extractICSS(root: Root): { icssImports: Record<string, Record<string, string>>; icssExports: Record<string, string> }
+  extractICSS(root: Root): { icssImports: Record<string, Record<string, string>> }
   replaceSymbols(root: Root, replacements: Record<string, string>): void
   replaceValueSymbols(value: string, replacements: Record<string, string>): string
 }
@@ -37,7 +37,8 @@ export function scopeTree(root: Root, { mode, exportGlobals, scopedName }: Scopi
   }
   restoreScopes()
 
-  const { icssImports, icssExports } = icss().extractICSS(root)
+  const exported = readExports(root)
+  const { icssImports } = icss().extractICSS(root)
   const imports: ImportedName[] = []
   const placeholders: Record<string, string> = Object.create(null)
   for (const [specifier, names] of Object.entries(icssImports)) {
@@ -47,10 +48,20 @@ export function scopeTree(root: Root, { mode, exportGlobals, scopedName }: Scopi
     }
   }
   if (imports.length) icss().replaceSymbols(root, placeholders)
-  const exports = Object.entries(icssExports).map(
+  const exports = exported.map(
     ([key, value]) => [key, icss().replaceValueSymbols(value, placeholders)] as const,
   )
   return { exports: new Map(exports), classes, imports }
+}
+
+/** In order and with any name, which the object that icss-utils gives would not keep. */
+function readExports(root: Root): [name: string, value: string][] {
+  const exported: [string, string][] = []
+  // PostCSS takes a leading `_` for an old browser hack, and keeps it with the white space.
+  root.walkRules(':export', (rule) =>
+    rule.walkDecls(({ raws, prop, value }) => void exported.push([(raws.before ?? '').trim() + prop, value])),
+  )
+  return exported
 }
 
 /** The plugins report a misplaced `composes` or `:global` without a position, but quote its selector. */

@@ -9,7 +9,7 @@ import { SourceError, type Input, type Output } from './preprocessor.ts'
 type LessModule = typeof import('less')
 
 /** Gives Less our resolution and decoding. What that doesn't find, Less looks for in its `paths`. */
-function filePlugin(less: LessModule, { find }: Input): Less.Plugin {
+function filePlugin(less: LessModule, { find, job }: Input): Less.Plugin {
   class Files extends less.FileManager {
     override supports(name: string): boolean {
       return !isExternalUrl(name)
@@ -23,7 +23,9 @@ function filePlugin(less: LessModule, { find }: Input): Less.Plugin {
     override async loadFile(...request: Parameters<Less.FileManager['loadFile']>): Promise<Less.FileLoadResult> {
       const [name, folder, { ext }] = request
       const filename = ext === '.js' ? undefined : find(name, resolvePath(folder, 'importer.less'))
-      return filename ? { filename, contents: readCleanStyle(filename) } : super.loadFile(...request)
+      if (!filename) return super.loadFile(...request)
+      job.dependencies.add(filename)
+      return { filename, contents: readCleanStyle(filename) }
     }
   }
   return { install: (_, manager) => manager.addFileManager(new Files()) }

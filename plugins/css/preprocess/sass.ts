@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
 import type * as Sass from 'sass'
 import { problem } from '../../../shared/errors.ts'
 import { findPeer, importPeer } from '../../../shared/optional-peer.ts'
@@ -9,7 +11,7 @@ import { SourceError, type Input, type Output } from './preprocessor.ts'
 
 type SassOptions = Sass.StringOptions<'sync'> & Sass.StringOptions<'async'>
 
-const IDLE_MS = 500
+const IDLE_MS = 250
 
 /** The process of sass-embedded. It keeps Node running, so it ends soon after its last stylesheet. */
 let embedded: { compiler: Promise<Sass.AsyncCompiler>; users: number; timer?: NodeJS.Timeout } | undefined
@@ -30,9 +32,22 @@ async function compileEmbedded(sass: typeof Sass, source: string, options: SassO
   }
 }
 
+/** The faster package is preferred, but not over one that the project itself has installed. */
+function choosePackage(root: string): string {
+  const { resolve } = createRequire(join(root, 'package.json'))
+  for (const name of ['sass-embedded', 'sass']) {
+    try {
+      if (resolve(name)) return name
+    } catch {
+      continue
+    }
+  }
+  return findPeer('sass-embedded', root) ? 'sass-embedded' : 'sass'
+}
+
 async function compile({ source, file, options: own, job }: Input, options: SassOptions): Promise<Sass.CompileResult> {
   const { root } = job.settings
-  const name = findPeer('sass-embedded', root) ? 'sass-embedded' : 'sass'
+  const name = choosePackage(root)
   const loaded = await importPeer<typeof Sass & { default?: typeof Sass }>(name, root, 'Compiling Sass', file)
   const sass = 'compileString' in loaded ? (loaded as typeof Sass) : (loaded as { default: typeof Sass }).default
   if (name === 'sass-embedded') return compileEmbedded(sass, source, options)
@@ -41,7 +56,7 @@ async function compile({ source, file, options: own, job }: Input, options: Sass
 }
 
 /** Reads every file itself, so that partials are decoded like any other stylesheet. */
-function createImporter({ file, find }: Input): Sass.Importer<'sync'> {
+function createImporter({ file, find, job }: Input): Sass.Importer<'sync'> {
   return {
     canonicalize(url, { containingUrl, fromImport }) {
       const path = url.startsWith('file:') ? fileOfUrl(url) : undefined
@@ -52,6 +67,7 @@ function createImporter({ file, find }: Input): Sass.Importer<'sync'> {
     },
     load(url) {
       const path = fileOfUrl(url.href)
+      job.dependencies.add(path)
       const syntax = /\.sass$/i.test(path) ? 'indented' : /\.css$/i.test(path) ? 'css' : 'scss'
       return { contents: readCleanStyle(path), syntax, sourceMapUrl: url }
     },

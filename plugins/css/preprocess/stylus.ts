@@ -23,15 +23,17 @@ interface Stylus {
   Evaluator: new () => { visit(node: StylusNode): StylusNode; visitImport(node: StylusNode): unknown }
 }
 
+/** Stylus reads a path as a glob without escapes, and as a URL if it has a `#`. */
+const asGlob = (path: string): string => path.replace(/[[*?(]/g, '[$&]').replaceAll('#', '["-$]')
+
 /** Stylus has no hook for imports, so its evaluator is handed the paths that we find. */
 function createEvaluator(stylus: Stylus, { find }: Input): Stylus['Evaluator'] {
   return class extends stylus.Evaluator {
     override visitImport(node: StylusNode): unknown {
       const { nodeName, string: name } = node.path.first
-      const isPath = nodeName === 'string' && name && !isExternalUrl(name)
+      const isPath = nodeName === 'string' && name && !isExternalUrl(name) && !name.endsWith('.css')
       const found = isPath ? find(name, resolvePath(node.filename)) : undefined
-      // Stylus reads a path as a glob, so a file that it finds by itself keeps its short name.
-      if (found && !/^\.\.?\//.test(name!)) node.path = new stylus.nodes.String(found)
+      if (found) node.path = new stylus.nodes.String(asGlob(found))
       return super.visitImport(node)
     }
   }
@@ -43,6 +45,8 @@ export async function compileStylus(input: Input): Promise<Output> {
   const { root } = job.settings
   const { default: stylus } = await importPeer<{ default: Stylus }>('stylus', root, 'Compiling Stylus', file)
   const read: { path: string }[] = []
+  const loaded = (): string[] =>
+    read.map(({ path }) => resolvePath(path)).filter((path) => !path.includes('/stylus/lib/'))
   const renderer = stylus(source, {
     ...options,
     imports: [...imports],
@@ -59,9 +63,9 @@ export async function compileStylus(input: Input): Promise<Output> {
     const files = renderer.sourcemap.sources.map((path) => resolvePath(root, path ?? ''))
     const sourcesContent = files.map((path) => (path === file ? source : isFile(path) ? readCleanStyle(path) : null))
     const map = mapSources({ ...renderer.sourcemap, sourcesContent }, (path) => urlOfFile(resolvePath(root, path)))
-    const loaded = read.map(({ path }) => resolvePath(path))
-    return { css, map, loaded: loaded.filter((path) => isFile(path) && !path.includes('/stylus/lib/')) }
+    return { css, map, loaded: loaded() }
   } catch (error) {
+    for (const path of loaded()) job.dependencies.add(path)
     // The message is the place, an excerpt, an empty line, the cause and a stack.
     const [, path, line, column, cause] = /^(.*):(\d+):(\d+)\n[^]*?\n\n(.*)/.exec((error as Error).message) ?? []
     if (!cause) throw error
