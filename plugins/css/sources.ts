@@ -1,10 +1,11 @@
+import { basename, dirname } from 'node:path'
 import type { LoadHook, PluginContext, SourceMapInput, TransformPluginContext, TransformResult } from 'rollup'
 import { jsString } from '../../shared/escape.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import type { GlobTracker } from '../../shared/glob-tracking.ts'
-import { globFiles } from '../../shared/glob.ts'
-import { isFile } from '../../shared/paths.ts'
+import { escapeGlob, globFiles, type FileGlob } from '../../shared/glob.ts'
+import { isFile, isInNodeModules } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { StyleCompiler, type Compiled } from './compile/compiler.ts'
 import { fileOfUrl, mapOf, mapSources, ownPart, traceSources, urlOfFile, type StyleMap } from './compile/maps.ts'
@@ -69,11 +70,20 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
       return { code: source, moduleType: 'js' }
     }
 
+  async function watchForRemedy(context: PluginContext, id: string, error: CompileError): Promise<void> {
+    const missing: FileGlob[] = []
+    for (const file of [error.id ?? [], error.dependencies ?? []].flat()) {
+      if (isFile(file)) context.addWatchFile(file)
+      else if (!isInNodeModules(file)) missing.push({ folder: dirname(file), pattern: escapeGlob(basename(file)) })
+    }
+    if (missing.length) await tracker.track(context, id, [{ include: missing }])
+  }
+
   async function compile(this: TransformPluginContext, source: string, id: string): Promise<TransformResult> {
     const request = requestOf(id)
     if (!request || request.use === 'raw') return null
-    const compiled = await compiler.compile(source, request, askPluginsOf(this)).catch((error: CompileError) => {
-      for (const file of [error.id ?? [], error.dependencies ?? []].flat()) this.addWatchFile(file)
+    const compiled = await compiler.compile(source, request, askPluginsOf(this)).catch(async (error: CompileError) => {
+      await watchForRemedy(this, id, error)
       throw error
     })
     const { file, exports, globs } = compiled

@@ -48,9 +48,7 @@ export function scopeTree(root: Root, { mode, exportGlobals, scopedName }: Scopi
     }
   }
   if (imports.length) icss().replaceSymbols(root, placeholders)
-  const exports = exported.map(
-    ([key, value]) => [key, icss().replaceValueSymbols(value, placeholders)] as const,
-  )
+  const exports = exported.map(([key, value]) => [key, icss().replaceValueSymbols(value, placeholders)] as const)
   return { exports: new Map(exports), classes, imports }
 }
 

@@ -51,7 +51,14 @@ describe.each(MODES)('%s', (mode) => {
         })`,
       ),
     }
-    expect(await runApp(mode, { files })).toEqual({ applied: 'auto', compiled: [true, true], source: '$n: 5;', same: true, adopted: '5', picture: 'pic' })
+    expect(await runApp(mode, { files })).toEqual({
+      applied: 'auto',
+      compiled: [true, true],
+      source: '$n: 5;',
+      same: true,
+      adopted: '5',
+      picture: 'pic',
+    })
   })
 
   test('styleTarget puts imported styles into a shadow root', async () => {
@@ -70,6 +77,10 @@ describe.each(MODES)('%s', (mode) => {
       ),
     }
     const options = { css: { styleTarget: './shadow.js' } }
-    expect(await runApp(mode, { files, options })).toEqual([['1', '1'], ['3', '2'], ['auto', '0']])
+    expect(await runApp(mode, { files, options })).toEqual([
+      ['1', '1'],
+      ['3', '2'],
+      ['auto', '0'],
+    ])
   })
 })

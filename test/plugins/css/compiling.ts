@@ -42,10 +42,15 @@ export async function compileFirst(files, settings) {
 }
 
 /** A message without the plugin's name and the way to the project. */
-export const plain = (message) => message.replace(/^\[plugin [^\]]*\] (?:\S+(?: \(\d+:\d+\))?: (?=\S+: ))?/, '').replace(/\S*\/in\/app\//g, '')
+export const plain = (message) =>
+  message.replace(/^\[plugin [^\]]*\] (?:\S+(?: \(\d+:\d+\))?: (?=\S+: ))?/, '').replace(/\S*\/in\/app\//g, '')
 
 /** The message with which compiling the first of the files fails. */
-export const failureOf = (files, settings) => compileFirst(files, settings).then(() => 'no error', (error) => plain(error.message))
+export const failureOf = (files, settings) =>
+  compileFirst(files, settings).then(
+    () => 'no error',
+    (error) => plain(error.message),
+  )
 
 /** A PostCSS config that replaces the value `count` with the sum of the numbers in `list/*.txt`. */
 export const LISTING_CONFIG = `import { readdirSync, readFileSync } from 'node:fs'

@@ -44,7 +44,10 @@ describe.each(DEV_MODES)('%s', (mode) => {
     await edit({ '_part.scss': '$n: 4;' }, { partial: '4', linked: '4' })
     await edit({ 'list/2.txt': '2' }, { counted: '3' })
     await edit({ 'list/1.txt': '5' }, { counted: '7' })
-    await edit({ 'x.svg': '<svg xmlns="http://www.w3.org/2000/svg"></svg>' }, { mask: expect.stringMatching(/x\.svg\?v=\d+/) })
+    await edit(
+      { 'x.svg': '<svg xmlns="http://www.w3.org/2000/svg"></svg>' },
+      { mask: expect.stringMatching(/x\.svg\?v=\d+/) },
+    )
     expect(page.errors).toEqual([])
   })
 
@@ -57,18 +60,32 @@ describe.each(DEV_MODES)('%s', (mode) => {
         'extra.css': '.extra { z-index: 1 }',
         'card.module.css': `@value n from './base.module.css'; .card { composes: base from './base.module.css'; z-index: 1 }`,
         'base.module.css': '@value n: 1; .base { order: 1 }',
-        'main.js': watching(`import './card.js'`, `{ runs, z: computed(card, 'zIndex'), order: computed(card, 'order'), extra: computed('extra', 'zIndex') }`),
+        'main.js': watching(
+          `import './card.js'`,
+          `{ runs, z: computed(card, 'zIndex'), order: computed(card, 'order'), extra: computed('extra', 'zIndex') }`,
+        ),
       },
     })
-    await edit({ 'card.module.css': `@value n from './base.module.css'; .card { composes: base from './base.module.css'; z-index: 2 }` }, { z: '2', runs: 1 })
+    await edit(
+      {
+        'card.module.css': `@value n from './base.module.css'; .card { composes: base from './base.module.css'; z-index: 2 }`,
+      },
+      { z: '2', runs: 1 },
+    )
     await edit({ 'base.module.css': '@value n: 1; .base { order: 2 }' }, { order: '2', runs: 1 })
-    await edit({ 'base.module.css': '@value n: 1; .more { order: 3 } .base { composes: more }' }, { order: '3', runs: 2 })
+    await edit(
+      { 'base.module.css': '@value n: 1; .more { order: 3 } .base { composes: more }' },
+      { order: '3', runs: 2 },
+    )
     await edit({ 'card.js': card('') }, { extra: 'auto', runs: 3 })
   })
 
   test('a stylesheet recovers when its missing or broken import is mended', async () => {
     const { edit, page, project } = await openEditable(mode, {
-      files: { 'a.scss': '.a { z-index: 1 }', 'main.js': watching(`import './a.scss'`, `{ a: computed('a', 'zIndex') }`) },
+      files: {
+        'a.scss': '.a { z-index: 1 }',
+        'main.js': watching(`import './a.scss'`, `{ a: computed('a', 'zIndex') }`),
+      },
     })
     project.write({ 'a.scss': `@use './part';` })
     await page.getByText('Cannot find the stylesheet').first().waitFor()
@@ -126,7 +143,10 @@ describe.each(DEV_MODES.slice(0, 1))('the %s server', (mode) => {
     const [client, ssr] = await Promise.all(
       ['client', 'ssr'].map(async (name) => {
         const { code } = await server.environments[name].transformRequest('/a.module.css')
-        return { code, style: server.environments[name].pluginContainer.getModuleInfo(project.path('a.module.css')).meta['web:css'] }
+        return {
+          code,
+          style: server.environments[name].pluginContainer.getModuleInfo(project.path('a.module.css')).meta['web:css'],
+        }
       }),
     )
     expect(ssr.style.css).toMatch(/^\._a_\w+ \{ mask: url\("\/app\/x\.png"\) \}$/)

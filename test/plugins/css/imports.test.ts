@@ -22,15 +22,22 @@ describe('@import', () => {
       'node_modules/by-exports/e.css': '.exports {}',
     }
     const options = (project) => ({ resolve: { alias: { '@': project.path('lib') } } })
-    expect(await compileFirst(files, { options })).toBe('.sibling{}.top{}.aliased{}.field{}.exports{}.part{}.own{}.typed{}.a{top:0}')
+    expect(await compileFirst(files, { options })).toBe(
+      '.sibling{}.top{}.aliased{}.field{}.exports{}.part{}.own{}.typed{}.a{top:0}',
+    )
   })
 
   test('asks the other plugins for what it cannot find, from Sass too', async () => {
     const alias = {
       name: 'alias',
-      resolveId: (source, importer) => (source.startsWith('$lib/') ? importer.replace(/[^/]*$/, source.slice(1)) : null),
+      resolveId: (source, importer) =>
+        source.startsWith('$lib/') ? importer.replace(/[^/]*$/, source.slice(1)) : null,
     }
-    const files = { 'a.scss': `@use '$lib/b'; @import '$lib/c.css';`, 'lib/_b.scss': '.b { top: 0 }', 'lib/c.css': '.c {}' }
+    const files = {
+      'a.scss': `@use '$lib/b'; @import '$lib/c.css';`,
+      'lib/_b.scss': '.b { top: 0 }',
+      'lib/c.css': '.c {}',
+    }
     expect(await compileFirst(files, { before: [alias] })).toBe('.c{}.b{top:0}')
   })
 
@@ -99,13 +106,18 @@ describe('url()', () => {
   test('leaves alone what names no file', async () => {
     const source =
       '@namespace s url(x.png);/* url(x.png) */.a{content:"url(x.png)";fill:url(#id);mask:url(data:,x), url(//h.test/x.png), url();top:my-url(x.png)}'
-    const { text, warnings } = await compile({ 'a.css': source, 'x.png': '', 'main.js': `import './a.css'; console.log()` })
+    const { text, warnings } = await compile({
+      'a.css': source,
+      'x.png': '',
+      'main.js': `import './a.css'; console.log()`,
+    })
     expect([text('a.css'), warnings]).toEqual([source, []])
   })
 
   test('inlines small files, unless the URL says otherwise, and only refers to public ones', async () => {
     const files = {
-      'a.css': '.a { background: url(s.png), url(s.png?no-inline), url(s.png#f), url(l.png?inline), url(l.png), url(/p%20q.png?1) }',
+      'a.css':
+        '.a { background: url(s.png), url(s.png?no-inline), url(s.png#f), url(l.png?inline), url(l.png), url(/p%20q.png?1) }',
       's.png': 's',
       'l.png': 'large',
       'public/p q.png': 'p',
@@ -116,7 +128,11 @@ describe('url()', () => {
   })
 
   test('warns of a missing file at its place', async () => {
-    const files = { 'a.css': `@import './b.css';`, 'b.css': '.b {\n  mask: url(gone.png) }', 'main.js': `import './a.css'; console.log()` }
+    const files = {
+      'a.css': `@import './b.css';`,
+      'b.css': '.b {\n  mask: url(gone.png) }',
+      'main.js': `import './a.css'; console.log()`,
+    }
     expect((await compile(files)).warnings.map(plain)).toEqual([
       'b.css:2:13: Cannot find the file "gone.png".\nThe URL is left as it is. If no server provides it, correct the path.',
     ])
@@ -148,7 +164,9 @@ describe('files as people save them', () => {
   })
 
   test('an undeclared old encoding is named as the cause', async () => {
-    expect(await failureOf({ 'a.css': Buffer.from(clean, 'latin1') })).toContain('a.css:2:13: The file is not valid UTF-8.')
+    expect(await failureOf({ 'a.css': Buffer.from(clean, 'latin1') })).toContain(
+      'a.css:2:13: The file is not valid UTF-8.',
+    )
   })
 
   test.each(['css', 'scss', 'less', 'styl'])('odd names work in %s', async (language) => {
@@ -158,7 +176,9 @@ describe('files as people save them', () => {
       "it's (é)/a #?.png": '1',
       "it's (é)/100%.png": '2',
     }
-    expect(await compileFirst(files, { dir: 'C# [50%] 日本?' })).toBe(`.b{background:url("it's (é)/a #?.png"), url("it's (é)/100%.png")}`)
+    expect(await compileFirst(files, { dir: 'C# [50%] 日本?' })).toBe(
+      `.b{background:url("it's (é)/a #?.png"), url("it's (é)/100%.png")}`,
+    )
   })
 })
 

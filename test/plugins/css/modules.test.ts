@@ -5,7 +5,10 @@ const READABLE = { generateScopedName: '[name]_[local]' }
 const exporting = (name) => `export { default } from './${name}'`
 
 async function namesOf(files, modules = READABLE, { options, ...settings } = {}) {
-  const built = await compile({ ...files, 'main.js': exporting(Object.keys(files)[0]) }, { options: { modules, ...options }, ...settings })
+  const built = await compile(
+    { ...files, 'main.js': exporting(Object.keys(files)[0]) },
+    { options: { modules, ...options }, ...settings },
+  )
   return { ...built, names: (await built.exports()).default }
 }
 
@@ -29,27 +32,46 @@ describe('scoping', () => {
     [{ exportGlobals: true }, { a: 'a-module_a', l: 'a-module_l', g: 'g' }],
     [{ generateScopedName: (name, file, css) => name + file.slice(-3) + css.length }, { a: 'acss35', l: 'lcss35' }],
   ])('follows %o', async (modules, expected) => {
-    const { names } = await namesOf({ 'a.module.css': '.a {} :local(.l) {} :global(.g) {} ' }, { ...READABLE, ...modules })
+    const { names } = await namesOf(
+      { 'a.module.css': '.a {} :local(.l) {} :global(.g) {} ' },
+      { ...READABLE, ...modules },
+    )
     expect(names).toEqual(expected)
   })
 
-  test.each([{}, { transformer: 'lightningcss' }])('names depend on no folder, consumer or content: %o', async (options) => {
-    const nameOf = async (files, modules, settings) => (await namesOf(files, modules, { ...settings, options: { ...options, ...settings?.options } })).names.a
-    const files = { 'a.module.css': '.a { top: 0 }' }
-    const name = await nameOf(files, {})
-    expect(await nameOf({ 'a.module.css': '.b { top: 1px } .a { top: 2px }' }, {}, { dir: 'other/place', options: { consumer: 'server' } })).toBe(name)
-    expect(await nameOf({ 'b/a.module.css': '.a { top: 0 }' }, {})).not.toBe(name)
-    expect(await nameOf(files, { hashPrefix: 'x' })).not.toBe(name)
-    expect(await nameOf({ ...files, 'package.json': '{ "name": "other", "type": "module" }' }, {})).not.toBe(name)
-  })
+  test.each([{}, { transformer: 'lightningcss' }])(
+    'names depend on no folder, consumer or content: %o',
+    async (options) => {
+      const nameOf = async (files, modules, settings) =>
+        (await namesOf(files, modules, { ...settings, options: { ...options, ...settings?.options } })).names.a
+      const files = { 'a.module.css': '.a { top: 0 }' }
+      const name = await nameOf(files, {})
+      expect(
+        await nameOf(
+          { 'a.module.css': '.b { top: 1px } .a { top: 2px }' },
+          {},
+          { dir: 'other/place', options: { consumer: 'server' } },
+        ),
+      ).toBe(name)
+      expect(await nameOf({ 'b/a.module.css': '.a { top: 0 }' }, {})).not.toBe(name)
+      expect(await nameOf(files, { hashPrefix: 'x' })).not.toBe(name)
+      expect(await nameOf({ ...files, 'package.json': '{ "name": "other", "type": "module" }' }, {})).not.toBe(name)
+    },
+  )
 
   test('a pattern gives valid names', async () => {
-    const { names } = await namesOf({ '1 x/a.module.css': '.a {}' }, { generateScopedName: '[folder]_[local]_[hash:base64:5]' })
+    const { names } = await namesOf(
+      { '1 x/a.module.css': '.a {}' },
+      { generateScopedName: '[folder]_[local]_[hash:base64:5]' },
+    )
     expect(names.a).toMatch(/^_1-x_a_[\w-]{5}$/)
   })
 
   test('modules: false leaves the file as plain CSS', async () => {
-    const { text } = await compile({ 'a.module.css': '.a {}', 'main.js': `import './a.module.css'` }, { options: { modules: false } })
+    const { text } = await compile(
+      { 'a.module.css': '.a {}', 'main.js': `import './a.module.css'` },
+      { options: { modules: false } },
+    )
     expect(text('a.module.css')).toBe('.a{}')
   })
 })
@@ -63,13 +85,19 @@ describe('exports', () => {
     [(name) => name.toUpperCase(), ['MY-BIG_BOX']],
   ])('localsConvention: %s', async (localsConvention, keys) => {
     const seen = []
-    const { names } = await namesOf({ 'a.module.css': '.my-big_box {}' }, { localsConvention, getJSON: (_, json) => seen.push(json) })
+    const { names } = await namesOf(
+      { 'a.module.css': '.my-big_box {}' },
+      { localsConvention, getJSON: (_, json) => seen.push(json) },
+    )
     expect(Object.keys(names)).toEqual(keys)
     expect(seen).toEqual([names])
   })
 
   test('are named too, whatever the word', async () => {
-    const files = { 'a.module.css': '.a, .class, .default, .__proto__, .a-b, .é {}', 'main.js': `export * from './a.module.css'\n${exporting('a.module.css')}` }
+    const files = {
+      'a.module.css': '.a, .class, .default, .__proto__, .a-b, .é {}',
+      'main.js': `export * from './a.module.css'\n${exporting('a.module.css')}`,
+    }
     const { default: names, ...named } = await (await compile(files)).exports()
     expect(Object.keys(names)).toEqual(['a', 'class', 'default', '__proto__', 'a-b', 'é'])
     expect(named).toMatchObject({ a: names.a, class: names.class, é: names.é })
@@ -93,22 +121,32 @@ describe('composes and @value', () => {
     'lib/x.png': 'x',
   }
 
-  test.each(['rollup', 'rolldown'])('take names from other modules, which stay modules of their own, on %s', async (bundler) => {
-    const { names, text } = await namesOf(FILES, READABLE, { bundler })
-    expect(names).toEqual({
-      gap: '4px',
-      query: '(min-width: 9px)',
-      twice: '4px 4px',
-      own: 'a-module_own',
-      a: 'a-module_a a-module_own b-module_b b-module_c g',
-    })
-    expect(text('a.module.css')).toBe('.a-module_own{}.a-module_a{margin:4px 4px}@media (min-width:9px){.a-module_own{top:4px}}')
-    expect(text('lib/b.module.scss')).toBe('.b-module_c{mask:url("lib/x.png")}.b-module_b{top:2px}')
-  })
+  test.each(['rollup', 'rolldown'])(
+    'take names from other modules, which stay modules of their own, on %s',
+    async (bundler) => {
+      const { names, text } = await namesOf(FILES, READABLE, { bundler })
+      expect(names).toEqual({
+        gap: '4px',
+        query: '(min-width: 9px)',
+        twice: '4px 4px',
+        own: 'a-module_own',
+        a: 'a-module_a a-module_own b-module_b b-module_c g',
+      })
+      expect(text('a.module.css')).toBe(
+        '.a-module_own{}.a-module_a{margin:4px 4px}@media (min-width:9px){.a-module_own{top:4px}}',
+      )
+      expect(text('lib/b.module.scss')).toBe('.b-module_c{mask:url("lib/x.png")}.b-module_b{top:2px}')
+    },
+  )
 
   test('?inline holds the composed CSS too', async () => {
-    const { text } = await compile({ ...FILES, 'main.js': exporting('a.module.css?inline') }, { options: { modules: READABLE } })
-    expect(text('a.module.css?inline')).toMatch(/^\.b-module_c\{mask:url\("lib\/x\.png"\)\}\.b-module_b\{top:2px\}\.a-module_own/)
+    const { text } = await compile(
+      { ...FILES, 'main.js': exporting('a.module.css?inline') },
+      { options: { modules: READABLE } },
+    )
+    expect(text('a.module.css?inline')).toMatch(
+      /^\.b-module_c\{mask:url\("lib\/x\.png"\)\}\.b-module_b\{top:2px\}\.a-module_own/,
+    )
   })
 
   test('two files may compose from each other', async () => {
@@ -120,9 +158,18 @@ describe('composes and @value', () => {
   })
 
   test.each([
-    [`.a { composes: bse from './b.module.css' }`, 'a.module.css:1:16: "./b.module.css" has no "bse".\nDid you mean "base"?'],
-    [`.a { composes: b from './gone.css' }`, 'a.module.css:1:24: Cannot find the stylesheet "./gone.css".\nCorrect the path, or install its package.'],
-    [`.x {}\n.a .b { composes: x }`, 'a.module.css:2:9: composes works only in a rule that is not nested and whose selector is one local class.\nCorrect the CSS at this position.'],
+    [
+      `.a { composes: bse from './b.module.css' }`,
+      'a.module.css:1:16: "./b.module.css" has no "bse".\nDid you mean "base"?',
+    ],
+    [
+      `.a { composes: b from './gone.css' }`,
+      'a.module.css:1:24: Cannot find the stylesheet "./gone.css".\nCorrect the path, or install its package.',
+    ],
+    [
+      `.x {}\n.a .b { composes: x }`,
+      'a.module.css:2:9: composes works only in a rule that is not nested and whose selector is one local class.\nCorrect the CSS at this position.',
+    ],
     [
       `.self { composes: loop from './b.module.css' }`,
       'a.module.css:1:19: "loop" is defined by itself: loop in b.module.css -> self in a.module.css -> loop in b.module.css.\nMove what they share into a class of its own.',
@@ -134,8 +181,14 @@ describe('composes and @value', () => {
 })
 
 test('a wrong option is refused, and one without effect is named once', async () => {
-  await expect(namesOf({ 'a.module.css': '' }, { localsConvention: 'camel' })).rejects.toThrow('"modules.localsConvention"')
-  const { warnings } = await namesOf({ 'a.module.css': '' }, { dst: true, exportGlobals: true }, { options: { transformer: 'lightningcss' } })
+  await expect(namesOf({ 'a.module.css': '' }, { localsConvention: 'camel' })).rejects.toThrow(
+    '"modules.localsConvention"',
+  )
+  const { warnings } = await namesOf(
+    { 'a.module.css': '' },
+    { dst: true, exportGlobals: true },
+    { options: { transformer: 'lightningcss' } },
+  )
   expect(warnings.map(plain)).toEqual([
     'The CSS option "modules.dst" is not supported.',
     `The CSS option "modules.exportGlobals" has no effect with transformer: 'lightningcss'. Use the "lightningcss" options.`,

@@ -3,7 +3,10 @@ import { describe, expect, test } from 'vitest'
 import { compile, compileFirst, failureOf, plain } from './compiling.ts'
 
 const PICTURES = { 'x.png': '0', 'one/x.png': '1', 'two/x.png': '2', 'two/font.woff': '3' }
-const withAlias = (preprocessorOptions) => (project) => ({ preprocessorOptions, resolve: { alias: { '@': project.path('two') } } })
+const withAlias = (preprocessorOptions) => (project) => ({
+  preprocessorOptions,
+  resolve: { alias: { '@': project.path('two') } },
+})
 
 describe('Sass', () => {
   const FILES = {
@@ -30,8 +33,13 @@ describe('Sass', () => {
 
   test('takes indented syntax, its own options and a function for additionalData', async () => {
     const files = { 'a.sass': `@use 'far'\n.a\n  top: $top\n  left: far.$left`, 'paths/_far.scss': '$left: 2px;' }
-    const sass = (project) => ({ loadPaths: [project.path('paths')], additionalData: async (source) => `$top: 1px\n${source}` })
-    expect(await compileFirst(files, { options: (project) => ({ preprocessorOptions: { sass: sass(project) } }) })).toBe('.a{top:1px;left:2px}')
+    const sass = (project) => ({
+      loadPaths: [project.path('paths')],
+      additionalData: async (source) => `$top: 1px\n${source}`,
+    })
+    expect(
+      await compileFirst(files, { options: (project) => ({ preprocessorOptions: { sass: sass(project) } }) }),
+    ).toBe('.a{top:1px;left:2px}')
   })
 
   test('its warnings are the build’s', async () => {
@@ -50,7 +58,9 @@ test('Less resolves imports, and each URL from where it is written', async () =>
     ...PICTURES,
   }
   const options = withAlias({ less: { additionalData: '@top: 5px;', modifyVars: { right: '7px' } } })
-  expect(await compileFirst(files, { options })).toBe('.two{mask:url("two/x.png")}.a{mask:url("one/x.png");cursor:url("x.png");top:5px;left:1px;right:7px}')
+  expect(await compileFirst(files, { options })).toBe(
+    '.two{mask:url("two/x.png")}.a{mask:url("one/x.png");cursor:url("x.png");top:5px;left:1px;right:7px}',
+  )
 })
 
 test('Stylus resolves imports, and each URL from where it is written', async () => {
@@ -62,20 +72,35 @@ test('Stylus resolves imports, and each URL from where it is written', async () 
     ...PICTURES,
   }
   const options = withAlias({ styl: { additionalData: '$top = 5px', define: { $right: 7 } } })
-  expect(await compileFirst(files, { options })).toBe('.two{mask:url("two/x.png")}.a{mask:url("one/x.png");cursor:url("x.png");top:5px;left:1px;right:7}')
+  expect(await compileFirst(files, { options })).toBe(
+    '.two{mask:url("two/x.png")}.a{mask:url("one/x.png");cursor:url("x.png");top:5px;left:1px;right:7}',
+  )
 })
 
 test('CSS may import SugarSS and any preprocessor’s file', async () => {
-  const files = { 'a.css': `@import './b.sss'; @import './one/c.scss';`, 'b.sss': '.b\n  top: 0', 'one/c.scss': '.c { .d { mask: url(x.png) } }', ...PICTURES }
+  const files = {
+    'a.css': `@import './b.sss'; @import './one/c.scss';`,
+    'b.sss': '.b\n  top: 0',
+    'one/c.scss': '.c { .d { mask: url(x.png) } }',
+    ...PICTURES,
+  }
   expect(await compileFirst(files)).toBe('.b{top:0}.c .d{mask:url("one/x.png")}')
 })
 
 test.each([
   ['scss', `\n.a { top: $gone }`, 'a.scss:2:11: Undefined variable.\nCorrect the Sass at this position.'],
-  ['scss', `@use './gone';`, `a.scss:1:1: Cannot find the stylesheet of @use './gone'.\nCorrect the Sass at this position.`],
+  [
+    'scss',
+    `@use './gone';`,
+    `a.scss:1:1: Cannot find the stylesheet of @use './gone'.\nCorrect the Sass at this position.`,
+  ],
   ['less', `\n.a { top: @gone }`, 'a.less:2:11: variable @gone is undefined.\nCorrect the Less at this position.'],
   ['less', `@import './gone';`, 'a.less:1:1: Cannot find the stylesheet "./gone".\nCorrect the Less at this position.'],
-  ['styl', `\n@import './gone'`, 'a.styl:2:9: failed to locate @import file ./gone.styl.\nCorrect the Stylus at this position.'],
+  [
+    'styl',
+    `\n@import './gone'`,
+    'a.styl:2:9: failed to locate @import file ./gone.styl.\nCorrect the Stylus at this position.',
+  ],
 ])('an error in %s has its position in the file, whatever was put before it: %s', async (language, source, message) => {
   const options = { preprocessorOptions: { [language]: { additionalData: '/* one */\n/* two */' } } }
   expect(await failureOf({ [`a.${language}`]: source }, { options })).toBe(message)

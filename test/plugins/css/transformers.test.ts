@@ -8,14 +8,22 @@ describe('PostCSS', () => {
   test.each([
     [{ 'postcss.config.js': `export default { plugins: [${RENAME}] }` }],
     [{ '.postcssrc.json': '{ "plugins": { "./plugin.cjs": {} } }', 'plugin.cjs': `module.exports = ${RENAME}` }],
-    [{ 'package.json': '{ "postcss": { "plugins": { "./plugin.cjs": {} } } }', 'plugin.cjs': `module.exports = ${RENAME}` }],
+    [
+      {
+        'package.json': '{ "postcss": { "plugins": { "./plugin.cjs": {} } } }',
+        'plugin.cjs': `module.exports = ${RENAME}`,
+      },
+    ],
     [{ 'config/postcss.config.cjs': `module.exports = { plugins: [${RENAME}] }` }, { postcss: 'config' }],
   ])('finds and runs the config in %o', async (files, options) => {
     expect(await compileFirst({ ...SOURCES, ...files }, { options })).toBe('.b{color:blue}.a{color:red}')
   })
 
   test('an inline config replaces the file, and its warnings and errors have positions', async () => {
-    const plugin = (report) => ({ postcssPlugin: 'strict', Declaration: (node, { result }) => void (node.value === 'blue' && report(node, result)) })
+    const plugin = (report) => ({
+      postcssPlugin: 'strict',
+      Declaration: (node, { result }) => void (node.value === 'blue' && report(node, result)),
+    })
     const files = { ...SOURCES, 'postcss.config.js': 'throw new Error()', 'main.js': `import './a.css'; console.log()` }
     const warning = plugin((node, result) => node.warn(result, 'Too blue'))
     const { warnings } = await compile(files, { options: { postcss: { plugins: [false, warning] } } })
@@ -36,7 +44,11 @@ describe('PostCSS', () => {
 })
 
 describe('Lightning CSS', () => {
-  const lightningcss = { drafts: { customMedia: true }, targets: { chrome: 90 << 16 }, cssModules: { pattern: '[name]_[local]', dashedIdents: true } }
+  const lightningcss = {
+    drafts: { customMedia: true },
+    targets: { chrome: 90 << 16 },
+    cssModules: { pattern: '[name]_[local]', dashedIdents: true },
+  }
   const options = { transformer: 'lightningcss', lightningcss }
 
   test('transforms across imports and after preprocessors', async () => {
@@ -45,7 +57,9 @@ describe('Lightning CSS', () => {
       'sub/b.scss': '@custom-media --wide (min-width: 9px); .b { --picture: url(x.png) }',
       'sub/x.png': 'x',
     }
-    expect(await compileFirst(files, { options })).toBe('.b{--picture:url("sub/x.png")}@media (min-width:9px){.a .b{top:0}}')
+    expect(await compileFirst(files, { options })).toBe(
+      '.b{--picture:url("sub/x.png")}@media (min-width:9px){.a .b{top:0}}',
+    )
   })
 
   test('scopes modules, and links them through the graph', async () => {
@@ -63,7 +77,9 @@ describe('Lightning CSS', () => {
   })
 
   test('reports an error in the imported file', async () => {
-    expect(await failureOf({ 'a.css': `@import './b.css';`, 'b.css': '\n..b { top: 0 }' }, { options })).toMatch(/^b\.css:2:1: Expected identifier/)
+    expect(await failureOf({ 'a.css': `@import './b.css';`, 'b.css': '\n..b { top: 0 }' }, { options })).toMatch(
+      /^b\.css:2:1: Expected identifier/,
+    )
   })
 })
 
@@ -76,15 +92,24 @@ describe.each(['rollup', 'rolldown'])('on %s', (bundler) => {
   })
 
   test('a component’s virtual styles are compiled between the plugins that want source and those that want CSS', async () => {
-    const [first, second] = ['App.vue?vue&type=style&index=0&lang.scss', 'App.vue?vue&type=style&index=1&lang.module.css&inline']
+    const [first, second] = [
+      'App.vue?vue&type=style&index=0&lang.scss',
+      'App.vue?vue&type=style&index=1&lang.module.css&inline',
+    ]
     const seen = []
     const component = {
       name: 'component',
       resolveId: (source, importer) => (source.includes('?vue') ? importer.replace('main.js', source) : null),
-      load: (id) => (id.includes('?vue') ? { code: id.includes('scss') ? '.a { .b { mask: url(x.png) } }' : '.m {}', moduleType: 'js' } : null),
+      load: (id) =>
+        id.includes('?vue')
+          ? { code: id.includes('scss') ? '.a { .b { mask: url(x.png) } }' : '.m {}', moduleType: 'js' }
+          : null,
       transform: (code, id) => void (id.includes('scss') && seen.push(code)),
     }
-    const scoped = { name: 'scoped', transform: (code, id) => (id.includes('scss') ? { code: code.replace('.a .b', '$&[data-v]'), map: null } : null) }
+    const scoped = {
+      name: 'scoped',
+      transform: (code, id) => (id.includes('scss') ? { code: code.replace('.a .b', '$&[data-v]'), map: null } : null),
+    }
     const files = { 'App.vue': '', 'x.png': 'x', 'main.js': `import '${first}'; export { default } from '${second}'` }
     const { text, style } = await compile(files, { before: [component], between: [scoped], bundler })
     expect(seen).toEqual(['.a { .b { mask: url(x.png) } }'])
@@ -94,7 +119,12 @@ describe.each(['rollup', 'rolldown'])('on %s', (bundler) => {
 })
 
 test('exclude leaves a file to other plugins', async () => {
-  const other = { name: 'other', transform: (code, id) => (id.endsWith('.css') ? `export default ${JSON.stringify(code)}` : null) }
+  const other = {
+    name: 'other',
+    transform: (code, id) => (id.endsWith('.css') ? `export default ${JSON.stringify(code)}` : null),
+  }
   const files = { 'a.css': '.a {}', 'main.js': `export { default } from './a.css'` }
-  expect(await (await compile(files, { options: { exclude: 'a.css' }, between: [other] })).exports()).toEqual({ default: '.a {}' })
+  expect(await (await compile(files, { options: { exclude: 'a.css' }, between: [other] })).exports()).toEqual({
+    default: '.a {}',
+  })
 })

@@ -7,7 +7,11 @@ import { LISTING_CONFIG } from './compiling.ts'
 async function watchStyles(files) {
   const project = createProject(files)
   const plugins = [css({ root: project.root, modules: { generateScopedName: '[local]' } })]
-  const { rebuild } = await watchBundle(project, { input: 'main.js', output: { assetFileNames: '[name][extname]' }, plugins })
+  const { rebuild } = await watchBundle(project, {
+    input: 'main.js',
+    output: { assetFileNames: '[name][extname]' },
+    plugins,
+  })
   return { project, rebuild, written: () => project.read('dist/main.css').trim() }
 }
 
