@@ -2,8 +2,8 @@ import type { Export } from 'es-module-lexer'
 import { jsString } from '../../shared/escape.ts'
 import { addParameter, parameterPattern, splitId } from '../../shared/ids.ts'
 import { isInNodeModules } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
 import { bindingsOf, lexModule, type LexedModule } from './lexer.ts'
+import { readScript } from './read-script.ts'
 import type { Resolution, Resolver } from './resolver.ts'
 import { isRelative } from './specifiers.ts'
 
@@ -61,7 +61,7 @@ export class Barrels {
   }
 
   #lex(file: string): LexedModule | undefined {
-    if (!this.#lexed.has(file)) this.#lexed.set(file, lexModule(readText(file)))
+    if (!this.#lexed.has(file)) this.#lexed.set(file, lexModule(readScript(file)))
     return this.#lexed.get(file)
   }
 

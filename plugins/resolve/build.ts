@@ -1,7 +1,6 @@
 import type { RollupError } from 'rollup'
 import { splitId } from '../../shared/ids.ts'
 import { isFile } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { aliasPlugin } from './alias.ts'
 import { Barrels, NARROWED_BARREL } from './barrels.ts'
@@ -9,6 +8,7 @@ import { syntheticExports } from './commonjs/generate.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
 import { unresolvedImport } from './messages.ts'
+import { readScript } from './read-script.ts'
 import { Resolver } from './resolver.ts'
 import { withNativeResolver } from './rolldown.ts'
 import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
@@ -67,7 +67,7 @@ const queryLoader = (): Plugin => ({
       const { path } = splitId(id)
       if (path === id || !isFile(path)) return null
       this.addWatchFile(path)
-      return readText(path)
+      return readScript(path)
     },
   },
 })

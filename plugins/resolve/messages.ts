@@ -5,8 +5,8 @@ import { escapeRegExp } from '../../shared/escape.ts'
 import { pathOf } from '../../shared/ids.ts'
 import { didYouMean } from '../../shared/options/check.ts'
 import { isFile } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
 import { createAliasMatcher } from './alias.ts'
+import { readScript } from './read-script.ts'
 import type { Resolver } from './resolver.ts'
 import { BARE_SPECIFIER, isRelative, packageNameOf, readingsOf } from './specifiers.ts'
 
@@ -19,7 +19,7 @@ function placeOf(
   before = '(?:from|import|require)\\s*\\(?\\s*',
 ): Place {
   if (!importer || !isFile(pathOf(importer))) return { file: importer }
-  const source = readText(pathOf(importer))
+  const source = readScript(pathOf(importer))
   const quoted = `['"\`]${escapeRegExp(specifier)}['"\`]`
   const match = new RegExp(`(${before})${quoted}`).exec(source) ?? new RegExp(`()${quoted}`).exec(source)
   return { file: importer, source, at: match ? match.index + match[1].length : undefined }
@@ -77,5 +77,5 @@ export const missingBuiltin = (source: string, importer: string | undefined): Er
 export function importsNamesFrom(source: string, importer: string): boolean {
   const file = pathOf(importer)
   const statement = `^\\s*(?:import|export)\\s*(?:[\\w$]+\\s*,\\s*)?\\{[^}]*\\}\\s*from\\s*['"]${escapeRegExp(source)}['"]`
-  return isFile(file) && new RegExp(statement, 'm').test(readText(file))
+  return isFile(file) && new RegExp(statement, 'm').test(readScript(file))
 }

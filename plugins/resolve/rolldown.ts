@@ -2,13 +2,13 @@ import type { InputOptions } from 'rollup'
 import { jsString } from '../../shared/escape.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
 import { isFile } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { formatOf } from './commonjs/detect.ts'
 import { lexedNamesOf } from './commonjs/export-names.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { answer, requestOf } from './hooks.ts'
 import { nativeOptions } from './locator.ts'
+import { readScript } from './read-script.ts'
 import type { Resolver } from './resolver.ts'
 import { STAND_IN, standInCode } from './stand-ins.ts'
 
@@ -21,7 +21,7 @@ const INTEROP = /\?cjs-interop$/
 /** Whether a CommonJS file has a `default` of its own, as one that was compiled from an ES module may. */
 function hasOwnDefault(file: string, resolver: Resolver): boolean {
   if (!/\.c?js$/.test(file) || !isFile(file)) return false
-  const code = readText(file)
+  const code = readScript(file)
   if (!/__esModule|module\.exports\s*=\s*require\b/.test(code) || formatOf(code, file) !== 'commonjs') return false
   return code.includes('__esModule') || lexedNamesOf(code, file, resolver).includes('__esModule')
 }

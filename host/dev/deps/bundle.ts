@@ -2,11 +2,11 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename } from 'node:path'
 import type { BuildFailure, BuildOptions, Metafile, OutputFile, Plugin } from 'esbuild'
+import { readScript } from '../../../plugins/resolve/read-script.ts'
 import { problem } from '../../../shared/errors.ts'
 import { shortHash } from '../../../shared/hash.ts'
 import { isPlainObject } from '../../../shared/objects.ts'
 import { isFile, resolvePath } from '../../../shared/paths.ts'
-import { readText } from '../../../shared/text.ts'
 import { describeDependency } from './describe.ts'
 import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
 import type { Dependency, Layer } from './layer.ts'
@@ -99,7 +99,7 @@ function explainFailure(project: Project, error: BuildFailure): Error {
     code: 'PRE_BUNDLING',
     cause: `Pre-bundling failed: ${first.text}.`,
     remedy: `If the code needs the project's plugins, add ${name ? `"${name}"` : 'its package'} to \`optimizeDeps.exclude\`.`,
-    ...(file && { file, source: readText(file), at: { line: first.location!.line, column: first.location!.column } }),
+    ...(file && { file, source: readScript(file), at: { line: first.location!.line, column: first.location!.column } }),
   })
 }
 

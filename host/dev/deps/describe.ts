@@ -1,8 +1,8 @@
 import { formatOfFile } from '../../../plugins/resolve/commonjs/detect.ts'
 import { exportNamesOf } from '../../../plugins/resolve/commonjs/export-names.ts'
 import { lexModule } from '../../../plugins/resolve/lexer.ts'
+import { readScript } from '../../../plugins/resolve/read-script.ts'
 import { shortHash } from '../../../shared/hash.ts'
-import { readText } from '../../../shared/text.ts'
 import type { Dependency } from './layer.ts'
 import type { Project } from './project.ts'
 
@@ -10,7 +10,7 @@ const MAX_NAME_LENGTH = 80
 
 /** An ES module's export names, and whether an `export *` brings in more of them from CommonJS. */
 function exportsOf(project: Project, file: string, seen: Set<string>): { names: string[]; isOpen: boolean } {
-  const code = readText(file)
+  const code = readScript(file)
   if (formatOfFile(file) !== 'module') return { names: exportNamesOf(code, file, project.resolver), isOpen: true }
   const parts = (lexModule(code)?.exports ?? []).map((entry) => {
     if (entry.type !== 'reexport-all') return { names: entry.name === 'default' ? [] : [entry.name], isOpen: false }

@@ -2,10 +2,10 @@ import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Plugin } from 'esbuild'
 import { lexModule } from '../../../plugins/resolve/lexer.ts'
+import { readScript } from '../../../plugins/resolve/read-script.ts'
 import { spliceEdits, type Edit } from '../../../shared/edits.ts'
 import { jsString } from '../../../shared/escape.ts'
 import { relativePath, resolvePath } from '../../../shared/paths.ts'
-import { readText } from '../../../shared/text.ts'
 import { isExternalUrl } from '../../../shared/urls.ts'
 
 /** Bundled code with one of these may look for files next to its source. */
@@ -45,7 +45,7 @@ export const ownLocationPlugin = (folder: string, runsInNode: boolean): Plugin =
   name: 'web:own-location',
   setup(build) {
     build.onLoad({ filter: /\.[cm]?js$/, namespace: 'file' }, ({ path }) => {
-      const code = readText(path)
+      const code = readScript(path)
       if (!/import\.meta\.url|__(?:dir|file)name/.test(code)) return undefined
       const metas = (lexModule(code)?.imports ?? [])
         .filter(({ type }) => type === 'import-meta')

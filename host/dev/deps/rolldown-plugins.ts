@@ -1,11 +1,11 @@
 import { isAbsolute } from 'node:path'
 import type { Loader, Plugin as EsbuildPlugin } from 'esbuild'
+import { readScript } from '../../../plugins/resolve/read-script.ts'
 import { flattenPlugins, handlerOf, pluginsWithHook } from '../../../shared/hooks.ts'
 import { lazyRequire } from '../../../shared/lazy.ts'
 import { minimalContext } from '../../../shared/minimal-context.ts'
 import { isPlainObject, toArray } from '../../../shared/objects.ts'
 import { toPosix } from '../../../shared/paths.ts'
-import { readText } from '../../../shared/text.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { Project } from './project.ts'
 
@@ -54,7 +54,7 @@ export async function adaptRolldownPlugins(project: Project): Promise<EsbuildPlu
 
   async function compile(id: string): Promise<{ contents: string; loader: Loader; resolveDir?: string } | undefined> {
     const loaded = await first('load', id)
-    const original: string = loaded?.code ?? loaded ?? readText(id)
+    const original: string = loaded?.code ?? loaded ?? readScript(id)
     let contents = original
     for (const plugin of pluginsWithHook(plugins, 'transform')) {
       const result = accepts(plugin, 'transform', id, contents)

@@ -1,6 +1,6 @@
 import { isFile } from '../../../shared/paths.ts'
-import { readText } from '../../../shared/text.ts'
 import { lexModule } from '../lexer.ts'
+import { readScript } from '../read-script.ts'
 
 /** Code without these words is not CommonJS. */
 export const COMMONJS_WORDS = /\brequire\s*\(|\bexports\b|\btypeof module\b/
@@ -18,4 +18,4 @@ export function formatOf(code: string, path: string): Format {
 
 /** The format of a script on the disk. Any other id is some plugin's ES module. */
 export const formatOfFile = (id: string): Format =>
-  /\.(?:c?[jt]s|[jt]sx)$/.test(id) && isFile(id) ? formatOf(readText(id), id) : 'module'
+  /\.(?:c?[jt]s|[jt]sx)$/.test(id) && isFile(id) ? formatOf(readScript(id), id) : 'module'

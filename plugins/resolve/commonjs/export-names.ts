@@ -1,6 +1,6 @@
 import { lazyRequire } from '../../../shared/lazy.ts'
 import { isFile } from '../../../shared/paths.ts'
-import { readText } from '../../../shared/text.ts'
+import { readScript } from '../read-script.ts'
 import type { Resolver } from '../resolver.ts'
 import { namedExports, type ExportStyle } from './generate.ts'
 import { NAMESPACE_EXPORT } from './runtime.ts'
@@ -20,7 +20,7 @@ export function lexedNamesOf(code: string, path: string, resolver: Resolver, see
   const inherited = lexed.reexports.flatMap((specifier) => {
     const file = resolver.resolve(specifier, path, { isRequire: true, inline: true })?.id
     if (!file || seen.has(file) || !/\.c?js$/.test(file) || !isFile(file)) return []
-    return lexedNamesOf(readText(file), file, resolver, seen.add(file))
+    return lexedNamesOf(readScript(file), file, resolver, seen.add(file))
   })
   return [...new Set([...lexed.exports, ...inherited])]
 }

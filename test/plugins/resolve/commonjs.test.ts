@@ -138,3 +138,12 @@ test('build.commonjsOptions hands the conversion to @rollup/plugin-commonjs', as
   await importBuilt(project)
   expect(globalThis.wholeExports).toBe('default')
 })
+
+test('reads packages with a byte order mark, or with Latin-1 in a comment', async () => {
+  const files = {
+    'index.js': `\ufeffmodule.exports = require('./old.js')\r\n`,
+    'old.js': Buffer.from('// caf\xe9\nmodule.exports = 1', 'latin1'),
+  }
+  const project = createProject({ ...installed('old', {}, files), 'main.js': `export { default } from 'old'` })
+  expect(await runAlone(project, 'rollup')).toBe(1)
+})
