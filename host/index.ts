@@ -10,12 +10,13 @@ export {
   defaultExternalConditions,
   defaultServerConditions,
   defaultServerMainFields,
-} from '../shared/options/resolve-defaults.ts'
+} from '../shared/options/resolve.ts'
 export { searchForWorkspaceRoot } from '../shared/packages.ts'
 export { normalizePath } from '../shared/paths.ts'
 export * from './build/api.ts'
 export * from './config/api.ts'
 export * from './dev/api.ts'
+export * from './dev/deps/api.ts'
 export * from './preview/api.ts'
 
 export type { BuildOptions, LibraryOptions } from '../shared/options/build.ts'

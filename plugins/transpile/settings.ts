@@ -1,6 +1,6 @@
 import { withoutUndefined } from '../../shared/objects.ts'
 import type { TranspileOptions } from './options.ts'
-import type { CompilerOptions } from './tsconfig.ts'
+import type { CompilerOptions } from '../../shared/tsconfigs.ts'
 
 export type Language = 'js' | 'jsx' | 'ts' | 'tsx'
 

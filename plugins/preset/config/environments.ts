@@ -1,14 +1,6 @@
-import { builtinModules } from 'node:module'
 import { withoutUndefined } from '../../../shared/objects.ts'
 import type { EnvironmentOptions, UserConfig } from '../../../shared/options/config.ts'
-import type { ResolvedResolveOptions } from '../../../shared/options/resolve.ts'
-import {
-  defaultClientConditions,
-  defaultClientMainFields,
-  defaultExternalConditions,
-  defaultServerConditions,
-  defaultServerMainFields,
-} from '../../../shared/options/resolve-defaults.ts'
+import { resolveDefaults } from '../../../shared/options/resolve.ts'
 import type { ResolvedEnvironmentOptions } from '../../../shared/types/resolved-config.ts'
 import { resolveBuildOptions } from './build.ts'
 import { aliasList, mergeConfig } from '../../../shared/merge-config.ts'
@@ -40,27 +32,6 @@ export function gatherEnvironments(config: UserConfig, needsSsr: boolean): Recor
   )
 }
 
-function resolveResolveOptions(
-  options: EnvironmentOptions,
-  config: UserConfig,
-  runsInNode: boolean,
-): ResolvedResolveOptions {
-  return {
-    conditions: [...(runsInNode ? defaultServerConditions : defaultClientConditions)],
-    mainFields: [...(runsInNode ? defaultServerMainFields : defaultClientMainFields)],
-    externalConditions: [...defaultExternalConditions],
-    extensions: ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
-    dedupe: [],
-    preserveSymlinks: false,
-    tsconfigPaths: true,
-    external: [],
-    noExternal: [],
-    builtins: runsInNode ? [...builtinModules, /^node:/, /^bun:/] : [],
-    ...withoutUndefined(options.resolve),
-    alias: aliasList(config.resolve?.alias),
-  }
-}
-
 export function resolveEnvironment(
   name: string,
   options: EnvironmentOptions,
@@ -74,7 +45,11 @@ export function resolveEnvironment(
     input: options.input,
     define: options.define,
     keepProcessEnv: options.keepProcessEnv ?? runsInNode,
-    resolve: resolveResolveOptions(options, config, runsInNode),
+    resolve: {
+      ...resolveDefaults(runsInNode),
+      ...withoutUndefined(options.resolve),
+      alias: aliasList(config.resolve?.alias),
+    },
     optimizeDeps: {
       include: [],
       exclude: [],

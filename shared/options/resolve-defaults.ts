@@ -1,5 +1,0 @@
-export const defaultClientConditions: readonly string[] = ['module', 'browser', 'development|production']
-export const defaultServerConditions: readonly string[] = ['module', 'node', 'development|production']
-export const defaultExternalConditions: readonly string[] = ['node', 'module-sync']
-export const defaultClientMainFields: readonly string[] = ['browser', 'module', 'jsnext:main', 'jsnext']
-export const defaultServerMainFields: readonly string[] = ['module', 'jsnext:main', 'jsnext']
