@@ -1,0 +1,87 @@
+import { execSync } from 'node:child_process'
+import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { openPage } from '../support/browser.ts'
+import { startCli, succeed } from '../support/cli.ts'
+import { packCheckout } from '../support/pack.ts'
+import { CHECKOUT } from '../support/project.ts'
+
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'web-pack-')))
+const app = { root: join(scratch, 'app') }
+const installedCli = join(app.root, 'node_modules/rollup-preset-web/dist/cli.js')
+let tarball
+
+function run(command, cwd) {
+  try {
+    return execSync(command, { cwd, encoding: 'utf8', stdio: 'pipe' })
+  } catch (error) {
+    throw new Error(`${command} failed:\n${error.stdout}${error.stderr}`, { cause: error })
+  }
+}
+
+// As a newcomer does it: the React starter, outside the checkout, with the packed package installed.
+beforeAll(() => {
+  tarball = packCheckout(scratch)
+  run(`node "${join(CHECKOUT, 'dist/cli.js')}" init app --template react`, scratch)
+  const manifest = JSON.parse(readFileSync(join(app.root, 'package.json'), 'utf8'))
+  manifest.devDependencies['rollup-preset-web'] = `file:${tarball}`
+  writeFileSync(join(app.root, 'package.json'), JSON.stringify(manifest))
+  run('npm install --include=dev --prefer-offline --no-audit --no-fund', app.root)
+}, 300_000)
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }))
+
+async function expectCounter(url) {
+  const page = await openPage(url)
+  await page.click('button')
+  expect([await page.textContent('button'), page.errors]).toEqual(['Count: 1', []])
+}
+
+test('it serves the app, with no Vite installed', async () => {
+  expect(existsSync(join(app.root, 'node_modules/vite'))).toBe(false)
+  await expectCounter((await startCli(app, ['dev'], installedCli)).url)
+})
+
+test('stock Rollup builds the app from its TypeScript config', async () => {
+  await succeed(app, [
+    'node_modules/rollup/dist/bin/rollup',
+    '-c',
+    'rollup.config.ts',
+    '--configPlugin',
+    'rollup-preset-web/transpile',
+  ])
+  await expectCounter((await startCli(app, ['preview'], installedCli)).url)
+})
+
+test('every subpath loads, and has its types without any development dependency', async () => {
+  const { exports } = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'))
+  const names = Object.keys(exports)
+    .filter((path) => exports[path].default)
+    .map((path) => `rollup-preset-web${path.slice(1)}`)
+  writeFileSync(
+    join(app.root, 'all.mts'),
+    names.map((name, index) => `export * as m${index} from '${name}'\n`).join(''),
+  )
+  writeFileSync(join(app.root, 'all.mjs'), readFileSync(join(app.root, 'all.mts')))
+  await succeed(app, ['all.mjs'])
+  const flags = ['--ignoreConfig', '--noEmit', '--strict', '--module', 'nodenext', '--types', 'node', 'all.mts']
+  expect(await succeed(app, [join(CHECKOUT, 'node_modules/typescript/bin/tsc'), ...flags])).toBe('')
+})
+
+test('the installed package writes each starter', async () => {
+  for (const template of ['vanilla', 'react', 'library']) {
+    await succeed({ root: scratch }, [installedCli, 'init', template, '--template', template])
+    expect(readdirSync(join(scratch, template))).toEqual(expect.arrayContaining(['.gitignore', 'package.json', 'src']))
+  }
+  expect(existsSync(join(scratch, 'vanilla/.env'))).toBe(true)
+})
+
+test('publint and arethetypeswrong find nothing', () => {
+  expect(run(`npx publint run "${tarball}" --strict`, CHECKOUT)).toContain('All good')
+  // The client subpath is only types.
+  expect(run(`npx attw "${tarball}" --profile esm-only --exclude-entrypoints client --no-color`, CHECKOUT)).not.toMatch(
+    /💀|❌|🥴/,
+  )
+})
