@@ -6,7 +6,7 @@ import { pathOf } from '../../shared/ids.ts'
 import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { checkDefine } from './check-define.ts'
-import { suitsNativeDefine, withNativeDefine } from './native-define.ts'
+import { withNativeDefine } from './native-define.ts'
 import type { EnvOptions } from './options.ts'
 import { pageHook } from './page.ts'
 import { NOT_CODE, replaceableCode, replaceIn, tryParse } from './replace.ts'
@@ -70,9 +70,10 @@ export function envBuild(options: EnvOptions): Plugin[] {
   const main: Plugin = {
     name: 'web:env',
     options(input) {
-      // In watch mode Rolldown would keep the first values when a .env file changes.
-      isNative = isRolldown(this) && !this.meta.watchMode && suitsNativeDefine(options)
-      return isNative ? withNativeDefine(input, loadBuildValues(options).replacements) : null
+      // Rolldown's define knows no filter. In watch mode it keeps its first values, so ours runs ahead of it.
+      if (!isRolldown(this) || options.include || options.exclude) return null
+      isNative = !this.meta.watchMode
+      return withNativeDefine(input, loadBuildValues(options).replacements)
     },
     buildStart() {
       checkDefine(this, options.define)
