@@ -34,11 +34,14 @@ function moduleAdder(modules: Map<string, string>, environment: DevEnvironment, 
   }
 }
 
+const isInline = ({ id }: EnvironmentModuleNode): boolean => INLINE_MODULE_ID.test(id ?? '')
+
 /** The pages whose `<style>` depends on one of the modules. The browser has that CSS only as a part of the page. */
 const pagesStyledBy = (modules: EnvironmentModuleNode[]): string[] =>
   modules
     .flatMap((module) => [module, ...module.importers])
-    .flatMap(({ id, file }) => (id && file && INLINE_MODULE_ID.test(id) && id.endsWith('.css') ? [file] : []))
+    .filter((module) => isInline(module) && module.id!.endsWith('.css'))
+    .map((module) => module.file!)
 
 /** Connects pages to the dev server: its client, its URLs, their inline modules, and a reload when they change. */
 export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
@@ -72,19 +75,15 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
     },
     hotUpdate({ file, modules: changed, server }) {
       if (this.environment.name !== 'client') return undefined
-      const stale = new Set([...(PAGE_FILE.test(file) ? [file] : []), ...pagesStyledBy(changed)])
-      if (!stale.size) return undefined
-      const others = changed.filter(({ id }) => id !== file && !INLINE_MODULE_ID.test(id ?? ''))
+      const files = changed.filter((module) => !isInline(module))
       // An HTML file that code imports as a template is updated like any module.
-      if (
-        PAGE_FILE.test(file) &&
-        changed.some((module) => module.importers.size && !INLINE_MODULE_ID.test(module.id ?? ''))
-      )
-        return undefined
+      const isPage = PAGE_FILE.test(file) && !files.some((module) => module.importers.size)
+      const stale = new Set([...(isPage ? [file] : []), ...pagesStyledBy(changed)])
+      if (!stale.size) return undefined
       const isRouted = server.config.server.middlewareMode || options.pages || stale.size > 1
       const path = isRouted ? '*' : `/${relativePath(root, [...stale][0])}`
       this.environment.hot.send({ type: 'full-reload', path, triggeredBy: file })
-      return others
+      return isPage ? [] : files
     },
   }
   return [pages, updates]
