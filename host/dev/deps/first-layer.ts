@@ -1,13 +1,9 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import { bundleLayer, type Bundle } from './bundle.ts'
 import { newLayerName } from './cache.ts'
 import { describeDependency } from './describe.ts'
 import type { Dependency } from './layer.ts'
 import type { Project } from './project.ts'
 import type { Entry, Store } from './store.ts'
-
-/** With no import resolved for this long, the server has reached the end of the page's static imports. */
-const QUIET_MS = 40
 
 /**
  * The layer of a cold start. Its URLs are handed out before it exists, so that the page's source compiles while the
@@ -21,7 +17,6 @@ export class FirstLayer {
   readonly #dependencies = new Map<string, Dependency>()
   /** The files that something imports. The others are only the scan's guesses. */
   readonly #needed = new Set<string>()
-  #lastActivity = -Infinity
 
   constructor(project: Project, store: Store) {
     this.#project = project
@@ -43,14 +38,11 @@ export class FirstLayer {
     return this.#store.entryOf(this.name, this.#dependencies.get(file)!)
   }
 
-  noteActivity(): void {
-    this.#lastActivity = performance.now()
-  }
-
   /** Bundles until no dependency has come in meanwhile, and writes the result. It may be called again after a failure. */
-  async seal(signal: AbortSignal): Promise<void> {
+  async seal(signal: AbortSignal, hold: () => Promise<unknown>): Promise<void> {
     let bundle: Bundle | undefined
     let bundled = 0
+    if (!this.#dependencies.size) await hold()
     while (!signal.aborted && bundled !== this.#dependencies.size) {
       const dependencies = [...this.#dependencies.values()]
       try {
@@ -64,13 +56,7 @@ export class FirstLayer {
         for (const { src } of guesses) this.#dependencies.delete(src)
         ;[bundle, bundled] = [undefined, 0]
       }
-      while (
-        this.#project.options.holdUntilCrawlEnd &&
-        !signal.aborted &&
-        performance.now() - this.#lastActivity < QUIET_MS
-      ) {
-        await delay(QUIET_MS / 4)
-      }
+      await hold()
     }
     if (signal.aborted) return
     if (bundle) this.#store.commit(bundle)

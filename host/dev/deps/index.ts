@@ -52,12 +52,18 @@ export function createDepsOptimizer(
   const { config, folder } = project
   let optimizer: Optimizer | undefined
 
-  function startOver(ids: string[]): void {
+  function onReplace(ids: string[]): void {
     config.logger.info(`Reloading: ${ids.join(', ')} shares code with the dependencies that were bundled before.`)
     environment.moduleGraph.invalidateAll()
     environment.hot.send({ type: 'full-reload', path: '*' })
   }
-  const start = once(() => (optimizer = new Optimizer(project, project.options.force, startOver)))
+  const start = once(
+    () =>
+      (optimizer = new Optimizer(project, project.options.force, {
+        onReplace,
+        crawlEnd: () => environment.waitForRequestsIdle(),
+      })),
+  )
   const hasInterop = config.plugins.some(({ name }) => name === IMPORTS_PLUGIN)
 
   return {
@@ -82,7 +88,7 @@ export async function optimizeDeps(config: ResolvedConfig, force?: boolean): Pro
   for (const name of Object.keys(config.environments)) {
     const project = new Project(new BaseEnvironment(name, config, 'scan'))
     if (!hasWork(project)) continue
-    const optimizer = new Optimizer(project, force || project.options.force, () => {})
+    const optimizer = new Optimizer(project, force || project.options.force)
     await optimizer.finish()
     if (name === 'client') metadata = metadataOf(optimizer)
   }

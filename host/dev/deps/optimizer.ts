@@ -9,21 +9,30 @@ import { Store, type Entry } from './store.ts'
 /** How long a page that needs its dependencies waits for the scan. What the scan finds later goes on top. */
 const SCAN_PATIENCE_MS = 500
 
+/** A plugin may load a dependency in the middle of a transform, and then the crawl cannot end before the bundle does. */
+const CRAWL_PATIENCE_MS = 2000
+
+export interface ServerLink {
+  /** Settles when the modules that were asked for, and their static imports, are compiled. */
+  crawlEnd(): Promise<void>
+  /** Hears that the URLs that were handed out have given way to new ones, because of these dependencies. */
+  onReplace(ids: string[]): void
+}
+
 /** Decides when to bundle what. It starts as it is made. */
 export class Optimizer {
   readonly store: Store
   readonly #project: Project
-  readonly #onReplace: (ids: string[]) => void
+  readonly #server?: ServerLink
   readonly #stop = new AbortController()
   #first?: FirstLayer
   #sealing?: Promise<void>
   #background?: Promise<void>
   #hurry?: () => void
 
-  /** `onReplace` is called when URLs that were handed out give way to new ones, because of the dependencies `ids`. */
-  constructor(project: Project, force: boolean | undefined, onReplace: (ids: string[]) => void) {
+  constructor(project: Project, force: boolean | undefined, server?: ServerLink) {
     this.#project = project
-    this.#onReplace = onReplace
+    this.#server = server
     this.store = new Store(project)
     if (force || !this.store.restore()) this.#startCold()
   }
@@ -41,14 +50,10 @@ export class Optimizer {
     )
   }
 
-  noteActivity(): void {
-    this.#first?.noteActivity()
-  }
-
   /** The bundle that stands for a file. It waits only if the dependency comes late. */
   async entryFor(id: string, file: string): Promise<Entry> {
     if (this.#first?.isOpen) return this.#first.add(id, file, true)
-    if (!this.store.entries.has(file)) await this.store.extend(new Map([[file, id]]), this.#onReplace)
+    if (!this.store.entries.has(file)) await this.store.extend(new Map([[file, id]]), this.#server?.onReplace)
     return this.store.entries.get(file)!
   }
 
@@ -72,7 +77,10 @@ export class Optimizer {
   }
 
   #seal(after?: Promise<unknown>): Promise<void> {
-    const sealing = Promise.resolve(after).then(() => this.#first!.seal(this.#stop.signal))
+    const server = this.#project.options.holdUntilCrawlEnd ? this.#server : undefined
+    const hold = async (): Promise<unknown> =>
+      server && Promise.race([server.crawlEnd(), delay(CRAWL_PATIENCE_MS, 0, { ref: false })])
+    const sealing = Promise.resolve(after).then(() => this.#first!.seal(this.#stop.signal, hold))
     return (this.#sealing = sealing.finally(() => (this.#sealing = undefined)))
   }
 
@@ -90,7 +98,7 @@ export class Optimizer {
     )
     const sealing = this.#seal(Promise.race([scan, impatience]))
     this.#background = Promise.all([scan, sealing])
-      .then(() => (this.#stop.signal.aborted ? undefined : this.store.extend(late, this.#onReplace)))
+      .then(() => (this.#stop.signal.aborted ? undefined : this.store.extend(late, this.#server?.onReplace)))
       // Whoever imports the dependency tries again, and gets the error.
       .catch(() => {})
   }

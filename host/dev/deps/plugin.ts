@@ -15,12 +15,14 @@ export const isLayerFile = (path: string, folder: string): boolean =>
 
 /**
  * Keeps a page from running bundles of before and after a fresh start, should it get both ahead of the order to
- * reload, or miss that order. It is one line without a break, so the source map holds.
+ * reload, or miss that order. It has no line break, so the source map holds, and names no global, since a bundle may
+ * declare its own `Symbol`.
  */
 const mixGuard = (key: string, generation: string): string =>
-  `if (globalThis.document && (globalThis[Symbol.for(${jsString(key)})] ??= "${generation}") !== "${generation}") {` +
-  `for (const type of ["error", "unhandledrejection"]) addEventListener(type, (event) => event.preventDefault());` +
-  `location.reload(); throw new Error("The dependencies were bundled again, so the page reloads.") }`
+  `((page, key) => { if (!page.document || (page[key] ??= "${generation}") === "${generation}") return;` +
+  `for (const type of ["error", "unhandledrejection"]) page.addEventListener(type, (event) => event.preventDefault());` +
+  `page.location.reload(); throw new page.Error("The dependencies were bundled again, so the page reloads.")` +
+  `})(globalThis, globalThis.Symbol.for(${jsString(key)}));`
 
 /** Sends imports of dependencies to their bundles. */
 export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer): Plugin {
@@ -50,8 +52,6 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
       order: 'pre',
       filter: { id: /^[^\0]/ },
       async handler(source, importer, hookOptions) {
-        const optimizer = getOptimizer()
-        optimizer.noteActivity()
         // A bundle has its id before it is on the disk.
         if (isLayerFile(source, folderUrl)) return folder + source.slice(folderUrl.length)
         if (isLayerFile(source, folder)) return source
@@ -60,7 +60,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
 
         const resolved = await this.resolve(source, importer, { ...hookOptions, skipSelf: true })
         if (!resolved || resolved.external || !isWanted(source, resolved.id, importer)) return resolved
-        const { file, dependency } = await optimizer.entryFor(source, resolved.id)
+        const { file, dependency } = await getOptimizer().entryFor(source, resolved.id)
         return { id: file, meta: metaOf(dependency) }
       },
     },

@@ -1,26 +1,17 @@
 import { isAbsolute } from 'node:path'
 import type { Loader, Plugin as EsbuildPlugin } from 'esbuild'
 import { readScript } from '../../../plugins/resolve/read-script.ts'
+import type { HookFilter } from 'rollup'
 import { flattenPlugins, handlerOf, pluginsWithHook } from '../../../shared/hooks.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
 import { minimalContext } from '../../../shared/minimal-context.ts'
-import { isPlainObject, toArray } from '../../../shared/objects.ts'
 import { toPosix } from '../../../shared/paths.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
+import { compileCodeFilter, compileIdFilter } from '../container/hook-filter.ts'
 import type { Project } from './project.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 const VIRTUAL = 'plugin'
 
 type HookName = 'options' | 'buildStart' | 'resolveId' | 'load' | 'transform' | 'buildEnd'
-
-function passes(filter: unknown, text: string, matchesString: (pattern: string) => boolean): boolean {
-  const { include, exclude } = isPlainObject(filter) ? filter : { include: filter, exclude: undefined }
-  const matches = (pattern: unknown): boolean =>
-    typeof pattern === 'string' ? matchesString(pattern) : text.search(pattern as RegExp) >= 0
-  return !toArray(exclude).some(matches) && (!toArray(include).length || toArray(include).some(matches))
-}
 
 /** Runs the plugins of `optimizeDeps.rolldownOptions` inside esbuild: their hooks up to `buildEnd`. */
 export async function adaptRolldownPlugins(project: Project): Promise<EsbuildPlugin[]> {
@@ -34,11 +25,8 @@ export async function adaptRolldownPlugins(project: Project): Promise<EsbuildPlu
     return (handlerOf(plugin[name] as never) as Function).apply(context, parameters)
   }
   const accepts = (plugin: Plugin, name: HookName, id: string, code = ''): boolean => {
-    const { filter = {} } = plugin[name] as { filter?: { id?: unknown; code?: unknown } }
-    return (
-      passes(filter.id, id, (glob) => picomatch().isMatch(id, glob, { dot: true })) &&
-      passes(filter.code, code, (text) => code.includes(text))
-    )
+    const { filter } = plugin[name] as { filter?: HookFilter }
+    return (compileIdFilter(filter?.id)?.(id) ?? true) && (compileCodeFilter(filter?.code)?.(code) ?? true)
   }
   async function first(name: HookName, id: string, ...more: unknown[]): Promise<any> {
     for (const plugin of pluginsWithHook(plugins, name)) {

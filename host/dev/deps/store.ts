@@ -56,7 +56,7 @@ export class Store {
    * Adds dependencies as a new layer, together with all that come in until its turn. If that would copy code that an earlier layer keeps to
    * itself, everything is bundled anew instead, and `onReplace` is called as the layers change.
    */
-  async extend(found: Found, onReplace: (ids: string[]) => void): Promise<void> {
+  async extend(found: Found, onReplace?: (ids: string[]) => void): Promise<void> {
     for (const [file, id] of found) this.#waiting.set(file, id)
     await nextTurn()
     const take = (): Found => {
@@ -68,7 +68,7 @@ export class Store {
     await this.#add(take, onReplace).catch(() => this.#add(() => found, onReplace))
   }
 
-  #add(take: () => Found, onReplace: (ids: string[]) => void): Promise<void> {
+  #add(take: () => Found, onReplace?: (ids: string[]) => void): Promise<void> {
     return this.#inTurn(async () => {
       const known = this.layers.flatMap(({ dependencies }) => dependencies)
       const added: Dependency[] = []
@@ -87,7 +87,7 @@ export class Store {
         [],
       )
       this.commit(await bundleLayer(this.#project, newLayerName(), { dependencies, earlier: [] }), [])
-      onReplace(added.map(({ id }) => id))
+      onReplace?.(added.map(({ id }) => id))
     })
   }
 

@@ -30,7 +30,7 @@ function linkTo(
     if (runsInNode) return undefined
     return { statement: namespace(specifier), expression: `__commonJs.__requireExternal(${name})` }
   }
-  if (id === EMPTY_MODULE) return { expression: 'Object()' }
+  if (id === EMPTY_MODULE) return { expression: '__commonJs.__requireEmpty()' }
   if (isCommonJsStandIn(id)) return undefined
   if (!meta.preBundled && formatOfFile(id) !== 'module') {
     return { statement: `import { __load as ${name} } from ${jsString(id + BODY_QUERY)};`, expression: `${name}()` }

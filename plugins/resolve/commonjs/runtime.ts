@@ -35,6 +35,9 @@ export function __requireModule(namespace) {
 export function __requireExternal(namespace) {
   return 'default' in namespace ? namespace.default : namespace
 }
+export function __requireEmpty() {
+  return {}
+}
 export function __requireMissing(name) {
   const message = 'Cannot find "' + name + '". A bundle can only require installed modules, by a fixed name.'
   throw Object.assign(new Error(message), { code: 'MODULE_NOT_FOUND' })

@@ -1,0 +1,71 @@
+import { resolveConfig } from 'rollup-preset-web'
+import { describe, expect, test } from 'vitest'
+import { createApp, MODES, runApp, startDev } from '../../support/app.ts'
+import { reporting } from '../../support/samples.ts'
+import { installed } from './support.ts'
+
+describe.each(MODES)('resolving in an app, in %s', (mode) => {
+  test('gives the same modules', async () => {
+    const setup = `import { state as byAlias } from '@/state'
+      import { state as byTsconfig } from 'lib/state.js'
+      import { state as byImports } from '#state'
+      import { state as byRoot } from '/src/state.ts'
+      import { where, hasFs, extra } from 'package'
+      import { where as nicknamed } from 'nickname'
+      import source from 'package/web.js?raw'
+      import os from 'node:os'
+      const attempt = (run) => { try { return run() } catch (error) { return error.message } }`
+    const files = {
+      'package.json': JSON.stringify({ type: 'module', imports: { '#state': './src/state.ts' } }),
+      'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { 'lib/*': ['./src/*'] } } }),
+      'src/state.ts': 'export const state: object = {}',
+      ...installed(
+        'package',
+        { browser: { './node.js': './web.js' }, peerDependenciesMeta: { peer: { optional: true } } },
+        {
+          'index.js': `exports.where = require('./node.js'); exports.hasFs = Boolean(require('fs').readFile)
+            try { exports.extra = require('peer') } catch { exports.extra = 'without' }`,
+          'node.js': `module.exports = 'node'`,
+          'web.js': `module.exports = 'web'`,
+        },
+      ),
+      'main.js': reporting(
+        setup,
+        `[new Set([byAlias, byTsconfig, byImports, byRoot]).size, where, nicknamed, hasFs, extra, source, attempt(() => os.cpus()),
+          await fetchText(new URL('package/web.js', import.meta.url))]`,
+      ),
+    }
+    const options = { resolve: { alias: { '@': '/src', nickname: 'package' } } }
+    expect(await runApp(mode, { files, options, dir: 'C# (old) [1]' })).toEqual([
+      1,
+      'web',
+      'web',
+      false,
+      'without',
+      `module.exports = 'web'`,
+      '"node:os" is built into Node, and browsers do not have it. The code tried to use "cpus".',
+      `module.exports = 'web'`,
+    ])
+  })
+})
+
+test('the dev server finds a package that is installed after it missed it', async () => {
+  const project = createApp({ 'main.js': `import 'new'` })
+  const { client } = (await startDev(project)).server.environments
+  await expect(client.transformRequest('/main.js')).rejects.toThrow('"new"')
+  project.write(installed('new', {}, { 'index.js': '' }))
+  expect((await client.transformRequest('/main.js')).code).toMatch(/deps\/\w+\/new\.js/)
+})
+
+test('createResolver applies aliases, and the options that it is given', async () => {
+  const project = createApp(installed('theme', { style: 'theme.css' }, { 'theme.css': '', 'index.js': '' }))
+  const resolve = { alias: { '~theme': 'theme' } }
+  const config = await resolveConfig({ root: project.root, configFile: false, resolve }, 'serve')
+  const forStyles = config.createResolver({ mainFields: ['style'] })
+  expect(await forStyles('~theme')).toBe(project.path('node_modules/theme/theme.css'))
+  expect(await forStyles('~theme', undefined, true)).toBe('theme')
+  expect(await forStyles('gone')).toBeUndefined()
+  expect(await config.createResolver()('theme', undefined, false, true)).toBe(
+    project.path('node_modules/theme/index.js'),
+  )
+})
