@@ -3,6 +3,7 @@ import { handlerOf } from '../../shared/hooks.ts'
 import { API_VERSIONS } from '../../shared/minimal-context.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { addChunkMetadata } from './chunk-metadata.ts'
 
 const HOOKS = [
   'options',
@@ -46,6 +47,7 @@ export function withEnvironment(plugin: Plugin, environment: Environment): Plugi
       this.environment = environment
       this.meta.viteVersion ??= API_VERSIONS.viteVersion
       if (name in SSR_PARAMETER) parameters[SSR_PARAMETER[name]] = { ...parameters[SSR_PARAMETER[name]], ssr }
+      addChunkMetadata(name, parameters, environment.plugins)
       return original.apply(this, parameters)
     }
     bridged[name] = typeof hook === 'function' ? handler : { ...hook, handler }

@@ -1,22 +1,19 @@
-import { toArray, withoutUndefined } from '../../../shared/objects.ts'
+import { withoutUndefined } from '../../../shared/objects.ts'
 import type { BuildOptions, ResolvedBuildOptions } from '../../../shared/options/build.ts'
 import type { Consumer } from '../../../shared/options/feature.ts'
+import { DEFAULT_TARGET, listTargets, type Target } from '../../../shared/targets.ts'
 import { mergeConfig } from '../../../shared/merge-config.ts'
 
-const TARGET_NAMES: Record<string, string[]> = {
-  'baseline-widely-available': ['chrome111', 'edge111', 'firefox114', 'safari16.4', 'ios16.4'],
-  modules: ['es2020', 'chrome87', 'edge88', 'firefox78', 'safari14'],
-}
-
-function expandTarget(target: string | string[] | false): string | string[] | false {
-  if (!target || (typeof target === 'string' && !TARGET_NAMES[target])) return target
-  return toArray(target).flatMap((name) => TARGET_NAMES[name] ?? name)
+/** Plugins read the target, and know no names for lists of browsers. */
+function expandTarget(target: Target): Target {
+  const list = listTargets(target)
+  return list.length ? list : target
 }
 
 export function resolveBuildOptions(options: BuildOptions = {}, consumer: Consumer): ResolvedBuildOptions {
   const { polyfillModulePreload = true, modulePreload = true, ...own } = withoutUndefined(options)
   const isClient = consumer === 'client'
-  const target = expandTarget(own.target ?? 'baseline-widely-available')
+  const target = expandTarget(own.target ?? DEFAULT_TARGET)
   const minify = own.minify ?? isClient
   const rollupOptions = mergeConfig(
     own.rollupOptions ?? {},
