@@ -14,7 +14,7 @@ import { followFileChanges } from './hot/file-changes.ts'
 import { installMiddlewares } from './middlewares/index.ts'
 import { transformPage } from './middlewares/pages.ts'
 import { logError } from './report-error.ts'
-import { createWatcher } from './watcher.ts'
+import { createWatcher, pathsToWatch } from './watcher.ts'
 
 /** The server as one config makes it. A restart replaces it with another. */
 export interface Instance {
@@ -64,7 +64,7 @@ async function runConfigureServerHooks(server: DevServer): Promise<(() => unknow
 export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycle): Promise<Instance> {
   const http = createHttpService(config, config.server)
   const ws = createSocketServer(config, http.httpServer)
-  const watcher = await createWatcher(config, lifecycle.configFiles)
+  const watcher = await createWatcher(config)
   const closers: (() => unknown)[] = [() => watcher.close(), () => ws.close(), () => http.close()]
   const stop = once(async (): Promise<void> => {
     const results = await Promise.allSettled(closers.map(async (close) => close()))
@@ -119,6 +119,8 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
     http.httpServer?.once('listening', () => start().catch((error) => logError(config.logger, error)))
 
     closers.push(followFileChanges(server, lifecycle.takesFile))
+    // No earlier, so that `configureServer` hooks are in time for the `ready` event.
+    watcher.add(pathsToWatch(config, lifecycle.configFiles))
     closers.push(await installMiddlewares(server, await runConfigureServerHooks(server)))
     return { server, start, stop }
   } catch (error) {

@@ -23,6 +23,8 @@ class Supervisor {
   #queue: Promise<void> = Promise.resolve()
   #nextRestart?: Promise<void>
   #unbindShortcuts?: () => void
+  /** Where the server last listened. It outlives a restart whose `buildStart` failed. */
+  #address?: { port: number | undefined; askedFor: number }
   #forcesOptimize = false
   #isConfigBroken = false
   #isClosed = false
@@ -94,7 +96,7 @@ class Supervisor {
       })
     }
     this.#isConfigBroken = this.#forcesOptimize = false
-    const port = httpServer?.listening ? portOf(httpServer) : undefined
+    if (httpServer?.listening) this.#address = { port: portOf(httpServer), askedFor: config.server.port }
     await this.#instance!.stop()
     this.#instance = next
     Object.defineProperties(server, Object.getOwnPropertyDescriptors(next.server))
@@ -103,7 +105,10 @@ class Supervisor {
     server.middlewares = middlewares
 
     if (!server.httpServer) await next.start()
-    else if (port) await server.listen(server.config.server.port === config.server.port ? port : undefined, true)
+    else if (this.#address) {
+      const { port, askedFor } = this.#address
+      await server.listen(server.config.server.port === askedFor ? port : undefined, true)
+    }
     server.config.logger.info('server restarted', { timestamp: true })
     if (server.resolvedUrls && String(server.resolvedUrls.local) !== String(resolvedUrls?.local)) server.printUrls()
   }

@@ -31,9 +31,9 @@ function ignoredBy(config: ResolvedConfig): Matcher[] {
   }
   const isListed = testOf(globs.filter((glob) => !glob.startsWith('!')))
   const exceptions = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1))
-  // The folders on the way to an exception must be entered too.
   const isExcepted = testOf(exceptions)
-  const leadsToException = (path: string): boolean => exceptions.length > 0 && path.endsWith('/node_modules')
+  // The folders on the way to an exception must be entered too.
+  const leadsToException = (path: string): boolean => exceptions.length > 0 && /\/node_modules(?:\/@[^/]+)?$/.test(path)
   const outDirs = Object.values(environments).map(({ build }) => resolvePath(root, build.outDir))
   const written = [cacheDir, ...outDirs.filter((folder) => !isInside(folder, root))].map((folder) => `${folder}/`)
 
@@ -73,14 +73,12 @@ function createCatchUp(): { note(path: string, stats?: Stats): false; attach(wat
   }
 }
 
-/** Watches the root, and these files besides. */
-export async function createWatcher(config: ResolvedConfig, files: string[]): Promise<FileWatcher> {
-  const { root, publicDir, server, logger } = config
+/** It watches nothing until paths are added. */
+export async function createWatcher(config: ResolvedConfig): Promise<FileWatcher> {
+  const { server, logger } = config
   if (server.watch === null) return new IdleWatcher()
   const catchUp = createCatchUp()
-  const { watch } = await import('chokidar')
-  const outside = [...files, publicDir].filter((path) => path && !isInside(root, path))
-  const watcher = watch([root, ...outside], {
+  const watcher = new (await import('chokidar')).FSWatcher({
     ignoreInitial: true,
     ignorePermissionErrors: true,
     ...server.watch,
@@ -90,3 +88,9 @@ export async function createWatcher(config: ResolvedConfig, files: string[]): Pr
   watcher.on('error', (error) => logger.warnOnce(`Some files are not watched: ${(error as Error).message}`))
   return watcher.setMaxListeners(0) as unknown as FileWatcher
 }
+
+/** The root, and what of the public folder and these files lies outside it. */
+export const pathsToWatch = ({ root, publicDir }: ResolvedConfig, files: string[]): string[] => [
+  root,
+  ...[...files, publicDir].filter((path) => path && !isInside(root, path)),
+]

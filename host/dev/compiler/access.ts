@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs'
 import { pathOf } from '../../../shared/ids.ts'
+import { normalizePath } from '../../../shared/paths.ts'
 import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
+import { decodePath } from '../../../shared/urls.ts'
 import { createFileGate, type FileGate } from '../../http/file-gate.ts'
 import type { GraphNode } from '../graph/node.ts'
 
@@ -17,7 +19,11 @@ export function assertMayLoad(gate: FileGate, id: string): void {
   // A virtual id can wrap a file's path, as in `\0proxy:/etc/hosts`. And one that looks like a path may name no file.
   const path = id.slice(Math.max(0, id.search(/(?:\b[a-z]:)?[\\/]/i)))
   if (/^[\\/]{2}/.test(id)) gate.assert(id)
-  for (const candidate of new Set([id, path])) if (existsSync(pathOf(candidate))) gate.assert(candidate)
+  for (const spelling of new Set([id, path, decodePath(path)])) {
+    for (const candidate of new Set([spelling, normalizePath(spelling)])) {
+      if (existsSync(pathOf(candidate))) gate.assert(candidate)
+    }
+  }
 }
 
 /** Served code may import a file outside `fs.allow`, but never one that `fs.deny` covers. */

@@ -1,9 +1,7 @@
 import { isAbsolute } from 'node:path'
-import type { ModuleInfo, PluginContext, RollupError } from 'rollup'
+import type { ModuleInfo, PluginContext } from 'rollup'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
-import { pathOf } from '../../../shared/ids.ts'
-import { once } from '../../../shared/lazy.ts'
-import { isInNodeModules, resolvePath } from '../../../shared/paths.ts'
+import { isFile, isInNodeModules, resolvePath } from '../../../shared/paths.ts'
 import { loadLexer } from '../../../shared/syntax.ts'
 import type { CompiledModule, FileWatcher, TransformResult } from '../../../shared/types/dev-server.ts'
 import type { FileGate } from '../../http/file-gate.ts'
@@ -14,19 +12,17 @@ import { callInParallel } from '../container/hook-list.ts'
 import { MapChain } from '../container/source-maps.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'
-import { pruneOrphans } from '../hot/prune.ts'
 import { analyse, lex, type Lexed, type Lexer } from '../imports/analyse.ts'
-import type { HotCalls } from '../imports/hot-calls.ts'
 import { render, type RenderOptions } from '../imports/render.ts'
 import { unwrapId, withoutMarks } from '../urls.ts'
 import { assertMayCompile, assertMayLoad, gateOf } from './access.ts'
 import { Activity } from './activity.ts'
 import { createLookAhead } from './look-ahead.ts'
-import { NOT_FOUND, notFound, readModule } from './read-module.ts'
+import { notFound, readModule, withLinkedMap } from './read-module.ts'
+import { recordFailure, recordSuccess } from './record.ts'
 
-/** The work on one revision of a module. `this.load` needs only its first half, and would deadlock on the second. */
-interface Job {
-  revision: number
+/** The work on one version of a module. `this.load` needs only its first half, and would deadlock on the second. */
+export interface Job {
   run: ModuleRun
   lexed: Promise<Lexed>
   compiled?: Promise<CompiledModule>
@@ -39,7 +35,7 @@ export interface CompilerOptions extends RenderOptions {
   isGated: boolean
 }
 
-/** Takes an environment's modules through load, transform and import analysis, once for each revision. */
+/** Takes an environment's modules through load, transform and import analysis, once for each version. */
 export class Compiler {
   readonly container: Container
   readonly activity = new Activity()
@@ -47,9 +43,8 @@ export class Compiler {
   readonly #options: CompilerOptions
   readonly #gate: FileGate
   readonly #root: string
-  readonly #jobs = new WeakMap<GraphNode, Job>()
   readonly #watched = new Set<string>()
-  readonly lookAhead = createLookAhead(async (node) => this.#isClosed || this.compile(node))
+  readonly #lookAhead = createLookAhead(async (node) => this.#isClosed || this.compile(node))
   #lexer?: Lexer
   #isClosed = false
 
@@ -64,10 +59,10 @@ export class Compiler {
     })
   }
 
-  #start = once(async (): Promise<void> => {
+  async #start(): Promise<void> {
     const [lexer] = await Promise.all([loadLexer(), this.container.buildStart()])
     this.#lexer = lexer
-  })
+  }
 
   /** What a URL's module is. An unresolved path or `\0` id may still be one that a plugin loads. */
   async resolveUrl(url: string): Promise<{ id: string; meta?: object } | null> {
@@ -89,22 +84,21 @@ export class Compiler {
   }
 
   async #entryAt(url: string): Promise<GraphNode> {
-    await this.#start()
+    if (!this.#lexer) await this.#start()
     const graph = this.#environment.moduleGraph
     const resolved = await this.resolveUrl(url)
     if (!resolved) throw notFound(url)
     const known = graph.getModuleById(resolved.id)
     if (known) return known
     if (this.#options.isGated) assertMayLoad(this.#gate, resolved.id)
-    const node = graph.ensureEntryFromId(resolved.id)
+    const node = graph.addEntry(resolved.id)
     Object.assign(node.meta, resolved.meta)
-    node.isEntry = true
     return node
   }
 
   async compile(node: GraphNode): Promise<CompiledModule> {
     if (!this.#lexer) await this.#start()
-    if (this.#options.isGated && !this.#currentJob(node)?.hasPassedGate) assertMayCompile(this.#gate, node)
+    if (this.#options.isGated && !node.job?.hasPassedGate) assertMayCompile(this.#gate, node)
     const job = this.#jobFor(node)
     job.hasPassedGate = true
     return (job.compiled ??= this.#finish(node, job))
@@ -120,25 +114,20 @@ export class Compiler {
     return node.info
   }
 
-  #currentJob(node: GraphNode): Job | undefined {
-    const job = this.#jobs.get(node)
-    return job?.revision === node.revision ? job : undefined
-  }
-
   #jobFor(node: GraphNode): Job {
-    let job = this.#currentJob(node)
-    if (job) return job
+    if (node.job) return node.job
     const run = startRun(node.id)
     // The job is on record before any hook runs, in case one of them asks for this module.
-    job = { revision: node.revision, run, lexed: Promise.resolve().then(() => this.#transform(node, run)) }
-    this.#jobs.set(node, job)
-    return job
+    return (node.job = { run, lexed: Promise.resolve().then(() => this.#transform(node, run)) })
   }
 
   async #transform(node: GraphNode, run: ModuleRun): Promise<Lexed> {
-    const result = (await this.container.load(node.id, run)) ?? readModule(node.file, this.#gate)
-    const loaded = typeof result === 'string' ? { code: result } : result
-    if (!isInNodeModules(node.file)) this.#watch(node.file)
+    const fromPlugin = await this.container.load(node.id, run)
+    const result = fromPlugin ?? readModule(node.file)
+    node.wasOnDisk = fromPlugin == null
+    const given = typeof result === 'string' ? { code: result } : result
+    const loaded = 'map' in given ? given : withLinkedMap(given.code, node.file, this.#gate)
+    if (!this.#isWatched(node.file) && !isInNodeModules(node.file) && isFile(node.file)) this.#watch(node.file)
     const transforming = Object.assign(run, { code: loaded.code, maps: new MapChain(node.file, loaded.code) })
     transforming.maps.add(loaded)
     await this.container.transformRun(transforming)
@@ -158,75 +147,37 @@ export class Compiler {
     node.isSelfAccepting ??= node.type === 'css'
     try {
       const { compiled, hot } = await analyse(this.container, moduleGraph, await job.lexed)
-      if (job.revision === node.revision) this.#record(node, compiled, hot, job.run)
+      if (job === node.job) {
+        recordSuccess(this.#environment, node, compiled, hot, job.run.watchFiles)
+        this.#lookAheadFrom(compiled)
+      }
       const moduleParsed = this.container.hooks('moduleParsed')
       if (moduleParsed.length) await callInParallel(moduleParsed, node.info)
       return compiled
     } catch (error) {
-      if (job.revision === node.revision) this.#recordFailure(node, error as RollupError, job.run)
+      if (job === node.job) recordFailure(this.#environment, node, Object(error), job.run.watchFiles)
       throw error
     } finally {
       end?.()
     }
   }
 
-  #record(node: GraphNode, compiled: CompiledModule, hot: HotCalls, run: ModuleRun): void {
-    const { moduleGraph, config } = this.#environment
-    const { acceptsSelf, acceptedExports } = hot
-    node.compiled = compiled
-    node.transformResult = null
-    node.ingredients = this.#nodesOf(run.watchFiles, node)
-    node.acceptedHmrDeps = new Set(compiled.accepted.map(({ module }) => module as GraphNode))
-    node.acceptedHmrExports = acceptedExports
-    const acceptsEveryExport = acceptedExports !== null && node.exportNames!.every((name) => acceptedExports.has(name))
-    node.isSelfAccepting = node.type === 'css' || acceptsSelf || acceptsEveryExport
-    moduleGraph.failed.delete(node)
-
-    const imported = new Set(node.ingredients)
-    const looksAhead = config.dev.preTransformRequests
-    for (const { syntax, module } of compiled.imports) {
-      if (!module) continue
-      imported.add(module as GraphNode)
-      if (looksAhead && syntax.type !== 'dynamic' && !module.compiled) this.lookAhead(module as GraphNode)
+  #lookAheadFrom({ imports }: CompiledModule): void {
+    if (!this.#environment.config.dev.preTransformRequests) return
+    for (const { syntax, module } of imports) {
+      if (module && !module.compiled && syntax.type !== 'dynamic') this.#lookAhead(module as GraphNode)
     }
-    const orphans = moduleGraph.setImports(node, imported)
-    if (orphans.length) void this.activity.idle().then(() => pruneOrphans(this.#environment, orphans))
-  }
-
-  /** The module keeps its edges, and gains those to the files that the fix may be made in. */
-  #recordFailure(node: GraphNode, error: RollupError, run: ModuleRun): void {
-    const graph = this.#environment.moduleGraph
-    this.#jobs.delete(node)
-    node.compiled = node.transformResult = null
-    if (error.code === NOT_FOUND && !node.importers.size && !node.importedModules.size) return graph.remove(node)
-    graph.failed.add(node)
-    const culprits = [error.loc?.file, error.id, ...(error.watchFiles ?? [])].filter((id) => typeof id === 'string')
-    const files = [...run.watchFiles, ...culprits.map(pathOf).filter(isAbsolute)]
-    for (const file of files) this.container.addWatchFile(file)
-    const ingredients = this.#nodesOf(files, node)
-    node.ingredients = new Set([...node.ingredients, ...ingredients])
-    graph.setImports(node, new Set([...node.importedModules, ...ingredients]))
-  }
-
-  #nodesOf(watchFiles: Iterable<string>, owner: GraphNode): Set<GraphNode> {
-    const graph = this.#environment.moduleGraph
-    const nodes = new Set<GraphNode>()
-    for (const name of watchFiles) {
-      const virtual = isAbsolute(name) ? undefined : graph.getModuleById(name)
-      const file = resolvePath(this.#root, pathOf(name))
-      if (virtual) nodes.add(virtual)
-      else if (file !== owner.file && !file.includes('\0')) nodes.add(graph.createFileOnlyEntry(file))
-      // The page may fetch it, as with an image that a stylesheet names.
-      if (this.#options.isForBrowser && !virtual && !file.includes('\0')) this.#gate.admit(file)
-    }
-    return nodes
   }
 
   /** The root is watched as a whole. */
+  #isWatched(file: string): boolean {
+    return file.startsWith(`${this.#root}/`) || this.#watched.has(file)
+  }
+
   #watch(file: string): void {
-    if (file.startsWith(`${this.#root}/`) || this.#watched.has(file) || this.#isClosed) return
+    if (this.#isWatched(file) || this.#isClosed || file.includes('\0')) return
     this.#watched.add(file)
-    if (isAbsolute(file) && !file.includes('\0') && !file.startsWith('/@')) this.#options.watcher?.add(file)
+    this.#options.watcher?.add(file)
   }
 
   async close(): Promise<void> {

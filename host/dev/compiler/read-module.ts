@@ -34,16 +34,19 @@ function readMap(link: string, file: string, gate: FileGate): ExistingRawSourceM
   }
 }
 
-/** Reads a module that no plugin loads, with the source map that its last line names. */
-export function readModule(file: string, gate: FileGate): MapHolder & { code: string } {
+/** Reads a module that no plugin loads. */
+export function readModule(file: string): string {
   if (!isAbsolute(file) || file.includes('\0')) throw notFound(file)
-  let code: string
   try {
-    code = readText(file)
+    return readText(file)
   } catch (error) {
     const isMissing = /^E(?:NOENT|ISDIR|NOTDIR|NAMETOOLONG)$/.test((error as NodeJS.ErrnoException).code ?? '')
     throw isMissing ? notFound(file) : error
   }
+}
+
+/** Takes the comment that names a source map off the code's last line, and gives that map in its place. */
+export function withLinkedMap(code: string, file: string, gate: FileGate): MapHolder & { code: string } {
   const lastLine = code.trimEnd().lastIndexOf('\n') + 1
   const comment = MAP_COMMENT.exec(code.slice(lastLine))
   if (!comment) return { code }

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
 import type { InputOptions, LoadResult, ModuleInfo, PluginContext, ResolvedId, SourceMapInput } from 'rollup'
 import { pathOf } from '../../../shared/ids.ts'
 import { once } from '../../../shared/lazy.ts'
@@ -37,6 +38,7 @@ export class Container implements EnvironmentPluginContainer {
   readonly #hooks = new Map<keyof Plugin, Hook[]>()
   readonly #ssr: boolean
   readonly #root: string
+  readonly #inBuildStart = new AsyncLocalStorage<true>()
   #hasStarted = false
 
   constructor(environment: DevEnvironment, host: ContainerHost) {
@@ -73,11 +75,18 @@ export class Container implements EnvironmentPluginContainer {
     }
   }
 
-  buildStart = once(async (): Promise<void> => {
+  #runBuildStart = once(async (): Promise<void> => {
     this.#hasStarted = true
     const options = { input: [], ...this.options, plugins: this.environment.plugins }
-    await callInParallel(this.#lifeHooks('buildStart', 'perEnvironmentStartEndDuringDev'), options)
+    const hooks = this.#lifeHooks('buildStart', 'perEnvironmentStartEndDuringDev')
+    // While it is enabled, the storage slows down every promise.
+    await this.#inBuildStart.run(true, () => callInParallel(hooks, options)).finally(() => this.#inBuildStart.disable())
   })
+
+  /** It runs the hooks once. A hook that asks for a module comes back here, and must not wait for itself. */
+  async buildStart(): Promise<void> {
+    if (!this.#inBuildStart.getStore()) await this.#runBuildStart()
+  }
 
   async resolveId(
     source: string,

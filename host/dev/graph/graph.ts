@@ -14,6 +14,9 @@ export interface GraphOptions {
   resolveUrl(url: string): Promise<{ id: string; meta?: object } | null>
 }
 
+/** Each new query, as in `import(`./a.js?v=${Date.now()}`)`, makes a module. Past this many, the oldest are forgotten. */
+const MAX_ENTRIES_WITH_QUERY = 5000
+
 /** The modules of one environment. A module has one node, whichever URLs lead to it. */
 export class Graph implements EnvironmentModuleGraph {
   readonly environment: string
@@ -22,6 +25,7 @@ export class Graph implements EnvironmentModuleGraph {
   readonly fileToModulesMap = new Map<string, Set<GraphNode>>()
   /** The modules whose last compilation failed. */
   readonly failed = new Set<GraphNode>()
+  readonly #entriesWithQuery = new Set<GraphNode>()
   readonly #options: GraphOptions
 
   constructor(options: GraphOptions) {
@@ -77,6 +81,19 @@ export class Graph implements EnvironmentModuleGraph {
     return node
   }
 
+  /** The node of a module that a request names, though nothing imports it. */
+  addEntry(id: string): GraphNode {
+    const node = this.ensureEntryFromId(id)
+    node.isEntry = true
+    if (node.id !== node.file) this.#entriesWithQuery.add(node)
+    if (this.#entriesWithQuery.size > MAX_ENTRIES_WITH_QUERY) {
+      const [oldest] = this.#entriesWithQuery
+      this.#entriesWithQuery.delete(oldest)
+      if (!oldest.importers.size) this.remove(oldest)
+    }
+    return node
+  }
+
   createFileOnlyEntry(rawFile: string): GraphNode {
     const file = normalizePath(rawFile)
     for (const node of this.fileToModulesMap.get(file) ?? []) if (node.type === 'asset') return node
@@ -93,6 +110,7 @@ export class Graph implements EnvironmentModuleGraph {
   remove(node: GraphNode): void {
     this.setImports(node, new Set())
     this.failed.delete(node)
+    this.#entriesWithQuery.delete(node)
     if (this.idToModuleMap.get(node.id) === node) this.idToModuleMap.delete(node.id)
     if (this.urlToModuleMap.get(node.url) === node) this.urlToModuleMap.delete(node.url)
     const siblings = this.fileToModulesMap.get(node.file)
@@ -128,6 +146,7 @@ export class Graph implements EnvironmentModuleGraph {
   }
 
   updateModuleTransformResult(node: GraphNode, result: TransformResult | null): void {
+    if (!result) this.invalidateModule(node)
     node.transformResult = result
   }
 
@@ -148,10 +167,10 @@ export class Graph implements EnvironmentModuleGraph {
     // A list and not recursion: a chain of imports can be longer than the stack.
     const waiting: [GraphNode, isSoft: boolean][] = [[start, softInvalidate]]
     for (const [node, isSoft] of waiting) {
-      const becomesHard = !isSoft && (node.compiled !== null || node === start)
+      const becomesHard = !isSoft && (node.job !== undefined || node === start)
       if (!isSoft) {
         node.compiled = null
-        node.revision++
+        node.job = undefined
       }
       if (seen.has(node) && !becomesHard) continue
       seen.add(node)

@@ -1,5 +1,6 @@
 import type { ModuleInfo } from 'rollup'
 import type { CompiledModule, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
+import type { Job } from '../compiler/compiler.ts'
 import { importedBindingsOf } from '../imports/bindings.ts'
 import { createModuleInfo } from './module-info.ts'
 
@@ -29,11 +30,13 @@ export class GraphNode implements EnvironmentModuleNode {
   ingredients = new Set<GraphNode>()
   /** It was asked for by its URL before anything imported it. */
   isEntry = false
+  /** Whether its code was last read from its file, and not given by a plugin. */
+  wasOnDisk = false
   /** The plugins' latest output. Unlike `compiled`, it is there before the imports are resolved. */
   code: string | null = null
   exportNames: string[] | null = null
-  /** It grows whenever the module has to be compiled again, which tells a compilation under way that it is stale. */
-  revision = 0
+  /** The compilation, finished or not. Invalidation drops it, which tells one under way that it is stale. */
+  job?: Job
   #info?: ModuleInfo
 
   constructor(identity: NodeIdentity) {

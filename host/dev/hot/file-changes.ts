@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { toPosix } from '../../../shared/paths.ts'
 import type { DevServer, FileEvent } from '../../../shared/types/dev-server.ts'
 import type { DevEnvironment } from '../environment.ts'
@@ -10,7 +11,7 @@ import { updateModules } from './update.ts'
 const EVENTS: Record<string, FileEvent> = { add: 'create', change: 'update', unlink: 'delete' }
 
 /** Turns the watcher's events into hot updates. Changes that arrive together are sent as one. It gives a way to stop. */
-export function followFileChanges(server: DevServer, isForRestart: (file: string) => boolean): () => Promise<void> {
+export function followFileChanges(server: DevServer, isForRestart: (file: string) => boolean): () => void {
   const environments = Object.values(server.environments) as DevEnvironment[]
   const { client } = server.environments
   const runHotHooks = createHotHooks(server)
@@ -48,6 +49,7 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
         for (const node of modules) updates.get(environment)!.modules.add(node)
       }
     }
+    if (isStopped) return
     for (const [environment, { file, modules }] of updates) {
       if (environment.takesUpdates) updateModules(environment, file, modules)
       else for (const node of modules) environment.moduleGraph.invalidateModule(node)
@@ -68,8 +70,16 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
     })
   }
 
-  return () => {
-    isStopped = true
-    return working
-  }
+  // A file that was deleted before the first scan reached it raises no event.
+  server.watcher.once('ready', () => {
+    const files = new Set(
+      environments.flatMap(({ moduleGraph }) =>
+        [...moduleGraph.idToModuleMap.values()].filter((node) => node.wasOnDisk).map((node) => node.file),
+      ),
+    )
+    for (const file of files) if (!existsSync(file)) server.watcher.emit('unlink', file)
+  })
+
+  // It does not wait for the hooks: one of them may be waiting for a restart.
+  return () => void (isStopped = true)
 }

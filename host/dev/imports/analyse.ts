@@ -48,12 +48,16 @@ export function lex(lexer: Lexer, module: Transformed): Lexed {
   }
 }
 
-const unresolved = (module: Transformed, source: string, offset: number): Error =>
-  problemAt(module, offset, {
+/** The resolve feature, if it is in use, knows the better remedy. */
+function unresolved({ environment }: Container, module: Transformed, source: string, offset: number): Error {
+  const explain = environment.plugins.find(({ name }) => name === 'web:resolve')?.api?.unresolved
+  const details = {
     code: 'UNRESOLVED_IMPORT',
-    cause: `Cannot resolve the import "${source}".`,
-    remedy: /^[./]/.test(source) ? 'Check the path, or create the file.' : 'Check the name, or install the package.',
-  })
+    cause: `Cannot find "${source}".`,
+    remedy: 'Correct the path, or add a plugin that resolves it.',
+  }
+  return explain?.(source, module.id) ?? problemAt(module, offset, details)
+}
 
 /** Finds what a module's imports lead to, and which updates it accepts. */
 export async function analyse(
@@ -93,7 +97,7 @@ export async function analyse(
       : container.resolveId(unwrapId(source), id, { attributes }))
     if (resolved) return resolved.external ? { syntax, external: resolved.id } : { syntax, module: nodeOf(resolved) }
     if (isIgnored || FOR_THE_PLATFORM.test(source)) return { syntax, external: source }
-    throw unresolved(module, source, isDynamic ? syntax.start : syntax.start - 1)
+    throw unresolved(container, module, source, isDynamic ? syntax.start : syntax.start - 1)
   }
 
   const metas: ImportMetaRef[] = []
@@ -115,7 +119,7 @@ export async function analyse(
   const accepted: AcceptedImport[] = []
   for (const { value, start, end } of hot.acceptedImports) {
     const resolved = await container.resolveId(value, id)
-    if (!resolved) throw unresolved(module, value, start)
+    if (!resolved) throw unresolved(container, module, value, start)
     accepted.push({ start, end, module: nodeOf(resolved) })
   }
   const getMap = once(() => maps.combine())

@@ -7,7 +7,7 @@ import { isRead } from '../../http/request.ts'
 import { send } from '../../http/send.ts'
 import { NOT_FOUND } from '../compiler/read-module.ts'
 import { importUrlOf } from '../imports/render.ts'
-import { withoutParameters, withParameter } from '../urls.ts'
+import { unwrapId, withoutParameters, withParameter } from '../urls.ts'
 import { requestedModule } from './module-request.ts'
 import { servedMap } from './served-map.ts'
 
@@ -15,6 +15,7 @@ export const IMMUTABLE = 'max-age=31536000, immutable'
 
 /** A script names its map by a URL, so that no map is made until DevTools is open. */
 const MAP_PARAMETER = 'source-map'
+const IS_MAP_PARAMETER = new RegExp(`^${MAP_PARAMETER}$`)
 
 export function wantsMaps({ config }: DevEnvironment, type: 'js' | 'css'): boolean {
   const { sourcemap } = config.dev
@@ -34,7 +35,7 @@ export function transformMiddleware(environment: DevEnvironment): NextHandleFunc
   const { moduleGraph, config } = environment
 
   async function answer(request: IncomingMessage, response: ServerResponse, requested: string): Promise<void> {
-    const url = withoutParameters(requested, /^source-map$/)
+    const url = withoutParameters(requested, IS_MAP_PARAMETER)
     const result = (await environment.transformRequest(url))!
     const node = await moduleGraph.ensureEntryFromUrl(url)
     const map = (): ReturnType<typeof servedMap> => servedMap(environment, node.file!, result.map)
@@ -55,8 +56,11 @@ export function transformMiddleware(environment: DevEnvironment): NextHandleFunc
   return function serveModules(request, response, next) {
     const url = isRead(request) && requestedModule(request)
     if (!url) return next()
-    answer(request, response, url).catch((error) =>
-      next(error?.code === NOT_FOUND && !error.plugin ? undefined : error),
-    )
+    answer(request, response, url).catch((error) => {
+      // The later middlewares may know the URL, unless it is one that a module imports.
+      const isNoModule =
+        error?.code === NOT_FOUND && !error.plugin && !moduleGraph.urlToModuleMap.get(unwrapId(url))?.importers.size
+      next(isNoModule ? undefined : error)
+    })
   }
 }

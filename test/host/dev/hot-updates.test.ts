@@ -148,12 +148,12 @@ describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
       'view.js': view(`log('v1')`),
     })
     project.write({ 'view.js': view(`import './missing.js'`) })
-    await expect.poll(() => overlayText(page)).toMatch(/view\.js:1:8: Cannot resolve/)
+    await expect.poll(() => overlayText(page)).toMatch(/view\.js:1:8: Cannot find/)
     await edit({ 'missing.js': `log('found')` }, ['found'])
     expect(await overlayText(page)).toBe('')
 
     project.write({ 'missing.js': null })
-    await expect.poll(() => overlayText(page)).toMatch(/Cannot resolve/)
+    await expect.poll(() => overlayText(page)).toMatch(/Cannot find/)
     await edit({ 'missing.js': `log('restored')` }, ['restored'])
 
     await edit({ 'view.js': view(`log('throws'); throw new Error('at run time')`) }, ['throws'])
