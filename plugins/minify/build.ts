@@ -1,26 +1,18 @@
-import type {
-  InputOptions,
-  InternalModuleFormat,
-  MinimalPluginContext,
-  NormalizedOutputOptions,
-  OutputOptions,
-  RenderedChunk,
-  SourceMapInput,
-} from 'rollup'
-import { applyEdits } from '../../shared/edits.ts'
+import type { MinimalPluginContext, SourceMapInput } from 'rollup'
 import { createPathFilter } from '../../shared/filter.ts'
 import { once } from '../../shared/lazy.ts'
 import { listTargets } from '../../shared/targets.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { restoreBanner } from './banner.ts'
 import { minifyWithEsbuild } from './esbuild.ts'
-import type { Job, Pass } from './job.ts'
+import { keepsWhitespace, type Job, type Pass } from './job.ts'
 import { lower, needsLowering } from './lower.ts'
 import type { MinifyOptions } from './options.ts'
-import { minifyWithOxc, oxcOptions } from './oxc.ts'
+import { minifyWithOxc } from './oxc.ts'
+import { withNativeMinifier, withNativeTarget } from './rolldown.ts'
 import { minifyWithTerser } from './terser.ts'
 
 const MINIFIERS = { oxc: minifyWithOxc, esbuild: minifyWithEsbuild, terser: minifyWithTerser }
-const ONLY_COMMENTS = /^(?:\s|\/\*[^]*?\*\/|\/\/.*)+$/
 const loadRemapping = once(async () => (await import('@jridgewell/remapping')).default)
 
 const isRolldown = (context: MinimalPluginContext): boolean => 'rolldownVersion' in context.meta
@@ -37,15 +29,10 @@ export function minifyBuild(options: MinifyOptions): Plugin {
   return {
     name: 'web:minify',
     options(input) {
-      if (!isRolldown(this) || !targets.length) return null
-      const { transform } = input as { transform?: object }
-      return { ...input, transform: { target: targets, ...transform } } as InputOptions
+      return isRolldown(this) ? withNativeTarget(input, targets) : null
     },
     outputOptions(output) {
-      if (!isRolldown(this) || !minifier || (output as { minify?: unknown }).minify !== undefined) return null
-      const format = formatOf(output)
-      // Rolldown's default would print the chunks again after another minifier.
-      return { ...output, minify: canBeNative && oxcOptions({ format, targets, options }) } as OutputOptions
+      return isRolldown(this) && minifier ? withNativeMinifier(output, canBeNative, { targets, options }) : null
     },
     renderChunk: {
       order: 'post',
@@ -60,26 +47,15 @@ export function minifyBuild(options: MinifyOptions): Plugin {
           options,
         }
         const passes = dropsCode || (!isRolldown(this) && needsLowering(code, targets)) ? await lower(code, job) : []
-        if (minifier) passes.push(await MINIFIERS[minifier](passes.at(-1)?.code ?? code, job))
+        // Outside Rolldown, oxc's minifier cannot keep pure annotations.
+        const chosen = minifier === 'oxc' && keepsWhitespace(job) ? 'esbuild' : minifier
+        if (chosen) passes.push(await MINIFIERS[chosen](passes.at(-1)?.code ?? code, job))
         if (!passes.length) return null
         passes.push(...(await restoreBanner(passes.at(-1)!.code, chunk, output)))
         return { code: passes.at(-1)!.code, map: job.sourcemap ? await joinMaps(passes) : { mappings: '' } }
       },
     },
   }
-}
-
-function formatOf({ format = 'es' }: OutputOptions): InternalModuleFormat {
-  const aliases: Record<string, InternalModuleFormat> = { esm: 'es', module: 'es', commonjs: 'cjs', systemjs: 'system' }
-  return aliases[format] ?? format
-}
-
-/** A comment that the config puts at the top of each chunk is meant to be there. */
-async function restoreBanner(code: string, chunk: RenderedChunk, output: NormalizedOutputOptions): Promise<Pass[]> {
-  const banner = (await output.banner(chunk)).trim()
-  if (!ONLY_COMMENTS.test(banner) || code.includes(banner)) return []
-  const at = /^#!.*\n/.exec(code)?.[0].length ?? 0
-  return [(await applyEdits(code, [{ start: at, end: at, text: `${banner}\n` }], Boolean(output.sourcemap)))!]
 }
 
 async function joinMaps(passes: Pass[]): Promise<SourceMapInput> {

@@ -32,8 +32,8 @@ async function transform(code: string, job: Job, own: TransformOptions): Promise
 }
 
 export function lowerWithEsbuild(code: string, job: Job): Promise<Pass> {
-  const { drop, pure } = job.options
-  return transform(code, job, { drop, pure, legalComments: 'inline' })
+  const { drop, pure, keepNames } = job.options
+  return transform(code, job, { drop, pure, keepNames, legalComments: 'inline' })
 }
 
 export function minifyWithEsbuild(code: string, job: Job): Promise<Pass> {

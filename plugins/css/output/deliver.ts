@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { bodyStart, type ImportSite } from '../../../shared/chunk-code.ts'
+import { bodyStart, chunkAt, type ImportSite } from '../../../shared/chunk-code.ts'
 import type { Edit } from '../../../shared/edits.ts'
 import { jsString } from '../../../shared/escape.ts'
 import { shortHash } from '../../../shared/hash.ts'
@@ -10,17 +10,21 @@ import { renderAsCode, type Writer } from './writer.ts'
 
 const insert = (at: number, text: string): Edit[] => (text ? [{ start: at, end: at, text }] : [])
 
-/** The first place where a statement runs after the chunks that this one imports. */
-function afterImports({ code, output: { format } }: Rendering, sites: ImportSite[]): number {
+function relativeSpecifier(host: string, fileName: string): string {
+  const way = posix.relative(posix.dirname(`/${host}`), `/${fileName}`)
+  return way.startsWith('../') ? way : `./${way}`
+}
+
+/** The place after the statements with which the bundler loads what a chunk imports. */
+function afterImports({ code, chunk, output: { format } }: Rendering, sites: ImportSite[]): number {
   const execute = format === 'system' && /\bexecute: \(?(?:async )?(?:function ?\(\)|\(\) =>) \{/.exec(code)
   if (execute) return execute.index + execute[0].length
-  // Only the first block: a chunk can end with a re-export, and its code can hold a `require` of the author's.
-  let end = bodyStart(code, format)
-  for (const site of sites) {
-    if (/[^\s;]/.test(code.slice(end, site.start).replace(/\/\/.*|\/\*[^]*?\*\/|^\w+ = __toESM\(.*/gm, ''))) break
-    end = Math.max(end, site.end)
-  }
-  return end
+  // The first for each import: a later `require` is the author's.
+  const waiting = new Set(chunk.imports)
+  const written = sites.filter(({ specifier }) =>
+    waiting.delete(chunkAt(chunk.fileName, specifier, chunk.imports) ?? specifier),
+  )
+  return written.at(-1)?.end ?? bodyStart(code, format)
 }
 
 /** Imports a chunk's stylesheets, so that the consumer's bundler meets them in cascade order. */
@@ -30,8 +34,7 @@ export function importEdits(rendering: Rendering, plan: Plan, sites: ImportSite[
   const statements = (runs: Run[]): string[] =>
     runs.flatMap((run) => {
       if (!plan.fileNames.has(run)) return []
-      const way = posix.relative(posix.dirname(`/${chunk.fileName}`), `/${plan.fileNames.get(run)}`)
-      const specifier = jsString(way.startsWith('../') ? way : `./${way}`)
+      const specifier = jsString(relativeSpecifier(chunk.fileName, plan.fileNames.get(run)!))
       return output.format === 'es' ? `import ${specifier};` : `require(${specifier});`
     })
   // A run that belongs ahead of an imported chunk's goes above the imports, with all that belongs ahead of it.
@@ -77,5 +80,9 @@ export async function injectEdits(
   if (!calls.length) return []
   // The chunk may have variables with the names of these globals.
   const code = `\n;(({ document, URL }) => {\nif (!document) return\n${INJECT}\n${calls.join('\n')}\n})(globalThis);\n`
-  return insert(afterImports(rendering, sites), code)
+  // An ES module's imports run first wherever they stand, and a re-export can be its last statement.
+  return insert(
+    rendering.output.format === 'es' ? bodyStart(rendering.code, 'es') : afterImports(rendering, sites),
+    code,
+  )
 }

@@ -8,6 +8,7 @@ import type { CssOutputOptions } from './options.ts'
 import type { Source } from './sheets.ts'
 
 const lightningcss = lazyRequire<typeof import('lightningcss')>('lightningcss')
+const sourcemapCodec = lazyRequire<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec')
 const loadEsbuild = once(() => import('esbuild'))
 const loadRemapping = once(async () => (await import('@jridgewell/remapping')).default)
 
@@ -54,7 +55,26 @@ function withLightningCss({ css, map }: MappedCss, browsers: string[], options: 
     minify: true,
     sourceMap: Boolean(map),
   })
-  return { css: result.code.toString(), map: result.map?.toString() }
+  const minified = result.code.toString()
+  const json = result.map?.toString()
+  return { css: minified, map: json && result.code.length > minified.length ? countCharacters(json, minified) : json }
+}
+
+/** Lightning CSS counts columns in bytes, and source maps count characters. */
+function countCharacters(json: string, css: string): string {
+  const map: EncodedSourceMap = JSON.parse(json)
+  const lines = css.split('\n')
+  const mappings = sourcemapCodec().decode(map.mappings)
+  mappings.forEach((segments, line) => {
+    const bytes = Buffer.from(lines[line] ?? '')
+    let [offset, column] = [0, 0]
+    for (const segment of segments) {
+      column += bytes.toString('utf8', offset, segment[0]).length
+      offset = segment[0]
+      segment[0] = column
+    }
+  })
+  return JSON.stringify({ ...map, mappings: sourcemapCodec().encode(mappings) })
 }
 
 async function withEsbuild({ css, map }: MappedCss, target: string[]): Promise<Minified> {

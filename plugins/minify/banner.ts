@@ -1,0 +1,18 @@
+import type { NormalizedOutputOptions, RenderedChunk } from 'rollup'
+import { applyEdits } from '../../shared/edits.ts'
+import type { Pass } from './job.ts'
+
+export const isOnlyComments = (text: string): boolean =>
+  /\S/.test(text) && !text.replace(/\/\*[^]*?\*\/|\/\/.*/g, '').trim()
+
+/** A comment that the config puts at the top of each chunk is meant to be there. */
+export async function restoreBanner(
+  code: string,
+  chunk: RenderedChunk,
+  output: NormalizedOutputOptions,
+): Promise<Pass[]> {
+  const banner = (await output.banner(chunk)).trim()
+  if (!isOnlyComments(banner) || code.includes(banner)) return []
+  const at = /^#!.*\n/.exec(code)?.[0].length ?? 0
+  return [(await applyEdits(code, [{ start: at, end: at, text: `${banner}\n` }], Boolean(output.sourcemap)))!]
+}

@@ -1,0 +1,30 @@
+import type { InputOptions, InternalModuleFormat, OutputOptions } from 'rollup'
+import { isOnlyComments } from './banner.ts'
+import type { Job } from './job.ts'
+import { oxcOptions } from './oxc.ts'
+
+type NativeInput = InputOptions & { transform?: object }
+type NativeOutput = OutputOptions & { minify?: unknown; keepNames?: boolean; postBanner?: unknown }
+
+const FORMAT_ALIASES: Record<string, InternalModuleFormat> = { esm: 'es', module: 'es', commonjs: 'cjs' }
+
+/** Has Rolldown lower each module. A target in its own options wins. */
+export const withNativeTarget = (input: NativeInput, targets: string[]): NativeInput | null =>
+  targets.length ? { ...input, transform: { target: targets, ...input.transform } } : null
+
+/** Turns Rolldown's minifier on, or else off, since by default it would print the chunks again after another one. */
+export function withNativeMinifier(
+  output: NativeOutput,
+  isOn: boolean,
+  job: Pick<Job, 'targets' | 'options'>,
+): NativeOutput | null {
+  if (output.minify !== undefined) return null
+  const { banner, postBanner, format = 'es', keepNames = job.options.keepNames } = output
+  const movesBanner = isOn && !postBanner && typeof banner === 'string' && isOnlyComments(banner)
+  return {
+    ...output,
+    ...(movesBanner && { banner: undefined, postBanner: banner }),
+    keepNames,
+    minify: isOn && oxcOptions({ ...job, format: FORMAT_ALIASES[format] ?? format }),
+  }
+}

@@ -1,0 +1,88 @@
+import { symlinkSync } from 'node:fs'
+import web, { build } from 'rollup-preset-web'
+import { describe, expect, test } from 'vitest'
+import { BUILD_MODES, buildApp, createApp } from '../../support/app.ts'
+import { bundle, watchBundle } from '../../support/bundle.ts'
+
+const MAIN = { 'main.js': 'console.log(1)' }
+const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
+
+const buildInto = (project, dir, options = {}) =>
+  bundle(project, {
+    plugins: [web({ root: project.root, logLevel: 'silent', ...options })],
+    output: { dir: project.path(dir) },
+  })
+
+describe.each(BUILD_MODES)('the output folder in %s', (mode) => {
+  test('loses what earlier builds left, and nothing else', async () => {
+    const project = createApp({
+      ...MAIN,
+      'public/robots.txt': 'new',
+      'precious/file.txt': 'mine',
+      'dist/robots.txt': 'old',
+      'dist/old/deep/chunk.js': '',
+      'dist/js': 'a file where a folder goes',
+      'dist/index.html/file': 'a folder where a file goes',
+      'dist/copied.txt': 'old',
+      'dist/.git/HEAD': 'ref',
+    })
+    symlinkSync(project.path('precious'), project.path('dist/link'), 'junction')
+    const copier = { name: 'copier', generateBundle: () => project.write({ 'dist/copied.txt': 'written again' }) }
+    await buildApp(project, { plugins: [copier], build: NAMED }, mode)
+    expect(project.list()).toEqual(['.git/HEAD', 'copied.txt', 'index.html', 'js/main.js', 'robots.txt'])
+    expect(['dist/old', 'dist/link', 'precious/file.txt'].map(project.exists)).toEqual([false, false, true])
+    expect(project.read('dist/robots.txt')).toBe('new')
+  })
+
+  test.each(['transform', 'renderChunk', 'generateBundle'])('stays as it was when %s fails', async (hook) => {
+    const project = createApp({ ...MAIN, 'dist/index.html': 'previous', 'dist/old.js': '' })
+    const failing = { name: 'failing', enforce: 'post', [hook]: () => Promise.reject(new Error('On purpose')) }
+    await expect(buildApp(project, { plugins: [failing] }, mode)).rejects.toThrow('On purpose')
+    expect([project.list(), project.read('dist/index.html')]).toEqual([['index.html', 'old.js'], 'previous'])
+  })
+})
+
+test('several outputs share a folder', async () => {
+  const project = createApp({ 'main.js': 'export default 1', 'dist/old.js': '' })
+  const lib = { entry: 'main.js', name: 'Kit', fileName: 'kit' }
+  await build({ root: project.root, configFile: false, logLevel: 'silent', build: { lib } })
+  expect(project.list()).toEqual(['kit.js', 'kit.umd.cjs'])
+})
+
+test('a folder outside the root is emptied only when asked', async () => {
+  const project = createApp({ ...MAIN, '../out/old.js': '', 'dist/old.js': '' })
+  symlinkSync(project.path('../out'), project.path('linked'), 'junction')
+  for (const dir of ['../out', 'linked']) {
+    const { warnings } = await buildInto(project, dir)
+    expect(warnings).toEqual([expect.stringContaining('lies outside the root, so earlier builds stay in it.')])
+  }
+  await buildInto(project, 'dist', { build: { emptyOutDir: false } })
+  expect(['../out/old.js', 'dist/old.js'].map(project.exists)).toEqual([true, true])
+  await buildInto(project, '../out', { build: { emptyOutDir: true } })
+  expect(project.exists('../out/old.js')).toBe(false)
+})
+
+test.each([
+  ['.', "is the project's root."],
+  ['..', "contains the project's root."],
+  ['self', "is the project's root."],
+  ['public', 'is the public folder.'],
+  ['src', 'holds this source file, which emptying it would delete.'],
+])('the output folder cannot be %s', async (dir, cause) => {
+  const project = createApp({ 'main.js': `import './src/a.js'`, 'src/a.js': 'console.log(1)', 'public/p.txt': '' })
+  symlinkSync(project.root, project.path('self'), 'junction')
+  const page = project.read('index.html')
+  await expect(buildInto(project, dir, { build: { emptyOutDir: true } })).rejects.toThrow(cause)
+  expect([project.read('index.html'), project.list('public'), project.list('src')]).toEqual([page, ['p.txt'], ['a.js']])
+})
+
+test('a watch rebuild removes the files that it replaces, unless it fails', async () => {
+  const project = createApp(MAIN)
+  const watcher = await watchBundle(project, { plugins: [web({ root: project.root, logLevel: 'silent' })] })
+  const first = project.list()
+  expect(await watcher.rebuild({ 'main.js': 'console.log(' })).toBeDefined()
+  expect(project.list()).toEqual(first)
+  await watcher.rebuild({ 'main.js': 'console.log(2)' })
+  expect(project.list()).toHaveLength(2)
+  expect(project.list()).not.toEqual(first)
+})
