@@ -1,7 +1,11 @@
+import { writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import type { NormalizedOutputOptions } from 'rollup'
 import { chunkNeeds } from '../../shared/chunk-needs.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
+import { outputKey } from '../../shared/output-key.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { describeBundle, type Described } from './entries.ts'
@@ -16,18 +20,36 @@ export interface ManifestOptions extends FileOptions {
   integrity?: boolean
 }
 
+type Entries = Map<string, unknown>
+
+const choose = (name: boolean | string, fallback: string): string | false => (name === true ? fallback : name)
+
+function serialize(parts: Iterable<Entries>): string {
+  const all = new Map([...parts].flatMap((entries) => [...entries]))
+  const sorted = [...all.keys()].sort().map((key) => [key, all.get(key)])
+  return `${JSON.stringify(Object.fromEntries(sorted), null, 2)}\n`
+}
+
 export function manifestBuild(options: ManifestOptions): Plugin {
-  const { fileName = true, ssrFileName = false, integrity = false } = options
+  const fileName = choose(options.fileName ?? true, '.vite/manifest.json')
+  const ssrFileName = choose(options.ssrFileName ?? false, '.vite/ssr-manifest.json')
+  const names = [fileName, ssrFileName].filter((name) => name !== false)
   const isIncluded = createPathFilter(options)
-  /** What the build's outputs have listed so far, by file, so that several outputs in one folder add up. */
-  const listed = new Map<string, object>()
+  /** By manifest file, what each output lists in it. Several outputs into one folder add up, and the later one wins. */
+  const listed = new Map<string, Map<string, Entries>>()
+  const pathOf = (output: NormalizedOutputOptions, name: string): string =>
+    resolvePath(output.dir ?? dirname(output.file ?? '.'), name)
   let plugins: readonly Plugin[] = []
 
   return {
     name: 'web:manifest',
     buildStart(input) {
       plugins = input.plugins
-      listed.clear()
+    },
+    renderStart(output) {
+      for (const path of names.map((name) => pathOf(output, name))) {
+        listed.set(path, (listed.get(path) ?? new Map()).set(outputKey(output), new Map()))
+      }
     },
     generateBundle: {
       order: 'post',
@@ -39,18 +61,21 @@ export function manifestBuild(options: ManifestOptions): Plugin {
           needsOf: (chunk) => chunkNeeds(plugins, output, chunk),
           isInput: (source) => Boolean(this.getModuleInfo(resolvePath(settings.root, source))?.isEntry),
         }
-        const write = (name: string, entries: [string, unknown][]): void => {
-          const file = `${output.dir ?? output.file}/${name}`
-          const own = entries.filter(([key]) => isIncluded(resolvePath(settings.root, key)))
-          const all = [...Object.entries(listed.get(file) ?? {}), ...own].sort(([a], [b]) => (a < b ? -1 : +(a > b)))
-          listed.set(file, Object.fromEntries(all))
-          this.emitFile({ type: 'asset', fileName: name, source: `${JSON.stringify(listed.get(file), null, 2)}\n` })
+        const emit = (name: string, entries: Entries): void => {
+          const own = new Map([...entries].filter(([key]) => isIncluded(resolvePath(settings.root, key))))
+          const parts = listed.get(pathOf(output, name))!.set(outputKey(output), own)
+          this.emitFile({ type: 'asset', fileName: name, source: serialize(parts.values()) })
         }
-        if (fileName)
-          write(fileName === true ? '.vite/manifest.json' : fileName, [...describeBundle(described, integrity)])
-        if (ssrFileName)
-          write(ssrFileName === true ? '.vite/ssr-manifest.json' : ssrFileName, [...describeModules(described)])
+        if (fileName) emit(fileName, describeBundle(described, options.integrity ?? false))
+        if (ssrFileName) emit(ssrFileName, describeModules(described))
       },
+    },
+    // Rollup writes outputs at the same time, so their copies of a shared manifest can cross.
+    writeBundle(output, bundle) {
+      for (const name of names.filter((each) => each in bundle)) {
+        const parts = listed.get(pathOf(output, name))!
+        if (parts.size > 1) writeFileSync(pathOf(output, name), serialize(parts.values()))
+      }
     },
   }
 }

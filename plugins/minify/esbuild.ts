@@ -15,8 +15,13 @@ async function transform(code: string, job: Job, own: TransformOptions): Promise
       sourcemap: job.sourcemap,
       charset: esbuildOptions?.charset ?? 'utf8',
       ...own,
-      // The bundler has settled how chunks load each other.
-      supported: { 'dynamic-import': true, 'import-meta': true, ...esbuildOptions?.supported },
+      // The bundler has settled how modules are loaded, and there is no older way to say it.
+      supported: {
+        'dynamic-import': true,
+        'import-meta': true,
+        'import-attributes': true,
+        ...esbuildOptions?.supported,
+      },
     })
   } catch (error) {
     const [first] = (error as TransformFailure).errors ?? []

@@ -9,9 +9,9 @@ const MODERN = new Map(
   [...listTargets(DEFAULT_TARGET), 'es2022', 'node18'].map(parseTarget).map(({ engine, version }) => [engine, version]),
 )
 
-/** Text that may be newer than ES2022: `using`, auto-accessors, decorators, import attributes and the flag `v`. */
+/** Text that may be newer than ES2022: `using`, auto-accessors, decorators and the flag `v`. */
 const NEWER_SYNTAX =
-  /\b(?:using [\w$]+ (?:=|of)|accessor [\w$#]+ ?[=;\n]|with: \{|["'] with \{)|(?:^|[=({] |export |default )[ \t]*@[\w$(]|\/[dgimsy]*v[dgimsy]*[.,;)\n]/m
+  /\b(?:using [\w$]+ (?:=|of)|accessor [\w$#]+ ?[=;\n])|(?:^|[=({] |export |default )[ \t]*@[\w$(]|\/[dgimsy]*v[dgimsy]*[.,;)\n]/m
 
 function isModern(target: string): boolean {
   const { engine, version } = parseTarget(target)

@@ -1,10 +1,10 @@
 import type { InputOptions, InternalModuleFormat, OutputOptions } from 'rollup'
 import { isOnlyComments } from './banner.ts'
-import type { Job } from './job.ts'
+import { keepsWhitespace, legalCommentsOf, type Job } from './job.ts'
 import { oxcOptions } from './oxc.ts'
 
 type NativeInput = InputOptions & { transform?: object }
-type NativeOutput = OutputOptions & { minify?: unknown; keepNames?: boolean; postBanner?: unknown }
+type NativeOutput = OutputOptions & { minify?: unknown; keepNames?: boolean; postBanner?: unknown; comments?: unknown }
 
 const FORMAT_ALIASES: Record<string, InternalModuleFormat> = { esm: 'es', module: 'es', commonjs: 'cjs' }
 
@@ -21,10 +21,17 @@ export function withNativeMinifier(
   if (output.minify !== undefined) return null
   const { banner, postBanner, format = 'es', keepNames = job.options.keepNames } = output
   const movesBanner = isOn && !postBanner && typeof banner === 'string' && isOnlyComments(banner)
+  const described = { ...job, format: FORMAT_ALIASES[format] ?? format }
+  const comments = {
+    legal: legalCommentsOf(job.options) !== 'none',
+    annotation: keepsWhitespace(described),
+    jsdoc: false,
+  }
   return {
     ...output,
+    ...(isOn && { comments: output.comments ?? comments }),
     ...(movesBanner && { banner: undefined, postBanner: banner }),
     keepNames,
-    minify: isOn && oxcOptions({ ...job, format: FORMAT_ALIASES[format] ?? format }),
+    minify: isOn && oxcOptions(described),
   }
 }

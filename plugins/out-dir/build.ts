@@ -1,5 +1,8 @@
+import { dirname } from 'node:path'
 import type { PluginContext } from 'rollup'
-import { isFile, isInside, resolvePath } from '../../shared/paths.ts'
+import { findPublicFile } from '../../shared/files/public-files.ts'
+import { outputKey } from '../../shared/output-key.ts'
+import { isInside, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { checkFolder, realPath, shouldEmpty, type Places } from './guard.ts'
 import { clearWay, listFiles, removeUntouched, type Listing } from './leftovers.ts'
@@ -15,20 +18,14 @@ export interface OutDirOptions extends Places {
   outputs: number
 }
 
-/** What one build has done so far. */
-interface Progress {
-  /** By output folder, the files that were there before and that no output has claimed. */
-  leftovers: Map<string, Listing>
-  claimed: Set<string>
-  started: number
-  written: number
-}
-
-const noProgress = (): Progress => ({ leftovers: new Map(), claimed: new Set(), started: 0, written: 0 })
-
 export function outDirBuild(options: OutDirOptions): Plugin {
-  let progress = noProgress()
+  /** By output folder, what was there before the build. */
+  const leftovers = new Map<string, Listing>()
+  /** By output, the files that it wrote last. */
+  const claims = new Map<string, string[]>()
   const warned = new Set<string>()
+  let unfinished = 0
+  let written = 0
 
   function listLeftovers(context: PluginContext, folder: string): Listing {
     const warn = (warning: Error): void => {
@@ -43,53 +40,55 @@ export function outDirBuild(options: OutDirOptions): Plugin {
 
   /** Only when every output is on disk, so that a build that fails takes nothing away. */
   function removeLeftovers(): void {
-    const { leftovers, claimed, started, written } = progress
-    if (written < started) return
+    if (unfinished || !written) return
+    const claimed = new Set([...claims.values()].flat())
     for (const [folder, listing] of leftovers) {
       const isPublic = (file: string): boolean =>
-        options.copiesPublicDir && Boolean(options.publicDir) && isFile(options.publicDir + file.slice(folder.length))
+        options.copiesPublicDir && Boolean(findPublicFile(file.slice(folder.length), options))
       removeUntouched(listing, (file) => claimed.has(file) || isPublic(file))
-      listing.clear()
     }
+    leftovers.clear()
+    written = 0
   }
 
   return {
     name: 'web:out-dir',
     buildStart() {
-      progress = noProgress()
+      unfinished = 0
+    },
+    buildEnd(error) {
+      if (error) written = 0
     },
     renderStart: {
       order: 'pre',
       sequential: true,
       handler({ dir }) {
-        progress.started++
+        unfinished++
         // With `output.file`, the folder is not the build's own.
-        const folder = dir === undefined ? undefined : realPath(dir)
-        if (folder && !progress.leftovers.has(folder)) progress.leftovers.set(folder, listLeftovers(this, folder))
+        const folder = dir && realPath(dir)
+        if (folder && !leftovers.has(folder)) leftovers.set(folder, listLeftovers(this, folder))
       },
     },
     generateBundle: {
       order: 'post',
       handler({ dir }, bundle, isWrite) {
-        if (!isWrite) progress.started--
-        else if (dir !== undefined) clearWay(realPath(dir), Object.keys(bundle), progress.leftovers.get(realPath(dir))!)
+        if (!isWrite) unfinished--
+        else if (dir) clearWay(realPath(dir), Object.keys(bundle), leftovers.get(realPath(dir))!)
       },
     },
     writeBundle: {
       order: 'pre',
       sequential: true,
-      handler({ dir, file }, bundle) {
-        const folder = realPath(dir ?? `${file}/..`)
-        for (const fileName of Object.keys(bundle)) progress.claimed.add(resolvePath(folder, fileName))
-        if (++progress.written >= options.outputs) removeLeftovers()
+      handler(output, bundle) {
+        const folder = realPath(output.dir ?? dirname(output.file!))
+        claims.set(
+          outputKey(output),
+          Object.keys(bundle).map((fileName) => resolvePath(folder, fileName)),
+        )
+        unfinished--
+        if (++written >= options.outputs) removeLeftovers()
       },
     },
-    closeBundle: {
-      order: 'pre',
-      sequential: true,
-      handler() {
-        if (progress.written) removeLeftovers()
-      },
-    },
+    closeBundle: { order: 'pre', sequential: true, handler: removeLeftovers },
   }
 }

@@ -51,6 +51,12 @@ export function joinIntoOneRun(graph: ChunkGraph, cascade: Cascade): Layout {
 
 const chunksKey = (sheet: Sheet): string => sheet.chunks.join('\n')
 
+/** It would change the meaning of every selector in its file. */
+const DEFAULT_NAMESPACE = /@namespace\s*(?:url\(|["'])/i
+
+const canShareFile = (a: Sheet, b: Sheet): boolean =>
+  chunksKey(a) === chunksKey(b) && !DEFAULT_NAMESPACE.test(a.style.css) && !DEFAULT_NAMESPACE.test(b.style.css)
+
 /** Joins two sheets if they are neighbours, the same way round, in every order that has either. */
 function groupSheets(orders: Sheet[][]): Map<Sheet, Run> {
   const before = new Map<Sheet, Sheet | undefined>()
@@ -67,7 +73,7 @@ function groupSheets(orders: Sheet[][]): Map<Sheet, Run> {
   const runOf = new Map<Sheet, Run>()
   for (const sheet of new Set(orders.flat())) {
     const previous = before.get(sheet)
-    const continues = previous && after.get(previous) === sheet && chunksKey(previous) === chunksKey(sheet)
+    const continues = previous && after.get(previous) === sheet && canShareFile(previous, sheet)
     const run = continues ? runOf.get(previous)! : []
     run.push(sheet)
     runOf.set(sheet, run)

@@ -1,4 +1,4 @@
-import type { PluginContext } from 'rollup'
+import type { PluginContext, RenderedChunk } from 'rollup'
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
 import { escapeRegExp } from '../../../shared/escape.ts'
 import { postOrder } from '../../../shared/post-order.ts'
@@ -19,6 +19,8 @@ export interface ModuleGraph {
   importsOf(id: string): readonly string[]
   styleOf(id: string): StyleMeta | undefined
   codeOf(id: string): string
+  /** Whether importing the module runs it even if none of its exports is used. */
+  hasEffects(id: string): boolean
 }
 
 /** Remembers what it reads, because on Rolldown each read crosses into native code. */
@@ -35,6 +37,7 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
     importsOf: (id) => read(id).imports,
     styleOf: (id) => read(id).style,
     codeOf: (id) => context.getModuleInfo(id)?.code ?? '',
+    hasEffects: (id) => context.getModuleInfo(id)?.moduleSideEffects !== false,
   }
 }
 
@@ -42,21 +45,38 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
 export function findSheets(graph: ChunkGraph, modules: ModuleGraph, inlinesNames: boolean): Map<string, Sheet> {
   const placed = new Set([...graph.chunks.values()].flatMap((chunk) => chunk.moduleIds))
   const isApplied = (id: string): boolean => modules.styleOf(id)?.use === 'apply'
+  // A module that left no code is in no chunk, but what it imports may still count.
+  const unplacedImports = (id: string): string[] => modules.importsOf(id).filter((other) => !placed.has(other))
+  const unplacedStyles = (id: string): string[] => unplacedImports(id).filter(isApplied)
+
+  /** `import './a.module.css'` uses no name, so it can only be there for the rules. */
+  function importedBare(starts: string[]): string[] {
+    const running = postOrder(starts, (id) => unplacedImports(id).filter(modules.hasEffects))
+    return running.flatMap((id) => unplacedStyles(id).filter((style) => hasBareImport(modules.codeOf(id), style)))
+  }
+
+  /** Rolldown copies some constants to where they are used, and then leaves their module out of the chunk. */
+  function withInlinedNames(starts: string[], chunk: RenderedChunk): string[] {
+    const candidates = postOrder(starts, unplacedImports).filter((id) => !placed.has(id) && isApplied(id))
+    if (!candidates.length) return []
+    const words = new Set(chunk.moduleIds.flatMap((id) => chunk.modules[id].code?.match(QUOTED_WORD) ?? []))
+    return candidates.filter((id) =>
+      modules
+        .codeOf(id)
+        .match(EXPORTED_NAME)
+        ?.some((name) => words.has(name)),
+    )
+  }
+
   const sheets = new Map<string, Sheet>()
-
   for (const [name, chunk] of graph.chunks) {
-    // Modules that left no code are in no chunk, but what they import may still count.
-    const reached = postOrder(chunk.moduleIds, (id) => modules.importsOf(id).filter((other) => !placed.has(other)))
-    let rendered: string | undefined
-    const showsNames = (id: string): boolean =>
-      mentionsName((rendered ??= chunk.moduleIds.map((own) => chunk.modules[own].code).join()), modules.codeOf(id))
-    const unplacedStyles = (id: string): string[] =>
-      modules.importsOf(id).filter((other) => !placed.has(other) && isApplied(other))
-
-    const used = reached.flatMap((id) => {
-      if (!isApplied(id)) return placed.has(id) ? unplacedStyles(id).filter(importedBare(modules.codeOf, id)) : []
-      return placed.has(id) || (inlinesNames && modules.styleOf(id)!.scoped && showsNames(id)) ? id : []
-    })
+    const { moduleIds, facadeModuleId } = chunk
+    const starts = facadeModuleId && !placed.has(facadeModuleId) ? [facadeModuleId, ...moduleIds] : moduleIds
+    const used = [
+      ...starts.filter(isApplied),
+      ...importedBare(starts),
+      ...(inlinesNames ? withInlinedNames(starts, chunk) : []),
+    ]
     // What a kept sheet composes from is kept with it.
     for (const id of postOrder(used, unplacedStyles)) {
       if (!sheets.has(id)) sheets.set(id, { id, style: modules.styleOf(id)!, chunks: [] })
@@ -66,16 +86,10 @@ export function findSheets(graph: ChunkGraph, modules: ModuleGraph, inlinesNames
   return sheets
 }
 
-/** `import './a.module.css'` uses no name, so it can only be there for the rules. */
-const importedBare =
-  (codeOf: ModuleGraph['codeOf'], importer: string) =>
-  (id: string): boolean => {
-    const fileName = id.slice(id.lastIndexOf('/') + 1)
-    return new RegExp(`\\bimport\\s*["'](?:[^"'\\n]*/)?${escapeRegExp(fileName)}["']`).test(codeOf(importer))
-  }
+const QUOTED_WORD = /(?<=["'`\s])[^"'`\s$]+(?=["'`\s$])/g
+const EXPORTED_NAME = /(?<== ?["`])[^"`\s$]+/g
 
-/** Rolldown copies some constants to where they are used, and then leaves their module out of the chunk. */
-const mentionsName = (rendered: string, moduleCode: string): boolean =>
-  [...moduleCode.matchAll(/=\s*["`]([^"`\s$]+)/g)].some(([, name]) =>
-    new RegExp(`["'\`\\s]${escapeRegExp(name)}["'\`\\s$]`).test(rendered),
-  )
+function hasBareImport(code: string, id: string): boolean {
+  const fileName = id.slice(id.lastIndexOf('/') + 1)
+  return new RegExp(`\\bimport\\s*["'](?:[^"'\\n]*/)?${escapeRegExp(fileName)}["']`).test(code)
+}

@@ -54,6 +54,22 @@ describe.each(['rollup', 'rolldown'])('on %s', (bundler) => {
     expect(code).not.toContain('longName')
   })
 
+  test('an app keeps no annotation, and its import attributes', async () => {
+    const source = `export { default } from 'data.json' with { type: 'json' }
+      export const made = /* @__PURE__ */ globalThis.make(globalThis.a?.b)`
+    const project = createProject({ 'main.js': source })
+    const output = bundler === 'rollup' ? { importAttributesKey: 'with' } : {}
+    await bundle(project, {
+      input: 'main.js',
+      bundler,
+      external: ['data.json'],
+      plugins: [minify({ target: 'es2019' })],
+      output,
+    })
+    expect(project.read('dist/main.js')).toMatch(/with ?\{type:.json.\}/)
+    expect(project.read('dist/main.js')).not.toContain('PURE')
+  })
+
   test('the default target lowers `using`, also without minifying', async () => {
     const source = `export const log = []\nfunction run() { using thing = { [Symbol.dispose]() { log.push('disposed') } }; log.push(typeof thing) }\nrun()`
     const { project, code } = await build(source, { minifier: false }, { bundler })

@@ -42,11 +42,21 @@ describe.each(BUILD_MODES)('the output folder in %s', (mode) => {
   })
 })
 
-test('several outputs share a folder', async () => {
+test.each(['rollup', 'rolldown'])('several outputs of %s share a folder', async (bundler) => {
   const project = createApp({ 'main.js': 'export default 1', 'dist/old.js': '' })
   const lib = { entry: 'main.js', name: 'Kit', fileName: 'kit' }
-  await build({ root: project.root, configFile: false, logLevel: 'silent', build: { lib } })
+  await build({ root: project.root, configFile: false, logLevel: 'silent', build: { lib, bundler } })
   expect(project.list()).toEqual(['kit.js', 'kit.umd.cjs'])
+})
+
+test.each(['rollup', 'rolldown'])('outputs that %s is asked for one by one keep each other', async (bundler) => {
+  const project = createApp({ ...MAIN, 'dist/old.js': '' })
+  const plugins = [web({ root: project.root, logLevel: 'silent', build: { manifest: 'm.json' } })]
+  const built = await (await import(bundler))[bundler]({ input: project.path('main.js'), plugins })
+  for (const format of ['es', 'cjs'])
+    await built.write({ dir: project.path('dist'), format, entryFileNames: `${format}.js` })
+  await built.close()
+  expect(project.list()).toEqual(['cjs.js', 'es.js', 'm.json'])
 })
 
 test('a folder outside the root is emptied only when asked', async () => {

@@ -94,7 +94,7 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
     const { read, files } = await buildCss(LIBRARY, {
       bundler,
       options: { css: 'import' },
-      output: { format, preserveModules: true, banner: '"use client";' },
+      output: { format, preserveModules: true, banner: '"use client";', sourcemap: true },
     })
     expect(files.filter((name) => name.endsWith('.css'))).toEqual(['button-module.css', 'reset.css', 'theme.css'])
     const reached = (name) => (name.endsWith('.css') ? [name] : importsOf(read(name)).flatMap(reached))

@@ -38,6 +38,23 @@ describe.each(BUNDLERS)('stylesheet files on %s', (bundler) => {
     expect(read('main.js') + read('other.js')).not.toMatch(/\bimport ?['"(]/)
   })
 
+  test('keep a CSS module that is imported for its rules alone, if its importer runs', async () => {
+    const { files, read } = await buildCss(
+      {
+        'a.module.css': ':global(.a) { z-index: 1 }',
+        'b.module.css': ':global(.b) { z-index: 1 }',
+        'svg.css': '@namespace url(http://www.w3.org/2000/svg); a { z-index: 1 }',
+        'styles.js': `import './a.module.css'`,
+        'unused.js': `import './b.module.css'; export const unused = 1`,
+        'main.js': `import './styles.js'; import { unused } from './unused.js'; import './svg.css'`,
+      },
+      { bundler, treeshake: { moduleSideEffects: (id) => !id.endsWith('unused.js') } },
+    )
+    // A default namespace gets a file of its own, or it would apply to the other sheets.
+    expect(files).toEqual(['main.css', 'main.js', 'main2.css'])
+    expect(read('main.css')).toBe('.a{z-index:1}\n')
+  })
+
   test('can be one in all, with the rules that must lead at its top', async () => {
     const { files, read } = await buildCss(
       {
