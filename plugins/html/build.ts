@@ -56,8 +56,9 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       listed = listedPages(options, input)
       return listed.size ? { ...input, input: withPages(input.input, listed) } : null
     },
-    buildStart({ plugins }) {
-      build = { options, plugins, modules, settings: resolveFileSettings(options, plugins) }
+    buildStart({ plugins, input }) {
+      const hasOneEntry = Object.keys(input).length === 1
+      build = { options, plugins, hasOneEntry, modules, settings: resolveFileSettings(options, plugins) }
       modules.clear()
       pages.clear()
     },

@@ -20,6 +20,7 @@ export interface Build {
   options: HtmlPluginOptions
   settings: FileSettings
   plugins: readonly Plugin[]
+  hasOneEntry: boolean
   /** The code of inline scripts and styles, by id. */
   modules: Map<string, string>
 }
@@ -64,7 +65,7 @@ export async function analysePage(
   html: string,
 ): Promise<{ page: Page; code: string }> {
   const reader = await createReader(context, build, file, html)
-  const groups = await findScriptRuns(reader)
+  const groups = await findScriptRuns(reader, build.hasOneEntry)
   const styles = await findStyles(reader)
   const bundled = [...groups, ...Object.values(styles)].flat().map(({ element }) => element)
   const files = await findFiles(reader, new Set(bundled))

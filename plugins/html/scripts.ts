@@ -16,20 +16,20 @@ const isDeferred = (element: PageElement): boolean =>
   !element.attributes.has('async') &&
   (isModuleScript(element) || (element.attributes.has('defer') && element.attributes.has('src')))
 
-/** The page's module scripts, grouped so that bundling a group changes nothing about when each script runs. */
-export async function findScriptRuns(reader: PageReader): Promise<Script[][]> {
-  const bundled = new Set(reader.elements.filter((element) => isModuleScript(element) && !element.isForeign))
-  const runs: Script[][] = []
-  let open: Script[] | undefined
-  for (const element of reader.parsed.elements) {
-    const id = bundled.has(element) ? await findModule(reader, element) : undefined
-    if (!isDeferred(element)) {
-      if (id) runs.push([{ element, id }])
-    } else if (!id) open = undefined
-    else if (open) open.push({ element, id })
-    else runs.push((open = [{ element, id }]))
+/**
+ * The page's module scripts: as one group if one chunk can run them in their order, else each on its own. That takes
+ * the build's only entry, because code that two entries share moves to a chunk which runs ahead of both.
+ */
+export async function findScriptRuns(reader: PageReader, isOnlyEntry: boolean): Promise<Script[][]> {
+  const scripts: Script[] = []
+  for (const element of reader.elements) {
+    const id = isModuleScript(element) && !element.isForeign ? await findModule(reader, element) : undefined
+    if (id) scripts.push({ element, id })
   }
-  return runs
+  const deferred = reader.parsed.elements.filter(isDeferred)
+  const first = deferred.indexOf(scripts[0]?.element)
+  const followEachOther = first >= 0 && scripts.every(({ element }, index) => element === deferred[first + index])
+  return isOnlyEntry && followEachOther ? [scripts] : scripts.map((script) => [script])
 }
 
 async function findModule(reader: PageReader, element: PageElement): Promise<string | undefined> {

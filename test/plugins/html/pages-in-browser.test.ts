@@ -100,6 +100,18 @@ describe.each(MODES)('a page (%s)', (mode) => {
     ])
   })
 
+  it('runs its own script ahead of one that it shares with another page', async () => {
+    const result = await runApp(mode, {
+      options: { html: { pages: '*.html' } },
+      files: {
+        'index.html': htmlPage(`<script type="module">globalThis.settings = 'set'</script>`),
+        'other.html': htmlPage(),
+        'main.js': `globalThis.result = globalThis.settings ?? 'too early'`,
+      },
+    })
+    expect(result).toBe('set')
+  })
+
   it('keeps the cascade of its links, styles and scripts', async () => {
     const rules = (rank, ...names) => `${names.map((name) => `.${name}`).join(',')} { z-index: ${rank} }`
     const head = `<link rel="stylesheet" href="first.scss">
