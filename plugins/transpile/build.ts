@@ -12,8 +12,8 @@ import { compileWithEsbuild, needsEsbuild } from './with-esbuild.ts'
 import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from './with-oxc.ts'
 
 const TYPESCRIPT_OR_JSX = extensionPattern(['[cm]?ts', '[jt]sx'])
-/** Syntax that other features look for, and so must see as plain JavaScript; and decorators, which Rolldown keeps. */
-const READ_BY_OTHERS = /import\.meta|\bimport\s*\(|\bwith\s*\{|Stream\b|(?:^|\n)[ \t]*(?:export\s+)?@[\w$(]/
+/** What other features look for, and so must see as plain JavaScript; and classes, which Rolldown compiles differently. */
+const READ_BY_OTHERS = /import\.meta|\bimport\s*\(|\bwith\s*\{|Stream\b|\bclass[\s{]/
 
 export const createTsconfigs = ({ tsconfig, root }: TranspileOptions): Tsconfigs =>
   new Tsconfigs(tsconfig && resolvePath(root ?? '.', tsconfig))

@@ -46,7 +46,8 @@ describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
       fileName: (format, name) => `${name}.${format === 'es' ? 'mjs' : 'cjs'}`,
     })
     expect(project.list().filter((name) => !name.startsWith('shared-'))).toEqual(['a.cjs', 'a.mjs', 'b.cjs', 'b.mjs'])
-    expect((await importBuilt(project, 'dist/a.mjs')).shared).toBe((await importBuilt(project, 'dist/b.mjs')).shared)
+    const require = createRequire(project.path('dist/x'))
+    expect(require('./a.cjs').shared).toBe(require('./b.cjs').shared)
   })
 
   test('preserveModules keeps one file a module', async () => {
