@@ -48,7 +48,11 @@ function remedyFor(source: string, importer: string | undefined, resolver: Resol
   if (!BARE_SPECIFIER.test(path)) return 'Add the plugin that provides it, or list it in `external`.'
   if (/^[@~$]\//.test(path)) return 'Add its prefix to `resolve.alias`, or to "paths" in tsconfig.json.'
   const name = packageNameOf(path)
-  if (/not (?:exported|defined)/.test(resolver.explain(path, importer) ?? '')) {
+  const reason = resolver.explain(path, importer) ?? ''
+  if (/^JSONError|UTF-8/i.test(reason)) {
+    return `The package.json of "${name}", or one above the importer, is not valid JSON in UTF-8. Correct it, or install the package again.`
+  }
+  if (/not (?:exported|defined)/.test(reason)) {
     return `The "exports" of "${name}" do not offer it under the conditions ${conditions.join(', ')}. Import a path that they list.`
   }
   if (resolver.resolve(`${name}/package.json`, importer, { inline: true })) {

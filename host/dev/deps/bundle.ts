@@ -55,7 +55,7 @@ function buildOptions(project: Project, name: string, dependencies: Dependency[]
   return {
     platform: runsInNode ? 'node' : 'browser',
     target: 'esnext',
-    sourcemap: true,
+    sourcemap: 'external',
     charset: 'utf8',
     legalComments: 'none',
     logLevel: 'silent',

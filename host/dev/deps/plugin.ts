@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import type { ExistingRawSourceMap } from 'rollup'
 import type { PreBundledMeta } from '../../../plugins/resolve/commonjs/importers.ts'
 import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
 import { escapeRegExp, jsString } from '../../../shared/escape.ts'
 import { devPath } from '../../../shared/files/dev-url.ts'
-import { isFile, isInNodeModules } from '../../../shared/paths.ts'
+import { isFile, isInNodeModules, resolvePath } from '../../../shared/paths.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
+import { decodePath } from '../../../shared/urls.ts'
 import type { Dependency } from './layer.ts'
 import type { Optimizer } from './optimizer.ts'
 import { packageOfFile, type Project } from './project.ts'
@@ -23,6 +26,12 @@ const mixGuard = (key: string, generation: string): string =>
   `for (const type of ["error", "unhandledrejection"]) page.addEventListener(type, (event) => event.preventDefault());` +
   `page.location.reload(); throw new page.Error("The dependencies were bundled again, so the page reloads.")` +
   `})(globalThis, globalThis.Symbol.for(${jsString(key)}));`
+
+function mapOf(file: string): ExistingRawSourceMap | undefined {
+  if (!isFile(`${file}.map`)) return undefined
+  const map: ExistingRawSourceMap = JSON.parse(readFileSync(`${file}.map`, 'utf8'))
+  return { ...map, sources: map.sources.map((source) => resolvePath(dirname(file), decodePath(source ?? ''))) }
+}
 
 /** Sends imports of dependencies to their bundles. */
 export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer): Plugin {
@@ -75,7 +84,13 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         for (const { name } of layers) generations.set(name, layers[0].name)
         const layer = id.split('/').at(-2)!
         const guard = config.consumer === 'client' ? mixGuard(key, generations.get(layer) ?? layer) : ''
-        return guard + readFileSync(id, 'utf8').replace(/^#!/, '//')
+        return {
+          code: guard + readFileSync(id, 'utf8').replace(/^#!/, '//'),
+          // It is large, and read only if DevTools asks.
+          get map() {
+            return mapOf(id)
+          },
+        }
       },
     },
   }

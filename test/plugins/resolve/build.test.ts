@@ -191,11 +191,13 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       'closed/x',
       'Cannot find "closed/x".\nThe "exports" of "closed" do not offer it under the conditions module, browser, production.',
     ],
+    ['damaged', 'Cannot find "damaged".\nThe package.json of "damaged", or one above the importer, is not valid JSON'],
     ['old', 'Cannot find "old".\nAn alias turns it into "./new", which is not there.'],
     ['node:fs', '"node:fs" is built into Node, and browsers do not have it.\nKeep this code on the server'],
   ])('stops at an import of %s', async (specifier, message) => {
     const project = createProject({
       ...installed('closed', { exports: './index.js' }, { 'index.js': '', 'x.js': '' }),
+      'node_modules/damaged/package.json': '{ "name": "damaged", }',
       'utils.js': '',
       'main.js': `\nimport { x } from '${specifier}'\nx()`,
     })

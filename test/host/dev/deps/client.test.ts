@@ -125,7 +125,9 @@ test('a package that cannot be bundled is named, and one that nothing imports do
   const { server } = await startDev(project, { server: { preTransformRequests: false } })
   const { client } = server.environments
   const { id } = await client.pluginContainer.resolveId('fine', project.path('main.js'))
-  expect(await client.pluginContainer.load(id)).toContain('export')
+  const { code, map } = await client.pluginContainer.load(id)
+  expect(code).toContain('export')
+  expect(map.sources).toEqual([project.path('node_modules/fine/index.js')])
   await expect(client.transformRequest('/lazy.js')).rejects.toThrow(
     /broken\/index.js:1:18: Pre-bundling failed: .*JSX.*\nIf the code needs the project's plugins, add "broken" to `optimizeDeps.exclude`./,
   )
@@ -135,7 +137,7 @@ test('serves on when the cache is deleted', async () => {
   const project = createApp({ ...SHARING, 'main.js': `import 'early'` })
   const { pluginContainer } = (await startDev(project)).server.environments.client
   const { id } = await pluginContainer.resolveId('early', project.path('main.js'))
-  const before = await pluginContainer.load(id)
+  const before = { ...(await pluginContainer.load(id)) }
   project.write({ 'node_modules/.rollup-web': null })
   expect(await pluginContainer.load(id)).toEqual(before)
 })
