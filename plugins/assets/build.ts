@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { problem } from '../../shared/errors.ts'
+import { outputFolder } from '../../shared/files/output-url.ts'
 import { isLfsPointer } from '../../shared/files/read.ts'
 import { createFileReferences } from '../../shared/files/references.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -8,7 +9,7 @@ import { isInside } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { assetHooks } from './hooks.ts'
 import type { AssetsOptions } from './options.ts'
-import { copyPublicFolder, outputFolder } from './public-folder.ts'
+import { copyPublicFolder } from './public-folder.ts'
 import { createReachTest, removeEmptyEntries } from './unused.ts'
 
 const lfsPointer = (file: string): Error =>

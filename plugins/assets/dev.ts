@@ -1,12 +1,11 @@
 import { jsString } from '../../shared/escape.ts'
-import { devUrl, devUrlOfPath } from '../../shared/files/dev-url.ts'
+import { devUrlOfUse } from '../../shared/files/dev-url.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
 import { assertFileExists } from '../../shared/files/read.ts'
 import type { FileUse } from '../../shared/files/references.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { trackGlobsInDev } from '../../shared/glob-tracking.ts'
 import { handlerOf } from '../../shared/hooks.ts'
-import { relativePath } from '../../shared/paths.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
 import { assetHooks } from './hooks.ts'
 import type { UrlWriter } from './new-url.ts'
@@ -23,8 +22,7 @@ export function assetsDev(options: AssetsOptions = {}): Plugin {
     assertFileExists(file)
     const { dataUrl } = inline ? await prepareFile(file, settings, true) : {}
     if (dataUrl) return dataUrl
-    const { publicDir, root } = settings
-    const url = isPublic ? devUrlOfPath(relativePath(publicDir || root, file), settings) : devUrl(file, settings)
+    const url = devUrlOfUse({ file, isPublic }, settings)
     const time = editedAt.get(file)
     editedAt.set(file, time)
     return url + (time ? `?t=${time}${suffix.replace(/^\?/, '&')}` : suffix)

@@ -2,19 +2,19 @@ import type { PluginContext } from 'rollup'
 import { applyEdits } from '../../shared/edits.ts'
 import { findFeature } from '../../shared/feature.ts'
 import { resolveWithQuery } from '../../shared/files/locate.ts'
-import { findPublicFile } from '../../shared/files/public-files.ts'
+import { resolvePublicImport } from '../../shared/files/public-files.ts'
 import type { FileUse } from '../../shared/files/references.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { URL_CALL_HINT } from '../../shared/files/url-calls.ts'
 import { createPathFilter } from '../../shared/filter.ts'
-import { addParameter, CSS_ID, FOREIGN_REQUEST, hasParameter, splitId } from '../../shared/ids.ts'
+import { CSS_ID, FOREIGN_REQUEST, hasParameter, splitId } from '../../shared/ids.ts'
 import { attributePattern, attributesToQueries } from '../../shared/import-attributes.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { contentsCode } from './contents.ts'
 import { assetIdPatterns, createAssetTest } from './file-types.ts'
 import { rewriteUrlCalls, type UrlWriter } from './new-url.ts'
 import type { AssetsOptions } from './options.ts'
-import { ASSET_QUERY, PUBLIC_PARAMETER, readRequest } from './request.ts'
+import { ASSET_QUERY, readRequest } from './request.ts'
 
 const TYPE_ATTRIBUTE = attributePattern('bytes', 'text')
 
@@ -38,13 +38,6 @@ export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin
   const isHandled = createPathFilter(options)
   const filter = { id: [ASSET_QUERY, ...assetIdPatterns(options.assetsInclude)] }
 
-  function resolvePublicFile(source: string): string | undefined {
-    if (!settings.publicDir || !source.startsWith('/')) return undefined
-    const { path, query, fragment } = splitId(settings.publicDir + source)
-    const file = findPublicFile(path.slice(settings.publicDir.length), settings)
-    return file && addParameter(file + query + fragment, PUBLIC_PARAMETER)
-  }
-
   /** A stylesheet's `?url` is the URL of its compiled form, if there is a plugin to compile it. */
   const isCompiled = (context: PluginContext, id: string): boolean =>
     CSS_ID.test(id) && hasParameter(splitId(id).query, 'url') && Boolean(findFeature(host.plugins(context), 'css'))
@@ -53,7 +46,7 @@ export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin
     resolveId: {
       filter,
       handler(source, importer) {
-        return resolvePublicFile(source) ?? resolveWithQuery(this, source, importer, settings.root)
+        return resolvePublicImport(source, settings) ?? resolveWithQuery(this, source, importer, settings.root)
       },
     },
     load: {

@@ -2,10 +2,8 @@ import { constants, readdirSync, realpathSync, statSync } from 'node:fs'
 import { copyFile, mkdir } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
-import { isInside, resolvePath } from '../../shared/paths.ts'
-
-export const outputFolder = (output: NormalizedOutputOptions): string =>
-  resolvePath(output.dir ?? dirname(output.file ?? '.'))
+import { outputFolder } from '../../shared/files/output-url.ts'
+import { isInside } from '../../shared/paths.ts'
 
 /** The names of the files below a folder. Links are followed, apart from those that lead back up or nowhere. */
 function listFiles(folder: string, parents: string[] = []): string[] {

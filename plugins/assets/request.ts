@@ -1,9 +1,7 @@
 import { isAbsolute } from 'node:path'
+import { PUBLIC_PARAMETER } from '../../shared/files/public-files.ts'
 import type { FileUse } from '../../shared/files/references.ts'
 import { CSS_ID, hasParameter, parameterPattern, SCRIPT_ID, splitId } from '../../shared/ids.ts'
-
-/** Marks the id of a public file that was imported by its root path. */
-export const PUBLIC_PARAMETER = 'public'
 
 export const ASSET_QUERY: RegExp = parameterPattern('url', 'raw', 'bytes', 'inline', 'no-inline')
 const WORKER_QUERY = parameterPattern('worker', 'sharedworker', 'commonjs-[a-z-]+')

@@ -1,5 +1,6 @@
 import { isInside, relativePath, toPosix } from '../paths.ts'
 import { encodePath, isRelativeBase, joinUrl } from '../urls.ts'
+import type { FileUse } from './references.ts'
 import type { FileSettings } from './settings.ts'
 
 export const FS_PREFIX = '/@fs/'
@@ -15,3 +16,7 @@ export const devUrlOfPath = (path: string, { base, origin }: Pick<FileSettings, 
 /** The URL that fetches a file from the dev server. */
 export const devUrl = (file: string, settings: Pick<FileSettings, 'root' | 'base' | 'origin'>): string =>
   devUrlOfPath(devPath(file, settings.root), settings)
+
+/** The same for a file that may lie in the public folder, which is served from the top. */
+export const devUrlOfUse = ({ file, isPublic }: FileUse, settings: FileSettings): string =>
+  isPublic && settings.publicDir ? devUrlOfPath(relativePath(settings.publicDir, file), settings) : devUrl(file, settings)

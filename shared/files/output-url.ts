@@ -1,5 +1,7 @@
-import { posix } from 'node:path'
+import { dirname, posix } from 'node:path'
+import type { NormalizedOutputOptions } from 'rollup'
 import { problem } from '../errors.ts'
+import { resolvePath } from '../paths.ts'
 import { encodePath, isRelativeBase, joinUrl } from '../urls.ts'
 import type { FileSettings } from './settings.ts'
 
@@ -45,3 +47,6 @@ export function staticOutputUrl(reference: OutputReference, settings: FileSettin
     remedy: 'Return { runtime } only when hostType is "js".',
   })
 }
+
+export const outputFolder = (output: NormalizedOutputOptions): string =>
+  resolvePath(output.dir ?? dirname(output.file ?? '.'))

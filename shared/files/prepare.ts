@@ -28,8 +28,10 @@ export async function prepareFile(file: string, settings: FileSettings, inline?:
 /** Browsers do not navigate to a data URL, and a manifest's relative URLs need a real one to start from. */
 const NEEDS_OWN_URL = /\.(?:html?|webmanifest)$/i
 
-function isBelowLimit(file: string, content: Buffer, { inlineLimit, library }: FileSettings): boolean {
-  if (library || NEEDS_OWN_URL.test(file)) return false
+function isBelowLimit(file: string, content: Buffer, { inlineLimit, library, worker }: FileSettings): boolean {
+  if (NEEDS_OWN_URL.test(file)) return false
+  // The consumer's bundler follows only URLs that start from `import.meta.url`.
+  if (library) return Boolean(worker?.lacksImportMeta)
   const limit = (typeof inlineLimit === 'function' ? inlineLimit(file, content) : inlineLimit) ?? DEFAULT_INLINE_LIMIT
   return typeof limit === 'boolean' ? limit : content.length < limit
 }

@@ -6,6 +6,11 @@ import type { PluginOption } from '../types/plugin.ts'
 export interface WorkerOptions {
   /** The output format. Default: `'iife'`. */
   format?: 'es' | 'iife'
+  /**
+   * Build module workers as chunks of the main build, so that shared code is in the output once. Default: on with
+   * `format: 'es'`, unless the workers have plugins or options of their own, or the output cannot be split that way.
+   */
+  shareChunks?: boolean
   /** Gives fresh plugins for each worker's build. */
   plugins?: () => PluginOption[]
   /** Bundler options for each worker's build. */
@@ -16,6 +21,7 @@ export interface WorkerOptions {
 
 export const WORKER_RULES: RulesFor<WorkerOptions> = {
   format: "'es'|'iife'",
+  shareChunks: 'boolean',
   plugins: 'function',
   rollupOptions: 'object',
   rolldownOptions: 'object',

@@ -1,3 +1,17 @@
+import { toArray } from '../../../shared/objects.ts'
+import { streams } from '../../streams/index.ts'
 import type { Stage } from '../stage.ts'
 
-export const streamsStage: Stage = () => ({})
+/** The first versions with top-level await. */
+const TOP_LEVEL_AWAIT: Record<string, number> = { es: 2022, chrome: 89, edge: 89, firefox: 89, safari: 15, ios: 15, opera: 75 }
+
+function lacksTopLevelAwait(target: string): boolean {
+  const [, name, version] = /^([a-z]+)([\d.]+)/i.exec(target) ?? []
+  return target === 'modules' || Number.parseFloat(version) < TOP_LEVEL_AWAIT[name?.toLowerCase()]
+}
+
+export const streamsStage: Stage = ({ config, files }) => {
+  if (!config.streams) return {}
+  const inline = Boolean(config.build.lib) || toArray(config.build.target || []).some(lacksTopLevelAwait)
+  return { late: [streams({ ...files, inline })] }
+}

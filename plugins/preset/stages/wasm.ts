@@ -1,3 +1,4 @@
+import { wasm } from '../../wasm/index.ts'
 import type { Stage } from '../stage.ts'
 
-export const wasmStage: Stage = () => ({})
+export const wasmStage: Stage = ({ files }) => ({ early: [wasm(files)] })

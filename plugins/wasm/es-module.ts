@@ -1,0 +1,84 @@
+import type { PluginContext } from 'rollup'
+import { problem } from '../../shared/errors.ts'
+import { jsString } from '../../shared/escape.ts'
+import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
+import { isIdentifierName } from '../../shared/syntax.ts'
+
+/** Code that gives a file's bytes or URL. */
+export interface WasmSource {
+  code: string
+  /** It gives bytes. */
+  isInline: boolean
+}
+
+/** Chromium compiles no more than this synchronously in a page. */
+const MOST_SYNCHRONOUS_BYTES = 8 * 2 ** 20
+
+/** Engines supply these imports themselves, when asked to. */
+const BUILTIN_MODULES = ['wasm:js-string', 'wasm:js/string-constants']
+const COMPILE_OPTIONS = '{ builtins: ["js-string"], importedStringConstants: "wasm:js/string-constants" }'
+
+const exportName = (name: string): string => (isIdentifierName(name) ? name : jsString(name))
+
+async function compile(file: string, content: Buffer): Promise<WebAssembly.Module> {
+  try {
+    return await WebAssembly.compile(content as Uint8Array<ArrayBuffer>)
+  } catch (error) {
+    throw problem({
+      code: 'WASM_INVALID',
+      file,
+      cause: `Node cannot read this WebAssembly file: ${(error as Error).message.replace(/^WebAssembly\.compile\(\): /, '')}.`,
+      remedy: 'Rebuild the file, or import it with ?init if it uses features that this version of Node lacks.',
+    })
+  }
+}
+
+/** The import statements for what the file needs, and its import object. */
+async function linkImports(
+  context: PluginContext,
+  file: string,
+  module: WebAssembly.Module,
+): Promise<{ statements: string[]; importObject: string }> {
+  const needed = WebAssembly.Module.imports(module).filter((each) => !BUILTIN_MODULES.includes(each.module))
+  const statements: string[] = []
+  const members: string[] = []
+  for (const from of new Set(needed.map((each) => each.module))) {
+    if (!(await context.resolve(from, file))) {
+      throw problem({
+        code: 'WASM_UNRESOLVED_IMPORT',
+        file,
+        cause: `The file imports from "${from}", which is no module that can be found.`,
+        remedy: 'Import the file with ?init, and pass its imports to the function that this gives.',
+      })
+    }
+    const names = [...new Set(needed.filter((each) => each.module === from).map(({ name }) => name))]
+    const local = (index: number): string => `import${statements.length}_${index}`
+    members.push(`[${jsString(from)}]: { ${names.map((name, index) => `[${jsString(name)}]: ${local(index)}`)} }`)
+    statements.push(
+      `import { ${names.map((name, index) => `${exportName(name)} as ${local(index)}`)} } from ${jsString(from)};`,
+    )
+  }
+  return { statements, importObject: `{ ${members.join(', ')} }` }
+}
+
+/** A module that imports what the file imports, and exports what it exports. */
+export async function esModuleCode(
+  context: PluginContext,
+  file: string,
+  content: Buffer,
+  source: WasmSource,
+): Promise<string> {
+  const module = await compile(file, content)
+  const { statements, importObject } = await linkImports(context, file, module)
+  // Without top-level await, the module fits every output format.
+  const instance =
+    source.isInline && content.length <= MOST_SYNCHRONOUS_BYTES
+      ? `new WebAssembly.Instance(new WebAssembly.Module(${source.code}, ${COMPILE_OPTIONS}), ${importObject})`
+      : `await (${HOLD_MESSAGES})(createInit(() => ${source.code}, ${COMPILE_OPTIONS})(${importObject}))`
+  const exported = WebAssembly.Module.exports(module).map(({ name, kind }, index) => {
+    const member = `instance.exports[${jsString(name)}]`
+    const value = kind === 'global' ? `valueOf(${member})` : member
+    return `const export${index} = ${value}; export { export${index} as ${exportName(name)} };`
+  })
+  return [...statements, `const instance = ${instance};`, ...exported].join('\n')
+}

@@ -1,0 +1,17 @@
+import type { Plugin } from 'rollup'
+import { defineFeature } from '../../shared/feature.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import { wasmBuild } from './build.ts'
+import { wasmDev } from './dev.ts'
+
+export type WasmOptions = FileOptions
+
+/** Imports of WebAssembly files: as a function that makes an instance (`?init`), as a URL, or as an ES module. */
+export const wasm: (options?: WasmOptions) => Plugin = defineFeature({
+  name: 'wasm',
+  rules: FILE_RULES,
+  build: wasmBuild,
+  dev: wasmDev,
+})
+
+export { wasm as default, wasmDev }

@@ -1,0 +1,116 @@
+import type { NormalizedOutputOptions, PluginContext, RollupOptions } from 'rollup'
+import { createMarkers, type MarkerSite } from '../../shared/files/markers.ts'
+import { outputFolder } from '../../shared/files/output-url.ts'
+import { resolveFileSettings } from '../../shared/files/settings.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { WorkerBundles } from './bundles.ts'
+import { emitWorkerFiles } from './emit.ts'
+import { isWebWorker, nameOf, portableId, restoreId, type WorkerEntry } from './entry.ts'
+import { STARTS_WORKERS, workerHooks } from './hooks.ts'
+import { linkWorker, type WorkerFile } from './link.ts'
+import type { WorkersOptions } from './options.ts'
+import { createWorkerPlugins } from './plugins.ts'
+import { renderWorkerUse, type BuiltWorker, type WorkerUse } from './render.ts'
+import { chunkNameOf, needsEsOutput, sharesChunks } from './shared-chunks.ts'
+import { constructorModule, inlineConstructorModule } from './start-code.ts'
+import type { WorkerParent } from './sub-build.ts'
+
+export function workersBuild(options: WorkersOptions): Plugin {
+  let settings = resolveFileSettings(options)
+  let stated: RollupOptions = {}
+  let bundles: WorkerBundles
+  /** Set in a worker's build, where the main build's plugin does the bundling. */
+  let parent: WorkerParent | undefined
+  /** The workers that are chunks of this build. */
+  const emittedChunks = new Set<string>()
+  const watchFiles = new Set<string>()
+  const filesByOutput = new WeakMap<NormalizedOutputOptions, WorkerFile[]>()
+
+  const isChunk = (entry: WorkerEntry): boolean =>
+    entry.isModule && !entry.isInline && isWebWorker(entry) && sharesChunks(options, settings, stated.output)
+
+  async function mark(context: PluginContext, use: WorkerUse): Promise<string> {
+    const { entry } = use
+    if (isChunk(entry)) {
+      if (!emittedChunks.has(entry.id)) {
+        context.emitFile({ type: 'chunk', id: entry.id, name: nameOf(entry), preserveSignature: 'strict' })
+      }
+      emittedChunks.add(entry.id)
+    } else if (!parent) {
+      // Bundling now lets it overlap with the main build, and tells the watcher of the files in time.
+      await bundles.reachableFrom(bundles.plan(entry)).finally(() => {
+        for (const file of watchFiles) context.addWatchFile(file)
+      })
+    }
+    return markers.mark({ ...use, entry: { ...entry, id: portableId(entry.id, settings.root) } })
+  }
+
+  async function locate(entry: WorkerEntry, site: MarkerSite): Promise<BuiltWorker> {
+    if (isChunk(entry)) return { fileName: chunkNameOf(entry.id, site), isEsModule: true }
+    const plan = parent ? parent.starts(entry) : bundles.plan(entry)
+    const isEsModule = plan.format === 'es'
+    if (parent) return { fileName: plan.fileName, isEsModule, code: entry.isInline ? await parent.codeOf(plan) : undefined }
+    const { output, needs } = site
+    const destination = { root: settings.root, folder: outputFolder(output), sourcemap: output.sourcemap }
+    const { fileName, code, files } = await linkWorker(bundles, plan, destination)
+    for (const file of files) if (!file.fileName.endsWith('.map')) needs.add(file.fileName)
+    if (settings.emitAssets || entry.runner === 'thread') {
+      filesByOutput.set(output, [...(filesByOutput.get(output) ?? []), ...files])
+    }
+    return { fileName, isEsModule, code: entry.isInline ? code : undefined }
+  }
+
+  const markers = createMarkers<WorkerUse>(
+    'worker',
+    () => settings,
+    async (use, site) => {
+      const entry = { ...use.entry, id: restoreId(use.entry.id, settings.root) }
+      return renderWorkerUse({ ...use, entry }, await locate(entry, site), site)
+    },
+  )
+
+  return {
+    name: 'web:workers',
+    ...markers.hooks,
+    ...workerHooks(options, {
+      settings: () => settings,
+      importsAreModules: () => options.format === 'es' || settings.library,
+      async moduleCode(context, entry, wantsUrl) {
+        if (wantsUrl) return `export default ${await mark(context, { entry, wants: 'string' })}`
+        if (entry.isInline) return inlineConstructorModule(entry, await mark(context, { entry, wants: 'code' }))
+        return constructorModule(entry, await mark(context, { entry, wants: 'object' }))
+      },
+      rewriteCall: async (context, { entry, start, end, suffix }) => [
+        { start, end, text: await mark(context, { entry, wants: 'object', suffix }) },
+      ],
+    }),
+    options(input) {
+      stated = input
+    },
+    buildStart({ plugins }) {
+      settings = resolveFileSettings(options, plugins)
+      parent = plugins.find((plugin) => plugin.api?.workerParent)?.api.workerParent
+      emittedChunks.clear()
+      watchFiles.clear()
+      bundles = new WorkerBundles(options, {
+        isRolldown: 'rolldownVersion' in this.meta,
+        settings,
+        external: stated.external,
+        createPlugins: ({ entry }) => createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client'),
+        warn: (log) => this.warn(log),
+        watch: (file) => watchFiles.add(file),
+      })
+    },
+    shouldTransformCachedModule: ({ meta }) => (meta[STARTS_WORKERS] ? true : null),
+    renderStart({ format }) {
+      if (emittedChunks.size && format !== 'es') throw needsEsOutput(format)
+    },
+    generateBundle: {
+      // By then the main build has emitted the files that it shares with the workers.
+      order: 'post',
+      handler(output, bundle) {
+        emitWorkerFiles(this, bundle, filesByOutput.get(output) ?? [])
+      },
+    },
+  }
+}

@@ -1,0 +1,74 @@
+import { problem } from '../../shared/errors.ts'
+import { assertInlinable } from '../../shared/files/read.ts'
+import type { WorkerEntry } from './entry.ts'
+import type { WorkersOptions } from './options.ts'
+import { planWorker, type WorkerPlan } from './plan.ts'
+import { subBuild, type Bundler, type SubBuildResult } from './sub-build.ts'
+
+export interface WorkerBundle extends SubBuildResult {
+  plan: WorkerPlan
+  /** The workers that it starts. */
+  starts: WorkerPlan[]
+}
+
+/** The workers of one build, each bundled once. */
+export class WorkerBundles {
+  readonly #options: WorkersOptions
+  readonly #bundler: Bundler
+  readonly #bundles = new Map<string, Promise<WorkerBundle>>()
+  /** By token, the inline workers whose code each worker waits for. */
+  readonly #embeds = new Map<string, Set<string>>()
+
+  constructor(options: WorkersOptions, bundler: Bundler) {
+    this.#options = options
+    this.#bundler = bundler
+  }
+
+  plan(entry: WorkerEntry): WorkerPlan {
+    return planWorker(entry, this.#options, this.#bundler.settings)
+  }
+
+  /** The bundle of a worker, and then those of all that it starts, however indirectly. */
+  async reachableFrom(plan: WorkerPlan): Promise<WorkerBundle[]> {
+    const plans = new Map([[plan.token, plan]])
+    const bundles: WorkerBundle[] = []
+    for (const each of plans.values()) {
+      const bundle = await this.#get(each)
+      bundles.push(bundle)
+      for (const started of bundle.starts) if (!plans.has(started.token)) plans.set(started.token, started)
+    }
+    return bundles
+  }
+
+  #get(plan: WorkerPlan): Promise<WorkerBundle> {
+    if (!this.#bundles.has(plan.token)) this.#bundles.set(plan.token, this.#bundle(plan))
+    return this.#bundles.get(plan.token)!
+  }
+
+  async #bundle(plan: WorkerPlan): Promise<WorkerBundle> {
+    const starts: WorkerPlan[] = []
+    const parent = {
+      starts: (entry: WorkerEntry): WorkerPlan => starts[starts.push(this.plan(entry)) - 1],
+      codeOf: async (inner: WorkerPlan): Promise<string> => {
+        this.#noteEmbedding(plan, inner)
+        return (await this.#get(inner)).chunks[0].code
+      },
+    }
+    const result = await subBuild(plan, parent, this.#bundler)
+    if (plan.entry.isInline) assertInlinable(plan.entry.id, result.chunks[0].code.length)
+    return { ...result, plan, starts }
+  }
+
+  #noteEmbedding(outer: WorkerPlan, inner: WorkerPlan): void {
+    this.#embeds.set(outer.token, (this.#embeds.get(outer.token) ?? new Set<string>()).add(inner.token))
+    const inside = new Set([inner.token])
+    for (const token of inside) for (const next of this.#embeds.get(token) ?? []) inside.add(next)
+    if (!inside.has(outer.token)) return
+    throw problem({
+      code: 'WORKER_INLINE_CYCLE',
+      file: inner.entry.id,
+      cause: 'This inline worker would have to contain itself, because it starts itself or a worker that starts it.',
+      remedy: 'Remove &inline from one of the imports in the cycle.',
+    })
+  }
+}

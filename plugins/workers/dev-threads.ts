@@ -1,0 +1,40 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { PluginContext } from 'rollup'
+import type { FileSettings } from '../../shared/files/settings.ts'
+import { resolvePath } from '../../shared/paths.ts'
+import { devEnvironmentOf } from '../../shared/types/plugin.ts'
+import { WorkerBundles } from './bundles.ts'
+import type { WorkerEntry } from './entry.ts'
+import { linkWorker } from './link.ts'
+import type { WorkersOptions } from './options.ts'
+import { createWorkerPlugins } from './plugins.ts'
+
+/** Node loads a thread's file itself, past the dev server. So it is bundled into the cache folder; this gives its URL. */
+export async function bundleThread(
+  context: PluginContext,
+  entry: WorkerEntry,
+  options: WorkersOptions,
+  settings: FileSettings,
+): Promise<string> {
+  const { config, plugins } = devEnvironmentOf(context)
+  const bundles = new WorkerBundles(options, {
+    isRolldown: false,
+    settings,
+    // The preset's pipeline is made of dev adapters here.
+    createPlugins: () => createWorkerPlugins({ ...options, pipeline: undefined }, plugins, 'server'),
+    warn: (log) => context.warn(log),
+    watch: (file) => context.addWatchFile(file),
+  })
+  const plan = bundles.plan(entry)
+  const folder = resolvePath(config.cacheDir, 'threads', plan.token)
+  const { fileName, files } = await linkWorker(bundles, plan, { root: settings.root, folder, sourcemap: 'inline' })
+  rmSync(folder, { recursive: true, force: true })
+  for (const file of files) {
+    const path = resolvePath(folder, file.fileName)
+    mkdirSync(dirname(path), { recursive: true })
+    writeFileSync(path, file.source)
+  }
+  return pathToFileURL(resolvePath(folder, fileName)).href
+}

@@ -1,0 +1,42 @@
+import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
+import type { WorkerEntry } from './entry.ts'
+
+/**
+ * Code that turns the code of a script into its URL. A shared worker is found again by its URL, so it needs a data URL:
+ * each blob has a URL of its own.
+ */
+const urlOfScript = ({ runner }: WorkerEntry, script: string): string =>
+  runner === 'shared-worker'
+    ? `"data:text/javascript;charset=utf-8," + encodeURIComponent(${script})`
+    : `URL.createObjectURL(new Blob([${script}], { type: "text/javascript;charset=utf-8" }))`
+
+/** Code for the statement that tells a script in a blob which URL it stands for. */
+export const ownUrlPrelude = (url: string): string => `"${WORKER_URL_GLOBAL} = " + JSON.stringify(${url}) + ";"`
+
+/** Code for a script that loads the one at `url`. */
+function loaderScript(entry: WorkerEntry, isEsModule: boolean): string {
+  const importOf = (url: string): string => `"import " + JSON.stringify(${url}) + ";"`
+  if (isEsModule) return importOf('url')
+  // Imports run before any statement, so the prelude that a classic bundle needs has to be an import too.
+  if (entry.isModule) return `${importOf(urlOfScript(entry, ownUrlPrelude('url')))} + ${importOf('url')}`
+  return `${ownUrlPrelude('url')} + "importScripts(${WORKER_URL_GLOBAL})"`
+}
+
+/** Browsers start no worker from another origin, but they let a worker from a blob load a script from there. */
+export function fromAnyOrigin(entry: WorkerEntry, urlObject: string, isEsModule: boolean): string {
+  const standIn = `new URL(${urlOfScript(entry, loaderScript(entry, isEsModule))})`
+  return `((url) => url.origin === self.origin || !/^https?:/.test(url) ? url : ${standIn})(${urlObject})`
+}
+
+/** The module behind `?worker`: a constructor. The form of its `new Worker()` is one that other bundlers follow. */
+export function constructorModule({ runner, isModule }: WorkerEntry, url: string, declarations = ''): string {
+  const name = runner === 'shared-worker' ? 'SharedWorker' : 'Worker'
+  const given = runner === 'shared-worker' ? '(typeof options === "string" ? { name: options } : options)' : 'options'
+  return `${declarations}export default function ${name}Wrapper(options) {
+  return new ${name}(${url}, { ...${given}, type: "${isModule ? 'module' : 'classic'}" });
+}`
+}
+
+/** The same for a worker whose code is given. */
+export const inlineConstructorModule = (entry: WorkerEntry, script: string): string =>
+  constructorModule(entry, `url || (url = ${urlOfScript(entry, script)})`, 'let url;\n')

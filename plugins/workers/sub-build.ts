@@ -1,0 +1,108 @@
+import type { OutputAsset, OutputChunk, OutputOptions, RollupBuild, RollupError, RollupLog, RollupOptions } from 'rollup'
+import type { FileSettings, WorkerScript } from '../../shared/files/settings.ts'
+import { importPeer } from '../../shared/optional-peer.ts'
+import { resolvePath } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { WorkerEntry } from './entry.ts'
+import type { WorkerPlan } from './plan.ts'
+import { keepNodeBuiltins, replaceImportMeta } from './plugins.ts'
+
+/** How the `workers()` of a worker's build reaches that of the main build. Offered as `api.workerParent`. */
+export interface WorkerParent {
+  /** Notes that this worker starts another, and gives that one's plan. */
+  starts(entry: WorkerEntry): WorkerPlan
+  /** The code of an inline worker. */
+  codeOf(plan: WorkerPlan): Promise<string>
+}
+
+/** What all the workers of one build are bundled with. */
+export interface Bundler {
+  isRolldown: boolean
+  settings: FileSettings
+  /** The main build's `external`, which holds for threads too. */
+  external?: RollupOptions['external']
+  createPlugins(plan: WorkerPlan): Promise<Plugin[]>
+  warn(log: RollupLog): void
+  watch(file: string): void
+}
+
+export interface SubBuildResult {
+  /** The entry comes first. */
+  chunks: OutputChunk[]
+  assets: OutputAsset[]
+}
+
+/** Nothing is written there, but the paths in source maps start from it. */
+export const subBuildFolder = (root: string): string => resolvePath(root, 'dist')
+
+async function loadBundler({ isRolldown, settings }: Bundler): Promise<(options: object) => Promise<RollupBuild>> {
+  if (!isRolldown) return (await import('rollup')).rollup
+  return (await importPeer<{ rolldown: never }>('rolldown', settings.root, 'Bundling a worker')).rolldown
+}
+
+async function generate(
+  plan: WorkerPlan,
+  parent: WorkerParent,
+  bundler: Bundler,
+  output: OutputOptions,
+): Promise<SubBuildResult> {
+  const { id, runner, isInline = false } = plan.entry
+  const { root, sourcemap } = bundler.settings
+  const workerScript: WorkerScript = { lacksImportMeta: plan.format === 'iife' || isInline, isInline }
+  const plugins = [
+    { name: 'web:worker-build', api: { workerScript, workerParent: parent } },
+    ...(runner === 'thread' ? [keepNodeBuiltins()] : []),
+    ...(await bundler.createPlugins(plan)),
+    ...(workerScript.lacksImportMeta ? [replaceImportMeta(sourcemap)] : []),
+  ]
+  let build: RollupBuild | undefined
+  try {
+    build = await (
+      await loadBundler(bundler)
+    )({
+      preserveEntrySignatures: false,
+      onwarn: bundler.warn,
+      ...(runner === 'thread' && { external: bundler.external }),
+      ...(bundler.isRolldown && { platform: runner === 'thread' ? 'node' : 'browser' }),
+      ...plan.input,
+      input: id,
+      plugins,
+    })
+    const { output: files } = await build.generate({
+      ...plan.output,
+      ...(!plan.splits && (bundler.isRolldown ? { codeSplitting: false } : { inlineDynamicImports: true })),
+      dir: subBuildFolder(root),
+      sourcemap: sourcemap && !isInline && 'hidden',
+      ...output,
+    })
+    const chunks = files.filter((file) => file.type === 'chunk')
+    const maps = new Set(chunks.map(({ fileName }) => `${fileName}.map`))
+    return {
+      chunks: chunks.sort((a, b) => Number(b.fileName === plan.fileName) - Number(a.fileName === plan.fileName)),
+      assets: files.filter((file): file is OutputAsset => file.type === 'asset' && !maps.has(file.fileName)),
+    }
+  } catch (error) {
+    // The fix may come in any of them.
+    for (const file of (error as RollupError).watchFiles ?? []) bundler.watch(file)
+    throw error
+  } finally {
+    // Rolldown gives a promise.
+    for (const file of (await build?.watchFiles) ?? []) bundler.watch(file)
+    await build?.close()
+  }
+}
+
+const refusesAwait = (error: RollupError): boolean =>
+  error.code === 'INVALID_TLA_FORMAT' || /top-level await is currently not supported/i.test(error.message)
+
+/** Bundles one worker with the bundler that is running. */
+export async function subBuild(plan: WorkerPlan, parent: WorkerParent, bundler: Bundler): Promise<SubBuildResult> {
+  try {
+    return await generate(plan, parent, bundler, { format: plan.format })
+  } catch (error) {
+    if (!refusesAwait(error as RollupError) || plan.entry.runner === 'service-worker') throw error
+    // A single module without imports and exports is a valid body for an async function, which a classic script can run.
+    const wrapper = { intro: '(async () => { "use strict";', outro: '})().catch(reportError);' }
+    return generate(plan, parent, bundler, { format: 'es', ...wrapper })
+  }
+}
