@@ -31,7 +31,9 @@ export function streamsBuild(options: StreamsOptions): Plugin {
       const fileName = this.getFileName(
         this.emitFile({ type: 'asset', name: 'streams-polyfill.js', source: polyfillScript() }),
       )
-      return withFirst(importIfLacking(urlExpression({ fileName, type: 'asset', hostId: chunk.fileName }, format, settings)))
+      return withFirst(
+        importIfLacking(urlExpression({ fileName, type: 'asset', hostId: chunk.fileName }, format, settings)),
+      )
     },
   }
 }

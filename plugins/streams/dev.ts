@@ -18,7 +18,10 @@ export function streamsDev(options: StreamsOptions = {}): Plugin {
     resolveId: { filter: { id: POLYFILL_FILTER }, handler: () => POLYFILL_ID },
     load: { filter: { id: POLYFILL_FILTER }, handler: runIfLacking },
     transform: {
-      filter: { id: { exclude: [POLYFILL_FILTER, FOREIGN_REQUEST, CSS_ID, extensionPattern(['json'])] }, code: USES_STREAMS },
+      filter: {
+        id: { exclude: [POLYFILL_FILTER, FOREIGN_REQUEST, CSS_ID, extensionPattern(['json'])] },
+        code: USES_STREAMS,
+      },
       handler: (code, id) =>
         isHandled(pathOf(id)) ? applyEdits(code, [insertFirst(code, `import ${jsString(POLYFILL_ID)};`)]) : null,
     },

@@ -49,7 +49,8 @@ export function workersBuild(options: WorkersOptions): Plugin {
     if (isChunk(entry)) return { fileName: chunkNameOf(entry.id, site), isEsModule: true }
     const plan = parent ? parent.starts(entry) : bundles.plan(entry)
     const isEsModule = plan.format === 'es'
-    if (parent) return { fileName: plan.fileName, isEsModule, code: entry.isInline ? await parent.codeOf(plan) : undefined }
+    if (parent)
+      return { fileName: plan.fileName, isEsModule, code: entry.isInline ? await parent.codeOf(plan) : undefined }
     const { output, needs } = site
     const destination = { root: settings.root, folder: outputFolder(output), sourcemap: output.sourcemap }
     const { fileName, code, files } = await linkWorker(bundles, plan, destination)
@@ -96,7 +97,8 @@ export function workersBuild(options: WorkersOptions): Plugin {
         isRolldown: 'rolldownVersion' in this.meta,
         settings,
         external: stated.external,
-        createPlugins: ({ entry }) => createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client'),
+        createPlugins: ({ entry }) =>
+          createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client'),
         warn: (log) => this.warn(log),
         watch: (file) => watchFiles.add(file),
       })

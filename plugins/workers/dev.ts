@@ -39,7 +39,7 @@ export function workersDev(options: WorkersOptions = {}): Plugin {
     const isScript = !entry.isModule && /\bimportScripts\s*\(/.test(readText(entry.id))
     const query = bootstrapQuery(isScript ? 'script' : 'module', moduleUrl(entry, local))
     const url = `${devUrlOfPath(`${nameOf(entry)}.js`, local)}?${query}`
-    const edits = [{ start, end, text: `new URL(${jsString(url)}, self.location.href)` }]
+    const edits = [{ start, end, text: `new URL(${jsString(url)}, globalThis.location.href)` }]
     if (isScript || entry.isModule) return edits
     if (!given) return [...edits, { start: first.end, end: first.end, text: ', { type: "module" }' }]
     return [

@@ -26,7 +26,10 @@ export interface WorkerHost {
   rewriteCall(context: PluginContext, call: StartCall): Promise<Edit[]>
 }
 
-export function workerHooks(options: WorkersOptions, host: WorkerHost): Pick<Plugin, 'resolveId' | 'load' | 'transform'> {
+export function workerHooks(
+  options: WorkersOptions,
+  host: WorkerHost,
+): Pick<Plugin, 'resolveId' | 'load' | 'transform'> {
   const isHandled = createPathFilter(options)
   return {
     resolveId: {

@@ -32,12 +32,13 @@ function urlOf({ runner }: WorkerEntry, fileName: string, { chunk, settings }: M
 
 /** The code for a use of a worker. */
 export function renderWorkerUse({ entry, wants, suffix }: WorkerUse, built: BuiltWorker, site: MarkerSite): string {
-  if (built.code !== undefined && !built.code.includes(WORKER_URL_GLOBAL.replace('self', ''))) return jsString(built.code)
+  if (built.code !== undefined && !built.code.includes(WORKER_URL_GLOBAL))
+    return jsString(built.code)
   const url = urlOf(entry, built.fileName, site)
   if (wants === 'string') return urlStringCode(url, site, suffix)
   const isRootPath = 'url' in url && !isExternalUrl(url.url)
   // A root path starts at the page's origin, wherever the chunk came from. A blob has no path to start from.
-  const from = isRootPath && !site.settings.worker ? { ...site, scriptUrl: 'self.location.href' } : site
+  const from = isRootPath && !site.settings.worker ? { ...site, scriptUrl: 'globalThis.location.href' } : site
   const object = urlObjectCode(url, from, suffix)
   if (built.code !== undefined) return `${ownUrlPrelude(object)} + ${jsString(built.code)}`
   // In a library, the consumer's bundler has to see a plain `new Worker(new URL())`.

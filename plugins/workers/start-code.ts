@@ -8,7 +8,7 @@ import type { WorkerEntry } from './entry.ts'
 const urlOfScript = ({ runner }: WorkerEntry, script: string): string =>
   runner === 'shared-worker'
     ? `"data:text/javascript;charset=utf-8," + encodeURIComponent(${script})`
-    : `URL.createObjectURL(new Blob([${script}], { type: "text/javascript;charset=utf-8" }))`
+    : `URL.createObjectURL(new globalThis.Blob([${script}], { type: "text/javascript;charset=utf-8" }))`
 
 /** Code for the statement that tells a script in a blob which URL it stands for. */
 export const ownUrlPrelude = (url: string): string => `"${WORKER_URL_GLOBAL} = " + JSON.stringify(${url}) + ";"`
@@ -25,7 +25,7 @@ function loaderScript(entry: WorkerEntry, isEsModule: boolean): string {
 /** Browsers start no worker from another origin, but they let a worker from a blob load a script from there. */
 export function fromAnyOrigin(entry: WorkerEntry, urlObject: string, isEsModule: boolean): string {
   const standIn = `new URL(${urlOfScript(entry, loaderScript(entry, isEsModule))})`
-  return `((url) => url.origin === self.origin || !/^https?:/.test(url) ? url : ${standIn})(${urlObject})`
+  return `((url) => url.origin === globalThis.origin || !/^https?:/.test(url) ? url : ${standIn})(${urlObject})`
 }
 
 /** The module behind `?worker`: a constructor. The form of its `new Worker()` is one that other bundlers follow. */

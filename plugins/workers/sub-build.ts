@@ -1,4 +1,12 @@
-import type { OutputAsset, OutputChunk, OutputOptions, RollupBuild, RollupError, RollupLog, RollupOptions } from 'rollup'
+import type {
+  OutputAsset,
+  OutputChunk,
+  OutputOptions,
+  RollupBuild,
+  RollupError,
+  RollupLog,
+  RollupOptions,
+} from 'rollup'
 import type { FileSettings, WorkerScript } from '../../shared/files/settings.ts'
 import { importPeer } from '../../shared/optional-peer.ts'
 import { resolvePath } from '../../shared/paths.ts'

@@ -19,4 +19,6 @@ export const devUrl = (file: string, settings: Pick<FileSettings, 'root' | 'base
 
 /** The same for a file that may lie in the public folder, which is served from the top. */
 export const devUrlOfUse = ({ file, isPublic }: FileUse, settings: FileSettings): string =>
-  isPublic && settings.publicDir ? devUrlOfPath(relativePath(settings.publicDir, file), settings) : devUrl(file, settings)
+  isPublic && settings.publicDir
+    ? devUrlOfPath(relativePath(settings.publicDir, file), settings)
+    : devUrl(file, settings)

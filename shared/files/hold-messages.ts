@@ -7,10 +7,10 @@ export const HOLD_MESSAGES = `function (promise) {
   if (typeof WorkerGlobalScope === "undefined") return promise;
   const held = [], types = ["message", "messageerror", "connect"];
   const hold = (event) => { event.stopImmediatePropagation(); held.push(event); };
-  for (const type of types) self.addEventListener(type, hold);
+  for (const type of types) globalThis.addEventListener(type, hold);
   const release = () => setTimeout(() => {
-    for (const type of types) self.removeEventListener(type, hold);
-    for (const event of held) self.dispatchEvent(event);
+    for (const type of types) globalThis.removeEventListener(type, hold);
+    for (const event of held) globalThis.dispatchEvent(event);
   });
   promise.then(release, release);
   return promise;

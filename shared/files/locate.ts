@@ -55,7 +55,7 @@ export async function locateUrl(
     name.startsWith('/') ? resolvePath(settings.root, `.${name}`) : resolvePath(dirname(pathOf(importer)), name)
   let file = [path, written].map(fromHere).find(isFile)
   if (!file) {
-    const resolved = await context.resolve(path, importer).catch(() => null)
+    const resolved = await context.resolve(path, importer, { custom: { 'web:pre-bundle': false } }).catch(() => null)
     file = resolved && isAbsolute(resolved.id) ? pathOf(resolved.id) : undefined
   }
   return file && isFile(file) ? { file, isPublic: false, query, fragment } : undefined

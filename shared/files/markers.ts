@@ -35,7 +35,7 @@ export function createMarkers<Payload>(
   render: (payload: Payload, site: MarkerSite) => Promise<string>,
 ): Markers<Payload> {
   const callee = `__web_${name}__`
-  const pattern = new RegExp(`(?:/\\*\\s*[#@]__PURE__\\s*\\*/\\s*)?${callee}\\(\\s*["'\`]([\\w-]+)["'\`]\\s*\\)`, 'g')
+  const pattern = new RegExp(`(?:/\\*\\s*[#@]__PURE__\\s*\\*/\\s*)?${callee}\\(\\s*["'\`]([\\w-]+)["'\`]\\s*,\\s*URL\\s*\\)`, 'g')
   const needsByOutput = new WeakMap<NormalizedOutputOptions, Map<string, Set<string>>>()
   const chunkNeeds: NeedsProvider = (output, fileName) => ({
     assets: [...(needsByOutput.get(output)?.get(fileName) ?? [])],
@@ -44,7 +44,8 @@ export function createMarkers<Payload>(
     Object.values(modules).some(({ code }) => code?.includes(callee))
 
   return {
-    mark: (payload) => `/*#__PURE__*/${callee}("${Buffer.from(JSON.stringify(payload)).toString('base64url')}")`,
+    // Naming the global makes the bundler rename a module's own `URL`, which would hide it from the rendered code.
+    mark: (payload) => `/*#__PURE__*/${callee}("${Buffer.from(JSON.stringify(payload)).toString('base64url')}", URL)`,
     hooks: {
       api: { chunkNeeds },
       outputOptions: (output) => captureScript(output, (chunk) => !settings().worker && hasMarkers(chunk)),

@@ -13,7 +13,10 @@ export function findPublicFile(path: string, { publicDir }: Pick<FileSettings, '
 export const PUBLIC_PARAMETER = 'public'
 
 /** The module id for an import of a public file's root path. */
-export function resolvePublicImport(source: string, { publicDir }: Pick<FileSettings, 'publicDir'>): string | undefined {
+export function resolvePublicImport(
+  source: string,
+  { publicDir }: Pick<FileSettings, 'publicDir'>,
+): string | undefined {
   if (!publicDir || !source.startsWith('/')) return undefined
   const { path, query, fragment } = splitId(publicDir + source)
   const file = findPublicFile(path.slice(publicDir.length), { publicDir })

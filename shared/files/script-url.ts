@@ -3,11 +3,13 @@ import { jsString } from '../escape.ts'
 import { relativeUrl } from './output-url.ts'
 import type { FileSettings } from './settings.ts'
 
-/** A worker that starts from a blob finds the URL that it stands for in this global. */
-export const WORKER_URL_GLOBAL = 'self.__webWorkerUrl'
-export const WORKER_URL_CODE: string = `(${WORKER_URL_GLOBAL} || self.location.href)`
+// This code lands among the user's, where `self`, `location` and `document` may be variables. Hence `globalThis`.
 
-const CURRENT_SCRIPT = 'document.currentScript'
+/** A worker that starts from a blob finds the URL that it stands for in this global. */
+export const WORKER_URL_GLOBAL = 'globalThis.__webWorkerUrl'
+export const WORKER_URL_CODE: string = `(${WORKER_URL_GLOBAL} || globalThis.location.href)`
+
+const CURRENT_SCRIPT = 'globalThis.document.currentScript'
 const CAPTURED_SCRIPT = '__webScript'
 
 // The split name keeps other bundlers from looking for Node's module.
@@ -15,7 +17,7 @@ const NODE_URL = `require("u" + "rl").pathToFileURL(__filename).href`
 
 /** Without a script element, the best guess is that the page lies at the top of the output folder. */
 const pageUrl = (chunkName: string, script: string): string =>
-  `${script} && ${script}.tagName === "SCRIPT" && ${script}.src || new URL(${jsString(relativeUrl('page', chunkName))}, document.baseURI).href`
+  `${script} && ${script}.tagName === "SCRIPT" && ${script}.src || new URL(${jsString(relativeUrl('page', chunkName))}, globalThis.document.baseURI).href`
 
 /**
  * Code that gives a chunk's own URL, wherever its format runs. A classic script knows that only while it starts, so
@@ -31,13 +33,13 @@ export function scriptUrlCode(
   if (format === 'es') return 'import.meta.url'
   if (format === 'system') return 'module.meta.url'
   const inPage = pageUrl(chunkName, captured ? CAPTURED_SCRIPT : CURRENT_SCRIPT)
-  const inBrowser = `typeof document === "undefined" ? location.href : ${inPage}`
+  const inBrowser = `!globalThis.document ? globalThis.location.href : ${inPage}`
   return format === 'iife' || format === 'amd'
     ? `(${inBrowser})`
     : `(typeof __filename === "string" ? ${NODE_URL} : ${inBrowser})`
 }
 
-const CAPTURE = `var ${CAPTURED_SCRIPT} = typeof document === "undefined" ? null : ${CURRENT_SCRIPT};`
+const CAPTURE = `var ${CAPTURED_SCRIPT} = globalThis.document && ${CURRENT_SCRIPT};`
 
 /** Output options under which the chunks that `need` it remember their script element. */
 export function captureScript(output: OutputOptions, need: (chunk: RenderedChunk) => boolean): OutputOptions | null {

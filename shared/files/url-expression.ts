@@ -1,4 +1,4 @@
-import type { InternalModuleFormat, Plugin } from 'rollup'
+import type { InternalModuleFormat } from 'rollup'
 import { jsString } from '../escape.ts'
 import { outputUrl, type OutputReference, type OutputUrl } from './output-url.ts'
 import { scriptUrlCode } from './script-url.ts'
@@ -35,12 +35,3 @@ export const urlExpression = (
     scriptUrl: scriptUrlCode(reference.hostId, format, settings),
     settings,
   })
-
-/** The code by which a module refers to an emitted file. The plugin needs `resolveFileUrlHook` too. */
-export const fileUrlCode = (referenceId: string): string => `import.meta.ROLLUP_FILE_URL_${referenceId}`
-
-/** The `resolveFileUrl` hook for the modules that a plugin `owns`. */
-export const resolveFileUrlHook =
-  (settings: () => FileSettings, owns: (moduleId: string) => boolean): Plugin['resolveFileUrl'] =>
-  ({ moduleId, fileName, chunkId, format }) =>
-    owns(moduleId) ? urlExpression({ fileName, type: 'asset', hostId: chunkId }, format, settings()) : null

@@ -3,7 +3,15 @@ import { streams } from '../../streams/index.ts'
 import type { Stage } from '../stage.ts'
 
 /** The first versions with top-level await. */
-const TOP_LEVEL_AWAIT: Record<string, number> = { es: 2022, chrome: 89, edge: 89, firefox: 89, safari: 15, ios: 15, opera: 75 }
+const TOP_LEVEL_AWAIT: Record<string, number> = {
+  es: 2022,
+  chrome: 89,
+  edge: 89,
+  firefox: 89,
+  safari: 15,
+  ios: 15,
+  opera: 75,
+}
 
 function lacksTopLevelAwait(target: string): boolean {
   const [, name, version] = /^([a-z]+)([\d.]+)/i.exec(target) ?? []

@@ -13,7 +13,8 @@ export const workersStage: Stage = ({ config, files, createWorkerPlugins }) => {
         ...worker,
         shareChunks: worker.shareChunks ?? canShare,
         assetsDir: build.assetsDir,
-        pipeline: () => createWorkerPlugins(),
+        // A server's build bundles a web worker as the client's does, so that both give it the same URL.
+        pipeline: (consumer) => createWorkerPlugins(consumer === config.consumer ? undefined : consumer === 'client' ? 'client' : 'ssr'),
       }),
     ],
   }
