@@ -13,7 +13,7 @@ import { isWebWorker, nameOf, type WorkerEntry } from './entry.ts'
 import type { StartCall } from './find-entries.ts'
 import { workerHooks } from './hooks.ts'
 import type { WorkersOptions } from './options.ts'
-import { constructorModule, fromAnyOrigin } from './start-code.ts'
+import { constructorModule, devLoader, fromAnyOrigin } from './start-code.ts'
 
 /** The dev adapter of `workers()`: nothing is bundled, and a worker loads its modules from the dev server. */
 export function workersDev(options: WorkersOptions = {}): Plugin {
@@ -31,7 +31,7 @@ export function workersDev(options: WorkersOptions = {}): Plugin {
   /** The page may come from a backend on another origin. */
   function startUrlCode(entry: WorkerEntry, suffix?: string): string {
     const url = `new URL(/* @vite-ignore */ ${jsString(bootstrapUrl(entry, suffix))}, import.meta.url)`
-    return isWebWorker(entry) ? fromAnyOrigin(entry, url, entry.isModule) : url
+    return isWebWorker(entry) ? fromAnyOrigin(entry, url, devLoader(entry)) : url
   }
 
   /** It gets the path, and so the scope, that it has in a build. It cannot call `import()`, so it is started as a module. */

@@ -32,17 +32,21 @@ export const keepNodeBuiltins = (): Plugin => ({
   },
 })
 
+const OWN_URL = 'import.meta.url'
+
 /** The bundlers' own stand-ins for `import.meta.url` need a `document`, or give nothing. */
 export const replaceImportMeta = (sourcemap: boolean): Plugin => ({
   name: 'web:worker-import-meta',
+  // Rolldown has no such hook, and makes an empty object of `import.meta`.
+  resolveImportMeta: (property) => (property === null ? `({ url: ${WORKER_URL_CODE} })` : 'undefined'),
   transform: {
     order: 'post',
-    filter: { code: 'import.meta' },
+    filter: { code: OWN_URL },
     async handler(code) {
       const edits = [...(await importMetaOffsets(code))]
-        .filter((start) => code.startsWith('import.meta', start) && !code.startsWith('import.meta.ROLLUP_', start))
+        .filter((start) => /^import\.meta\.url(?![\w$])/.test(code.slice(start, start + OWN_URL.length + 1)))
         // Not starting with a parenthesis, it cannot run into a line before it that has no semicolon.
-        .map((start) => ({ start, end: start + 'import.meta'.length, text: `new Object({ url: ${WORKER_URL_CODE} })` }))
+        .map((start) => ({ start, end: start + OWN_URL.length, text: `"".concat${WORKER_URL_CODE}` }))
       return applyEdits(code, edits, sourcemap)
     },
   },

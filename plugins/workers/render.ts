@@ -5,7 +5,7 @@ import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
 import { urlObjectCode, urlStringCode } from '../../shared/files/url-expression.ts'
 import { isExternalUrl } from '../../shared/urls.ts'
 import { isWebWorker, type WorkerEntry } from './entry.ts'
-import { fromAnyOrigin, ownUrlPrelude } from './start-code.ts'
+import { bundleLoader, fromAnyOrigin, ownUrlPrelude } from './start-code.ts'
 
 /** What a marker stands for: a worker's URL as a string, a URL object that starts it, or its code. */
 export interface WorkerUse {
@@ -43,5 +43,5 @@ export function renderWorkerUse({ entry, wants, suffix }: WorkerUse, built: Buil
   if (built.code !== undefined) return `${ownUrlPrelude(object)} + ${jsString(built.code)}`
   // In a library, the consumer's bundler has to see a plain `new Worker(new URL())`.
   const isPlain = isRootPath || !isWebWorker(entry) || (site.settings.library && site.output.format === 'es')
-  return isPlain ? object : fromAnyOrigin(entry, object, built.isEsModule)
+  return isPlain ? object : fromAnyOrigin(entry, object, bundleLoader(entry, built.isEsModule))
 }

@@ -1,3 +1,5 @@
+import { jsString } from '../../shared/escape.ts'
+import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
 import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
 import type { WorkerEntry } from './entry.ts'
 
@@ -13,18 +15,25 @@ const urlOfScript = ({ runner }: WorkerEntry, script: string): string =>
 /** Code for the statement that tells a script in a blob which URL it stands for. */
 export const ownUrlPrelude = (url: string): string => `"${WORKER_URL_GLOBAL} = " + JSON.stringify(${url}) + ";"`
 
-/** Code for a script that loads the one at `url`. */
-function loaderScript(entry: WorkerEntry, isEsModule: boolean): string {
-  const importOf = (url: string): string => `"import " + JSON.stringify(${url}) + ";"`
+const importOf = (url: string): string => `"import " + JSON.stringify(${url}) + ";"`
+
+/** Code for a script that loads the bundle at `url`. */
+export function bundleLoader(entry: WorkerEntry, isEsModule: boolean): string {
   if (isEsModule) return importOf('url')
   // Imports run before any statement, so the prelude that a classic bundle needs has to be an import too.
   if (entry.isModule) return `${importOf(urlOfScript(entry, ownUrlPrelude('url')))} + ${importOf('url')}`
   return `${ownUrlPrelude('url')} + "importScripts(${WORKER_URL_GLOBAL})"`
 }
 
+/** The same for the dev server, which gives its scripts to another origin only through CORS, and so by `import`. */
+export const devLoader = ({ isModule }: WorkerEntry): string =>
+  isModule
+    ? importOf('url')
+    : `${ownUrlPrelude('url')} + ${jsString(`(${HOLD_MESSAGES})(import(${WORKER_URL_GLOBAL})).catch(reportError)`)}`
+
 /** Browsers start no worker from another origin, but they let a worker from a blob load a script from there. */
-export function fromAnyOrigin(entry: WorkerEntry, urlObject: string, isEsModule: boolean): string {
-  const standIn = `new URL(${urlOfScript(entry, loaderScript(entry, isEsModule))})`
+export function fromAnyOrigin(entry: WorkerEntry, urlObject: string, loader: string): string {
+  const standIn = `new URL(${urlOfScript(entry, loader)})`
   return `((url) => url.origin === globalThis.origin || !/^https?:/.test(url) ? url : ${standIn})(${urlObject})`
 }
 

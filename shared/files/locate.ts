@@ -22,7 +22,8 @@ export async function resolveWithQuery(
   // With an absolute path, the disk tells a `?` or `#` in a name from the start of a query.
   const isRelative = importer !== undefined && /^\.\.?\//.test(source)
   const { path, query, fragment } = splitId(isRelative ? `${dirname(pathOf(importer))}/${source}` : source)
-  if (!query && !fragment) return null
+  // Rolldown takes a `?` in a name for a query.
+  if (!query && !fragment) return isRelative && path.includes('?') && isFile(path) ? resolvePath(path) : null
   const candidates = path.startsWith('/') && !isRelative ? [path, resolvePath(root, `.${path}`)] : [path]
   for (const candidate of candidates) {
     const resolved = await context.resolve(isRelative ? resolvePath(candidate) : candidate, importer)

@@ -176,9 +176,9 @@ describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
     }
     project.write({
       'dist/index.html': `<script>
-          System = { register(_, declare) {
+          System = { register(...parameters) {
             system = {}
-            declare((name, value) => { system[name] = value }, { meta: { url: document.currentScript.src } }).execute()
+            parameters.at(-1)((name, value) => { system[name] = value }, { meta: { url: document.currentScript.src } }).execute()
           } }
         </script>
         ${formats.slice(2).map((format) => `<script src="${format}/js/main.cjs"></script>`)}
