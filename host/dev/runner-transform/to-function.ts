@@ -1,0 +1,156 @@
+import { Script } from 'node:vm'
+import type { Program } from 'estree'
+import { type Edit, spliceEdits } from '../../../shared/edits.ts'
+import { problem } from '../../../shared/errors.ts'
+import { lazyRequire } from '../../../shared/lazy.ts'
+import type { Located } from '../../../shared/syntax.ts'
+import type { ModuleShape } from '../../runner/linker/definition.ts'
+import { mayAssign } from './assignments.ts'
+import { erase, type ModuleSyntax, readModuleSyntax } from './module-syntax.ts'
+import { findUsage, type Reference } from './references.ts'
+
+/** An ES module as the source of a `ModuleDefinition`. */
+export interface ModuleFunction {
+  shape: ModuleShape
+  /** An expression. The module's lines follow its first line, in their order. */
+  code: string
+  /** The edits that move columns, at offsets of the module. */
+  shifts: Edit[]
+}
+
+const parser = lazyRequire<typeof import('rollup/parseAst')>('rollup/parseAst')
+
+/** The lexer reports nothing for an empty list. */
+const EMPTY_EXPORT = /\bexport\s*\{(?:\s|\/\/.*|\/\*[^]*?\*\/)*\}/
+
+function parseModule(code: string, file: string): Program {
+  try {
+    // Without an export, the parser may take the code for a script, where `await (x)` is a call.
+    const program = parser().parseAst(`${code}\nexport{}`) as Program
+    program.body.pop()
+    return program
+  } catch (error) {
+    const { message, pos } = error as Error & { pos?: number }
+    throw problem({ code: 'PARSE_ERROR', cause: message, remedy: 'Fix the syntax.', file, source: code, at: pos })
+  }
+}
+
+/** `await x` is a syntax error in a plain function, and V8 finds that out many times faster than a parser. */
+function mayAwait(body: string): boolean {
+  if (!/\bawait\b/.test(body)) return false
+  // These would pass as uses of a variable named `await`.
+  if (/\bawait[ \t]*[-+/([`\r\n]/.test(body)) return true
+  try {
+    return !new Script(`function f(){${body}\n}`)
+  } catch {
+    return true
+  }
+}
+
+function unusedName(code: string): string {
+  for (let number = 0; ; number++) {
+    const name = `$${number.toString(36).padStart(2, 'w')}$`
+    if (!code.includes(name)) return name
+  }
+}
+
+/** JavaScript counts two more characters as line breaks than JSON does. */
+const jsonOnOneLine = (value: object): string =>
+  JSON.stringify(value).replace(/[\u2028\u2029]/g, (character) => `\\u${character.charCodeAt(0).toString(16)}`)
+
+const insert = (at: number, text: string): Edit => ({ start: at, end: at, text })
+
+/** An import is a function in a live module: `name()` reads it, and a call of the result has no `this`. */
+function editImport({ node, shorthand, constructed, writer }: Reference, isFunction: boolean, context: string): Edit[] {
+  const key = shorthand ? `${node.name}:` : ''
+  if (writer) {
+    return [insert(node.start, `${key}${context}.constant(()=>`), insert(node.end, `${isFunction ? '()' : ''}).value`)]
+  }
+  if (!isFunction) return []
+  return constructed
+    ? [insert(node.start, '('), insert(node.end, '())')]
+    : [insert(node.start, key), insert(node.end, '()')]
+}
+
+/** Makes a write to an exported variable reach the modules that keep a copy. */
+function editWrite(writer: NonNullable<Reference['writer']>, getter: number, context: string): Edit[] {
+  const call = `${context}.changed(${getter},`
+  return 'body' in writer
+    ? [insert((writer.body as Located).start, `if(${call}0));else `)]
+    : [insert(writer.start, call), insert(writer.end, ')')]
+}
+
+function editFromTree(
+  program: Program,
+  syntax: ModuleSyntax,
+  shape: ModuleShape,
+  code: string,
+  context: string,
+): Edit[] {
+  const { imports, variables } = syntax
+  const { references, awaits } = findUsage(program, new Set([...imports.keys(), ...variables.keys()]))
+  const ofImports: Edit[] = []
+  const ofWrites: Edit[] = []
+  for (const reference of references) {
+    const { node, writer } = reference
+    const imported = imports.get(node.name)
+    if (imported) ofImports.push(...editImport(reference, !!shape.live && imported[1] !== null, context))
+    else if (writer) ofWrites.push(...editWrite(writer, variables.get(node.name)!, context))
+  }
+  if (awaits) shape.async = true
+  if (ofWrites.length) shape.mutable = true
+  for (const statement of program.body as Located<Program['body'][number]>[]) {
+    if (statement.type !== 'ExportNamedDeclaration' || statement.declaration || statement.source) continue
+    if (!statement.specifiers.length) syntax.edits.push(erase(code, statement.start, statement.end))
+  }
+  // At one offset a loop's notice comes first, and a wrapper opens before a name's edit and closes after it.
+  const isLoop = ({ text }: Edit): boolean => text.startsWith('if')
+  const isClosing = ({ text }: Edit): boolean => text === ')'
+  const opening = ofWrites.filter((edit) => !isLoop(edit) && !isClosing(edit))
+  return [...ofWrites.filter(isLoop), ...opening, ...ofImports, ...ofWrites.filter(isClosing)].filter(
+    ({ text }) => text,
+  )
+}
+
+function shapeOf({ requests, attributes, imports, locals, forwards, stars }: ModuleSyntax): ModuleShape {
+  const lists = Object.entries({ requests, imports: [...imports.values()], locals, forwards, stars })
+  return { ...Object.fromEntries(lists.filter(([, list]) => list.length)), ...(attributes && { attributes }) }
+}
+
+/**
+ * Turns an ES module into a function for the linker.
+ *
+ * Imports become local variables that the linker keeps current, which needs only the lexer. That is exact unless the
+ * module can run before what it imports has finished, or imports from a module that the linker doesn't run. Then it
+ * must be `live`: it is parsed, and each use of an import reads through a function.
+ */
+export function toFunction(code: string, file: string, live: boolean): ModuleFunction {
+  const context = unusedName(code)
+  const defaultName = `${context}d`
+  const syntax = readModuleSyntax(code, file, context, defaultName)
+  const { imports, variables, constants } = syntax
+  const shape = shapeOf(syntax)
+  if (live && shape.imports?.some(([, name]) => name !== null)) shape.live = true
+
+  let body = spliceEdits(code, syntax.edits)
+  let shifts: Edit[] = []
+  const assignable = new Set([...imports.keys(), ...[...variables.keys()].filter((name) => !constants.has(name))])
+  if (shape.live || EMPTY_EXPORT.test(body) || mayAssign(body, assignable) || mayAwait(body)) {
+    shifts = editFromTree(parseModule(code, file), syntax, shape, code, context)
+    body = spliceEdits(code, [...syntax.edits, ...shifts])
+  }
+  shifts.push(...syntax.edits.filter(({ start, end, text }) => text.length !== end - start))
+
+  const names = [...imports.keys()]
+  const setters = names.map((name) => `${context}=>{${name}=${context}}`)
+  const getters = [...variables.keys()].map((name) =>
+    name === defaultName ? `()=>${context}.named(${name},"${name}")` : `()=>${name}`,
+  )
+  const fields = jsonOnOneLine(shape).slice(1, -1)
+  // The parentheses make V8 compile the function at once, not twice.
+  const head =
+    `{${fields && `${fields},`}` +
+    `body:(${shape.async ? 'async ' : ''}function*(${context}){${names.length ? `let ${names};` : ''}` +
+    `${context}.bind([${setters}],[${getters}]);yield;`
+  return { shape, code: `${head}\n${body}\n})}`, shifts }
+}

@@ -1,0 +1,51 @@
+export type Namespace = Record<string, any>
+
+/** What a module takes from `requests[request]`: an export, or with `null` the namespace. */
+export type ImportEntry = [request: number, name: string | null]
+
+/** A module's imports and exports, as data. Empty lists are left out. */
+export interface ModuleShape {
+  /** The specifiers of its static imports, in order. */
+  requests?: string[]
+  /** The import attributes of the requests that have some. */
+  attributes?: Record<number, Record<string, string>>
+  /** One for each setter that the body hands to `bind`. */
+  imports?: ImportEntry[]
+  /** Exports of its own variables, each with the index of its getter. */
+  locals?: [exported: string, getter: number][]
+  /** Exports of what it imports. */
+  forwards?: [exported: string, ...ImportEntry][]
+  /** The requests of `export * from`. */
+  stars?: number[]
+  /** It awaits at the top level. */
+  async?: boolean
+  /** Its setters take a function that reads an import, not a copy of the value. */
+  live?: boolean
+  /** It may assign to an exported variable, and calls `changed` when it does. */
+  mutable?: boolean
+}
+
+/** What the platform gives a module. */
+export interface ModuleHost {
+  readonly meta: object
+  import(specifier: unknown, options?: ImportCallOptions): Promise<Namespace>
+}
+
+/** All that a module's function can reach besides the globals. */
+export interface ModuleContext {
+  readonly meta: object
+  /** `import()`, under a name that takes no more columns. */
+  i: ModuleHost['import']
+  bind(setters: ((value: unknown) => void)[], getters: (() => unknown)[]): void
+  /** Wraps an assignment to the variable of a getter. */
+  changed<T>(getter: number, result: T): T
+  /** Stands in for an import that is assigned to, and throws. */
+  constant(read: () => unknown): { value: unknown }
+  /** Names a value `default` if it got the name of the variable that holds it. */
+  named<T>(value: T, variable: string): T
+}
+
+/** The body runs to its only `yield` when the module is linked, which hoists its functions, and on when it is evaluated. */
+export interface ModuleDefinition extends ModuleShape {
+  body(this: void, context: ModuleContext): Generator<void, void> | AsyncGenerator<void, void>
+}
