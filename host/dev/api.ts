@@ -13,7 +13,7 @@ export type {
   ModuleNode,
   TransformResult,
 } from '../../shared/types/dev-server.ts'
-export { DevEnvironment } from './environment.ts'
+export { DevEnvironment, fetchModule } from './environment.ts'
 
 /** Makes a dev server. It takes no request until `listen()` is called, or another server mounts its `middlewares`. */
 export const createServer = async (inlineConfig?: InlineConfig): Promise<DevServer> =>

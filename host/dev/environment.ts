@@ -1,5 +1,6 @@
 import { BaseEnvironment } from '../../shared/environment.ts'
 import { problem } from '../../shared/errors.ts'
+import { once } from '../../shared/lazy.ts'
 import { mergeConfig } from '../../shared/merge-config.ts'
 import type {
   CompiledModule,
@@ -14,6 +15,7 @@ import type {
 import type { HotChannel, NormalizedHotChannel } from '../../shared/types/hot.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { FetchFunctionOptions, FetchResult } from '../runner/types.ts'
 import type { Compiler } from './compiler/compiler.ts'
 import type { Container } from './container/container.ts'
 import { Graph } from './graph/graph.ts'
@@ -21,6 +23,12 @@ import type { GraphNode } from './graph/node.ts'
 import { normalizeChannel, type InvokeHandlers } from './hot/channel.ts'
 import { createInvalidateListener, updateModules } from './hot/update.ts'
 import { logError } from './report-error.ts'
+
+const loadFetchModule = once(() => import('./runner-transform/fetch-module.ts'))
+
+/** Answers a module runner: the code of the module at `url`, or what the runner is to import by itself. */
+export const fetchModule: Awaited<ReturnType<typeof loadFetchModule>>['fetchModule'] = async (...request) =>
+  (await loadFetchModule()).fetchModule(...request)
 
 /** One place where code runs, with its own plugins, module graph, dependency bundle and hot channel. */
 export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnvironmentApi {
@@ -56,7 +64,12 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
 
   /** What a module runner may call through the hot channel. */
   protected invokeHandlers(): InvokeHandlers {
-    return {}
+    return { fetchModule: (url, importer, options) => this.fetchModule(url, importer, options) }
+  }
+
+  /** What a module runner needs to run the module at `url`. */
+  fetchModule(url: string, importer?: string, options?: FetchFunctionOptions): Promise<FetchResult> {
+    return fetchModule(this, url, importer, options)
   }
 
   get #compiler(): Compiler {

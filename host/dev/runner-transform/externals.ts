@@ -1,0 +1,41 @@
+import { isBuiltin } from 'node:module'
+import { isAbsolute } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { createLocator, type Locator } from '../../../plugins/resolve/locator.ts'
+import { matchesAny, resolveSettings } from '../../../plugins/resolve/settings.ts'
+import { problem } from '../../../shared/errors.ts'
+import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
+import type { ExternalFetchResult } from '../../runner/types.ts'
+
+const locators = new WeakMap<DevEnvironment, Locator>()
+
+/** It finds packages as the runtime would. */
+function locatorOf(environment: DevEnvironment): Locator {
+  if (!locators.has(environment)) {
+    const { resolve, root } = environment.config
+    const asRuntime = { conditions: resolve.externalConditions, mainFields: [], extensions: ['.js', '.json', '.node'] }
+    locators.set(environment, createLocator(resolveSettings({ ...resolve, ...asRuntime, root, consumer: 'server' })))
+  }
+  return locators.get(environment)!
+}
+
+/** A package goes by its file's URL: the runner's own `import()` would look for it from the wrong folder. */
+export function externalResult(environment: DevEnvironment, specifier: string, importer?: string): ExternalFetchResult {
+  const { resolve, root } = environment.config
+  if (isBuiltin(specifier) || matchesAny(resolve.builtins, specifier))
+    return { externalize: specifier, type: 'builtin' }
+  if (/^[a-z][a-z\d+.-]+:/i.test(specifier)) {
+    return { externalize: specifier, type: /^https?:/i.test(specifier) ? 'network' : 'module' }
+  }
+  const locator = locatorOf(environment)
+  const importers = importer && isAbsolute(importer) ? [importer, `${root}/_`] : [`${root}/_`]
+  const file = importers.map((from) => locator.locate(specifier, from)?.file).find(Boolean)
+  if (file) return { externalize: pathToFileURL(file).href, type: file.endsWith('.cjs') ? 'commonjs' : 'module' }
+  locator.forget()
+  throw problem({
+    code: 'ERR_MODULE_NOT_FOUND',
+    cause: `Cannot find the external module "${specifier}".`,
+    remedy: 'Install it, or take it out of `external`.',
+    file: importer,
+  })
+}

@@ -1,0 +1,70 @@
+import { isAbsolute, posix } from 'node:path'
+import { resolvePath } from '../../../shared/paths.ts'
+import type { DevEnvironment, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
+import { scriptNameOf } from '../../runner/script-name.ts'
+import type { FetchFunctionOptions, FetchResult } from '../../runner/types.ts'
+import { wrapId } from '../urls.ts'
+import { externalResult } from './externals.ts'
+import { functionMap } from './function-map.ts'
+import { toFunction } from './to-function.ts'
+
+export interface FetchModuleOptions extends FetchFunctionOptions {
+  /** Default: `true`. */
+  inlineSourceMap?: boolean
+}
+
+const versions = new WeakMap<EnvironmentModuleNode, { state: unknown[]; version: number }>()
+// A runner may outlive a server, whose successor must not repeat its numbers.
+let lastVersion = Date.now() * 1000
+
+/** It changes whenever the module is invalidated, which a change of anything that it imports also does. */
+function versionOf(node: EnvironmentModuleNode): number {
+  const state = [node.compiled, node.lastInvalidationTimestamp, node.lastHMRTimestamp]
+  if (!versions.get(node)?.state.every((value, index) => value === state[index])) {
+    versions.set(node, { state, version: ++lastVersion })
+  }
+  return versions.get(node)!.version
+}
+
+function runnableCode(node: EnvironmentModuleNode, result: TransformResult, options: FetchModuleOptions): string {
+  const file = node.file!
+  // A runner loads one module at a time, so nothing tells that this one is outside every cycle.
+  const { code, shifts } = toFunction(result.code, file, true)
+  const named = `__vite_ssr_exports__.definition=${code}\n//# sourceURL=${scriptNameOf(node.id!)}`
+  if (options.inlineSourceMap === false) return named
+  const map = functionMap({ code: result.code, map: result.map, source: file }, shifts, options.startOffset)
+  const sources = map.sources
+    .map(String)
+    .map((source) =>
+      isAbsolute(file) && !source.includes('\0') ? resolvePath(posix.dirname(file), source) : source.replace('\0', ''),
+    )
+  const base64 = Buffer.from(JSON.stringify({ ...map, sources })).toString('base64')
+  return `${named}\n//# sourceMappingURL=data:application/json;base64,${base64}`
+}
+
+/** Answers a module runner: the code of the module at `url`, or what the runner is to import by itself. */
+export async function fetchModule(
+  environment: DevEnvironment,
+  url: string,
+  importer?: string,
+  options: FetchModuleOptions = {},
+): Promise<FetchResult> {
+  const { moduleGraph, pluginContainer } = environment
+  let moduleUrl = url
+  const isModuleUrl = url.startsWith('/@') || moduleGraph.urlToModuleMap.has(url) || (url.startsWith('/') && !importer)
+  if (!isModuleUrl) {
+    await pluginContainer.buildStart()
+    const resolved = await pluginContainer.resolveId(url, importer ?? undefined)
+    if (resolved?.external) return externalResult(environment, resolved.id, importer)
+    if (resolved) moduleUrl = wrapId(resolved.id)
+    else if (/^(?:data|https?):/.test(url)) return externalResult(environment, url, importer)
+  }
+
+  const result = (await environment.transformRequest(moduleUrl))!
+  const node = await moduleGraph.ensureEntryFromUrl(moduleUrl)
+  const version = versionOf(node)
+  if (options.cached && options.version === version) return { cache: true }
+  const { id, file, hotPath } = node
+  const code = runnableCode(node, result, options)
+  return { code, file, id: id!, url: node.url, hotPath, version, invalidate: options.version !== version }
+}

@@ -1,0 +1,22 @@
+import type { ModuleEvaluator, ModuleRunnerContext } from './types.ts'
+
+export const ssrModuleExportsKey = '__vite_ssr_exports__'
+export const ssrImportKey = '__vite_ssr_import__'
+export const ssrDynamicImportKey = '__vite_ssr_dynamic_import__'
+export const ssrExportAllKey = '__vite_ssr_exportAll__'
+export const ssrExportNameKey = '__vite_ssr_exportName__'
+export const ssrImportMetaKey = '__vite_ssr_import_meta__'
+
+/** Runs modules in the runner's own realm, with `new Function` and `import()`. */
+export class ESModulesEvaluator implements ModuleEvaluator {
+  /** The language puts the parameters and the opening brace on a line each. */
+  readonly startOffset: number = 2
+
+  async runInlinedModule(context: ModuleRunnerContext, code: string): Promise<any> {
+    new Function(...Object.keys(context), `"use strict";${code}`)(...Object.values(context))
+  }
+
+  runExternalModule(file: string): Promise<any> {
+    return import(/* @vite-ignore */ file)
+  }
+}

@@ -1,0 +1,28 @@
+export { type EvaluatedModuleNode, EvaluatedModules, normalizeModuleId } from './evaluated-modules.ts'
+export {
+  ESModulesEvaluator,
+  ssrDynamicImportKey,
+  ssrExportAllKey,
+  ssrExportNameKey,
+  ssrImportKey,
+  ssrImportMetaKey,
+  ssrModuleExportsKey,
+} from './evaluator.ts'
+export { createDefaultImportMeta, createNodeImportMeta } from './import-meta.ts'
+export { ModuleRunner } from './module-runner.ts'
+export type {
+  FetchFunction,
+  FetchFunctionOptions,
+  FetchResult,
+  HMRLogger,
+  InterceptorOptions,
+  ModuleEvaluator,
+  ModuleRunnerContext,
+  ModuleRunnerHmr,
+  ModuleRunnerImportMeta,
+  ModuleRunnerOptions,
+  ModuleRunnerTransport,
+  ModuleRunnerTransportHandlers,
+  ResolvedResult,
+} from './types.ts'
+export { createWebSocketModuleRunnerTransport } from './web-socket-transport.ts'
