@@ -9,6 +9,7 @@ import { notFoundMiddleware } from '../../http/middlewares/not-found.ts'
 import { openInEditorMiddleware } from '../../http/middlewares/open-in-editor.ts'
 import { proxyMiddleware } from '../../http/middlewares/proxy.ts'
 import { staticFilesMiddleware } from '../../http/middlewares/static-files.ts'
+import { batchMiddleware } from '../batch/middleware.ts'
 import { gateOf } from '../compiler/access.ts'
 import type { DevEnvironment } from '../environment.ts'
 import { CLIENT_PATH } from '../urls.ts'
@@ -38,6 +39,7 @@ export async function installMiddlewares(server: DevServer, postHooks: (() => un
   middlewares.use(clientMiddleware(server))
   middlewares.use(unlessImported(staticFilesMiddleware(publicDir, gate.including(publicDir))))
   middlewares.use(emittedFilesMiddleware(Object.values(environments) as DevEnvironment[]))
+  if (config.server.batch) middlewares.use(batchMiddleware(environments.client))
   middlewares.use(transformMiddleware(environments.client))
   middlewares.use(fsFilesMiddleware(gate))
   middlewares.use(staticFilesMiddleware(root, gate, { skipPages: true }))

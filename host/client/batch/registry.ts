@@ -1,0 +1,72 @@
+import type { ModuleDefinition, ModuleHost, Namespace } from '../../runner/linker/definition.ts'
+import { type AnyRecord, isUnlinked, ModuleRecord, NativeRecord } from '../../runner/linker/record.ts'
+import { keyOfNative, type NativeImport } from './protocol.ts'
+
+export type Definition = [url: string, definition: ModuleDefinition, natives?: (NativeImport | null)[]]
+
+/** A page's one instance of each module, by its URL without the origin. */
+export class Registry {
+  readonly #records = new Map<string, AnyRecord>()
+  readonly #natives = new WeakMap<ModuleRecord, Definition[2]>()
+  readonly #createHost: (url: string) => ModuleHost
+
+  constructor(createHost: (url: string) => ModuleHost) {
+    this.#createHost = createHost
+  }
+
+  get(url: string): AnyRecord | undefined {
+    return this.#records.get(url)
+  }
+
+  /** A module that is here already stays. One that has yet to be linked gives way to a live form of itself. */
+  define([url, definition, natives]: Definition): void {
+    const known = this.#records.get(url)
+    if (known) {
+      if (isUnlinked(known) && definition.live) known.definition = definition
+      return
+    }
+    const record = new ModuleRecord(url, definition, this.#createHost(url))
+    this.#records.set(url, record)
+    if (natives) this.#natives.set(record, natives)
+  }
+
+  provide(key: string, namespace: Namespace): void {
+    const record = this.#records.get(key) ?? new NativeRecord(key, async () => namespace)
+    record.namespace = namespace
+    this.#records.set(key, record)
+  }
+
+  /** Fills in the dependencies below a module. It tells whether any is missing, and what has run on the way there. */
+  connect(root: AnyRecord): { isComplete: boolean; linked: Set<string> } {
+    const records = new Set([root])
+    const linked = new Set<string>()
+    let isComplete = true
+    for (const record of records) {
+      if (!isUnlinked(record)) {
+        if (record instanceof ModuleRecord) linked.add(record.url)
+        continue
+      }
+      record.definition.requests?.forEach((url, request) => {
+        const native = this.#natives.get(record)?.[request]
+        const dependency = native ? this.#nativeRecord(native) : this.#records.get(url)
+        if (dependency) records.add((record.dependencies[request] = dependency))
+        else isComplete = false
+      })
+    }
+    return { isComplete, linked }
+  }
+
+  #nativeRecord(native: NativeImport): AnyRecord {
+    const key = keyOfNative(native)
+    const [specifier, attributes] = native
+    if (!this.#records.has(key)) {
+      this.#records.set(key, new NativeRecord(key, () => importNatively(specifier, attributes && { with: attributes })))
+    }
+    return this.#records.get(key)!
+  }
+}
+
+/** The server writes it ahead of this code, whose bundler would drop the second argument of an `import()`. */
+declare const __WEB_IMPORT__: ModuleHost['import']
+
+export const importNatively: ModuleHost['import'] = __WEB_IMPORT__

@@ -1,0 +1,105 @@
+import { hasParameter } from '../../../shared/ids.ts'
+import type { DevEnvironment, EnvironmentModuleNode } from '../../../shared/types/dev-server.ts'
+import { splitUrl } from '../../../shared/urls.ts'
+import { NOT_FOUND } from '../compiler/read-module.ts'
+import { importUrlOf } from '../imports/render.ts'
+import { prepare, type Prepared, preparedNow } from './prepared.ts'
+
+/** A module and the URL of its instance in the page. */
+export interface Instance {
+  url: string
+  node: EnvironmentModuleNode
+}
+
+/** Modules by the URLs of their instances. */
+export type Modules = Map<string, Prepared>
+
+/**
+ * The instance that a page gets for `url`, whose module is at `moduleUrl`. Every spelling leads to the one that
+ * importers name, but a timestamp of its own asks for another.
+ */
+export async function findInstance(
+  environment: DevEnvironment,
+  url: string,
+  moduleUrl: string,
+): Promise<Instance | undefined> {
+  try {
+    await environment.transformRequest(moduleUrl)
+  } catch (error) {
+    const { code, plugin } = Object(error)
+    if (code === NOT_FOUND && !plugin) return undefined
+    throw error
+  }
+  const node = await environment.moduleGraph.ensureEntryFromUrl(moduleUrl)
+  if (node.type !== 'js') return undefined
+  const { query } = splitUrl(url)
+  const isOther = hasParameter(query, 't') && new URLSearchParams(query).get('t') !== String(node.lastHMRTimestamp)
+  return { node, url: isOther ? url : importUrlOf(node, environment.config.base) }
+}
+
+/** Visits all that `expand` leads to. It waits only for what is not ready, as a walk over ready modules is the common one. */
+function traverse<Item>(roots: Item[], expand: (item: Item) => Item[] | Promise<Item[]>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let waiting = 1
+    const visit = (items: Item[]): void => {
+      for (const item of items) {
+        const next = expand(item)
+        if (Array.isArray(next)) for (const found of next) items.push(found)
+        else {
+          waiting++
+          next.then(visit).catch(reject)
+        }
+      }
+      if (!--waiting) resolve()
+    }
+    visit([...roots])
+  })
+}
+
+/**
+ * A module and its static imports. Below a module that `isWanted` refuses, only re-exports are followed: they decide
+ * how the modules above must read their imports.
+ */
+export async function collect(
+  environment: DevEnvironment,
+  root: Instance,
+  isWanted: (instance: Instance) => boolean = () => true,
+): Promise<Modules> {
+  const modules: Modules = new Map()
+  const seen = new Set<string>()
+  await traverse<Instance>([root], (instance) => {
+    if (seen.has(instance.url)) return []
+    seen.add(instance.url)
+    const add = (module: Prepared): Instance[] => {
+      modules.set(instance.url, module)
+      const targets = isWanted(instance) ? module.targets : reexportedBy(module)
+      return targets.filter((target) => target.kind === 'module')
+    }
+    const ready = preparedNow(instance.node)
+    return ready ? add(ready) : prepare(environment, instance.node).then(add)
+  })
+  return modules
+}
+
+export function reexportedBy({ copied: { shape }, targets }: Prepared): Prepared['targets'] {
+  const requests = [...(shape.forwards ?? []).map(([, request]) => request), ...(shape.stars ?? [])]
+  return requests.map((request) => targets[request])
+}
+
+/** Adds to `found` what a page has, given modules that it has with all their imports. Those that fail are passed over. */
+export function collectKnown(
+  environment: DevEnvironment,
+  roots: EnvironmentModuleNode[],
+  found: Set<EnvironmentModuleNode>,
+): Promise<void> {
+  const importsOf = ({ imports }: NonNullable<EnvironmentModuleNode['compiled']>): EnvironmentModuleNode[] => {
+    const nodes = []
+    for (const { syntax, module } of imports) if (module && syntax.type !== 'dynamic') nodes.push(module)
+    return nodes
+  }
+  return traverse(roots, (node) => {
+    if (found.has(node)) return []
+    found.add(node)
+    return node.compiled ? importsOf(node.compiled) : environment.compileModule(node).then(importsOf, () => [])
+  })
+}

@@ -1,0 +1,87 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { NextHandleFunction } from 'connect'
+import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
+import { splitUrl } from '../../../shared/urls.ts'
+import runtimeCode from '../../client/batch/index.ts?bundle'
+import { BATCH_PATH, MOST_HAVE, RUNTIME_PATH } from '../../client/batch/protocol.ts'
+import { refuse } from '../../http/refuse.ts'
+import { isRead } from '../../http/request.ts'
+import { etagOf, send } from '../../http/send.ts'
+import { requestedModule } from '../middlewares/module-request.ts'
+import { IMMUTABLE, wantsMaps } from '../middlewares/transform.ts'
+import { collect, findInstance, type Instance } from './collect.ts'
+import { facadeCode, stepCode } from './facade.ts'
+import { nativesInOrder } from './plan.ts'
+import { dependencyBatch, entryBatch, instanceAt, lazyBatch, updateBatch } from './requests.ts'
+import { type Batch, batchCode, batchMap } from './script.ts'
+import { SentBatches } from './sent-batches.ts'
+
+const KINDS = ['entry', 'import', 'update', 'dependency'] as const
+const RUNTIME = `const __WEB_IMPORT__ = (specifier, options) => import(specifier, options);\n${runtimeCode}`
+const NO_MODULE = 'export default null'
+
+/** Classic scripts, the first script of a worker, service workers, worklets and `fetch` all get plain modules. */
+const isModuleLoad = ({ headers }: IncomingMessage): boolean =>
+  headers['sec-fetch-mode'] === 'cors' && /^(?:script|worker|sharedworker)$/.test(String(headers['sec-fetch-dest']))
+
+/** Sends batches, and answers a browser that loads a module itself with a facade of the batched one. */
+export function batchMiddleware(environment: DevEnvironment): NextHandleFunction {
+  const { base } = environment.config
+  const sent = new SentBatches()
+
+  function batchFor(kind: (typeof KINDS)[number], root: Instance, query: URLSearchParams): Promise<Batch> {
+    if (kind === 'entry') return entryBatch(environment, root)
+    if (kind === 'import') return lazyBatch(environment, root, query.getAll('have'))
+    if (kind === 'dependency') return dependencyBatch(environment, root, query.has('live'))
+    return updateBatch(environment, root, Number(new URLSearchParams(splitUrl(root.url).query).get('t')))
+  }
+
+  async function sendBatch(request: IncomingMessage, response: ServerResponse, query: URLSearchParams): Promise<void> {
+    const kind = KINDS.find((name) => query.has(name))
+    if (!kind) return refuse(response, 400, `A batch needs one of these parameters: ${KINDS.join(', ')}.`)
+    if (query.getAll('have').length > MOST_HAVE) {
+      return refuse(response, 400, `A batch request may name at most ${MOST_HAVE} modules that the page has.`)
+    }
+    const mapped = sent.get(query.get('map') ?? '')
+    if (mapped) return send(request, response, JSON.stringify(batchMap(environment, mapped)), 'json')
+
+    const root = await instanceAt(environment, query.get(kind)!)
+    if (!root)
+      return kind === 'import' ? send(request, response, NO_MODULE, 'js') : refuse(response, 404, 'No such module.')
+    if (query.has('step')) {
+      const natives = nativesInOrder(root.url, await collect(environment, root))
+      return send(request, response, stepCode(root.url, natives[Number(query.get('step'))], base), 'js')
+    }
+    const batch = await batchFor(kind, root, query)
+    if (query.has('map')) return send(request, response, JSON.stringify(batchMap(environment, batch.parts)), 'json')
+
+    let code = batchCode(batch, base)
+    const etag = etagOf(code)
+    if (wantsMaps(environment, 'js')) {
+      const id = etag.replace(/\W/g, '')
+      sent.add(id, batch.parts)
+      code += `\n//# sourceMappingURL=${base}${BATCH_PATH}?${query}&map=${id}`
+    }
+    send(request, response, code, 'js', { etag, cacheControl: kind === 'dependency' ? IMMUTABLE : undefined })
+  }
+
+  async function sendFacade(request: IncomingMessage, response: ServerResponse, moduleUrl: string): Promise<boolean> {
+    const root = await findInstance(environment, base + request.url!.slice(1), moduleUrl)
+    if (root) send(request, response, facadeCode(root.url, await collect(environment, root), base), 'js')
+    return !!root
+  }
+
+  return function serveBatches(request, response, next) {
+    if (!isRead(request)) return next()
+    const { path, query } = splitUrl(request.url!)
+    if (path === `/${RUNTIME_PATH}`) return send(request, response, RUNTIME, 'js')
+    if (path === `/${BATCH_PATH}`) return void sendBatch(request, response, new URLSearchParams(query)).catch(next)
+
+    const moduleUrl = requestedModule(request)
+    if (!moduleUrl) return next()
+    const vary = [response.getHeader('Vary') ?? [], 'Sec-Fetch-Dest', 'Sec-Fetch-Mode']
+    response.setHeader('Vary', vary.flat().join(', '))
+    if (!isModuleLoad(request)) return next()
+    sendFacade(request, response, moduleUrl).then((isSent) => isSent || next(), next)
+  }
+}

@@ -1,0 +1,69 @@
+import { posix } from 'node:path'
+import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
+import { encodePath, isExternalUrl } from '../../../shared/urls.ts'
+import { servedMap } from '../middlewares/served-map.ts'
+import { functionMap } from '../runner-transform/function-map.ts'
+import type { ModuleFunction } from '../runner-transform/to-function.ts'
+import type { Part } from './plan.ts'
+import { runtimeUrl } from './urls.ts'
+
+/** An ES module that defines modules, and runs none of them. */
+export interface Batch {
+  /** Scripts that define more modules. */
+  imports: string[]
+  parts: Part[]
+  /** Statements to end with. */
+  ending: string
+}
+
+const quote = JSON.stringify
+
+const functionOf = ({ module, live }: Part): ModuleFunction => (live ? module.live() : module.copied)
+
+function partCode(part: Part): string {
+  const { targets } = part.module
+  const hasNatives = targets.some(({ kind }) => kind === 'native')
+  const natives = hasNatives
+    ? `,${quote(targets.map((target) => (target.kind === 'native' ? target.native : null)))}`
+    : ''
+  return `[${quote(part.url)},${functionOf(part).code}${natives}],\n`
+}
+
+/** The first line holds the imports, and each module starts on a line of its own. */
+export function batchCode({ imports, parts, ending }: Batch, base: string): string {
+  const clientUrls = new Set<string>()
+  for (const { module } of parts) for (const { kind, url } of module.targets) if (kind === 'client') clientUrls.add(url)
+  // The one name is unlikely, since every module of the batch can see it.
+  const head = [
+    `import * as __web_batch from ${quote(runtimeUrl(base))}`,
+    ...imports.map((url) => `import ${quote(url)}`),
+    ...[...clientUrls].map(
+      (url, index) => `import * as __web_${index} from ${quote(url)};__web_batch.provide(${quote(url)},__web_${index})`,
+    ),
+  ]
+  return `${head.join(';')};__web_batch.define([\n${parts.map(partCode).join('')}]);${ending}`
+}
+
+const countLines = (code: string): number => code.split(/\r\n|[\n\r\u2028\u2029]/).length
+
+function sourceUrl(source: string, moduleUrl: string): string {
+  return isExternalUrl(source) ? source : new URL(encodePath(source), `http://base.invalid${moduleUrl}`).pathname
+}
+
+/** An index map, with a section for each module. The sources have the URLs that they have without batches. */
+export function batchMap(environment: DevEnvironment, parts: Part[]): object {
+  let line = 1
+  const sections = parts.map((part) => {
+    const { node, result } = part.module
+    const { code, shifts } = functionOf(part)
+    const own = functionMap({ code: result.code, map: result.map, source: node.file! }, shifts)
+    const map = servedMap(environment, node.file!, own)!
+    const sources = map.sources
+      .map(String)
+      .map((source) => sourceUrl(source === node.file ? posix.basename(source) : source, part.url))
+    const section = { offset: { line, column: 0 }, map: { ...map, sources, sourceRoot: undefined } }
+    line += countLines(code)
+    return section
+  })
+  return { version: 3, sections }
+}
