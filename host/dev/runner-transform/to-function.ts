@@ -3,6 +3,7 @@ import type { Program } from 'estree'
 import { type Edit, spliceEdits } from '../../../shared/edits.ts'
 import { problem } from '../../../shared/errors.ts'
 import { lazyRequire } from '../../../shared/lazy.ts'
+import { isInNodeModules } from '../../../shared/paths.ts'
 import type { Located } from '../../../shared/syntax.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
 import { mayAssign } from './assignments.ts'
@@ -35,16 +36,21 @@ function parseModule(code: string, file: string): Program {
   }
 }
 
-/** `await x` is a syntax error in a plain function, and V8 finds that out many times faster than a parser. */
-function mayAwait(body: string): boolean {
-  if (!/\bawait\b/.test(body)) return false
-  // These would pass as uses of a variable named `await`.
-  if (/\bawait[ \t]*[-+/([`\r\n]/.test(body)) return true
+/** V8 tells many times faster than a parser. */
+function isPlainFunctionBody(body: string): boolean {
   try {
-    return !new Script(`function f(){${body}\n}`)
+    return !!new Script(`function f(){"use strict";${body}\n}`)
   } catch {
-    return true
+    return false
   }
+}
+
+/** Whether code may await at its top level, or have a syntax error that no compiler has reported with its place. */
+function isDoubtful(body: string, file: string): boolean {
+  // In a plain function these would pass as uses of a variable named `await`.
+  if (/\bawait[ \t]*[-+/([`\r\n]/.test(body)) return true
+  const isAsWritten = /\.m?js$/.test(file) && !isInNodeModules(file)
+  return (isAsWritten || /\bawait\b/.test(body)) && !isPlainFunctionBody(body)
 }
 
 function unusedName(code: string): string {
@@ -135,7 +141,7 @@ export function toFunction(code: string, file: string, live: boolean): ModuleFun
   let body = spliceEdits(code, syntax.edits)
   let shifts: Edit[] = []
   const assignable = new Set([...imports.keys(), ...[...variables.keys()].filter((name) => !constants.has(name))])
-  if (shape.live || EMPTY_EXPORT.test(body) || mayAssign(body, assignable) || mayAwait(body)) {
+  if (shape.live || EMPTY_EXPORT.test(body) || mayAssign(body, assignable) || isDoubtful(body, file)) {
     shifts = editFromTree(parseModule(code, file), syntax, shape, code, context)
     body = spliceEdits(code, [...syntax.edits, ...shifts])
   }
