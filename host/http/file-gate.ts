@@ -1,11 +1,10 @@
-import { isAbsolute, posix } from 'node:path'
+import { isAbsolute } from 'node:path'
 import { pathOf } from '../../shared/ids.ts'
-import { lazyRequire, once } from '../../shared/lazy.ts'
-import { isFile, isInside, relativePath, resolvePath, toPosix } from '../../shared/paths.ts'
+import { once } from '../../shared/lazy.ts'
+import { isFile, isInside, resolvePath, toPosix } from '../../shared/paths.ts'
 import type { HttpConfig } from './config.ts'
+import { createDenyTest } from './deny-list.ts'
 import { realPath } from './real-path.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 /** Decides which files may be read for a request. Every such read asks it first. */
 export interface FileGate {
@@ -31,30 +30,8 @@ const REFUSALS = {
 /** Longer than any file system takes. */
 const MAX_PATH_LENGTH = 4096
 
-/** The name that Windows opens for a path: it takes either slash, and ignores `:stream` and a closing dot or space. */
-const asWindowsReadsIt = (file: string): string =>
-  file
-    .split(/[\\/]/)
-    .map((name) => (/^[a-z]:$/i.test(name) ? name : name.split(':')[0].replace(/(?<=[^. ])[. ]+$/, '')))
-    .join('/')
-
 /** Merely looking at `//host/share` makes Windows log in to that host. */
 const isNetworkPath = (file: string): boolean => process.platform === 'win32' && /^[\\/](?:[\\/]|\?\?)/.test(file)
-
-function createDenyTest(root: string, patterns: string[]): (file: string) => boolean {
-  const options = { dot: true, nocase: true, flags: 'is' }
-  const globs = patterns.map((pattern) => (pattern.includes('/') ? pattern : `**/${pattern}`))
-  const relativeGlobs = globs.filter((glob) => !glob.startsWith('**') && !isAbsolute(glob))
-  const matchesAbsolute = picomatch()(globs, options)
-  const matchesRelative = picomatch()(relativeGlobs, options)
-  const roots = relativeGlobs.length ? [...new Set([root, realPath(root)])] : []
-  const matches = (file: string): boolean =>
-    matchesAbsolute(file) || roots.some((folder) => matchesRelative(relativePath(folder, file)))
-  return (file) => {
-    const windowsName = posix.normalize(asWindowsReadsIt(file))
-    return matches(file) || (windowsName !== file && matches(windowsName))
-  }
-}
 
 /** Each file that a plugin might take an id to mean: they differ in where they let the query start. */
 function filesOfId(id: string): string[] {
