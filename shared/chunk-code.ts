@@ -62,11 +62,11 @@ export async function findStaticImports(code: string, format: InternalModuleForm
 const LAZY_IMPORTS: Partial<Record<InternalModuleFormat, RegExp>> = {
   system: new RegExp(String.raw`\bmodule\.import\(${LITERAL}\)`, 'g'),
   amd: new RegExp(
-    String.raw`new Promise\((?:function )?\(resolve, reject\) (?:\{|=>) require\(\[${LITERAL}\], .*?, reject\)(?:; \})?\)`,
+    String.raw`new Promise\((?:function ?)?\(\w+, ?(?<reject>\w+)\) ?(?:\{|=>) ?require\(\[${LITERAL}\],.*?, ?\k<reject>\);? ?\}?\)`,
     'g',
   ),
   cjs: new RegExp(
-    String.raw`Promise\.resolve\(\)\.then\((?:function \(\) \{ return|\(\) =>) require\(${LITERAL}\)(?:; \})?\)`,
+    String.raw`Promise\.resolve\(\)\.then\((?:function ?\(\) ?\{ ?return|\(\) ?=>) ?require\(${LITERAL}\);? ?\}?\)`,
     'g',
   ),
 }

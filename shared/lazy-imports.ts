@@ -75,10 +75,8 @@ function urlOf({ chunk, output: { format }, settings }: Rendering, fileName: str
   const reference = { fileName, type: 'asset', hostId: chunk.fileName } as const
   // An AMD factory runs after its script, and then only the loader knows where that came from.
   const url = format === 'amd' && outputUrl({ ...reference, hostType: 'js' }, settings)
-  const code =
-    url && 'relative' in url ? `require.toUrl(${jsString(url.relative)})` : urlExpression(reference, format, settings)
-  // The bundler fills in a chunk's hash later, and finds its placeholder only if that is not encoded.
-  return code.replace(/!~%7B([\w$]+)%7D~/g, '!~{$1}~')
+  if (url && 'relative' in url) return `require.toUrl(${jsString(url.relative)})`
+  return urlExpression(reference, format, settings)
 }
 
 function filesFor(

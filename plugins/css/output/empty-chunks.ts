@@ -1,7 +1,10 @@
-import type { InternalModuleFormat, OutputBundle, RenderedChunk } from 'rollup'
+import { posix } from 'node:path'
+import type { InternalModuleFormat, OutputBundle, OutputChunk, RenderedChunk } from 'rollup'
 import { chunkAt, type ImportSite } from '../../../shared/chunk-code.ts'
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
 import type { Edit } from '../../../shared/edits.ts'
+import { escapeRegExp } from '../../../shared/escape.ts'
+import { postOrder } from '../../../shared/post-order.ts'
 import type { Sheet } from './sheets.ts'
 
 /** The chunks that hold only stylesheets, and so no code. An entry stays unless it is itself a stylesheet. */
@@ -33,10 +36,26 @@ export function findEmptyChunks(
 export const emptyImportEdits = (host: string, sites: ImportSite[], empty: string[]): Edit[] =>
   sites.filter(({ specifier }) => chunkAt(host, specifier, empty)).map(({ start, end }) => ({ start, end, text: '' }))
 
+const namesFile = (code: string, fileName: string): boolean =>
+  new RegExp(`/${escapeRegExp(posix.basename(fileName, '.js'))}(?:\\.js)?['"\`]`).test(code)
+
 export function removeEmptyChunks(bundle: OutputBundle, empty: ReadonlySet<string>): void {
   if (!empty.size) return
   const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
-  const removed = chunks.filter((chunk) => empty.has(chunk.preliminaryFileName))
+  const isEmpty = (chunk: OutputChunk): boolean => empty.has(chunk.preliminaryFileName)
+  const byName = new Map(chunks.filter(isEmpty).map((chunk) => [chunk.fileName, chunk]))
+  // An import in a form that was not recognised, as from `renderDynamicImport`, must still find its file.
+  const stillImported = ({ code, imports, dynamicImports }: OutputChunk): OutputChunk[] =>
+    [...imports, ...dynamicImports].flatMap((name) =>
+      byName.has(name) && namesFile(code, name) ? byName.get(name)! : [],
+    )
+  const kept = new Set(
+    postOrder(
+      chunks.filter((chunk) => !isEmpty(chunk)),
+      stillImported,
+    ),
+  )
+  const removed = chunks.filter((chunk) => !kept.has(chunk))
   const names = new Set(removed.map((chunk) => chunk.fileName))
   for (const chunk of chunks) {
     for (const kind of ['imports', 'dynamicImports'] as const) {

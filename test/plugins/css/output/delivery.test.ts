@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module'
+import { Script } from 'node:vm'
 import { describe, expect, test } from 'vitest'
 import { buildApp } from '../../../support/app.ts'
 import { openPage, resultOf } from '../../../support/browser.ts'
@@ -50,6 +51,18 @@ test.each(Object.keys(LOADERS))('with css() alone, a lazy %s chunk runs after it
   const { project, files } = await buildCss(LAZY, { output: { format } })
   expect(files).toEqual(['b.css', 'lazy.css', 'lazy.js', 'main.js'])
   expect(await resultOf(await open(project, LOADERS[format]))).toEqual(['4', '5'])
+})
+
+test.each(['amd', 'cjs', 'system'])('compact %s output waits for its CSS too', async (format) => {
+  const { files, read } = await buildCss(LAZY, { output: { format, compact: true, dynamicImportInCjs: false } })
+  expect(files).toEqual(['b.css', 'lazy.css', 'lazy.js', 'main.js'])
+  expect(read('main.js')).toMatch(/lazy\.css.*b\.css/)
+  expect(() => new Script(read('main.js'))).not.toThrow()
+})
+
+test('an empty chunk stays if its import has a form that is not known', async () => {
+  const plugins = [{ name: 'shim', renderDynamicImport: () => ({ left: 'importShim(', right: ')' }) }]
+  expect((await buildCss(LAZY, { plugins })).files).toContain('b.js')
 })
 
 const LIBRARY = {
