@@ -1,0 +1,169 @@
+import { symlinkSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { createApp, openApp, startDev } from '../../support/app.ts'
+import { openPage } from '../../support/browser.ts'
+import { openSocket, rawRequest, startServer } from '../../support/http.ts'
+
+const SECRET = 'hunter2hunter2'
+const SECRET_FILES = {
+  '.env': `KEY=${SECRET}`,
+  'tls.PEM': SECRET,
+  '.git/config': SECRET,
+  '.git/hook.js': `export default '${SECRET}'`,
+  '.git/page.html': `<p>${SECRET}</p><script type="module">console.log('${SECRET}')</script>`,
+  'public/.env.local': SECRET,
+  '../outside/a.txt': SECRET,
+  '../outside/a.js': `export default '${SECRET}'`,
+  '../outside/a.json': `{ "key": "${SECRET}" }`,
+  '../outside/a.css': `.${SECRET} { color: red }`,
+  '../outside/a.svg': `<svg id="${SECRET}"/>`,
+  '../outside/a.html': `<p>${SECRET}</p><script type="module">console.log('${SECRET}')</script>`,
+  '../outside/b.js.map': `{ "version": 3, "sources": ["${SECRET}"], "mappings": "" }`,
+}
+const QUERIES = [
+  '',
+  '?raw',
+  '?import&raw??',
+  '?import',
+  '?import&inline',
+  '?direct',
+  '?import&bytes',
+  '?import&inline=1.wasm?init',
+  '?import&worker&inline',
+  '?html-proxy&index=0.js',
+  '.map',
+  '?import&source-map',
+]
+const CLASSIC_SCRIPT = { 'sec-fetch-dest': 'script', 'sec-fetch-mode': 'no-cors', 'sec-fetch-site': 'cross-site' }
+
+/** The secret as text, and as it reads in base64 at each of the three offsets. */
+const TRACES = [SECRET, ...['', '_', '__'].map((pad) => btoa(pad + SECRET).slice(4, -4))]
+const leaks = (text) => TRACES.some((trace) => text.includes(trace))
+
+function createAppWithSecrets(files) {
+  const project = createApp({ 'main.js': 'globalThis.result = 1', ...SECRET_FILES, ...files })
+  symlinkSync(project.path('../outside'), project.path('linked'), 'junction')
+  symlinkSync(project.path('../outside'), project.path('public/open'), 'junction')
+  symlinkSync(project.path('.env'), project.path('notes.txt'))
+  return project
+}
+
+const batchesOf = (path) => [
+  `/@batch?entry=${encodeURIComponent(path)}`,
+  `/@batch?import=${encodeURIComponent(`${path}?import&raw`)}`,
+  `/@batch?update=${encodeURIComponent(`${path}?import&t=1`)}&map`,
+  `/@batch?dependency=${encodeURIComponent(path)}`,
+  `/@batch?import=/main.js&have=${encodeURIComponent(`${path}?import&raw`)}`,
+]
+
+/** Requests for each secret file: its usual paths with every query and in every batch, and its odd ones with a few. */
+function secretTargets(project) {
+  const outside = Object.keys(SECRET_FILES).filter((name) => name.startsWith('../'))
+  const throughLinks = outside.map((name) => name.replace('../outside', 'linked'))
+  return [...Object.keys(SECRET_FILES), ...throughLinks, 'open/a.txt', 'notes.txt', '.env.local'].map((name) => {
+    const file = project.path(name)
+    const odd = [file, `/${name.replaceAll('.', '%2e')}`, `/main.js%3F/../${name}`, `/@fs${project.root}/${name}`]
+    const ids = [`./${name}`, file, `file://${file}`, `__x00__${file}`].map((id) => `/@id/${id}`)
+    return [
+      ...[`/${name}`, `/@fs${file}`].flatMap((path) => [...QUERIES.map((query) => path + query), ...batchesOf(path)]),
+      ...[...odd, ...ids].flatMap((path) => [path, `${path}?import&raw`]),
+      ...batchesOf(ids[1]),
+    ]
+  })
+}
+
+test('no spelling or query of a URL or a batch reads a denied or outside file', async () => {
+  const project = createAppWithSecrets()
+  const { url } = await startDev(project)
+  const leaking = []
+  for (const targets of secretTargets(project)) {
+    const answers = await Promise.all(targets.map((target) => rawRequest(url, target)))
+    leaking.push(...targets.filter((_target, index) => leaks(answers[index].text)))
+  }
+  expect(leaking).toEqual([])
+  for (const path of ['/main.js', batchesOf('/main.js')[0]])
+    expect((await rawRequest(url, path)).text).toContain('globalThis.result')
+})
+
+test('an import opens that one file outside, and never a denied one', async () => {
+  const project = createAppWithSecrets({
+    'main.js': `import value from '../outside/shared.js'; globalThis.result = value; globalThis.load = () => import('./greedy.js')`,
+    'greedy.js': `import text from './.env?raw'; console.log(text)`,
+    'mapped.js': `export default 1\n//# sourceMappingURL=../outside/b.js.map`,
+    'sourced.js': `export default 1\n//# sourceMappingURL=sourced.map`,
+    'sourced.map': '{ "version": 3, "sources": [".env", "../outside/a.txt"], "names": [], "mappings": "AAAA,CCAA" }',
+    '../outside/shared.js': 'export default "shared"',
+  })
+  const { url, page, result } = await openApp('dev', { project })
+  expect(await result()).toBe('shared')
+  expect(await page.evaluate('load().then(() => "loaded", () => "refused")')).toBe('refused')
+  for (const path of [
+    '/.env?import&raw',
+    `/@fs${project.path('../outside/a.js')}`,
+    '/mapped.js',
+    '/sourced.js',
+    '/sourced.js.map',
+  ]) {
+    expect([path, leaks((await rawRequest(url, path)).text)]).toEqual([path, false])
+  }
+})
+
+test('a foreign page gets none of the scripts that the app loads', async () => {
+  const project = createApp({ 'main.js': `import('./lazy.js')`, 'lazy.js': 'globalThis.result = 1' })
+  const { url } = await startDev(project)
+  const page = await openPage()
+  const scripts = []
+  page.on(
+    'response',
+    (response) => /javascript/.test(response.headers()['content-type']) && scripts.push(response.url()),
+  )
+  await page.goto(url)
+  await page.waitForFunction('globalThis.result')
+  expect(scripts.length).toBeGreaterThan(2)
+
+  for (const script of scripts) {
+    const path = script.slice(url.length - 1)
+    expect((await rawRequest(url, path, CLASSIC_SCRIPT)).status).toBe(403)
+    expect((await rawRequest(url, path, { host: 'other.test' })).status).toBe(403)
+    const { headers } = await rawRequest(url, path, { origin: 'https://other.test' })
+    expect([path, headers['cross-origin-resource-policy'], headers['access-control-allow-origin']]).toEqual([
+      path,
+      'same-origin',
+      undefined,
+    ])
+  }
+  const tags = scripts.map((script) => `<script src="${script}" onerror="refused++"></script>`)
+  const foreign = await startServer((_request, response) =>
+    response.setHeader('content-type', 'text/html').end(`<script>refused = 0</script>${tags.join('')}`),
+  )
+  await page.goto(foreign.url)
+  expect(await page.evaluate('refused')).toBe(scripts.length)
+  expect(await openSocket(url, 'vite-hmr', { origin: foreign.url })).toEqual({ refused: 401 })
+})
+
+test('bad requests and socket messages are refused, echo nothing, and leave the server alive', async () => {
+  const project = createAppWithSecrets()
+  const { url } = await startDev(project)
+  for (const path of ['/%', '/%E0%A4%A.js', '/@id/%', '/@fs/%ff?import', '/a%00.js', '/%c0%ae.html']) {
+    const { status } = await rawRequest(url, path)
+    expect([path, status >= 400 && status < 500]).toEqual([path, true])
+  }
+  for (const path of ['/<b>', '/%3Cb%3E.js', '/@fs/<b>', '/@id/<b>', '/<b>.html', '/?<b>', '/<b>.js.map']) {
+    expect((await rawRequest(url, path)).text).not.toContain('<b>')
+  }
+
+  const { socket, messages, closed } = await openSocket(url)
+  const call = { name: 'fetchModule', id: 'send:1', data: [`file://${project.path('.env')}?raw`] }
+  for (const [event, data] of [
+    ['vite:invoke', call],
+    ['vite:invoke', null],
+    ['vite:invalidate', null],
+    ['vite:invalidate', { path: 1 }],
+  ]) {
+    socket.send(JSON.stringify({ type: 'custom', event, data }))
+  }
+  expect((await rawRequest(url, '/main.js')).status).toBe(200)
+  socket.send('{')
+  expect(await closed).toBe(1007)
+  expect(leaks(JSON.stringify(messages))).toBe(false)
+})
