@@ -1,3 +1,4 @@
+import type { ModuleInfo } from 'rollup'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { aliasPlugin } from './alias.ts'
 import { lexedExports } from './commonjs/export-names.ts'
@@ -34,6 +35,10 @@ function resolvePlugin(resolver: Resolver): Plugin {
   }
 }
 
+/** A UMD file that nothing imports is wanted as it is: by a script tag, a classic worker or `fetch`. */
+const isFetchedByUrl = ({ isEntry, importers, dynamicImporters }: ModuleInfo): boolean =>
+  isEntry && !importers.length && !dynamicImporters.length
+
 /** The dev-serve adapter. Native modules need their export names up front, so CommonJS takes more care than in a build. */
 export function resolveDev(options: ResolvePluginOptions = {}): Plugin[] {
   const settings = resolveSettings(options)
@@ -41,7 +46,7 @@ export function resolveDev(options: ResolvePluginOptions = {}): Plugin[] {
   return [
     aliasPlugin(settings.alias),
     resolvePlugin(resolver),
-    commonJsPlugin(settings, lexedExports(resolver)),
+    commonJsPlugin(settings, lexedExports(resolver), settings.consumer === 'client' ? isFetchedByUrl : undefined),
     commonJsImportsPlugin(settings),
   ]
 }

@@ -1,4 +1,4 @@
-import type { TransformPluginContext, TransformResult } from 'rollup'
+import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup'
 import { applyEdits, type Edit } from '../../../shared/edits.ts'
 import { jsString } from '../../../shared/escape.ts'
 import { createPathFilter } from '../../../shared/filter.ts'
@@ -22,7 +22,11 @@ const prepend = (code: string, text: string): Edit =>
  * Converts CommonJS to ES modules. A file becomes two: its body, which runs when it is first required, and under the
  * file's own id a facade that requires it and exports the result. So no import needs a detour through a proxy.
  */
-export function commonJsPlugin(settings: ResolveSettings, exportStyle: ExportStyle): Plugin {
+export function commonJsPlugin(
+  settings: ResolveSettings,
+  exportStyle: ExportStyle,
+  isLeftAlone?: (module: ModuleInfo) => boolean,
+): Plugin {
   if (!settings.commonjs) return { name: COMMONJS_PLUGIN }
   const isIncluded = createPathFilter(settings)
 
@@ -36,7 +40,8 @@ export function commonJsPlugin(settings: ResolveSettings, exportStyle: ExportSty
   async function convert(context: TransformPluginContext, code: string, id: string): Promise<TransformResult> {
     const { path, query } = splitId(id)
     if (query === BODY_QUERY) return wrap(context, code, id)
-    if (!isIncluded(path)) return null
+    const module = isLeftAlone && context.getModuleInfo(id)
+    if (!isIncluded(path) || (module && isLeftAlone(module))) return null
     if (formatOf(code, path) === 'module') {
       const { imports, edits } = await linkRequires(context, code, id, settings)
       return edits.length

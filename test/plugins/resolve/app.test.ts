@@ -32,7 +32,7 @@ describe.each(MODES)('resolving in an app, in %s', (mode) => {
       'main.js': reporting(
         setup,
         `[new Set([byAlias, byTsconfig, byImports, byRoot]).size, where, nicknamed, hasFs, extra, source, attempt(() => os.cpus()),
-          await fetchText(new URL('package/web.js', import.meta.url))]`,
+          (await fetchText(new URL('package/web.js', import.meta.url))).split('\\n')[0]]`,
       ),
     }
     const options = { resolve: { alias: { '@': '/src', nickname: 'package' } } }
