@@ -11,14 +11,13 @@ const TARGETS = [
   new RegExp(String.raw`\bfor\s*(?:await\s*)?\([\s(]*(${NAME})[\s)]+(?:in|of)\b`, 'gu'),
 ]
 const PATTERN_END = /[\]}]\s*=(?![=>])/g
-/** A comment may hide a target from its operator, a loop assigns to a pattern, or `eval` to anything. */
+/** A comment may hide a target from its operator, or a loop assigns to a pattern. */
 const UNCLEAR = new RegExp(
   [
     String.raw`=(?![=>])(?<=(?:\*/|\n)[\s)]*${OPERATOR})(?<![=!<>]=)`,
     String.raw`\*/[ \t)]*(?:\+\+|--)`,
     String.raw`(?:\+\+|--)(?<![\w+-]..)[\s(]*/[/*]`,
     String.raw`\bfor\s*(?:await\s*)?(?:/[/*]|\([\s(]*(?:[[{]|[\w$]*\s*/[/*]))`,
-    String.raw`\beval\s*\(`,
   ].join('|'),
 )
 const LONGEST_PATTERN = 2000
@@ -29,7 +28,7 @@ function bracketsBefore(code: string, end: number): { start: number; text: strin
   for (let start = end; start >= 0 && end - start < LONGEST_PATTERN; start--) {
     if (']}'.includes(code[start])) depth++
     else if ('[{'.includes(code[start]) && !--depth) {
-      const text = code.slice(start, end).replace(/(["'])[\w .-]*\1/g, '')
+      const text = code.slice(start, end).replace(/(["'])[^"'\\[\]{}]*\1/g, '')
       return /["'`/]/.test(text) ? undefined : { start, text }
     }
   }
