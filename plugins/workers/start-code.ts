@@ -3,14 +3,9 @@ import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
 import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
 import type { WorkerEntry } from './entry.ts'
 
-/**
- * Code that turns the code of a script into its URL. A shared worker is found again by its URL, so it needs a data URL:
- * each blob has a URL of its own.
- */
-const urlOfScript = ({ runner }: WorkerEntry, script: string): string =>
-  runner === 'shared-worker'
-    ? `"data:text/javascript;charset=utf-8," + encodeURIComponent(${script})`
-    : `URL.createObjectURL(new globalThis.Blob([${script}], { type: "text/javascript;charset=utf-8" }))`
+/** Code that turns the code of a script into its URL. */
+const urlOfScript = (script: string): string =>
+  `URL.createObjectURL(new globalThis.Blob([${script}], { type: "text/javascript;charset=utf-8" }))`
 
 /** Code for the statement that tells a script in a blob which URL it stands for. */
 export const ownUrlPrelude = (url: string): string => `"${WORKER_URL_GLOBAL} = " + JSON.stringify(${url}) + ";"`
@@ -21,7 +16,7 @@ const importOf = (url: string): string => `"import " + JSON.stringify(${url}) + 
 export function bundleLoader(entry: WorkerEntry, isEsModule: boolean): string {
   if (isEsModule) return importOf('url')
   // Imports run before any statement, so the prelude that a classic bundle needs has to be an import too.
-  if (entry.isModule) return `${importOf(urlOfScript(entry, ownUrlPrelude('url')))} + ${importOf('url')}`
+  if (entry.isModule) return `${importOf(urlOfScript(ownUrlPrelude('url')))} + ${importOf('url')}`
   return `${ownUrlPrelude('url')} + "importScripts(${WORKER_URL_GLOBAL})"`
 }
 
@@ -33,7 +28,8 @@ export const devLoader = ({ isModule }: WorkerEntry): string =>
 
 /** Browsers start no worker from another origin, but they let a worker from a blob load a script from there. */
 export function fromAnyOrigin(entry: WorkerEntry, urlObject: string, loader: string): string {
-  const standIn = `new URL(${urlOfScript(entry, loader)})`
+  // One blob for each script, since a shared worker is found again by its URL.
+  const standIn = `new URL((globalThis.__webWorkerBlobs ||= {})["${entry.isModule ? 'module' : 'classic'} " + url] ||= ${urlOfScript(loader)})`
   return `((url) => url.origin === globalThis.origin || !/^https?:/.test(url) ? url : ${standIn})(${urlObject})`
 }
 
@@ -48,4 +44,4 @@ export function constructorModule({ runner, isModule }: WorkerEntry, url: string
 
 /** The same for a worker whose code is given. */
 export const inlineConstructorModule = (entry: WorkerEntry, script: string): string =>
-  constructorModule(entry, `url || (url = ${urlOfScript(entry, script)})`, 'let url;\n')
+  constructorModule(entry, `url ||= ${urlOfScript(script)}`, 'let url;\n')

@@ -10,7 +10,7 @@ export const HOLD_MESSAGES = `function (promise) {
   for (const type of types) globalThis.addEventListener(type, hold);
   const release = () => setTimeout(() => {
     for (const type of types) globalThis.removeEventListener(type, hold);
-    for (const event of held) globalThis.dispatchEvent(event);
+    for (const event of held) globalThis.dispatchEvent(new MessageEvent(event.type, event));
   });
   promise.then(release, release);
   return promise;
