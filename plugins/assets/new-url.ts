@@ -62,8 +62,11 @@ async function rewriteConstant(module: Module, { start, end, parts: [url] }: Url
     if (!module.isHandled(found.file)) return []
     return [{ start, end, text: await module.writer.urlCode(context, { ...useOf(found, settings), asObject: true }) }]
   }
-  const isFolder = existsSync(resolvePath(dirname(pathOf(id)), path))
+  const beside = resolvePath(dirname(pathOf(id)), path)
+  const isFolder = existsSync(beside)
   if (isFolder || settings.consumer === 'server' || isInNodeModules(id)) return []
+  // It may yet be created.
+  if (!path.startsWith('/')) context.addWatchFile(beside)
   context.warn(
     problem({
       code: 'URL_FILE_NOT_FOUND',

@@ -32,8 +32,7 @@ function urlOf({ runner }: WorkerEntry, fileName: string, { chunk, settings }: M
 
 /** The code for a use of a worker. */
 export function renderWorkerUse({ entry, wants, suffix }: WorkerUse, built: BuiltWorker, site: MarkerSite): string {
-  if (built.code !== undefined && !built.code.includes(WORKER_URL_GLOBAL))
-    return jsString(built.code)
+  if (built.code !== undefined && !built.code.includes(WORKER_URL_GLOBAL)) return jsString(built.code)
   const url = urlOf(entry, built.fileName, site)
   if (wants === 'string') return urlStringCode(url, site, suffix)
   const isRootPath = 'url' in url && !isExternalUrl(url.url)

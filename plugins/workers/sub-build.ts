@@ -101,7 +101,8 @@ async function generate(
 }
 
 const refusesAwait = (error: RollupError): boolean =>
-  error.code === 'INVALID_TLA_FORMAT' || /INVALID_TLA_FORMAT|top-level await is currently not supported/i.test(error.message)
+  error.code === 'INVALID_TLA_FORMAT' ||
+  /INVALID_TLA_FORMAT|top-level await is currently not supported/i.test(error.message)
 
 /** Bundles one worker with the bundler that is running. */
 export async function subBuild(plan: WorkerPlan, parent: WorkerParent, bundler: Bundler): Promise<SubBuildResult> {

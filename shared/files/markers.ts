@@ -1,8 +1,8 @@
 import type { NormalizedOutputOptions, PluginContext, RenderedChunk } from 'rollup'
 import type { NeedsProvider } from '../chunk-needs.ts'
-import { applyEdits, type Edit } from '../edits.ts'
+import { applyEdits } from '../edits.ts'
 import type { Plugin } from '../types/plugin.ts'
-import { captureScript, scriptUrlCode } from './script-url.ts'
+import { captureScript, declareSystemModule, scriptUrlCode } from './script-url.ts'
 import type { FileSettings } from './settings.ts'
 import type { UrlSite } from './url-expression.ts'
 
@@ -35,7 +35,10 @@ export function createMarkers<Payload>(
   render: (payload: Payload, site: MarkerSite) => Promise<string>,
 ): Markers<Payload> {
   const callee = `__web_${name}__`
-  const pattern = new RegExp(`(?:/\\*\\s*[#@]__PURE__\\s*\\*/\\s*)?${callee}\\(\\s*["'\`]([\\w-]+)["'\`]\\s*,\\s*URL\\s*\\)`, 'g')
+  const pattern = new RegExp(
+    `(?:/\\*\\s*[#@]__PURE__\\s*\\*/\\s*)?${callee}\\(\\s*["'\`]([\\w-]+)["'\`]\\s*,\\s*URL\\s*\\)`,
+    'g',
+  )
   const needsByOutput = new WeakMap<NormalizedOutputOptions, Map<string, Set<string>>>()
   const chunkNeeds: NeedsProvider = (output, fileName) => ({
     assets: [...(needsByOutput.get(output)?.get(fileName) ?? [])],
@@ -57,7 +60,7 @@ export function createMarkers<Payload>(
           needsByOutput.set(output, (needsByOutput.get(output) ?? new Map()).set(chunk.fileName, needs))
           const scriptUrl = scriptUrlCode(chunk.fileName, output.format, settings(), true)
           const site = { context: this, output, chunk, chunks, needs, scriptUrl, settings: settings() }
-          const edits: Edit[] = []
+          const edits = declareSystemModule(code, output.format)
           for (const { 0: marker, 1: encoded, index } of code.matchAll(pattern)) {
             const text = await render(JSON.parse(Buffer.from(encoded, 'base64url').toString()), site)
             edits.push({ start: index, end: index + marker.length, text })

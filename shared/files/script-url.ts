@@ -1,4 +1,5 @@
 import type { InternalModuleFormat, OutputOptions, RenderedChunk } from 'rollup'
+import type { Edit } from '../edits.ts'
 import { jsString } from '../escape.ts'
 import { relativeUrl } from './output-url.ts'
 import type { FileSettings } from './settings.ts'
@@ -37,6 +38,16 @@ export function scriptUrlCode(
   return format === 'iife' || format === 'amd'
     ? `(${inBrowser})`
     : `(typeof __filename === "string" ? ${NODE_URL} : ${inBrowser})`
+}
+
+const SYSTEM_PARAMETERS = /(System\.register\([^]*?\],\s*\((?:function\s*)?)(\([\w, ]*\)|exports)/
+
+/** Rollup declares the `module` of a SystemJS chunk only if the code used it before `renderChunk`. */
+export function declareSystemModule(code: string, format: InternalModuleFormat): Edit[] {
+  const match = format === 'system' && SYSTEM_PARAMETERS.exec(code)
+  if (!match) return []
+  const start = match.index + match[1].length
+  return [{ start, end: start + match[2].length, text: '(exports, module)' }]
 }
 
 const CAPTURE = `var ${CAPTURED_SCRIPT} = globalThis.document && ${CURRENT_SCRIPT};`

@@ -14,7 +14,8 @@ export const workersStage: Stage = ({ config, files, createWorkerPlugins }) => {
         shareChunks: worker.shareChunks ?? canShare,
         assetsDir: build.assetsDir,
         // A server's build bundles a web worker as the client's does, so that both give it the same URL.
-        pipeline: (consumer) => createWorkerPlugins(consumer === config.consumer ? undefined : consumer === 'client' ? 'client' : 'ssr'),
+        pipeline: (consumer) =>
+          createWorkerPlugins(consumer === config.consumer ? undefined : consumer === 'client' ? 'client' : 'ssr'),
       }),
     ],
   }

@@ -132,7 +132,10 @@ describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
     })
     const input = [project.path('main.js'), project.path('input.png')]
     await build(project, {}, { input, preserveEntrySignatures: false, output: { assetFileNames: '[name][extname]' } })
-    expect(project.list().filter((name) => name !== 'main.js' && !name.endsWith('.js'))).toEqual(['input.png', 'kept.png'])
+    expect(project.list().filter((name) => name !== 'main.js' && !name.endsWith('.js'))).toEqual([
+      'input.png',
+      'kept.png',
+    ])
     expect(project.exists('dist/input.js')).toBe(false)
   })
 
@@ -172,7 +175,9 @@ describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
 
     expect((await importBuilt(project, 'dist/es/js/main.js')).urls()).toEqual(expected('es'))
     for (const format of ['cjs', 'umd']) {
-      expect(createRequire(import.meta.url)(project.path(`dist/${format}/js/main.cjs`)).urls()).toEqual(expected(format))
+      expect(createRequire(import.meta.url)(project.path(`dist/${format}/js/main.cjs`)).urls()).toEqual(
+        expected(format),
+      )
     }
     project.write({
       'dist/index.html': `<script>
@@ -199,7 +204,11 @@ describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
   })
 
   test('bad input is named, with a remedy', async () => {
-    const project = createProject({ 'old.txt': Buffer.from('caf\xe9', 'latin1'), 'huge.mp4': '', 'bad.svg': '<svg><g></svg>' })
+    const project = createProject({
+      'old.txt': Buffer.from('caf\xe9', 'latin1'),
+      'huge.mp4': '',
+      'bad.svg': '<svg><g></svg>',
+    })
     truncateSync(project.path('huge.mp4'), 65 * 2 ** 20)
     const failure = (specifier) => {
       project.write({ 'main.js': exporting([specifier]) })

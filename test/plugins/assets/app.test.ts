@@ -78,7 +78,10 @@ describe.each(BUILD_MODES)('%s', (mode) => {
   const files = {
     'a.png': large('a'),
     'public/p.png': 'p',
-    'main.js': reporting(`import a from './a.png'; import p from '/p.png'; ${WORD}`, '[a, p, await word(a), await word(p)]'),
+    'main.js': reporting(
+      `import a from './a.png'; import p from '/p.png'; ${WORD}`,
+      '[a, p, await word(a), await word(p)]',
+    ),
   }
 
   test('a relative base works below any path', async () => {

@@ -18,7 +18,12 @@ const contentsOf = (project) => Object.fromEntries(project.list().map((name) => 
 
 describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
   const build = (project, { plugins = [], options, output } = {}) =>
-    bundle(project, { bundler, input: 'main.js', output, plugins: [workers({ root: project.root, ...options }), ...plugins] })
+    bundle(project, {
+      bundler,
+      input: 'main.js',
+      output,
+      plugins: [workers({ root: project.root, ...options }), ...plugins],
+    })
 
   test.each(['es', 'iife', 'umd'])('a worker gets copies of the other features, in %s output', async (format) => {
     const project = createProject({
@@ -64,7 +69,10 @@ describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
   })
 
   test('a worker that only dead code starts is not written', async () => {
-    const project = createProject({ 'w.js': 'postMessage(1)', 'main.js': `import W from './w.js?worker'; console.log(1)` })
+    const project = createProject({
+      'w.js': 'postMessage(1)',
+      'main.js': `import W from './w.js?worker'; console.log(1)`,
+    })
     await build(project)
     expect(project.list()).toEqual(['main.js'])
   })

@@ -57,7 +57,9 @@ const EVERY_FORM = {
 }
 const EVERY_RESULT = {
   mark: 'COMMON é',
-  rich: ['query', 'inline', 'url', 'nested'].map((name) => `${name},COMMON é,json,env,1,./parts/a.js,lazy,pic,pic,string`),
+  rich: ['query', 'inline', 'url', 'nested'].map(
+    (name) => `${name},COMMON é,json,env,1,./parts/a.js,lazy,pic,pic,string`,
+  ),
   classic: 'COMMON émore',
   cycle: 'ping pong ping',
   shared: Array(3).fill([1, 2]),
@@ -165,10 +167,17 @@ describe.each(BUILD_MODES)('%s', (mode) => {
   })
 
   test('worker.plugins and worker.rollupOptions apply to workers only', async () => {
-    const stamp = () => ({ name: 'stamp', transform: (code) => ({ code: code.replace('STAMP', 'stamped'), map: null }) })
+    const stamp = () => ({
+      name: 'stamp',
+      transform: (code) => ({ code: code.replace('STAMP', 'stamped'), map: null }),
+    })
     const { project, result } = await openApp(mode, {
       options: {
-        worker: { format: 'es', plugins: () => [stamp()], rollupOptions: { output: { entryFileNames: 'w/[name].js' } } },
+        worker: {
+          format: 'es',
+          plugins: () => [stamp()],
+          rollupOptions: { output: { entryFileNames: 'w/[name].js' } },
+        },
       },
       files: {
         'a.js': `postMessage('STAMP')`,
