@@ -63,7 +63,8 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     function (id) {
       const request = requestOf(id)
       if (!request || !wants(request) || !isStyleFile(request.path) || !isFile(request.path)) return null
-      if (request.query) this.addWatchFile(request.path)
+      // Rollup watches a file by itself only if no plugin loads it.
+      this.addWatchFile(request.path)
       const source = readStyle(request.path)
       if (request.use === 'raw') return { code: `export default ${jsString(source)}`, moduleType: 'js' }
       loaded.set(id, source)
