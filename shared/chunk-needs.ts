@@ -1,4 +1,5 @@
 import type { NormalizedOutputOptions, OutputChunk, RenderedChunk } from 'rollup'
+import { GrowingSet } from './growing-set.ts'
 import type { Plugin } from './types/plugin.ts'
 
 /** Output file names. */
@@ -21,16 +22,17 @@ export interface Needs {
  */
 export type NeedsProvider = (output: NormalizedOutputOptions, preliminaryFileName: string) => Partial<Needs>
 
-/** A chunk's needs as Vite's plugins know them: `chunk.viteMetadata`. They may add and delete names. */
+/** A chunk's needs as Vite's plugins know them: `chunk.viteMetadata`. They may change or replace the sets. */
 export interface ChunkMetadata {
-  readonly importedCss: Set<string>
-  readonly importedAssets: Set<string>
+  importedCss: Set<string>
+  importedAssets: Set<string>
 }
 
 type Providers = readonly Pick<Plugin, 'api'>[]
 type Chunk = RenderedChunk | OutputChunk
 
-const metadataByOutput = new WeakMap<NormalizedOutputOptions, Map<string, ChunkMetadata>>()
+/** By output and chunk, the sets that plugins have been given. */
+const handedOut = new WeakMap<NormalizedOutputOptions, Map<string, { css: GrowingSet; assets: GrowingSet }>>()
 
 const nameOf = (chunk: Chunk): string => ('preliminaryFileName' in chunk ? chunk.preliminaryFileName : chunk.fileName)
 
@@ -51,47 +53,38 @@ function askProviders(plugins: Providers, output: NormalizedOutputOptions, name:
 /** Asks the build's plugins (from `buildStart`) what a chunk needs. Without a provider the answer is empty. */
 export function chunkNeeds(plugins: Providers, output: NormalizedOutputOptions, chunk: Chunk): Needs {
   const needs = askProviders(plugins, output, nameOf(chunk))
-  const metadata = metadataByOutput.get(output)?.get(nameOf(chunk))
-  if (!metadata) return needs
-  const { importedCss, importedAssets } = metadata
-  const kept = needs.allStylesheets.filter((name) => importedCss.has(name) || !needs.stylesheets.includes(name))
-  return {
-    ...needs,
-    stylesheets: [...importedCss],
-    allStylesheets: [...new Set([...kept, ...importedCss])],
-    assets: [...importedAssets],
-  }
+  const known = handedOut.get(output)
+  if (!known) return needs
+  const own = known.get(nameOf(chunk))
+  const stylesheets = [...(own?.css.get() ?? needs.stylesheets)]
+  const all = [...known.values()]
+  const kept = needs.allStylesheets.filter((name) => !all.some(({ css }) => css.hasLost(name)))
+  const assets = [...(own?.assets.get() ?? needs.assets)]
+  return { ...needs, stylesheets, allStylesheets: [...new Set([...kept, ...stylesheets])], assets }
 }
 
-/** A set that takes in each name once, when it is first offered, so that a deleted name stays deleted. */
-function growingSet(offered: () => readonly string[]): () => Set<string> {
-  const names = new Set<string>()
-  const seen = new Set<string>()
-  return () => {
-    for (const name of offered()) {
-      if (!seen.has(name)) names.add(name)
-      seen.add(name)
-    }
-    return names
-  }
-}
-
-/** The one metadata object of a chunk in an output. Changes to it show in `chunkNeeds`. */
+/** A view of a chunk's needs in an output. Changes to it show in every other view, and in `chunkNeeds`. */
 export function chunkMetadata(plugins: Providers, output: NormalizedOutputOptions, chunk: Chunk): ChunkMetadata {
   const name = nameOf(chunk)
-  const known = metadataByOutput.get(output) ?? new Map<string, ChunkMetadata>()
-  metadataByOutput.set(output, known)
-  if (known.has(name)) return known.get(name)!
-  const stylesheets = growingSet(() => askProviders(plugins, output, name).stylesheets)
-  const assets = growingSet(() => askProviders(plugins, output, name).assets)
-  const metadata: ChunkMetadata = {
+  if (!handedOut.has(output)) handedOut.set(output, new Map())
+  const known = handedOut.get(output)!
+  const { css, assets } = known.get(name) ?? {
+    css: new GrowingSet(() => askProviders(plugins, output, name).stylesheets),
+    assets: new GrowingSet(() => askProviders(plugins, output, name).assets),
+  }
+  known.set(name, { css, assets })
+  return {
     get importedCss() {
-      return stylesheets()
+      return css.get()
+    },
+    set importedCss(names) {
+      css.set(names)
     },
     get importedAssets() {
-      return assets()
+      return assets.get()
+    },
+    set importedAssets(names) {
+      assets.set(names)
     },
   }
-  known.set(name, metadata)
-  return metadata
 }

@@ -1,6 +1,7 @@
 import type { Plugin } from '../../shared/types/plugin.ts'
 
-const POLYFILL_ID = '\0vite/modulepreload-polyfill.js'
+/** Without the usual `\0`, because in Rollup 5 no hook filter matches an id that has one. */
+const POLYFILL_ID = 'web:modulepreload-polyfill'
 
 /** Warms the HTTP cache with the same request that the import will make. */
 export const POLYFILL = `if (typeof document != 'undefined' && !document.createElement('link').relList.supports('modulepreload')) {
@@ -20,7 +21,7 @@ export const polyfillHooks = (code: string): Pick<Plugin, 'resolveId' | 'load'> 
   // Early, because the project may have the package `vite` installed.
   resolveId: { order: 'pre', filter: { id: /^vite\/modulepreload-polyfill(?:\.js)?$/ }, handler: () => POLYFILL_ID },
   load: {
-    filter: { id: /vite\/modulepreload-polyfill\.js$/ },
-    handler: (id) => (id === POLYFILL_ID ? { code, map: { mappings: '' }, moduleSideEffects: true } : null),
+    filter: { id: /^web:modulepreload-polyfill$/ },
+    handler: () => ({ code, map: { mappings: '' }, moduleSideEffects: true }),
   },
 })

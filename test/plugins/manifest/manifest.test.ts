@@ -69,11 +69,13 @@ describe.each(BUILD_MODES)('in %s', (mode) => {
       generateBundle(_output, files) {
         files['view.js'].viteMetadata.importedCss.add('extra.css')
         files['view.js'].viteMetadata.importedAssets.clear()
+        files['shared.js'].viteMetadata.importedCss = new Set()
       },
     }
     const project = createProject(FILES)
     await buildApp(project, { plugins: [plugin], build: { manifest: 'm.json', rollupOptions } }, mode)
     const { css, assets } = readJson(project, 'm.json')['views/view.js']
+    expect(JSON.stringify(readJson(project, 'm.json')['main.js'])).not.toContain('shared.css')
     expect([...seen, css, assets]).toEqual([['a/view.css'], ['a/logo.png'], ['a/view.css', 'extra.css'], undefined])
   })
 })

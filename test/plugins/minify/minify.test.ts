@@ -71,10 +71,13 @@ describe.each(['rollup', 'rolldown'])('on %s', (bundler) => {
   })
 
   test('the default target lowers `using`, also without minifying', async () => {
-    const source = `export const log = []\nfunction run() { using thing = { [Symbol.dispose]() { log.push('disposed') } }; log.push(typeof thing) }\nrun()`
+    const source = `export function run(resource, log) { using thing = resource; log(thing) }`
     const { project, code } = await build(source, { minifier: false }, { bundler })
     expect(code).not.toContain('using thing')
-    expect((await importBuilt(project)).log).toEqual(['object', 'disposed'])
+    const log = []
+    const { run } = await importBuilt(project)
+    run({ [Symbol.dispose]: () => log.push('disposed') }, () => log.push('used'))
+    expect(log).toEqual(['used', 'disposed'])
   })
 })
 
