@@ -5,8 +5,9 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import type { CssPluginOptions } from './options.ts'
 import placeStyleCode from './place-style.ts?bundle'
 
-const RUNTIME_ID = '\0web:place-style'
-const RUNTIME_FILTER = { id: /^\0web:place-style$/ }
+// Without a leading \0, since Rollup 5 lets no such id through a hook filter.
+const RUNTIME_ID = 'virtual:web-place-style'
+const RUNTIME_FILTER = { id: /^virtual:web-place-style$/ }
 
 /** Whether styles go to the user's target. A server has no document to put them in. */
 export const hasStyleTarget = ({ styleTarget, consumer }: CssPluginOptions): boolean =>

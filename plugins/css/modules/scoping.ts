@@ -21,7 +21,8 @@ const DEFAULT_HASH_LENGTH = 16
 export function createScoping(css: string, { file, identity, options, settings }: Job): Scoping {
   const { generateScopedName: naming, hashPrefix = '', ...modules } = options.modules || {}
   const seed = `${hashPrefix}\0${identity}`
-  const fileHash = shortHash(seed)
+  // 31 bits in six characters: every name repeats them, in the CSS and in the scripts.
+  const fileHash = (parseInt(shortHash(seed), 16) >>> 1).toString(36)
   const isGlobal =
     modules.scopeBehaviour === 'global' || modules.globalModulePaths?.some((path) => file.search(path) >= 0)
   return {
