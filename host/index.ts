@@ -18,6 +18,7 @@ export * from './config/api.ts'
 export * from './dev/api.ts'
 export * from './dev/deps/api.ts'
 export * from './preview/api.ts'
+export * from './ssr/api.ts'
 
 export type { BuildOptions, LibraryOptions } from '../shared/options/build.ts'
 export type { ConfigEnv, EnvironmentOptions, InlineConfig, UserConfig } from '../shared/options/config.ts'

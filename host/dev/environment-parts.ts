@@ -1,3 +1,5 @@
+export { createNodeImportMeta } from '../runner/import-meta.ts'
+export { ModuleRunner } from '../runner/module-runner.ts'
 export { Compiler } from './compiler/compiler.ts'
 export { fileUrlsPlugin } from './container/file-urls.ts'
 export { createDepsOptimizer } from './deps/index.ts'

@@ -1,5 +1,4 @@
 import { BaseEnvironment } from '../../shared/environment.ts'
-import { problem } from '../../shared/errors.ts'
 import { once } from '../../shared/lazy.ts'
 import { mergeConfig } from '../../shared/merge-config.ts'
 import type {
@@ -22,6 +21,7 @@ import { Graph } from './graph/graph.ts'
 import type { GraphNode } from './graph/node.ts'
 import { normalizeChannel, type InvokeHandlers } from './hot/channel.ts'
 import { createInvalidateListener, updateModules } from './hot/update.ts'
+import { loadEnvironmentParts, notReady } from './load-parts.ts'
 import { logError } from './report-error.ts'
 
 const loadFetchModule = once(() => import('./runner-transform/fetch-module.ts'))
@@ -74,11 +74,7 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
 
   get #compiler(): Compiler {
     if (this.#compilerIfReady) return this.#compilerIfReady
-    throw problem({
-      code: 'ENVIRONMENT_NOT_READY',
-      cause: `The environment "${this.name}" is not set up yet.`,
-      remedy: 'Await its init() first.',
-    })
+    throw notReady(this.name)
   }
 
   get pluginContainer(): Container {
@@ -91,8 +87,7 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
 
   async init({ watcher }: { watcher?: FileWatcher } = {}): Promise<void> {
     if (this.#compilerIfReady) return
-    // The package's root exports this class, and must not load the server with it.
-    const { Compiler, createDepsOptimizer, fileUrlsPlugin } = await import('./environment-parts.ts')
+    const { Compiler, createDepsOptimizer, fileUrlsPlugin } = await loadEnvironmentParts()
     this.depsOptimizer ??= createDepsOptimizer(this)
     this.#plugins = [...this.depsOptimizer.plugins, ...super.plugins, fileUrlsPlugin(this.config)]
     const { isForBrowser } = this

@@ -6,6 +6,8 @@ import type { WebSocketServer } from '../../shared/types/hot.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createHttpService } from '../http/service.ts'
 import { createSocketServer } from '../http/socket/server.ts'
+import { createRunnableDevEnvironment } from '../ssr/runnable-environment.ts'
+import { createSsrMethods } from '../ssr/server-methods.ts'
 import { createMixedContainer } from './container/mixed-container.ts'
 import { DevEnvironment } from './environment.ts'
 import { MixedGraph } from './graph/mixed-graph.ts'
@@ -42,7 +44,9 @@ async function createEnvironments(
   const entries = Object.entries(config.environments).map(async ([name, { dev }]) => {
     const environment =
       (await dev.createEnvironment?.(name, config, { ws })) ??
-      new DevEnvironment(name, config, { hot: true, transport: name === 'client' ? ws : undefined })
+      (name === 'client'
+        ? new DevEnvironment(name, config, { hot: true, transport: ws })
+        : createRunnableDevEnvironment(name, config))
     await environment.init({ watcher, previousInstance: previous?.environments[name] })
     return [name, environment]
   })
@@ -75,7 +79,8 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
     const environments = await createEnvironments(config, ws, watcher, lifecycle.previous)
     const { client, ssr } = environments
     const all = Object.values(environments)
-    closers.push(...all.map((environment) => () => environment.close()))
+    const rendering = createSsrMethods(environments)
+    closers.push(rendering.close, ...all.map((environment) => () => environment.close()))
 
     const start = once(async (): Promise<void> => {
       await client.pluginContainer.buildStart()
@@ -93,6 +98,7 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
       moduleGraph: new MixedGraph(client.moduleGraph, ssr.moduleGraph),
       pluginContainer: createMixedContainer(environments),
       resolvedUrls: null,
+      ...rendering.methods,
       transformRequest: (url, options) => (options?.ssr ? ssr : client).transformRequest(url),
       warmupRequest: (url, options) => (options?.ssr ? ssr : client).warmupRequest(url),
       transformIndexHtml: (url, html, originalUrl) => transformPage(server, url, html, originalUrl),

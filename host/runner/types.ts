@@ -1,40 +1,15 @@
+import type {
+  ExternalFetchResult,
+  FetchFunctionOptions,
+  FetchResult,
+  InlinedFetchResult,
+} from '../../shared/types/fetch-module.ts'
 import type { HotPayload } from '../../shared/types/hot.ts'
 import type { HotContext } from '../client/hot/context.ts'
 import type { EvaluatedModuleNode, EvaluatedModules } from './evaluated-modules.ts'
 
-export interface FetchFunctionOptions {
-  /** The runner has this module, and needs no code unless it has changed. */
-  cached?: boolean
-  /** The `version` that the runner has. */
-  version?: number
-  /** The lines that the evaluator puts above the code. */
-  startOffset?: number
-}
+export type * from '../../shared/types/fetch-module.ts'
 
-export interface CachedFetchResult {
-  cache: true
-}
-
-export interface ExternalFetchResult {
-  /** What the platform is to import: a file URL, a built-in module or a network URL. */
-  externalize: string
-  type: 'module' | 'commonjs' | 'builtin' | 'network'
-}
-
-export interface InlinedFetchResult {
-  code: string
-  file: string | null
-  id: string
-  url: string
-  /** The runner's copy is out of date. */
-  invalidate: boolean
-  /** The name that hot updates use for it. */
-  hotPath?: string
-  /** It changes when the module or something below it does. */
-  version?: number
-}
-
-export type FetchResult = CachedFetchResult | ExternalFetchResult | InlinedFetchResult
 export type FetchFunction = (id: string, importer?: string, options?: FetchFunctionOptions) => Promise<FetchResult>
 export type ResolvedResult = (ExternalFetchResult | InlinedFetchResult) & { url: string; id: string }
 

@@ -3,6 +3,7 @@ import type { Server as ConnectServer } from 'connect'
 import type { CustomPluginOptions, InputOptions, LoadResult, ModuleInfo, ResolvedId, SourceMapInput } from 'rollup'
 import type { EnvironmentOptions } from '../options/config.ts'
 import type { Environment } from './environment.ts'
+import type { FetchFunctionOptions, FetchResult } from './fetch-module.ts'
 import type { HotChannel, NormalizedHotChannel, WebSocketServer } from './hot.ts'
 import type { HttpServer, ResolvedServerUrls } from './http.ts'
 import type {
@@ -97,6 +98,8 @@ export interface DevEnvironment extends Environment {
   compileModule(module: EnvironmentModuleNode): Promise<CompiledModule>
   /** The module at a URL (decoded, without the base), ready to run. */
   transformRequest(url: string): Promise<TransformResult | null>
+  /** What a module runner needs to run the module at `url`. */
+  fetchModule(url: string, importer?: string, options?: FetchFunctionOptions): Promise<FetchResult>
   /** Compiles a module ahead of its use. Failures are logged, not thrown. */
   warmupRequest(url: string): Promise<void>
   /** Sends the hot update that a change of the module's file would. */
@@ -106,7 +109,21 @@ export interface DevEnvironment extends Environment {
   close(): Promise<void>
 }
 
-export interface DevServer {
+/** What a server that renders pages calls. */
+export interface SsrMethods {
+  /** Runs a module of `ssr` in this process. It runs again when it, or anything that it imports, has changed. */
+  ssrLoadModule(url: string, options?: { fixStacktrace?: boolean }): Promise<Record<string, any>>
+  /** Points an error's stack trace at the source. A second call changes nothing more. */
+  ssrFixStacktrace(error: Error): void
+  ssrRewriteStacktrace(stack: string): string
+  /**
+   * The `<style>` elements for the CSS that these modules import, for the head of a rendered page. Unless `lazy` is
+   * `false`, that includes what `import()` has loaded so far. The default `environment` is `ssr`.
+   */
+  ssrStyles(urls: string | string[], options?: { environment?: string; lazy?: boolean }): Promise<string>
+}
+
+export interface DevServer extends SsrMethods {
   config: ResolvedConfig
   /** The connect app. Plugins add to it in `configureServer`, and another server can mount it. */
   middlewares: ConnectServer

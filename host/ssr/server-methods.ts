@@ -1,0 +1,62 @@
+import { problem } from '../../shared/errors.ts'
+import type { DevEnvironment, DevServer, SsrMethods } from '../../shared/types/dev-server.ts'
+import { logError } from '../dev/report-error.ts'
+import { createNodeImportMeta } from '../runner/import-meta.ts'
+import { ModuleRunner } from '../runner/module-runner.ts'
+import { rewriteStack } from '../runner/stack-traces.ts'
+import type { ModuleRunnerTransport } from '../runner/types.ts'
+import { renderStyles } from './styles.ts'
+
+/** With no channel in between, the caller gets a plugin's error as it was thrown. */
+const directTransport = (environment: DevEnvironment): ModuleRunnerTransport => ({
+  async invoke(call) {
+    const [url, importer, options] = (call as { data: { data: Parameters<DevEnvironment['fetchModule']> } }).data.data
+    return { result: await environment.fetchModule(url, importer, options) }
+  },
+})
+
+/** The server's `ssr…` methods. They have a runner of their own, which takes no hot updates. */
+export function createSsrMethods(environments: DevServer['environments']): { methods: SsrMethods; close(): unknown } {
+  const { ssr } = environments
+  let runner: ModuleRunner | undefined
+
+  const ssrRewriteStacktrace = (stack: string): string =>
+    runner ? rewriteStack(stack, runner.evaluatedModules) : stack
+
+  function ssrFixStacktrace(error: Error): void {
+    if (typeof error?.stack !== 'string') return
+    Reflect.defineProperty(error, 'stack', { value: ssrRewriteStacktrace(error.stack), writable: true })
+  }
+
+  async function ssrLoadModule(url: string, options?: { fixStacktrace?: boolean }): Promise<Record<string, any>> {
+    runner ??= new ModuleRunner({ transport: directTransport(ssr), hmr: false, createImportMeta: createNodeImportMeta })
+    try {
+      const exports = await runner.import(url)
+      const node = ssr.moduleGraph.getModuleById(runner.evaluatedModules.getModuleByUrl(url)?.id ?? '')
+      if (node) node.ssrModule = exports
+      return exports
+    } catch (error) {
+      if (options?.fixStacktrace) ssrFixStacktrace(error as Error)
+      logError(ssr.logger, error)
+      throw error
+    }
+  }
+
+  async function ssrStyles(
+    urls: string | string[],
+    options: Parameters<SsrMethods['ssrStyles']>[1] = {},
+  ): Promise<string> {
+    const { environment = 'ssr', lazy = true } = options
+    if (Object.hasOwn(environments, environment)) return renderStyles(environments[environment], urls, lazy)
+    throw problem({
+      code: 'NO_ENVIRONMENT',
+      cause: `There is no environment "${environment}".`,
+      remedy: `Choose one of: ${Object.keys(environments).join(', ')}.`,
+    })
+  }
+
+  return {
+    methods: { ssrLoadModule, ssrFixStacktrace, ssrRewriteStacktrace, ssrStyles },
+    close: () => runner?.close(),
+  }
+}
