@@ -1,5 +1,6 @@
 import { findStaticImports } from '../../../shared/chunk-code.ts'
 import type { Edit } from '../../../shared/edits.ts'
+import { declareSystemModule } from '../../../shared/files/script-url.ts'
 import { hasPreloader, lazyImportEdits, type Rendering } from '../../../shared/lazy-imports.ts'
 import { importEdits, injectEdits } from './deliver.ts'
 import { emptyImportEdits } from './empty-chunks.ts'
@@ -18,6 +19,7 @@ export async function chunkEdits(rendering: Rendering, plan: Plan, writer: Write
   return [
     ...(plan.delivery === 'import' ? importEdits(rendering, plan, sites) : []),
     ...(plan.delivery === 'inject' ? await injectEdits(rendering, plan, sites, writer) : []),
+    ...(exported || plan.delivery === 'inject' ? declareSystemModule(code, output.format) : []),
     ...emptyImportEdits(chunk.fileName, sites, emptyImports),
     ...(exported ? exportedEdits(code, exported) : []),
     ...(hasPreloader(plugins) ? [] : await lazyImportEdits(rendering)),

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module'
-import { Script } from 'node:vm'
+import { runInNewContext, Script } from 'node:vm'
 import { describe, expect, test } from 'vitest'
 import { buildApp } from '../../../support/app.ts'
 import { openPage, resultOf } from '../../../support/browser.ts'
@@ -58,6 +58,15 @@ test.each(['amd', 'cjs', 'system'])('compact %s output waits for its CSS too', a
   expect(files).toEqual(['b.css', 'lazy.css', 'lazy.js', 'main.js'])
   expect(read('main.js')).toMatch(/lazy\.css.*b\.css/)
   expect(() => new Script(read('main.js'))).not.toThrow()
+})
+
+test('a system chunk knows the URL of an exported stylesheet', async () => {
+  const files = { 'a.css': rank('a', 1), 'main.js': `import url from './a.css?url'; report(url)` }
+  const { read } = await buildCss(files, { output: { format: 'system' } })
+  const seen = []
+  const register = (_names, declare) => declare(() => {}, { meta: { url: 'https://site.example/x/main.js' } }).execute()
+  runInNewContext(read('main.js'), { URL, System: { register }, report: (url) => seen.push(url) })
+  expect(seen).toEqual(['https://site.example/x/a.css'])
 })
 
 test('an empty chunk stays if its import has a form that is not known', async () => {
