@@ -87,9 +87,14 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
 
   async init({ watcher }: { watcher?: FileWatcher } = {}): Promise<void> {
     if (this.#compilerIfReady) return
-    const { Compiler, createDepsOptimizer, fileUrlsPlugin } = await loadEnvironmentParts()
+    const { Compiler, createDepsOptimizer, facadesPlugin, fileUrlsPlugin } = await loadEnvironmentParts()
     this.depsOptimizer ??= createDepsOptimizer(this)
-    this.#plugins = [...this.depsOptimizer.plugins, ...super.plugins, fileUrlsPlugin(this.config)]
+    this.#plugins = [
+      facadesPlugin(this.moduleGraph),
+      ...this.depsOptimizer.plugins,
+      ...super.plugins,
+      fileUrlsPlugin(this.config),
+    ]
     const { isForBrowser } = this
     this.#compilerIfReady = new Compiler(this, {
       watcher,

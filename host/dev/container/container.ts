@@ -1,5 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
-import type { InputOptions, LoadResult, ModuleInfo, PluginContext, ResolvedId, SourceMapInput } from 'rollup'
+import type {
+  InputOptions,
+  LoadResult,
+  ModuleInfo,
+  ModuleOptions,
+  PluginContext,
+  ResolvedId,
+  SourceMapInput,
+} from 'rollup'
+import { flattenPlugins } from '../../../shared/hooks.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { once } from '../../../shared/lazy.ts'
 import { toPosix } from '../../../shared/paths.ts'
@@ -10,8 +19,9 @@ import type {
   ResolveIdOptions,
   TransformResult,
 } from '../../../shared/types/dev-server.ts'
-import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { Plugin, PluginOption } from '../../../shared/types/plugin.ts'
 import { resolutionOf } from '../graph/module-info.ts'
+import type { GraphNode } from '../graph/node.ts'
 import { createContext, moduleContext, resolverFor, type ModuleRun, type Skip } from './context.ts'
 import { isListedAsExternal, resolveByDefault } from './default-resolve.ts'
 import { EmittedFiles } from './emitted-files.ts'
@@ -25,7 +35,15 @@ export interface ContainerHost {
   watch(file: string): void
 }
 
-export const startRun = (id: string): ModuleRun => ({ id, watchFiles: new Set(), emitCount: 0 })
+/** Rolldown's name for the language of a module's code. Plugins that are written for it filter by that. */
+const moduleTypeOf = (id: string): string => /\.[cm]?([jt]sx?|json|css)(?:$|\?)/.exec(id)?.[1] ?? 'js'
+
+export const startRun = (id: string): ModuleRun => ({
+  id,
+  moduleType: moduleTypeOf(id),
+  watchFiles: new Set(),
+  emitCount: 0,
+})
 
 /** Calls Rollup's build hooks for one environment. */
 export class Container implements EnvironmentPluginContainer {
@@ -39,6 +57,7 @@ export class Container implements EnvironmentPluginContainer {
   readonly #ssr: boolean
   readonly #root: string
   readonly #inBuildStart = new AsyncLocalStorage<true>()
+  #plugins: readonly Plugin[]
   #hasStarted = false
 
   constructor(environment: DevEnvironment, host: ContainerHost) {
@@ -49,6 +68,7 @@ export class Container implements EnvironmentPluginContainer {
     this.options = { ...config.build.rollupOptions } as InputOptions
     this.#ssr = config.consumer === 'server'
     this.#root = config.root
+    this.#plugins = environment.plugins
   }
 
   contextOf = (plugin: Plugin): PluginContext => {
@@ -58,7 +78,7 @@ export class Container implements EnvironmentPluginContainer {
 
   hooks(name: keyof Plugin): Hook[] {
     let hooks = this.#hooks.get(name)
-    if (!hooks) this.#hooks.set(name, (hooks = listHooks(this.environment.plugins, name, this.contextOf)))
+    if (!hooks) this.#hooks.set(name, (hooks = listHooks(this.#plugins, name, this.contextOf)))
     return hooks
   }
 
@@ -69,15 +89,19 @@ export class Container implements EnvironmentPluginContainer {
     return this.hooks(name).filter(({ plugin }) => plugin[flag] || !environments.client.plugins.includes(plugin))
   }
 
+  /** These hooks may change the list of plugins, as @rollup/plugin-commonjs does to add its resolver. */
   async applyOptionsHooks(): Promise<void> {
+    this.options.plugins = [...this.#plugins]
     for (const { handler, context } of this.hooks('options')) {
       this.options = (await handler.call(context, this.options)) ?? this.options
     }
+    if (this.options.plugins) this.#plugins = await flattenPlugins(this.options.plugins as PluginOption)
+    this.#hooks.clear()
   }
 
   #runBuildStart = once(async (): Promise<void> => {
     this.#hasStarted = true
-    const options = { input: [], ...this.options, plugins: this.environment.plugins }
+    const options = { input: [], ...this.options, plugins: this.#plugins }
     const hooks = this.#lifeHooks('buildStart', 'perEnvironmentStartEndDuringDev')
     // While it is enabled, the storage slows down every promise.
     await this.#inBuildStart.run(true, () => callInParallel(hooks, options)).finally(() => this.#inBuildStart.disable())
@@ -133,7 +157,7 @@ export class Container implements EnvironmentPluginContainer {
         throw toPluginError(error, plugin.name, run)
       }
       if (result == null) continue
-      this.#keepMeta(id, result.meta)
+      this.#keepOptions(run, result)
       return result
     }
     return null
@@ -142,21 +166,20 @@ export class Container implements EnvironmentPluginContainer {
   /** Runs the `transform` hooks on `run.code`. The result is left in `run`. */
   async transformRun(run: ModuleRun & { code: string; maps: MapChain }): Promise<void> {
     const { id } = run
-    for (const { plugin, context, handler, takesId, takesCode } of this.hooks('transform')) {
+    for (const { plugin, context, handler, takesId, takesCode, moduleTypes } of this.hooks('transform')) {
       if ((takesId && !takesId(id)) || (takesCode && !takesCode(run.code))) continue
+      if (moduleTypes && !moduleTypes.includes(run.moduleType)) continue
+      const options = { ssr: this.#ssr, attributes: {}, moduleType: run.moduleType }
       let result
       try {
-        result = handler.call(moduleContext(this, plugin, context, run), run.code, id, {
-          ssr: this.#ssr,
-          attributes: {},
-        })
+        result = handler.call(moduleContext(this, plugin, context, run), run.code, id, options)
         if (result?.then) result = await result
       } catch (error) {
         throw toPluginError(error, plugin.name, run)
       }
       if (typeof result === 'string') run.code = result
       else if (result) {
-        this.#keepMeta(id, result.meta)
+        this.#keepOptions(run, result)
         if (result.code == null) continue
         run.code = String(result.code)
         run.maps.add(result)
@@ -177,8 +200,12 @@ export class Container implements EnvironmentPluginContainer {
     }
   }
 
-  #keepMeta(id: string, meta: object | undefined): void {
-    if (meta) Object.assign(this.environment.moduleGraph.ensureEntryFromId(id).meta!, meta)
+  #keepOptions(run: ModuleRun, result: Partial<ModuleOptions> & { moduleType?: string }): void {
+    run.moduleType = result.moduleType ?? run.moduleType
+    if (result.meta || result.syntheticNamedExports) {
+      const node = this.environment.moduleGraph.ensureEntryFromId(run.id) as GraphNode
+      node.takeOptions(result)
+    }
   }
 
   getModuleInfo(id: string): ModuleInfo | null {

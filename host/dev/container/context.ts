@@ -18,6 +18,7 @@ export interface Skip {
 
 /** One run of the `load` and `transform` hooks on a module. */
 export interface ModuleRun extends Subject {
+  moduleType: string
   watchFiles: Set<string>
   emitCount: number
 }

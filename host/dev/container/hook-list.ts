@@ -11,7 +11,10 @@ export interface Hook {
   isSequential: boolean
   takesId: TextTest | undefined
   takesCode: TextTest | undefined
+  moduleTypes: string[] | undefined
 }
+
+type Filter = HookFilter & { moduleType?: string[] | { include?: string[] } }
 
 export function listHooks(
   plugins: readonly Plugin[],
@@ -19,7 +22,7 @@ export function listHooks(
   contextOf: (plugin: Plugin) => PluginContext,
 ): Hook[] {
   return pluginsWithHook(plugins, name).map((plugin) => {
-    const { filter, sequential } = plugin[name] as { filter?: HookFilter; sequential?: boolean }
+    const { filter, sequential } = plugin[name] as { filter?: Filter; sequential?: boolean }
     return {
       plugin,
       context: contextOf(plugin),
@@ -27,6 +30,7 @@ export function listHooks(
       isSequential: Boolean(sequential),
       takesId: compileIdFilter(filter?.id),
       takesCode: compileCodeFilter(filter?.code),
+      moduleTypes: Array.isArray(filter?.moduleType) ? filter.moduleType : filter?.moduleType?.include,
     }
   })
 }

@@ -33,7 +33,6 @@ export const createModuleInfo = (node: GraphNode): ModuleInfo => ({
   id: node.id,
   attributes: {},
   moduleSideEffects: true,
-  syntheticNamedExports: false,
   isExternal: false,
   isIncluded: null,
   exportedBindings: null,
@@ -42,6 +41,9 @@ export const createModuleInfo = (node: GraphNode): ModuleInfo => ({
   implicitlyLoadedBefore: [],
   get meta() {
     return node.meta
+  },
+  get syntheticNamedExports() {
+    return node.syntheticNamedExports
   },
   get code() {
     return node.code

@@ -1,4 +1,4 @@
-import type { ModuleInfo } from 'rollup'
+import type { ModuleInfo, ModuleOptions, PartialNull } from 'rollup'
 import type { CompiledModule, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
 import type { Job } from '../compiler/compiler.ts'
 import { importedBindingsOf } from '../imports/bindings.ts'
@@ -35,6 +35,7 @@ export class GraphNode implements EnvironmentModuleNode {
   /** The plugins' latest output. Unlike `compiled`, it is there before the imports are resolved. */
   code: string | null = null
   exportNames: string[] | null = null
+  syntheticNamedExports: boolean | string = false
   /** The compilation, finished or not. Invalidation drops it, which tells one under way that it is stale. */
   job?: Job
   #info?: ModuleInfo
@@ -46,6 +47,12 @@ export class GraphNode implements EnvironmentModuleNode {
     this.url = identity.url
     this.id = identity.id
     this.file = identity.file
+  }
+
+  /** Keeps what a hook's result says about the module. */
+  takeOptions({ meta, syntheticNamedExports }: Partial<PartialNull<ModuleOptions>>): void {
+    Object.assign(this.meta, meta)
+    this.syntheticNamedExports = syntheticNamedExports || this.syntheticNamedExports
   }
 
   get info(): ModuleInfo {

@@ -13,6 +13,7 @@ import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { CLIENT_PATH, ENV_PATH, unwrapId } from '../urls.ts'
 import { readHotCalls, type HotCalls } from './hot-calls.ts'
+import { mayHaveSyntheticExports, withSyntheticExports } from './synthetic-exports.ts'
 
 export type Lexer = Awaited<ReturnType<typeof loadLexer>>
 
@@ -67,9 +68,9 @@ export async function analyse(
 ): Promise<{ compiled: CompiledModule; hot: HotCalls }> {
   const { id, code, maps } = module
 
-  function nodeOf({ id, meta }: ResolvedId): GraphNode {
-    const node = graph.ensureEntryFromId(id)
-    Object.assign(node.meta, meta)
+  function nodeOf(resolved: ResolvedId): GraphNode {
+    const node = graph.ensureEntryFromId(resolved.id)
+    node.takeOptions(resolved)
     return node
   }
 
@@ -95,7 +96,13 @@ export async function analyse(
     const resolved = await (isDynamic
       ? container.resolveDynamicImport(unwrapId(source), id)
       : container.resolveId(unwrapId(source), id, { attributes }))
-    if (resolved) return resolved.external ? { syntax, external: resolved.id } : { syntax, module: nodeOf(resolved) }
+    if (resolved?.external) return { syntax, external: resolved.id }
+    if (resolved) {
+      const entry = { syntax, module: nodeOf(resolved) }
+      return !isDynamic && mayHaveSyntheticExports(entry.module)
+        ? withSyntheticExports(container, graph, code, entry)
+        : entry
+    }
     if (isIgnored || FOR_THE_PLATFORM.test(source)) return { syntax, external: source }
     throw unresolved(container, module, source, isDynamic ? syntax.start : syntax.start - 1)
   }

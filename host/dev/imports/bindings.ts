@@ -3,7 +3,7 @@ import { parseAst } from '../container/parse.ts'
 
 const nameOf = (node: { name?: string; value?: unknown }): string => node.name ?? String(node.value)
 
-function namesTakenBy(code: string, { syntax }: CompiledImport): string[] {
+export function namesTakenBy(code: string, { syntax }: CompiledImport): string[] {
   if (syntax.type !== 'static' || syntax.phase) return ['*']
   const [statement] = parseAst(code.slice(syntax.importStart, syntax.end + 1)).body
   if (statement.type === 'ExportNamedDeclaration') return statement.specifiers.map(({ local }) => nameOf(local))

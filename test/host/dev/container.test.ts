@@ -161,6 +161,26 @@ describe('the plugin container', () => {
     expect(await runApp(mode, { files: { 'main.js': main }, options })).toEqual(['named', 'fixed'])
   })
 
+  test.each(DEV_MODES)('takes plugins from the options hook, and makes up synthetic exports (%s)', async (mode) => {
+    const added = {
+      name: 'added',
+      resolveId: (source) => (source === 'virtual:made' ? { id: '\0made', syntheticNamedExports: 'all' } : null),
+      load: (id) => (id === '\0made' ? `export const real = 1, all = { 'made up': 2 }; export default 3` : null),
+    }
+    const plugins = [{ name: 'adder', options: (options) => ({ ...options, plugins: [added, ...options.plugins] }) }]
+    const main = `import whole, { real, 'made up' as made } from 'virtual:made'; globalThis.result = [real, made, whole]`
+    expect(await runApp(mode, { files: { 'main.js': main }, options: { plugins } })).toEqual([1, 2, 3])
+  })
+
+  test('tells transform hooks the module type, and filters by it', async () => {
+    const types = []
+    const handler = (_code, _id, { moduleType }) => void types.push(moduleType)
+    const plugin = { name: 'types', enforce: 'pre', transform: { filter: { moduleType: ['tsx', 'js'] }, handler } }
+    const { client } = await serve({ 'a.tsx': '', 'b.mts': '', 'c.mjs': '' }, [plugin])
+    for (const url of ['/a.tsx', '/b.mts', '/c.mjs']) await client.transformRequest(url)
+    expect(types).toEqual(['tsx', 'js'])
+  })
+
   test('chains source maps, but only when one is asked for', async () => {
     let reads = 0
     const lazy = {

@@ -127,6 +127,17 @@ describe('the dev server', () => {
     expect(Object.keys(server.watcher.getWatched())).not.toContain(project.path('ignored'))
   })
 
+  test('catches up on files that change before the first scan reaches them', async () => {
+    const crowd = Object.fromEntries(Array.from({ length: 500 }, (_, index) => [`${index % 50}/${index}.txt`, '']))
+    const project = createApp({ ...crowd, 'z/y/x/a.js': '1', 'z/y/x/b.js': '1' })
+    const { server } = await startDev(project)
+    const code = (name) => server.transformRequest(`/z/y/x/${name}`).then(({ code }) => code, String)
+    expect([await code('a.js'), await code('b.js')]).toEqual(['1', '1'])
+    project.write({ 'z/y/x/a.js': '2', 'z/y/x/b.js': null })
+    await expect.poll(() => code('a.js')).toBe('2')
+    await expect.poll(() => code('b.js')).toContain('there is no such file')
+  })
+
   test('gives a custom environment its own graph and channel', async () => {
     const sent = []
     const createEnvironment = (name, config) =>
