@@ -41,7 +41,7 @@ export function assetsBuild(options: AssetsOptions): Plugin {
       async importedUrl(context, use, id) {
         if (use.isPublic) return references.urlCode(context, use)
         // An input is there to be written.
-        const inline = context.getModuleInfo(id)?.isEntry ? false : use.inline
+        const inline = use.inline ?? (context.getModuleInfo(id)?.isEntry ? false : undefined)
         const { content, dataUrl } = await references.prepare(context, use.file, inline)
         if (isLfsPointer(content)) context.warn(lfsPointer(use.file))
         if (!dataUrl) fileModules.set(id, use.file)

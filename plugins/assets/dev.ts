@@ -4,6 +4,7 @@ import { prepareFile } from '../../shared/files/prepare.ts'
 import { assertFileExists } from '../../shared/files/read.ts'
 import type { FileUse } from '../../shared/files/references.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
+import { isSvg } from '../../shared/files/svg.ts'
 import { trackGlobsInDev } from '../../shared/glob-tracking.ts'
 import { handlerOf } from '../../shared/hooks.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
@@ -20,7 +21,9 @@ export function assetsDev(options: AssetsOptions = {}): Plugin {
 
   async function urlOf({ file, isPublic, inline, suffix = '' }: FileUse): Promise<string> {
     assertFileExists(file)
-    const { dataUrl } = inline ? await prepareFile(file, settings, true) : {}
+    // Apps have icons by the hundred, and a request for each would slow every page load.
+    const mayInline = inline ?? (isSvg(file) && !isPublic)
+    const { dataUrl } = mayInline ? await prepareFile(file, settings, inline) : {}
     if (dataUrl) return dataUrl
     const url = devUrlOfUse({ file, isPublic }, settings)
     const time = editedAt.get(file)

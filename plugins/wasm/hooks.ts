@@ -17,8 +17,9 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { esModuleCode, type WasmSource } from './es-module.ts'
 import runtime from './runtime.ts?bundle'
 
-const RUNTIME_ID = '\0web:wasm-runtime.js'
-const RUNTIME_FILTER = /web:wasm-runtime\.js$/
+/** Without a leading `\0`, for which Rollup 5 calls no hook that has an id filter. */
+const RUNTIME_ID = 'virtual:web-wasm-runtime.js'
+const RUNTIME_FILTER = /^virtual:web-wasm-runtime\.js$/
 const WASM_ID = extensionPattern(['wasm'])
 
 /** What differs between a build and a dev server. */

@@ -38,6 +38,7 @@ describe.each(MODES)('%s', (mode) => {
         import blob from './blob.bin?bytes'
         import sheet from './sheet.css' with { type: 'text' }
         import sprite from './sprite.svg#a'
+        import whole from './sprite.svg'
         import pack from 'pack/logo.png'
         import top from '/top.txt'
         import topText from '/top.txt?raw'
@@ -51,7 +52,7 @@ describe.each(MODES)('%s', (mode) => {
         const quoted = "new URL('./icons/sun.png', import.meta.url)"`,
         `{
           imported: await Promise.all([loud, odd, cat, scene, table, pack, top, forced].map(word)),
-          suffixes: [cat.split('?')[1], sprite.split('.svg')[1], versioned('sun', 3).search, top, forced.slice(0, 15)],
+          suffixes: [cat.split('?')[1], sprite.split('.svg')[1], versioned('sun', 3).search, top, forced.slice(0, 15), whole.slice(0, 19)],
           contents: [notes, sheet, topText, blob instanceof Uint8Array, [...blob]],
           lazyBytes: [...(await import('./table.csv', { with: { type: 'bytes' } })).default],
           urls: await Promise.all([
@@ -65,7 +66,7 @@ describe.each(MODES)('%s', (mode) => {
     const options = { base: '/app/', assetsInclude: ['**/*.gltf'] }
     expect(await runApp(mode, { files, dir: 'C# [1] é', options, at: '/app/' })).toEqual({
       imported: ['loud', 'odd', 'cat', 'scene', 'a,b', 'pack', 'top', 'loud'],
-      suffixes: ['v=2', '#a', '?v=3', '/app/top.txt', 'data:image/png;'],
+      suffixes: ['v=2', '#a', '?v=3', '/app/top.txt', 'data:image/png;', 'data:image/svg+xml,'],
       contents: ['línea\r\n</script>', '.a { color: red }', 'top', true, [0, 255, 128]],
       lazyBytes: [97, 44, 98],
       urls: ['two', 'pack', 'top', 'sun', 'moon', 'moon', 'fr'],
