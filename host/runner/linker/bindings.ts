@@ -1,4 +1,4 @@
-import type { ImportEntry, Namespace } from './definition.ts'
+import type { ImportEntry, ModuleShape, Namespace } from './definition.ts'
 import { createNamespace } from './namespace.ts'
 import { type AnyRecord, ModuleRecord, NativeRecord } from './record.ts'
 
@@ -10,27 +10,42 @@ export interface Binding {
 
 export type Resolution = Binding | 'ambiguous' | undefined
 
-/** Follows an import of `importer` through re-exports, as the language's ResolveExport does. */
-export function resolveImport(importer: ModuleRecord, [request, name]: ImportEntry, seen: Binding[] = []): Resolution {
-  const record = importer.dependencies[request]
-  return name === null ? { record, key: null } : resolveExport(record, name, seen)
+/** The names that a search has asked each module for. */
+type Asked = Map<ModuleRecord, Set<string>>
+
+/** A getter's index or a re-export, by name. An icon package has thousands. */
+const exportTables = new WeakMap<ModuleShape, Map<string, number | ImportEntry>>()
+
+function exportTableOf(shape: ModuleShape): Map<string, number | ImportEntry> {
+  let table = exportTables.get(shape)
+  if (!table) {
+    exportTables.set(shape, (table = new Map(shape.locals)))
+    for (const [name, ...entry] of shape.forwards ?? []) table.set(name, entry)
+  }
+  return table
 }
 
-function resolveExport(record: AnyRecord, name: string, seen: Binding[]): Resolution {
-  if (record instanceof NativeRecord) return name in record.namespace! ? { record, key: name } : undefined
-  const { locals, forwards, stars = [] } = record.definition
-  const local = locals?.find(([exported]) => exported === name)
-  if (local) return { record, key: local[1] }
+/** Follows an import of `importer` through re-exports, as the language's ResolveExport does. */
+export function resolveImport(importer: ModuleRecord, [request, name]: ImportEntry, asked?: Asked): Resolution {
+  const record = importer.dependencies[request]
+  return name === null ? { record, key: null } : resolveExport(record, name, asked)
+}
 
-  if (seen.some((step) => step.record === record && step.key === name)) return undefined
-  seen.push({ record, key: name })
-  const forward = forwards?.find(([exported]) => exported === name)
-  if (forward) return resolveImport(record, [forward[1], forward[2]], seen)
+function resolveExport(record: AnyRecord, name: string, asked?: Asked): Resolution {
+  if (record instanceof NativeRecord) return name in record.namespace! ? { record, key: name } : undefined
+  const { stars } = record.definition
+  const entry = exportTableOf(record.definition).get(name)
+  if (typeof entry === 'number') return { record, key: entry }
+  if ((!entry && !stars) || asked?.get(record)?.has(name)) return undefined
+
+  asked ??= new Map()
+  asked.set(record, (asked.get(record) ?? new Set<string>()).add(name))
+  if (entry) return resolveImport(record, entry, asked)
   if (name === 'default') return undefined
 
   let found: Binding | undefined
-  for (const request of stars) {
-    const next = resolveExport(record.dependencies[request], name, seen)
+  for (const request of stars!) {
+    const next = resolveExport(record.dependencies[request], name, asked)
     if (next === 'ambiguous' || (next && found && !isSameBinding(next, found))) return 'ambiguous'
     found ??= next
   }
@@ -56,7 +71,7 @@ function exportedNames(record: AnyRecord, seen: Set<AnyRecord>): string[] {
 export function exportsOf(record: ModuleRecord): Map<string, Binding> {
   const bindings = new Map<string, Binding>()
   for (const name of [...new Set(exportedNames(record, new Set()))].sort()) {
-    const binding = resolveExport(record, name, [])
+    const binding = resolveExport(record, name)
     if (typeof binding === 'object') bindings.set(name, binding)
   }
   return bindings

@@ -202,3 +202,19 @@ describe.each(['live', 'copied'])('with %s imports, the linker does as Node does
     }
   })
 })
+
+test('links a chain of 2,000 imports below a barrel of 2,000 stars', async () => {
+  const ids = Array.from({ length: 2000 }, (_, id) => id)
+  const files = {
+    'main.js': `import * as all from './barrel.js'; log(all.v0, Object.keys(all).length); throw 'done'`,
+    'barrel.js': ids.map((id) => `export * from './${id}.js'`).join('\n'),
+    ...Object.fromEntries(
+      ids.map((id) => [
+        `${id}.js`,
+        `import { v${id + 1} } from './${id + 1}.js'; export const v${id} = v${id + 1} + 1`,
+      ]),
+    ),
+    '2000.js': 'export const v2000 = 0',
+  }
+  expect(await runInLinker({ files, entries: ['main.js'] }, 'copied')).toEqual(['2000 2000', 'rejects done'])
+})

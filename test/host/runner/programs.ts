@@ -53,6 +53,9 @@ export function runInNode(programs) {
 export function runInLinker({ files, entries }, form) {
   const nameOf = (specifier) => specifier.replace('./', '')
   const records = new Map()
+  const shapes = Object.fromEntries(
+    Object.keys(files).map((name) => [name, toFunction(files[name], name, false).shape]),
+  )
 
   function define(name, live) {
     if (records.has(name)) return records.get(name)
@@ -67,10 +70,9 @@ export function runInLinker({ files, entries }, form) {
   }
 
   async function importModule(specifier) {
-    const shapeOf = (name) => toFunction(files[name], name, false).shape
     const live = modulesThatRunEarly(nameOf(specifier), (name) => ({
-      shape: shapeOf(name),
-      imports: (shapeOf(name).requests ?? []).map(nameOf),
+      shape: shapes[name],
+      imports: (shapes[name].requests ?? []).map(nameOf),
     }))
     await undefined
     const record = define(nameOf(specifier), live)
