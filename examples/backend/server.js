@@ -9,19 +9,21 @@ const script = (url) => `<script type="module" src="${url}"></script>`
 
 function productionTags() {
   const manifest = JSON.parse(readFileSync('dist/.vite/manifest.json', 'utf8'))
-  const imported = new Set()
+  const seen = new Set([ENTRY])
+  const imported = []
   const visit = (key) => {
     for (const next of manifest[key].imports ?? []) {
-      if (imported.has(next)) continue
-      imported.add(next)
+      if (seen.has(next)) continue
+      seen.add(next)
       visit(next)
+      imported.push(next)
     }
   }
   visit(ENTRY)
-  const stylesheets = [...imported, ENTRY].flatMap((key) => manifest[key].css ?? [])
+  const stylesheets = manifest[ENTRY].cssOrder ?? [...imported, ENTRY].flatMap((key) => manifest[key].css ?? [])
   return [
     ...stylesheets.map((file) => `<link rel="stylesheet" href="/${file}">`),
-    ...[...imported].map((key) => `<link rel="modulepreload" href="/${manifest[key].file}">`),
+    ...imported.map((key) => `<link rel="modulepreload" href="/${manifest[key].file}">`),
     script(`/${manifest[ENTRY].file}`),
   ]
 }

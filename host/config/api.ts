@@ -1,3 +1,4 @@
+import type { PreprocessCSSResult } from '../../plugins/preset/stages/css.ts'
 import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/options/config.ts'
 import type { Awaitable } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
@@ -30,6 +31,15 @@ export async function resolveConfig(
     defaultNodeEnv,
     isPreview,
   )
+}
+
+/** Compiles a stylesheet as the config says, for plugins that handle the styles of components themselves. */
+export async function preprocessCSS(
+  code: string,
+  filename: string,
+  config: ResolvedConfig,
+): Promise<PreprocessCSSResult> {
+  return (await import('../../plugins/preset/stages/css.ts')).preprocessCSS(code, filename, config)
 }
 
 /** Loads a Rollup or Vite config as the preset's options. With no `configFile`, it looks in `root`, and may find none. */

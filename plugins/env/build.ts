@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
-import type { MinimalPluginContext, PluginContext, TransformResult } from 'rollup'
+import type { PluginContext, TransformResult } from 'rollup'
+import { isRolldown } from '../../shared/bundler.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { pathOf } from '../../shared/ids.ts'
@@ -15,8 +16,6 @@ import { ENV, loadValues, type EnvValues, type Replacements } from './values.ts'
 
 const META = 'web:env'
 const HOT = 'import.meta.hot'
-
-const isRolldown = ({ meta }: MinimalPluginContext): boolean => 'rolldownVersion' in meta
 
 function loadBuildValues(options: EnvOptions): EnvValues {
   const values = loadValues(options, 'production')

@@ -1,4 +1,5 @@
-import type { MinimalPluginContext, SourceMapInput } from 'rollup'
+import type { SourceMapInput } from 'rollup'
+import { isRolldown } from '../../shared/bundler.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { once } from '../../shared/lazy.ts'
 import { listTargets } from '../../shared/targets.ts'
@@ -14,8 +15,6 @@ import { minifyWithTerser } from './terser.ts'
 
 const MINIFIERS = { oxc: minifyWithOxc, esbuild: minifyWithEsbuild, terser: minifyWithTerser }
 const loadRemapping = once(async () => (await import('@jridgewell/remapping')).default)
-
-const isRolldown = (context: MinimalPluginContext): boolean => 'rolldownVersion' in context.meta
 
 export function minifyBuild(options: MinifyOptions): Plugin {
   const { minifier = Object.keys(options.esbuildOptions ?? {}).length ? 'esbuild' : 'oxc' } = options

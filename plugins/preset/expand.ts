@@ -1,4 +1,5 @@
 import type { InputOptions, MinimalPluginContext, OutputOptions, RollupOptions } from 'rollup'
+import { isRolldown } from '../../shared/bundler.ts'
 import { environmentConfig } from '../../shared/environment.ts'
 import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
 import type { UserConfig } from '../../shared/options/config.ts'
@@ -25,7 +26,7 @@ export async function resolveForBundler(
   const build: UserConfig['build'] = {
     ...(isServed && { minify: false, reportCompressedSize: false }),
     ...given.build,
-    bundler: 'rolldownVersion' in context.meta ? 'rolldown' : 'rollup',
+    bundler: isRolldown(context) ? 'rolldown' : 'rollup',
   }
   const config = await resolveUserConfig(
     { ...given, build },

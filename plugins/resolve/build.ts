@@ -1,4 +1,5 @@
 import type { RollupError } from 'rollup'
+import { isRolldown } from '../../shared/bundler.ts'
 import { splitId } from '../../shared/ids.ts'
 import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -22,7 +23,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
   const plugin: Plugin = {
     name: 'web:resolve',
     options(options) {
-      return 'rolldownVersion' in this.meta ? withNativeResolver(options, plugin, resolver) : null
+      return isRolldown(this) ? withNativeResolver(options, plugin, resolver) : null
     },
     buildStart() {
       resolver.forget()

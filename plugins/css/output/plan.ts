@@ -1,4 +1,5 @@
 import type { InternalModuleFormat } from 'rollup'
+import { isRolldown } from '../../../shared/bundler.ts'
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
 import type { Needs } from '../../../shared/chunk-needs.ts'
 import { problem } from '../../../shared/errors.ts'
@@ -38,7 +39,7 @@ export async function makePlan(writer: Writer, graph: ChunkGraph, options: CssOu
   const delivery = deliveryFor(options.css ?? 'extract', output.format)
   const isSplit = options.codeSplit !== false || delivery === 'inject'
   const modules = readModuleGraph(context)
-  const sheets = findSheets(graph, modules, 'rolldownVersion' in context.meta)
+  const sheets = findSheets(graph, modules, isRolldown(context))
   const layout = (isSplit ? splitIntoRuns : joinIntoOneRun)(graph, createCascade(graph, modules, sheets))
   const empty = delivery === 'inject' ? new Set<string>() : findEmptyChunks(graph, sheets, output.format)
 

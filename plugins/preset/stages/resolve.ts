@@ -23,13 +23,14 @@ function tunedCommonJs({ build, command, logger }: EnvironmentConfig): Plugin[] 
   return []
 }
 
-export const resolveStage: Stage = ({ config, common }) => {
-  const tuned = tunedCommonJs(config)
+export const resolveStage: Stage = ({ config, common, listed }) => {
+  const hasOwnConverter = listed.some(({ name }) => name === 'commonjs')
+  const tuned = hasOwnConverter ? [] : tunedCommonJs(config)
   const [alias, resolver, ...converters] = resolve({
     ...common,
     ...config.resolve,
     production: config.isProduction,
-    commonjs: !tuned.length,
+    commonjs: !hasOwnConverter && !tuned.length,
   })
   return { first: [alias], early: [resolver], late: tuned, last: converters }
 }

@@ -1,5 +1,8 @@
+import commonjs from '@rollup/plugin-commonjs'
+import { nodeResolve } from '@rollup/plugin-node-resolve'
+import { preprocessCSS, resolveConfig } from 'rollup-preset-web'
 import { expect, test } from 'vitest'
-import { BUILD_MODES, buildApp } from '../../support/app.ts'
+import { BUILD_MODES, buildApp, MODES, runApp } from '../../support/app.ts'
 import { importBuilt } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 
@@ -28,4 +31,23 @@ test.each(BUILD_MODES)('%s: plugins run in the order of enforce, and see their e
     mode,
   )
   expect((await importBuilt(project)).seen).toEqual(['a client', 'b client', 'c client'])
+})
+
+test.each(MODES.filter((mode) => mode !== 'rolldown'))(
+  "%s: Rollup's own resolver and CommonJS plugin can be listed too",
+  async (mode) => {
+    const files = {
+      'main.js': `import whole, { sum } from './a.cjs'; globalThis.result = [whole.sum, sum]`,
+      'a.cjs': `module.exports = Object.fromEntries([['sum', require('./b.cjs') + 1]])`,
+      'b.cjs': 'module.exports = 1',
+    }
+    expect(await runApp(mode, { files, options: { plugins: [nodeResolve(), commonjs()] } })).toEqual([2, 2])
+  },
+)
+
+test('preprocessCSS compiles a stylesheet for a plugin', async () => {
+  const project = createProject({ '_size.scss': '$size: 3px;' })
+  const config = await resolveConfig({ root: project.root, configFile: false }, 'serve')
+  const { code, deps } = await preprocessCSS(`@use './size'; a { top: size.$size }`, project.path('a.scss'), config)
+  expect([code.replace(/\s/g, ''), [...deps]]).toEqual(['a{top:3px;}', [project.path('_size.scss')]])
 })
