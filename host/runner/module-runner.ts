@@ -119,7 +119,9 @@ export class ModuleRunner {
       configurable: true,
       enumerable: true,
       get: () => (context ??= client.createContext(hotPath)),
-      set: (value: HotContext) => (context = value),
+      set(value: HotContext) {
+        context = value
+      },
     })
   }
 

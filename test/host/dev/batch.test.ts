@@ -2,7 +2,7 @@ import { request } from 'node:http'
 import { FlattenMap, originalPositionFor } from '@jridgewell/trace-mapping'
 import { describe, expect, test } from 'vitest'
 import { createApp, openApp, startDev } from '../../support/app.ts'
-import { currentResult, openPage, resultOf } from '../../support/browser.ts'
+import { openPage, resultOf } from '../../support/browser.ts'
 
 const STORE = `(globalThis.order ??= []).push('store'); export let count = 0; export function add() { count++ }`
 
