@@ -7,7 +7,11 @@ const KEEPS_SPACE = /<(?:[\w-]+:)?(?:text|foreignObject|script)\b|<!\[CDATA\[|<!
 
 /** Percent-encoded text compresses far better than base64. Both kinds of quote are encoded, so any may surround it. */
 function svgDataUrl(text: string): string {
-  const trimmed = text.trim().replace(/\r\n?/g, '\n')
+  // The text is UTF-8 by now, which needs no declaration.
+  const trimmed = text
+    .replace(/^<\?xml\s[^>]*>/, '')
+    .trim()
+    .replace(/\r\n?/g, '\n')
   const compact = KEEPS_SPACE.test(trimmed) ? trimmed : trimmed.replace(/>[ \t\n]+</g, '><')
   // Path data is full of commas, which do no harm inside a URL.
   return `data:image/svg+xml,${encodePath(compact).replaceAll('%2C', ',')}`

@@ -15,8 +15,8 @@ test("an SVG's text comes back from a URL that needs no quoting", () =>
     seeded(),
   ))
 
-test('space between tags goes where it is not content', async () => {
-  expect(await toDataUrl('a.svg', Buffer.from(' <svg>\n  <path d="M1,2"/>\n</svg>\n'))).toBe(
+test('the XML declaration goes, and so does space between tags that is not content', async () => {
+  expect(await toDataUrl('a.svg', Buffer.from('<?xml version="1.0"?>\n<svg>\n  <path d="M1,2"/>\n</svg>\n'))).toBe(
     'data:image/svg+xml,%3Csvg%3E%3Cpath%20d=%22M1,2%22/%3E%3C/svg%3E',
   )
 })
