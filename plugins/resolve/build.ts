@@ -1,15 +1,13 @@
 import type { RollupError } from 'rollup'
 import { isRolldown } from '../../shared/bundler.ts'
-import { splitId } from '../../shared/ids.ts'
-import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { aliasPlugin } from './alias.ts'
 import { Barrels, NARROWED_BARREL } from './barrels.ts'
 import { syntheticExports } from './commonjs/generate.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
+import { fileLoader } from './file-loader.ts'
 import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
 import { unresolvedImport } from './messages.ts'
-import { readScript } from './read-script.ts'
 import { Resolver } from './resolver.ts'
 import { withNativeResolver } from './rolldown.ts'
 import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
@@ -58,27 +56,12 @@ function resolvePlugin(resolver: Resolver): Plugin {
   return plugin
 }
 
-/** A bundler would look for a file with the query in its name. */
-const queryLoader = (): Plugin => ({
-  name: 'web:load-with-query',
-  load: {
-    order: 'post',
-    filter: { id: /^[^\0].*[?#]/ },
-    handler(id) {
-      const { path } = splitId(id)
-      if (path === id || !isFile(path)) return null
-      this.addWatchFile(path)
-      return readScript(path)
-    },
-  },
-})
-
 export function resolveBuild(options: ResolvePluginOptions): Plugin[] {
   const settings = resolveSettings(options)
   return [
     aliasPlugin(settings.alias),
     resolvePlugin(new Resolver(settings)),
     commonJsPlugin(settings, syntheticExports),
-    queryLoader(),
+    fileLoader(),
   ]
 }

@@ -1,0 +1,28 @@
+import { isAbsolute } from 'node:path'
+import { pathOf } from '../../shared/ids.ts'
+import { isFile } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { readScript } from './read-script.ts'
+
+export const FILE_LOADER = 'web:load-file'
+
+/** A bundler would look for a file with the query in its name. */
+export const WITH_QUERY = /^[^\0].*[?#]/
+
+/** Rollup reads each file in four trips through the thread pool, which takes a tenth of a large build. */
+const SCRIPT = /^[^\0].*\.(?:[cm]?[jt]s|[jt]sx)$/
+
+/** Reads the files that no other plugin loads. */
+export const fileLoader = (ids: RegExp[] = [WITH_QUERY, SCRIPT]): Plugin => ({
+  name: FILE_LOADER,
+  load: {
+    order: 'post',
+    filter: { id: ids },
+    handler(id) {
+      const path = pathOf(id)
+      if (!isAbsolute(path) || !isFile(path)) return null
+      this.addWatchFile(path)
+      return readScript(path)
+    },
+  },
+})
