@@ -1,5 +1,5 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs'
-import { isAbsolute } from 'node:path'
+import { readFileSync, rmSync } from 'node:fs'
+import { isAbsolute, relative } from 'node:path'
 import type { RollupOptions } from 'rollup'
 import { bundleAsText } from './scripts/bundle-as-text.js'
 import stripTypes from './scripts/strip-types.js'
@@ -18,12 +18,28 @@ const subpaths = Object.values<{ types?: string; default?: string }>(manifest.ex
     : [],
 )
 
+/**
+ * Node takes about as long to load a tiny file as a large one, so the shared helpers are one chunk. But the module
+ * runner needs urls.ts without Node's modules, and a single plugin needs no colours.
+ */
+function chunkOf(id: string): string | undefined {
+  const path = relative('shared', id).replaceAll('\\', '/')
+  if (path === 'urls.ts') return 'urls'
+  if (path === 'logger.ts') return undefined
+  return /^(?:options\/|types\/|files\/)?[\w-]+\.ts$/.test(path) ? 'shared' : undefined
+}
+
 rmSync('dist', { recursive: true, force: true })
 
 export default {
-  input: Object.fromEntries([...subpaths, ['cli', 'host/cli/index.ts']].filter(([, file]) => existsSync(file))),
+  input: Object.fromEntries([...subpaths, ['cli', 'host/cli/index.ts']]),
   external: (id) => !id.startsWith('.') && !id.startsWith('\0') && !isAbsolute(id) && !id.endsWith('?bundle'),
-  output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js', hoistTransitiveImports: false },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'chunks/[name]-[hash].js',
+    hoistTransitiveImports: false,
+    manualChunks: chunkOf,
+  },
   treeshake: false,
   plugins: [bundleAsText(), stripTypes()],
 } satisfies RollupOptions

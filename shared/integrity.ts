@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { createHash } from './hash.ts'
 import type { OutputAsset, OutputChunk } from 'rollup'
 import type { Plugin } from './types/plugin.ts'
 

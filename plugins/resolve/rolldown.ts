@@ -4,7 +4,7 @@ import { flattenPlugins } from '../../shared/hooks.ts'
 import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { formatOf } from './commonjs/detect.ts'
-import { lexedNamesOf } from './commonjs/export-names.ts'
+import { marksEsModule } from './commonjs/export-names.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
 import { answer, requestOf } from './hooks.ts'
@@ -23,8 +23,7 @@ const INTEROP = /\?cjs-interop$/
 function hasOwnDefault(file: string, resolver: Resolver): boolean {
   if (!/\.c?js$/.test(file) || !isFile(file)) return false
   const code = readScript(file)
-  if (!/__esModule|module\.exports\s*=\s*require\b/.test(code) || formatOf(code, file) !== 'commonjs') return false
-  return code.includes('__esModule') || lexedNamesOf(code, file, resolver).includes('__esModule')
+  return marksEsModule(code, file, resolver) && formatOf(code, file) === 'commonjs'
 }
 
 /**

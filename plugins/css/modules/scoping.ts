@@ -1,7 +1,6 @@
-import { createHash } from 'node:crypto'
 import { posix } from 'node:path'
 import { problem } from '../../../shared/errors.ts'
-import { shortHash } from '../../../shared/hash.ts'
+import { createHash, shortHash } from '../../../shared/hash.ts'
 import { relativePath } from '../../../shared/paths.ts'
 import type { Job } from '../compile/job.ts'
 
