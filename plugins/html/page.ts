@@ -1,5 +1,6 @@
 import type { PluginContext } from 'rollup'
 import type { FileSettings } from '../../shared/files/settings.ts'
+import type { PageStyles } from '../../shared/html/page-styles.ts'
 import type { PageElement, ParsedPage } from '../../shared/html/parse.ts'
 import type { UrlAttribute } from './asset-sources.ts'
 import type { Target } from './locate.ts'
@@ -17,8 +18,8 @@ export interface PageReader extends PageSource {
   context: PluginContext
   options: HtmlPluginOptions
   settings: FileSettings
-  /** Whether a plugin compiles stylesheets. Without one they are files like any other. */
-  compilesCss: boolean
+  /** What compiles stylesheets. Without it they are files like any other. */
+  pageStyles?: PageStyles
   /** The elements without `vite-ignore`. */
   elements: PageElement[]
   /** Finds the file of a URL in the page, or in the file `from`. */

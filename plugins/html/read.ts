@@ -46,7 +46,7 @@ async function createReader(context: PluginContext, build: Build, file: string, 
     parsed,
     options: build.options,
     settings: build.settings,
-    compilesCss: Boolean(findPageStyles(build.plugins)),
+    pageStyles: findPageStyles(build.plugins),
     elements: parsed.elements.filter((element) => !element.attributes.has('vite-ignore')),
     locate: (url, from = file) => locate(url, from, build.settings, resolveFile),
     addModule(code, language, ...flags) {

@@ -8,13 +8,13 @@ const PLAIN_LINK_ATTRIBUTES = new Set(['rel', 'href', 'type', 'crossorigin'])
 
 /** Finds the page's stylesheets, and has those compiled that no chunk will hold. */
 export async function findStyles(reader: PageReader): Promise<PageStyleModules> {
-  if (!reader.compilesCss) return { merged: [], linked: [], inline: [] }
+  if (!reader.pageStyles) return { merged: [], linked: [], inline: [] }
   const links = new Map<PageElement, string>()
   for (const element of reader.elements) {
     const target = element.name === 'link' ? await reader.locate(valueOf(element, 'href')?.trim() ?? '') : undefined
     if (target?.type === 'asset' && CSS_ID.test(target.path)) links.set(element, target.path)
   }
-  const merged = findMergeable(reader.parsed.elements, links)
+  const merged = reader.pageStyles.importsLeaveDocument ? [] : findMergeable(reader.parsed.elements, links)
   const linked = [...links]
     .filter(([element]) => !merged.includes(element))
     .map(([element, file]) => ({ element, id: addParameter(file, 'url') }))

@@ -6,6 +6,8 @@ import type { Plugin } from '../types/plugin.ts'
  * `api.pageStyles`. It is called in `generateBundle`, and emits through the caller's context.
  */
 export interface PageStyles {
+  /** Whether the styles that scripts import go somewhere other than the document, such as a shadow root. */
+  importsLeaveDocument: boolean
   /** The finished CSS of an `?inline` module, for a `<style>` in the output file `page`. */
   text(context: PluginContext, output: NormalizedOutputOptions, id: string, page: string): Promise<string>
   /** Emits a `?url` module as a stylesheet of its own, and gives the file's name. */

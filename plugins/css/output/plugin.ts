@@ -6,9 +6,10 @@ import { resolveFileSettings, type FileSettings } from '../../../shared/files/se
 import type { PageStyles } from '../../../shared/html/page-styles.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { styleMetaOf } from '../meta.ts'
+import type { CssPluginOptions } from '../options.ts'
+import { hasStyleTarget } from '../style-target.ts'
 import { removeEmptyChunks } from './empty-chunks.ts'
 import { nameOfSource } from './names.ts'
-import type { CssOutputOptions } from './options.ts'
 import { makePlan, type Plan } from './plan.ts'
 import { chunkEdits } from './render.ts'
 import type { Source } from './sheets.ts'
@@ -24,7 +25,7 @@ interface OutputState extends Pick<Writer, 'assets' | 'stylesheets'> {
 }
 
 /** Writes the stylesheets that compiling left in module `meta`. */
-export function cssOutput(options: CssOutputOptions): Plugin {
+export function cssOutput(options: CssPluginOptions): Plugin {
   const states = new WeakMap<NormalizedOutputOptions, OutputState>()
   let plugins: readonly Plugin[] = []
   let settings: FileSettings
@@ -41,6 +42,7 @@ export function cssOutput(options: CssOutputOptions): Plugin {
     return style ? [{ id, style }] : []
   }
   const pageStyles: PageStyles = {
+    importsLeaveDocument: hasStyleTarget(options),
     text: (context, output, id, page) => renderInPage(writerFor(context, output), sourcesOf(context, id), page),
     async file(context, output, id) {
       const writer = writerFor(context, output)
