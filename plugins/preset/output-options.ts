@@ -72,7 +72,8 @@ export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOption
     entryFileNames: `${isServer ? '[name]' : hashed}.${extension}`,
     chunkFileNames: `${hashed}.${extension}`,
     assetFileNames: `${hashed}[extname]`,
-    ...(bundler === 'rollup' && { generatedCode: { preset: 'es2015', symbols: Boolean(lib) } }),
+    // This includes `Symbol.toStringTag`, by which frameworks know the namespace of a lazy import.
+    generatedCode: { preset: 'es2015' },
     ...(isOneChunk && (bundler === 'rollup' ? { inlineDynamicImports: true } : { codeSplitting: false })),
     ...(lib && libraryOutput(config, lib, stated, format)),
     ...withoutUndefined(stated),
