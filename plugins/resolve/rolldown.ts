@@ -14,10 +14,17 @@ import type { Resolver } from './resolver.ts'
 import { STAND_IN, standInCode } from './stand-ins.ts'
 
 /** Plain relative imports, which are most of them, are left to Rolldown. */
-const SPECIAL_SPECIFIER = [/^[^.\0]/, /^\..*(?:[?#*]|\.c[jt]s$)/, STAND_IN]
+const SPECIAL_SPECIFIER = [/^[^.\0]/, /^\..*(?:[?#*]|\.(?:c[jt]s|json5?)$)/, STAND_IN]
 
 const INTEROP_QUERY = '?cjs-interop'
 const INTEROP = /\?cjs-interop$/
+
+const JSON_FILE = /\.json5?$/
+/** `require('./data')` does not come to this plugin, so installed JSON is always ready to be required. */
+const INSTALLED_JSON = /[\\/]node_modules[\\/].*\.json$/
+
+/** Makes `require` give a module's default export, where it would give the namespace. */
+const requiredValueCode = (file: string): string => `export { default as "module.exports" } from ${jsString(file)}`
 
 /** Whether a CommonJS file has a `default` of its own, as one that was compiled from an ES module may. */
 function hasOwnDefault(file: string, resolver: Resolver): boolean {
@@ -31,7 +38,9 @@ function hasOwnDefault(file: string, resolver: Resolver): boolean {
  * no package, so its default export is the one that Rollup and the dev server give.
  */
 const interopCode = (file: string): string =>
-  `export { default } from ${jsString(file)}\nexport * from ${jsString(file)}`
+  JSON_FILE.test(file)
+    ? requiredValueCode(file)
+    : `export { default } from ${jsString(file)}\nexport * from ${jsString(file)}`
 
 function nativePlugin(own: Plugin, resolver: Resolver): Plugin {
   const verdicts = new Map<string, boolean>()
@@ -47,13 +56,19 @@ function nativePlugin(own: Plugin, resolver: Resolver): Plugin {
         const found = resolver.resolve(source, importer, request)
         if (!found) return null
         const isImport = importer && !INTEROP.test(importer) && !request.isRequire && !options.custom
-        const id = isImport && !found.external && needsInterop(found.id) ? found.id + INTEROP_QUERY : found.id
+        const isWrapped = isImport ? needsInterop(found.id) : request.isRequire && JSON_FILE.test(found.id)
+        const id = isWrapped && !found.external ? found.id + INTEROP_QUERY : found.id
         return answer(this, { ...found, id }, source, importer)
       },
     },
     load: {
       filter: { id: [STAND_IN, INTEROP] },
       handler: (id) => (STAND_IN.test(id) ? standInCode(id) : interopCode(id.slice(0, -INTEROP_QUERY.length))),
+    },
+    transform: {
+      order: 'post',
+      filter: { id: INSTALLED_JSON, moduleType: ['js'] },
+      handler: (code, id) => ({ code: `${code}\n${requiredValueCode(id)}`, map: null }),
     },
   }
 }
