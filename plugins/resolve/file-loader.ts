@@ -22,7 +22,9 @@ export const fileLoader = (ids: RegExp[] = [WITH_QUERY, SCRIPT]): Plugin => ({
       const path = pathOf(id)
       if (!isAbsolute(path) || !isFile(path)) return null
       this.addWatchFile(path)
-      return readScript(path)
+      // Rolldown tells the language by the end of the id, where a query hides it.
+      const moduleType = path === id ? undefined : /\.[cm]?(tsx?|jsx)$/.exec(path)?.[1]
+      return { code: readScript(path), ...(moduleType && { moduleType }) }
     },
   },
 })
