@@ -27,5 +27,5 @@ export function styleTargetImports({ root = '.', styleTarget = '' }: CssPluginOp
 export const styleTargetRuntime = (): Plugin => ({
   name: 'web:css-target',
   resolveId: { filter: RUNTIME_FILTER, handler: () => RUNTIME_ID },
-  load: { filter: RUNTIME_FILTER, handler: () => placeStyleCode },
+  load: { filter: RUNTIME_FILTER, handler: () => ({ code: placeStyleCode, map: { mappings: '' } }) },
 })

@@ -81,7 +81,8 @@ export function wasmHooks(options: FileOptions, host: WasmHost): Pick<Plugin, 'r
     load: {
       filter: { id: [WASM_ID, RUNTIME_FILTER] },
       async handler(id) {
-        if (id === RUNTIME_ID) return { code: runtime, moduleType: 'js', moduleSideEffects: false }
+        if (id === RUNTIME_ID)
+          return { code: runtime, map: { mappings: '' }, moduleType: 'js', moduleSideEffects: false }
         const { path, query } = splitId(id)
         if (!isAbsolute(path) || !/\.wasm$/i.test(path) || !isHandled(path)) return null
         if (isForAssets(this, path, query)) return null
