@@ -62,13 +62,21 @@ function shifted(value: unknown, by: number): unknown {
   )
 }
 
-/** The fixed parts of a string, template or `+` chain. One part is a constant; between two parts stands a variable. */
+/** The fixed parts of a string, template or concatenation. One part is a constant; between two parts stands a variable. */
 export function stringParts(node: Node): string[] {
   if (node.type === 'Literal' && typeof node.value === 'string') return [node.value]
   if (node.type === 'TemplateLiteral') return node.quasis.map((quasi) => quasi.value.cooked ?? '')
-  if (node.type !== 'BinaryExpression' || node.operator !== '+') return ['', '']
-  const [left, right] = [stringParts(node.left), stringParts(node.right)]
-  return [...left.slice(0, -1), left.at(-1)! + right[0], ...right.slice(1)]
+  const operands = operandsOf(node)?.map(stringParts) ?? [['', '']]
+  return operands.reduce((left, right) => [...left.slice(0, -1), left.at(-1)! + right[0], ...right.slice(1)])
+}
+
+/** What `+` joins, or `concat`, which is how compilers lower a template. */
+function operandsOf(node: Node): Node[] | undefined {
+  if (node.type === 'BinaryExpression' && node.operator === '+') return [node.left, node.right]
+  if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined
+  const { object, property, computed } = node.callee
+  const isConcat = !computed && property.type === 'Identifier' && property.name === 'concat'
+  return isConcat && object.type !== 'ArrayExpression' ? [object, ...node.arguments] : undefined
 }
 
 export const isIdentifierName = (name: string): boolean => /^[$_\p{ID_Start}][$\p{ID_Continue}]*$/u.test(name)

@@ -16,7 +16,7 @@ export interface GlobOptions extends FeatureOptions {
 }
 
 /** A glob, or an `import()` of a template or of a string that is added to. */
-const MAY_LIST_FILES = /\bmeta\s*\.\s*glob\b|\bimport\s*\(\s*(?:\/[*/]|`|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+)/
+const MAY_LIST_FILES = /\bmeta\s*\.\s*glob\b|\bimport\s*\(\s*(?:\/[*/]|`|'[^'\n]*'\s*[+.]|"[^"\n]*"\s*[+.])/
 
 /** Imports go first, on the first line so that line numbers hold, but after a shebang. */
 function importsEdit(code: string, text: string): Edit[] {
