@@ -22,7 +22,9 @@ export interface GlobSearch {
   caseSensitive?: boolean
 }
 
-export const escapeGlob = (text: string): string => text.replace(/[\\*?[\]{}()!|+@]/g, '\\$&')
+const INSTALLED = '**/node_modules/**'
+
+export const escapeGlob = (text: string): string => text.replace(/[\\*?[\]{}()!|+@"]/g, '\\$&')
 
 /** Splits a pattern into its leading plain folders (with a final slash, unescaped) and the rest. */
 export function splitGlob(pattern: string): { prefix: string; rest: string } {
@@ -61,7 +63,8 @@ export function globMatcher({
 }: GlobSearch): (file: string) => boolean {
   const nocase = !caseSensitive
   const isIncluded = matcherOf(include, { dot: exhaustive, nocase })
-  const isExcluded = matcherOf(exclude, { dot: true, nocase })
+  const installed = exhaustive ? [] : include.map(({ folder }) => ({ folder, pattern: INSTALLED }))
+  const isExcluded = matcherOf([...exclude, ...installed], { dot: true, nocase })
   return (file) => isIncluded(file) && !isExcluded(file)
 }
 
@@ -74,7 +77,7 @@ export function globFiles(search: GlobSearch): string[] {
         dot: search.exhaustive,
         caseSensitiveMatch: search.caseSensitive ?? true,
         expandDirectories: false,
-        ignore: search.exhaustive ? [] : ['**/node_modules/**'],
+        ignore: search.exhaustive ? [] : [INSTALLED],
       })
       .map((file) => resolvePath(folder, file)),
   )
