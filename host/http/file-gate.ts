@@ -1,10 +1,10 @@
 import { isAbsolute } from 'node:path'
+import { createDenyTest } from '../../shared/deny-list.ts'
 import { pathOf } from '../../shared/ids.ts'
 import { once } from '../../shared/lazy.ts'
 import { isFile, isInside, resolvePath, toPosix } from '../../shared/paths.ts'
+import { realPath } from '../../shared/real-path.ts'
 import type { HttpConfig } from './config.ts'
-import { createDenyTest } from './deny-list.ts'
-import { realPath } from './real-path.ts'
 
 /** Decides which files may be read for a request. Every such read asks it first. */
 export interface FileGate {
@@ -40,8 +40,10 @@ function filesOfId(id: string): string[] {
   return cuts.length ? [...new Set([pathOf(id), ...[...cuts, id].filter(exists)])] : [id]
 }
 
-export function createFileGate({ root, server }: Pick<HttpConfig, 'root' | 'server'>): FileGate {
-  const admitted = new Set<string>()
+export function createFileGate(
+  { root, server }: Pick<HttpConfig, 'root' | 'server'>,
+  admitted = new Set<string>(),
+): FileGate {
   const denyTest = once(() => createDenyTest(root, server.fs.deny))
   const realFolders = new Map<string, string>()
 

@@ -1,16 +1,21 @@
+import type { MinimalPluginContext } from 'rollup'
 import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
 import { createLogger } from '../../shared/logger.ts'
 import { mergeConfig } from '../../shared/merge-config.ts'
 import { minimalContext } from '../../shared/minimal-context.ts'
 import type { ConfigEnv, EnvironmentOptions, UserConfig } from '../../shared/options/config.ts'
+import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import type { MinimalPluginContext } from 'rollup'
+import { addVersions, versionsFor } from './versions.ts'
 
 const ENFORCE_RANK = { pre: 0, normal: 1, post: 2 }
 
 const contextFor = (plugin: Plugin, config: UserConfig, env: ConfigEnv): MinimalPluginContext =>
-  minimalContext(plugin.name, createLogger(config.logLevel, config), env.command === 'serve')
+  addVersions(
+    minimalContext(plugin.name, createLogger(config.logLevel, config), env.command === 'serve'),
+    versionsFor(resolvePath(config.root ?? '.')),
+  )
 
 /** The config's plugins that apply to this command, in the order of `enforce`. */
 export async function selectPlugins(config: UserConfig, env: ConfigEnv): Promise<Plugin[]> {
@@ -47,10 +52,11 @@ export async function runConfigEnvironmentHooks(
 }
 
 export async function runConfigResolvedHooks(config: ResolvedConfig, plugins = config.plugins): Promise<void> {
+  const versions = versionsFor(config.root)
   await Promise.all(
     pluginsWithHook(plugins, 'configResolved').map((plugin) =>
       handlerOf(plugin.configResolved).call(
-        minimalContext(plugin.name, config.logger, config.command === 'serve'),
+        addVersions(minimalContext(plugin.name, config.logger, config.command === 'serve'), versions),
         config,
       ),
     ),

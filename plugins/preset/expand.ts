@@ -5,6 +5,7 @@ import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/hooks.t
 import type { UserConfig } from '../../shared/options/config.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import { viewOf } from '../bridge/plugin-view.ts'
 import { defaultNodeEnv, resolveUserConfig } from './config/resolve.ts'
 import { fromRollupConfig } from './from-rollup-config.ts'
 import { inputOptionsFor } from './input-options.ts'
@@ -20,7 +21,7 @@ export async function resolveForBundler(
   const defaultMode = isServed ? 'development' : 'production'
   const wasNodeEnvSet = defaultNodeEnv(defaultMode)
   // The bundler has these plugins' `options` hooks on its own list.
-  const plugins = listed.map((plugin) => (plugin.options ? { ...plugin, options: undefined } : plugin))
+  const plugins = listed.map((plugin) => (plugin.options ? viewOf(plugin, { options: undefined }) : plugin))
   const { cache: _cache, ...stated } = input
   const { config: given } = await fromRollupConfig({ ...stated, plugins }, process.cwd())
   const build: UserConfig['build'] = {

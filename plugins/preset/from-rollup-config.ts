@@ -7,6 +7,7 @@ import type { BuildOptions } from '../../shared/options/build.ts'
 import type { UserConfig } from '../../shared/options/config.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { viewOf } from '../bridge/plugin-view.ts'
 
 export const presetOptionsOf = (plugin: Plugin): UserConfig | undefined => plugin.api?.presetOptions
 
@@ -45,7 +46,7 @@ export async function fromRollupConfig(
   const listed = await flattenPlugins(plugins as Plugin[])
   const at = listed.findIndex(presetOptionsOf)
   const options = at < 0 ? {} : presetOptionsOf(listed[at])!
-  const ahead = listed.slice(0, Math.max(at, 0)).map((plugin) => ({ enforce: 'pre' as const, ...plugin }))
+  const ahead = listed.slice(0, Math.max(at, 0)).map((plugin) => viewOf(plugin, { enforce: plugin.enforce ?? 'pre' }))
   const { rollupOptions = {}, rolldownOptions = {}, ...build } = options.build ?? {}
   const merged = overlay(withoutUndefined(stated), mergeConfig(rollupOptions, rolldownOptions, false))
   const config: UserConfig = {

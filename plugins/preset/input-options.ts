@@ -5,6 +5,7 @@ import { withoutUndefined } from '../../shared/objects.ts'
 import { isFile, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import { inputForRollup } from '../bridge/rolldown-options.ts'
 
 /** An input that names a file below the root becomes that file. Others are left to the plugins. */
 function resolveInput(input: InputOption, root: string): InputOption {
@@ -52,7 +53,7 @@ export async function inputOptionsFor(config: EnvironmentConfig): Promise<InputO
   const isServer = config.consumer === 'server'
   return {
     preserveEntrySignatures: config.build.lib ? 'strict' : isServer ? 'allow-extension' : false,
-    ...withoutUndefined(stated),
+    ...withoutUndefined(config.build.bundler === 'rollup' ? inputForRollup(stated, config.logger) : stated),
     input: chooseInput(config),
     plugins: [quietPlugin, ...config.plugins, ...(await flattenPlugins(plugins as Plugin[]))],
   }

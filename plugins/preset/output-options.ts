@@ -6,6 +6,7 @@ import type { LibraryOptions } from '../../shared/options/build.ts'
 import { findPackage } from '../../shared/packages.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import { outputForRollup } from '../bridge/rolldown-options.ts'
 
 const isEs = (format: string): boolean => /^(?:esm?|module)$/.test(format)
 const isSingleFile = (format: string): boolean => format === 'umd' || format === 'iife'
@@ -76,7 +77,7 @@ export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOption
     generatedCode: { preset: 'es2015' },
     ...(isOneChunk && (bundler === 'rollup' ? { inlineDynamicImports: true } : { codeSplitting: false })),
     ...(lib && libraryOutput(config, lib, stated, format)),
-    ...withoutUndefined(stated),
+    ...withoutUndefined(bundler === 'rollup' ? outputForRollup(stated, config.logger) : stated),
   }
 }
 

@@ -5,7 +5,7 @@ import type { FileOptions } from '../../shared/options/files.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import { withEnvironment } from '../bridge/build-hooks.ts'
+import { createBridge } from '../bridge/bridge-plugin.ts'
 import { runConfigResolvedHooks, selectPlugins } from '../bridge/config-hooks.ts'
 import { pluginsForEnvironment } from '../bridge/environment-plugins.ts'
 import type { Setup, Slots, Stage } from './stage.ts'
@@ -117,9 +117,7 @@ async function createPipeline(
   isWorker = false,
 ): Promise<Plugin[]> {
   const isServing = environment.config.command === 'serve'
-  const listed = (await pluginsForEnvironment(plugins, environment)).map((plugin) =>
-    isServing ? plugin : withEnvironment(plugin, environment),
-  )
+  const listed = await pluginsForEnvironment(plugins, environment)
   const setup = createSetup(environment, listed, choices, isWorker)
   const pipeline = choices.listedOnly ? listed : withPreset(setup)
   if (!isServing) return pipeline
@@ -131,7 +129,8 @@ async function createPipeline(
 
 /** Fills in the `plugins` of each environment, and adds the client's features to those of the config. */
 export async function installPipelines(config: ResolvedConfig, choices: PipelineChoices): Promise<void> {
-  const listed = [...config.plugins]
+  const listed =
+    config.command === 'serve' ? config.plugins.map(createBridge(environmentOf(config, 'client'))) : [...config.plugins]
   for (const [name, options] of Object.entries(config.environments)) {
     options.plugins = await createPipeline(environmentOf(config, name), listed, choices)
   }

@@ -133,7 +133,10 @@ export class Resolver {
     const external =
       !request.inline && BARE_SPECIFIER.test(source) && this.#externals?.specifierFor(source, from, request.isRequire)
     if (external) return { id: external, external: true }
-    return this.#find(source, from, request) ?? (isDeduped ? this.#find(source, importer, request) : undefined)
+    const found = this.#find(source, from, request)
+    if (found || isDeduped) return found ?? this.#find(source, importer, request)
+    // A virtual id may look like a path, as `/@plugin/runtime` does.
+    return isFile(importer) ? undefined : this.#find(source, this.#fileOf(), request)
   }
 
   #mappedPaths(specifier: string, from: string): string[] {

@@ -23,6 +23,8 @@ export interface DepOptimizationOptions {
   esbuildOptions?: BuildOptions
   /** Options in Rolldown's form, of which `plugins`, `transform.define` and `transform.jsx` are used. */
   rolldownOptions?: Record<string, any>
+  /** An older name of `rolldownOptions`. */
+  rollupOptions?: Record<string, any>
 }
 
 export const DEPS_RULES: RulesFor<DepOptimizationOptions> = {
@@ -36,4 +38,5 @@ export const DEPS_RULES: RulesFor<DepOptimizationOptions> = {
   noDiscovery: 'boolean',
   esbuildOptions: 'object',
   rolldownOptions: 'object',
+  rollupOptions: 'object',
 }

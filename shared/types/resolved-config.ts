@@ -71,6 +71,8 @@ export interface ResolvedConfig
   logger: Logger
   /** The secret that a browser needs to open the socket. */
   webSocketToken: string
+  /** The files that served code imports. They may be read though they lie outside `server.fs.allow`. */
+  safeModulePaths: Set<string>
   rawAssetsInclude: (string | RegExp)[]
   assetsInclude(file: string): boolean
   createResolver(options?: Partial<ResolvedResolveOptions> & Record<string, unknown>): StandaloneResolver

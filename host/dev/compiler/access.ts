@@ -10,7 +10,7 @@ const gates = new WeakMap<ResolvedConfig, FileGate>()
 
 /** The one gate of a server, which its environments and its middlewares share. */
 export function gateOf(config: ResolvedConfig): FileGate {
-  if (!gates.has(config)) gates.set(config, createFileGate(config))
+  if (!gates.has(config)) gates.set(config, createFileGate(config, config.safeModulePaths))
   return gates.get(config)!
 }
 

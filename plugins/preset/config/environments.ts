@@ -40,6 +40,7 @@ export function resolveEnvironment(
   const consumer = options.consumer ?? (name === 'client' ? 'client' : 'server')
   const isClient = consumer === 'client'
   const runsInNode = !isClient && !(name === 'ssr' && config.ssr?.target === 'webworker')
+  const { rollupOptions, rolldownOptions = {} } = options.optimizeDeps ?? {}
   return {
     consumer,
     input: options.input,
@@ -58,6 +59,7 @@ export function resolveEnvironment(
       holdUntilCrawlEnd: true,
       noDiscovery: !isClient,
       ...withoutUndefined(options.optimizeDeps),
+      ...(rollupOptions && { rolldownOptions: mergeConfig(rollupOptions, rolldownOptions, false) }),
     },
     dev: {
       warmup: [],

@@ -13,6 +13,7 @@ import {
   runConfigResolvedHooks,
   selectPlugins,
 } from '../../bridge/config-hooks.ts'
+import { addViteMembers } from '../../bridge/config-members.ts'
 import { installPipelines, type PipelineChoices } from '../pipeline.ts'
 import { assetTest } from '../stages/assets.ts'
 import { standaloneResolver } from '../stages/resolve.ts'
@@ -117,10 +118,12 @@ export async function resolveUserConfig(given: InlineConfig, request: ResolveReq
     experimental: { ...config.experimental },
     logger,
     webSocketToken: randomBytes(18).toString('base64url'),
+    safeModulePaths: new Set(),
     rawAssetsInclude: toArray(config.assetsInclude),
     assetsInclude: assetTest(toArray(config.assetsInclude), root),
     createResolver: (options) => standaloneResolver(resolved, options),
   }
+  addViteMembers(resolved)
   await runConfigResolvedHooks(resolved)
   await installPipelines(resolved, request)
   return resolved

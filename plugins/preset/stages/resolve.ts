@@ -35,10 +35,14 @@ export const resolveStage: Stage = ({ config, common, listed }) => {
   return { first: [alias], early: [resolver], late: tuned, last: converters }
 }
 
+/** With Sass's prefix, `a/b` may also mean `a/_b` and `a/b/_index`. */
+const spellingsOf = (id: string, prefix?: string): string[] =>
+  prefix ? [id, id.replace(/[^/]+$/, (name) => prefix + name), `${id}/${prefix}index`] : [id]
+
 /** The resolved config's `createResolver`. */
 export function standaloneResolver(
   config: ResolvedConfig,
-  options: Partial<ResolvedResolveOptions> & { preferRelative?: boolean; isRequire?: boolean } = {},
+  options: Partial<ResolvedResolveOptions> & { preferRelative?: boolean; isRequire?: boolean; tryPrefix?: string } = {},
 ): StandaloneResolver {
   const resolvers = new Map<string, Resolver>()
   const resolverFor = (name: string): Resolver => {
@@ -55,8 +59,11 @@ export function standaloneResolver(
     const resolver = resolverFor(ssr ? 'ssr' : 'client')
     // No watcher tells this resolver of changes.
     resolver.forget()
-    const { preferRelative, isRequire } = options
-    const found = resolver.resolve(aliased ?? id, importer, { preferRelative, isRequire, inline: true })
-    return found && (found.external || isAbsolute(found.id)) ? found.id : undefined
+    const { preferRelative, isRequire, tryPrefix } = options
+    for (const spelling of spellingsOf(aliased ?? id, tryPrefix)) {
+      const found = resolver.resolve(spelling, importer, { preferRelative, isRequire, inline: true })
+      if (found && (found.external || isAbsolute(found.id))) return found.id
+    }
+    return undefined
   }
 }

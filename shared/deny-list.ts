@@ -1,6 +1,6 @@
 import { isAbsolute, posix } from 'node:path'
-import { lazyRequire } from '../../shared/lazy.ts'
-import { relativePath } from '../../shared/paths.ts'
+import { lazyRequire } from './lazy.ts'
+import { relativePath } from './paths.ts'
 import { realPath } from './real-path.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')

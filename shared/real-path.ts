@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
-import { resolvePath, toPosix } from '../../shared/paths.ts'
+import { resolvePath, toPosix } from './paths.ts'
 
 /**
  * Where an absolute path leads: through links and short names, in the letter case of the disk.

@@ -1,0 +1,85 @@
+import type { GetManualChunk, InputOptions, ManualChunkMeta, OutputOptions } from 'rollup'
+import type { Logger } from '../../shared/types/logger.ts'
+
+interface Group {
+  name: string | ((id: string, meta: ManualChunkMeta) => string | null | undefined)
+  test?: string | RegExp | ((id: string) => unknown)
+  priority?: number
+}
+
+type Options = Record<string, any>
+
+/** These tune Rolldown's own optimizer and checks. The program is the same without them, and plugins set them unasked. */
+const TUNING = ['optimization', 'checks', 'platform', 'topLevelVar', 'polyfillRequire']
+const GROUP_OPTIONS = ['name', 'debugName', 'test', 'priority']
+const INPUT_ONLY = ['cwd', 'devtools', 'experimental', 'moduleTypes', 'resolve', 'transform', 'tsconfig']
+const OUTPUT_ONLY = ['cleanDir', 'comments', 'keepNames', 'legalComments', 'minify', 'strictExecutionOrder']
+
+function warnAbout(names: string[], path: string, logger: Logger): void {
+  for (const name of names) {
+    logger.warnOnce(
+      `The option "build.rolldownOptions.${path}${name}" has no effect on Rollup. Remove it, or set build.bundler to "rolldown".`,
+    )
+  }
+}
+
+function without(options: Options, unsupported: string[], path: string, logger: Logger): Options {
+  warnAbout(
+    unsupported.filter((name) => options[name] !== undefined),
+    path,
+    logger,
+  )
+  return Object.fromEntries(
+    Object.entries(options).filter(([name]) => !unsupported.includes(name) && !TUNING.includes(name)),
+  )
+}
+
+function chunksByGroup(groups: Group[]): GetManualChunk {
+  const ranked = groups.toSorted((a, b) => (b.priority ?? 0) - (a.priority ?? 0))
+  const takes = ({ test }: Group, id: string): unknown =>
+    typeof test === 'function' ? test(id) : !test || id.search(test) >= 0
+  return (id, meta) => {
+    for (const group of ranked) {
+      const name = takes(group, id) && (typeof group.name === 'function' ? group.name(id, meta) : group.name)
+      if (name) return name as string
+    }
+    return undefined
+  }
+}
+
+function splittingOptions(option: string, splitting: boolean | Options | undefined, logger: Logger): OutputOptions {
+  if (typeof splitting !== 'object') return splitting === false ? { inlineDynamicImports: true } : {}
+  const { groups = [], ...limits } = splitting
+  warnAbout(Object.keys(limits), `output.${option}.`, logger)
+  const others = groups.flatMap(Object.keys).filter((name: string) => !GROUP_OPTIONS.includes(name))
+  warnAbout(others, `output.${option}.groups[].`, logger)
+  return groups.length ? { manualChunks: chunksByGroup(groups) } : {}
+}
+
+/** Input options that may have been written for Rolldown, as Rollup takes them. */
+export const inputForRollup = (options: InputOptions, logger: Logger): InputOptions =>
+  without(options, INPUT_ONLY, '', logger)
+
+/** Output options that may have been written for Rolldown, as Rollup takes them. */
+export function outputForRollup(options: OutputOptions, logger: Logger): OutputOptions {
+  const { codeSplitting, advancedChunks, postBanner, postFooter, ...rest } = without(
+    options,
+    OUTPUT_ONLY,
+    'output.',
+    logger,
+  )
+  return {
+    ...rest,
+    ...(postBanner && { banner: joinAddons(postBanner, rest.banner) }),
+    ...(postFooter && { footer: joinAddons(rest.footer, postFooter) }),
+    ...splittingOptions('advancedChunks', advancedChunks, logger),
+    ...splittingOptions('codeSplitting', codeSplitting, logger),
+  }
+}
+
+function joinAddons(...given: OutputOptions['banner'][]): OutputOptions['banner'] {
+  const addons = given.filter(Boolean)
+  if (addons.every((addon) => typeof addon === 'string')) return addons.join('\n')
+  return async (chunk) =>
+    (await Promise.all(addons.map((addon) => (typeof addon === 'function' ? addon(chunk) : addon)))).join('\n')
+}

@@ -1,0 +1,109 @@
+import { join } from 'node:path'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { CLI, ROLLUP_CLI, startCli, succeed } from '../support/cli.ts'
+import { INSTALL_TIMEOUT, installPackages } from '../support/install.ts'
+import { serveFolder } from '../support/static-server.ts'
+import { preact } from './apps/preact.ts'
+import { react } from './apps/react.ts'
+import { solid } from './apps/solid.ts'
+import { svelte } from './apps/svelte.ts'
+import { tailwind } from './apps/tailwind.ts'
+import { vue } from './apps/vue.ts'
+import { expectButton, expectLooks, loadedImages, markPage, openWatched } from './page.ts'
+import { createEcosystemProject, FOLDER, PACKAGES } from './project.ts'
+
+beforeAll(() => installPackages(FOLDER), INSTALL_TIMEOUT)
+
+/** The lines that a server printed, apart from its address and its news of updates. */
+const complaints = ({ output }) =>
+  output.split('\n').filter((line) => line.trim() && !/http:\/\/127|ready in|hot update|reload/i.test(line))
+
+const edit = (project, file, from, to) => project.write({ [file]: project.read(file).replace(from, to) })
+
+describe.each(Object.entries({ 'react and svgr': react, vue, svelte, preact, solid, tailwind }))('%s', (_name, app) => {
+  const VITE_CONFIG = { 'vite.config.js': `${app.imports}\nexport default { plugins: ${app.plugins} }` }
+  const ROLLUP_CONFIG = {
+    'rollup.config.js': `${app.imports}
+      import web from 'rollup-preset-web'
+      export default { output: { dir: 'dist' }, plugins: [web({ logLevel: 'warn', plugins: ${app.plugins} })] }`,
+  }
+  const create = (config) =>
+    createEcosystemProject({
+      'index.html': `<!doctype html><div id="app"></div><script type="module" src="/${app.entry}"></script>`,
+      ...app.files,
+      ...config,
+    })
+
+  async function expectWorking(url) {
+    const page = await openWatched(url)
+    await expectButton(page, 'before 0')
+    await expectLooks(page, app.looks)
+    await expect.poll(() => loadedImages(page)).toEqual(Array(app.images).fill(true))
+    await page.click('button')
+    await expectButton(page, 'before 1')
+    return page
+  }
+
+  test('dev: it runs, and edits keep its state', async () => {
+    const project = create(VITE_CONFIG)
+    const server = await startCli(project, ['dev'])
+    const page = await expectWorking(server.url)
+    const isSamePage = await markPage(page)
+    for (const { file, from, to, text, looks } of app.edits) {
+      edit(project, file, from, to)
+      if (looks) await expectLooks(page, looks)
+      if (text) await expectButton(page, text)
+      expect(await isSamePage(), `after an edit of ${file}`).toBe(true)
+    }
+    expect(page.errors).toEqual([])
+    expect(complaints(server)).toEqual([])
+  })
+
+  test.each([
+    ['rollup-web build', VITE_CONFIG, [CLI, 'build', '--logLevel', 'warn']],
+    ['stock Rollup', ROLLUP_CONFIG, [ROLLUP_CLI, '--config', '--failAfterWarnings']],
+  ])('%s: it builds without a warning, and runs', async (_command, config, command) => {
+    const project = create(config)
+    expect(await succeed(project, command)).toMatch(/^(?:\s*.*→ dist\.\.\.\s*created dist in .*\s*)?$/)
+    await expectWorking(await serveFolder(project.path('dist')))
+  })
+})
+
+describe.each([
+  ['vanilla', 'src/style.css'],
+  ['react', 'src/index.css'],
+  ['vue', 'src/style.css'],
+  ['svelte', 'src/app.css'],
+  ['preact', 'src/index.css'],
+  ['lit', 'src/index.css'],
+])('the %s template of create-vite', (name, stylesheet) => {
+  const create = () => createEcosystemProject().copy(join(PACKAGES, `create-vite/template-${name}-ts`))
+
+  async function expectWorking(url) {
+    const page = await openWatched(url)
+    await expectButton(page, 'Count is 0')
+    await expect.poll(async () => new Set(await loadedImages(page))).toEqual(new Set([true]))
+    await expectLooks(page, { body: { margin: '0px' } })
+    await page.click('button')
+    await expectButton(page, 'Count is 1')
+    return page
+  }
+
+  test('runs in dev', async () => {
+    const project = create()
+    const server = await startCli(project, ['dev'])
+    const page = await expectWorking(server.url)
+    edit(project, stylesheet, /$/, 'body { margin: 3px }')
+    await expectLooks(page, { body: { margin: '3px' } })
+    await expectButton(page, 'Count is 1')
+    expect(complaints(server)).toEqual([])
+  })
+
+  test('builds, and runs in the preview', async () => {
+    const project = create()
+    expect(await succeed(project, [CLI, 'build', '--logLevel', 'warn'])).toBe('')
+    const server = await startCli(project, ['preview'])
+    await expectWorking(server.url)
+    expect(complaints(server)).toEqual([])
+  })
+})
