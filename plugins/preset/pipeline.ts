@@ -1,5 +1,6 @@
 import { BaseEnvironment } from '../../shared/environment.ts'
 import { featureOf, findFeature, recreateFeatures, type Feature } from '../../shared/feature.ts'
+import { flattenPlugins } from '../../shared/hooks.ts'
 import { toArray } from '../../shared/objects.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
 import type { Environment } from '../../shared/types/environment.ts'
@@ -132,7 +133,12 @@ export async function installPipelines(config: ResolvedConfig, choices: Pipeline
   const listed =
     config.command === 'serve' ? config.plugins.map(createBridge(environmentOf(config, 'client'))) : [...config.plugins]
   for (const [name, options] of Object.entries(config.environments)) {
-    options.plugins = await createPipeline(environmentOf(config, name), listed, choices)
+    const environment = environmentOf(config, name)
+    options.plugins = await createPipeline(environment, listed, choices)
+    const { rollupOptions } = options.build
+    if (rollupOptions.plugins && config.command === 'build') {
+      rollupOptions.plugins = (await flattenPlugins(rollupOptions.plugins as Plugin[])).map(createBridge(environment))
+    }
   }
   const { plugins: client } = config.environments.client
   const names = new Set(client.map((plugin) => plugin.name))

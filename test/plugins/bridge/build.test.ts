@@ -37,6 +37,22 @@ describe.each(BUILD_MODES)('%s', (mode) => {
     expect(found).toEqual({ index: [['index.css'], ['a.png']], lazy: [['lazy.css'], []] })
   })
 
+  test('the plugins in rollupOptions know their environment too', async () => {
+    const seen = []
+    const plugin = {
+      name: 'looking',
+      buildStart() {
+        seen.push(this.environment.name)
+      },
+    }
+    await buildApp(
+      createApp({ 'main.js': 'console.log(1)' }),
+      { build: { rollupOptions: { plugins: [plugin] } } },
+      mode,
+    )
+    expect(seen).toEqual(['client'])
+  })
+
   test('a plugin may hand in the text of its stylesheet as late as renderChunk', async () => {
     let cssPost
     const plugin = {
