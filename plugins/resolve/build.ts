@@ -8,6 +8,7 @@ import { commonJsPlugin } from './commonjs/plugin.ts'
 import { fileLoader } from './file-loader.ts'
 import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
 import { unresolvedImport } from './messages.ts'
+import { refuseNeededBuiltins } from './needed-builtins.ts'
 import { Resolver } from './resolver.ts'
 import { withNativeResolver } from './rolldown.ts'
 import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
@@ -39,6 +40,15 @@ function resolvePlugin(resolver: Resolver): Plugin {
     load: {
       filter: { id: [STAND_IN, NARROWED_BARREL] },
       handler: (id) => (STAND_IN.test(id) ? standInCode(id) : barrels.codeOf(id)),
+    },
+    generateBundle: {
+      order: 'pre',
+      handler(_output, bundle) {
+        refuseNeededBuiltins(
+          this,
+          Object.values(bundle).filter((file) => file.type === 'chunk'),
+        )
+      },
     },
     // `resolveId` cannot throw for a miss: another plugin may know the import, or may only be asking.
     onLog(_level, log) {

@@ -5,7 +5,8 @@ import { lexedExports } from './commonjs/export-names.ts'
 import { commonJsImportsPlugin } from './commonjs/importers.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
-import { unresolvedImport } from './messages.ts'
+import { missingBuiltin, unresolvedImport } from './messages.ts'
+import { needsBuiltin } from './needed-builtins.ts'
 import { Resolver } from './resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
 import { STAND_IN, standInCode } from './stand-ins.ts'
@@ -28,6 +29,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
           resolver.forget()
           found = resolver.resolve(source, importer, requestOf(options))
         }
+        if (found?.isMissingBuiltin && needsBuiltin(source, importer)) this.error(missingBuiltin(source, importer))
         return found && answer(this, found, source, importer)
       },
     },

@@ -1,7 +1,7 @@
 import type { CustomPluginOptions, PartialResolvedId, PluginContext } from 'rollup'
 import { pathOf } from '../../shared/ids.ts'
-import { isInNodeModules } from '../../shared/paths.ts'
-import { importsNamesFrom, missingBuiltin } from './messages.ts'
+import { missingBuiltin } from './messages.ts'
+import { needsBuiltin } from './needed-builtins.ts'
 import type { Resolution, ResolveRequest } from './resolver.ts'
 import { STAND_IN } from './stand-ins.ts'
 
@@ -22,10 +22,7 @@ export function answer(
   source: string,
   importer: string | undefined,
 ): PartialResolvedId {
-  if (isMissingBuiltin) {
-    const isNeeded = importer && !isInNodeModules(importer) && importsNamesFrom(source, importer)
-    context[isNeeded ? 'error' : 'warn'](missingBuiltin(source, importer))
-  }
+  if (isMissingBuiltin && !needsBuiltin(source, importer)) context.warn(missingBuiltin(source, importer))
   // A page's scripts run, even in a package that declares itself free of side effects.
   const isPageScript = importer !== undefined && pathOf(importer).endsWith('.html')
   return { id, external, moduleSideEffects: isPageScript || moduleSideEffects }

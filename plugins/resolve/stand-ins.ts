@@ -12,6 +12,9 @@ export const EMPTY_MODULE = `${PREFIX}empty.cjs`
 /** A Node built-in as the project's browser code sees it: it loads, and throws when it is used. */
 export const builtinStandIn = (name: string): string => `${PREFIX}builtin/${name.replace(/^node:/, '')}.mjs`
 
+/** The built-in that a module stands in for, without `node:`. */
+export const builtinOf = (id: string): string | undefined => /^\0web:absent\/builtin\/(.*)\.mjs$/.exec(id)?.[1]
+
 /** An optional peer dependency that is not installed: it throws when it loads, which its importer expects. */
 export const peerStandIn = (name: string, dependent: string): string => `${PREFIX}peer/${dependent}/+/${name}.cjs`
 

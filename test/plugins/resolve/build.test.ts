@@ -199,11 +199,19 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       ...installed('closed', { exports: './index.js' }, { 'index.js': '', 'x.js': '' }),
       'node_modules/damaged/package.json': '{ "name": "damaged", }',
       'utils.js': '',
-      'main.js': `\nimport { x } from '${specifier}'\nx()`,
+      'main.js': `\nimport { cp } from '${specifier}'\ncp()`,
     })
     await expect(buildAlone(project, bundler, { alias: { old: './new' } })).rejects.toThrow(
-      `${displayPath(project.path('main.js'))}:2:19: ${message}`,
+      `${displayPath(project.path('main.js'))}:2:20: ${message}`,
     )
+  })
+
+  test('lets names from a Node built-in pass if only dead code uses them', async () => {
+    const project = createProject({
+      'main.js': `import { readFileSync } from 'node:fs'\nexport const text = false ? readFileSync('a') : 'none'`,
+    })
+    expect((await buildAlone(project, bundler)).warnings).toEqual([])
+    expect(project.read('dist/main.js')).not.toContain('node:fs')
   })
 
   test('leaves installed packages to a server, and compiles linked and listed ones', async () => {

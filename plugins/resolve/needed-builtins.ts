@@ -1,0 +1,24 @@
+import type { OutputChunk, PluginContext } from 'rollup'
+import { isInNodeModules } from '../../shared/paths.ts'
+import { importsNamesFrom, missingBuiltin } from './messages.ts'
+import { builtinOf } from './stand-ins.ts'
+
+/** Whether the project's code counts on a built-in module, and does not only test for it. */
+export const needsBuiltin = (source: string, importer: string | undefined): boolean =>
+  importer !== undefined && !isInNodeModules(importer) && importsNamesFrom(source, importer)
+
+/** Fails if such a use is left after tree-shaking. One behind `import.meta.env.SSR` is gone by then. */
+export function refuseNeededBuiltins(context: PluginContext, chunks: OutputChunk[]): void {
+  const modules = new Map(chunks.flatMap((chunk) => Object.entries(chunk.modules)))
+  for (const [id, { renderedLength }] of modules) {
+    const name = builtinOf(id)
+    if (!name || !renderedLength) continue
+    // A module that only passes the names on is in no chunk, so it is blamed last.
+    const importers = context.getModuleInfo(id)!.importers
+    const rendered = importers.filter((importer) => modules.has(importer))
+    for (const importer of rendered.length ? rendered : importers) {
+      const source = [`node:${name}`, name].find((spelling) => needsBuiltin(spelling, importer))
+      if (source) context.error(missingBuiltin(source, importer))
+    }
+  }
+}
