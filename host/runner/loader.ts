@@ -1,6 +1,7 @@
 import type { EvaluatedModuleNode, EvaluatedModules } from './evaluated-modules.ts'
 import type { ModuleDefinition, Namespace } from './linker/definition.ts'
 import { type AnyRecord, isUnlinked, ModuleRecord, NativeRecord } from './linker/record.ts'
+import { rewriteStack } from './stack-traces.ts'
 import type {
   FetchFunction,
   InlinedFetchResult,
@@ -87,10 +88,11 @@ export class Loader {
   }
 
   async #define(node: EvaluatedModuleNode, result: InlinedFetchResult): Promise<AnyRecord> {
-    const { evaluator, createMeta, importFrom } = this.#options
+    const { evaluator, createMeta, importFrom, modules } = this.#options
     const meta = await createMeta(result)
     const importModule = async (specifier: unknown): Promise<Namespace> => importFrom(`${specifier}`, node)
-    const exports: { definition?: ModuleDefinition } = {}
+    const exports: { definition?: ModuleDefinition; placeOf?(request: number): string } = {}
+    const frameOf = (request: number): string => rewriteStack(`    at ${exports.placeOf?.(request)}`, modules)
     const context: ModuleRunnerContext = {
       __vite_ssr_exports__: exports,
       __vite_ssr_import_meta__: meta,
@@ -102,7 +104,7 @@ export class Loader {
     await evaluator.runInlinedModule(context, result.code, node)
     // An evaluator that mocks a module fills in its exports, in place of running the code.
     const record = exports.definition?.body
-      ? new ModuleRecord(result.url, exports.definition, { meta, import: importModule })
+      ? new ModuleRecord(result.url, exports.definition, { meta, import: importModule, frameOf })
       : new NativeRecord(result.url, async () => exports)
     if (node.meta === result) node.record = record
     return record

@@ -2,9 +2,14 @@ import { decodePath } from '../../shared/urls.ts'
 
 const SCHEME = 'module:'
 
-/** The name that a module's code has in stack traces. Engines take none with spaces or quotes. */
-export const scriptNameOf = (id: string): string =>
-  SCHEME + id.replace(/[^\w/.:@?=&-]/gu, (character) => (character === "'" ? '%27' : encodeURIComponent(character)))
+/** The name that one version of a module has in stack traces. Engines take none with spaces or quotes. */
+export const scriptNameOf = (id: string, version: number): string =>
+  SCHEME +
+  id.replace(/[^\w/.:@?=&-]/gu, (character) => (character === "'" ? '%27' : encodeURIComponent(character))) +
+  `#${version}`
 
-export const idOfScript = (name: string): string | undefined =>
-  name.startsWith(SCHEME) ? decodePath(name.slice(SCHEME.length)) : undefined
+export function moduleOfScript(name: string): { id: string; version: number } | undefined {
+  if (!name.startsWith(SCHEME)) return undefined
+  const [id, version] = name.slice(SCHEME.length).split('#')
+  return { id: decodePath(id), version: Number(version) }
+}

@@ -1,6 +1,6 @@
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import type { EvaluatedModules } from './evaluated-modules.ts'
-import { idOfScript } from './script-name.ts'
+import { moduleOfScript } from './script-name.ts'
 import type { InterceptorOptions, ModuleRunnerOptions } from './types.ts'
 
 interface Interceptor extends InterceptorOptions {
@@ -19,15 +19,25 @@ export function inlinedMapOf(code: string): TraceMap | undefined {
 }
 
 function mapOf(script: string, { modules, retrieveSourceMap, retrieveFile }: Interceptor): TraceMap | null | undefined {
-  const id = idOfScript(script)
-  if (id !== undefined) return modules.getModuleSourceMapById(id)
+  const module = moduleOfScript(script)
+  if (module) return modules.getModuleSourceMapById(module.id)
   const given = retrieveSourceMap?.(script)
   return given ? new TraceMap(given.map, given.url) : inlinedMapOf(retrieveFile?.(script) || '')
 }
 
+/** Several runners may have a module, each as its own environment compiled it. The one that ran this script goes first. */
+function byRelevance(script: string, interceptors: Iterable<Interceptor>): Interceptor[] {
+  const { id = '', version } = moduleOfScript(script) ?? {}
+  const hasIt = ({ modules }: Interceptor): number => {
+    const meta = modules.getModuleById(id)?.meta
+    return Number(meta !== undefined && 'version' in meta && meta.version === version)
+  }
+  return [...interceptors].sort((a, b) => hasIt(b) - hasIt(a))
+}
+
 function rewrite(stack: string, interceptors: Iterable<Interceptor>): string {
   return stack.replace(FRAME, (place, script: string, line: string, column: string) => {
-    for (const interceptor of interceptors) {
+    for (const interceptor of byRelevance(script, interceptors)) {
       const map = mapOf(script, interceptor)
       const found = map && originalPositionFor(map, { line: Number(line), column: Number(column) - 1 })
       // The source as it is written: resolving it as a URL would cut a path at `#` or `?`.

@@ -1,4 +1,5 @@
 import { isAbsolute, posix } from 'node:path'
+import { positionAt } from '../../../shared/errors.ts'
 import { resolvePath } from '../../../shared/paths.ts'
 import type { DevEnvironment, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
 import { scriptNameOf } from '../../runner/script-name.ts'
@@ -29,8 +30,14 @@ function versionOf(node: EnvironmentModuleNode): number {
 function runnableCode(node: EnvironmentModuleNode, result: TransformResult, options: FetchModuleOptions): string {
   const file = node.file!
   // A runner loads one module at a time, so nothing tells that this one is outside every cycle.
-  const { code, shifts } = toFunction(result.code, file, true)
-  const named = `__vite_ssr_exports__.definition=${code}\n//# sourceURL=${scriptNameOf(node.id!)}`
+  const { code, shifts, requestStarts } = toFunction(result.code, file, true)
+  const script = scriptNameOf(node.id!, versionOf(node))
+  const places = requestStarts.map((start) => {
+    const { line, column } = positionAt(result.code, start)
+    return `:${line + 1 + (options.startOffset ?? 0)}:${column + 1}`
+  })
+  const placeOf = `(request)=>${JSON.stringify(script)}+${JSON.stringify(places)}[request]`
+  const named = `__vite_ssr_exports__.definition=${code};__vite_ssr_exports__.placeOf=${placeOf}\n//# sourceURL=${script}`
   if (options.inlineSourceMap === false) return named
   const map = functionMap({ code: result.code, map: result.map, source: file }, shifts, options.startOffset)
   const sources = map.sources

@@ -6,6 +6,8 @@ import type { ImportEntry, ModuleShape } from '../../runner/linker/definition.ts
 /** What the lexer finds in a module, with the edits that leave a function body. Each keeps its length and its lines. */
 export interface ModuleSyntax extends Required<Pick<ModuleShape, 'requests' | 'locals' | 'forwards' | 'stars'>> {
   attributes?: ModuleShape['attributes']
+  /** Where the statement of each request starts. */
+  requestStarts: number[]
   /** By local name. */
   imports: Map<string, ImportEntry>
   /** The exported variables, each with the index of its getter. */
@@ -135,6 +137,7 @@ export function readModuleSyntax(code: string, file: string, context: string, de
   const [imports, exports] = parse(code, file)
   const syntax: ModuleSyntax = {
     requests: [],
+    requestStarts: [],
     locals: [],
     forwards: [],
     stars: [],
@@ -159,6 +162,7 @@ export function readModuleSyntax(code: string, file: string, context: string, de
       syntax.edits.push({ start: importStart, end: importStart + 'import'.length, text: `${context}.i` })
     } else {
       const request = syntax.requests.push(entry.specifier) - 1
+      syntax.requestStarts.push(importStart)
       if (entry.attributes?.length) (syntax.attributes ??= {})[request] = Object.fromEntries(entry.attributes)
       if (code.startsWith('import', importStart)) readImportClause(code, entry, request, syntax.imports)
       syntax.edits.push(erase(code, importStart, importEnd))

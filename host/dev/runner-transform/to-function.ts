@@ -17,6 +17,8 @@ export interface ModuleFunction {
   code: string
   /** The edits that move columns, at offsets of the module. */
   shifts: Edit[]
+  /** The offset in the module of each request's statement. */
+  requestStarts: number[]
 }
 
 const parser = lazyRequire<typeof import('rollup/parseAst')>('rollup/parseAst')
@@ -158,5 +160,5 @@ export function toFunction(code: string, file: string, live: boolean): ModuleFun
     `{${fields && `${fields},`}` +
     `body:(${shape.async ? 'async ' : ''}function*(${context}){${names.length ? `let ${names};` : ''}` +
     `${context}.bind([${setters}],[${getters}]);yield;`
-  return { shape, code: `${head}\n${body}\n})}`, shifts }
+  return { shape, code: `${head}\n${body}\n})}`, shifts, requestStarts: syntax.requestStarts }
 }

@@ -29,6 +29,8 @@ export interface ModuleShape {
 export interface ModuleHost {
   readonly meta: object
   import(specifier: unknown, options?: ImportCallOptions): Promise<Namespace>
+  /** The stack frame of a request's statement, for an error in linking it. */
+  frameOf?(request: number): string
 }
 
 /** All that a module's function can reach besides the globals. */

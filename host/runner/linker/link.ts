@@ -51,7 +51,11 @@ function bindingOf(importer: ModuleRecord, entry: ImportEntry): Binding {
   if (typeof binding === 'object') return binding
   const fault = binding ? 'contains conflicting star exports for name' : 'does not provide an export named'
   const specifier = importer.definition.requests![entry[0]]
-  throw new SyntaxError(`The requested module '${specifier}' ${fault} '${entry[1]}' (imported by ${importer.url})`)
+  const error = new SyntaxError(
+    `The requested module '${specifier}' ${fault} '${entry[1]}' (imported by ${importer.url})`,
+  )
+  if (importer.host.frameOf) error.stack = `${error}\n${importer.host.frameOf(entry[0])}`
+  throw error
 }
 
 /**
