@@ -1,5 +1,8 @@
+import { mergeConfig } from './merge-config.ts'
+import type { EnvironmentOptions } from './options/config.ts'
 import type { Environment } from './types/environment.ts'
 import type { Logger } from './types/logger.ts'
+import type { Manifest } from './types/manifest.ts'
 import type { Plugin } from './types/plugin.ts'
 import type { EnvironmentConfig, ResolvedConfig } from './types/resolved-config.ts'
 
@@ -19,7 +22,9 @@ export class BaseEnvironment<Mode extends Environment['mode'] = Environment['mod
   readonly logger: Logger
   readonly getTopLevelConfig: () => ResolvedConfig
 
-  constructor(name: string, config: ResolvedConfig, mode: Mode) {
+  /** `options` are merged over those that the config has for it. */
+  constructor(name: string, config: ResolvedConfig, mode: Mode, options?: EnvironmentOptions) {
+    if (options) Object.assign(config.environments[name], mergeConfig(config.environments[name], options))
     this.name = name
     this.mode = mode
     this.config = environmentConfig(config, name)
@@ -30,4 +35,19 @@ export class BaseEnvironment<Mode extends Environment['mode'] = Environment['mod
   get plugins(): readonly Plugin[] {
     return this.config.plugins
   }
+}
+
+/** An environment of a build. */
+export class BuildEnvironment extends BaseEnvironment<'build'> {
+  /** Whether its builder has built it. */
+  isBuilt = false
+  /** What its builder has made of each source file, whether or not `build.manifest` writes that down. */
+  manifest?: Manifest
+
+  constructor(name: string, config: ResolvedConfig, setup?: { options?: EnvironmentOptions }) {
+    super(name, config, 'build', setup?.options)
+  }
+
+  /** The builder calls it once. It is there for subclasses. */
+  async init(): Promise<void> {}
 }

@@ -1,6 +1,16 @@
 import type { InlineConfig } from '../../shared/options/config.ts'
-import type { BuildResult } from './build.ts'
+import type { Builder, BuildResult } from '../../shared/types/builder.ts'
 
-/** Builds the app, as `rollup-web build` does. */
+export { BuildEnvironment } from '../../shared/environment.ts'
+export type { Builder, Builder as ViteBuilder } from '../../shared/types/builder.ts'
+
+/** Builds the client, or with `build.ssr` the server. */
 export const build = async (inlineConfig?: InlineConfig): Promise<BuildResult> =>
   (await import('./build.ts')).build(inlineConfig)
+
+/**
+ * Makes a builder for every environment. With `buildsOne` it has only the one that `build` would build, and with
+ * `null` it does so unless the config sets `builder`.
+ */
+export const createBuilder = async (inlineConfig?: InlineConfig, buildsOne?: boolean | null): Promise<Builder> =>
+  (await import('./builder.ts')).createBuilder(inlineConfig, buildsOne)

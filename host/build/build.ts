@@ -5,14 +5,13 @@ import { outputOptionsFor, statedOutputs } from '../../plugins/preset/output-opt
 import { environmentConfig } from '../../shared/environment.ts'
 import { importPeer } from '../../shared/optional-peer.ts'
 import type { InlineConfig } from '../../shared/options/config.ts'
+import type { BuildResult } from '../../shared/types/builder.ts'
 import type { Logger } from '../../shared/types/logger.ts'
-import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { EnvironmentConfig, ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { describeError } from '../http/error-payload.ts'
 import { logOptions } from './logs.ts'
-
-/** What was built, once for each output; or with `build.watch`, the watcher. */
-export type BuildResult = Rollup.RollupOutput | Rollup.RollupOutput[] | Rollup.RollupWatcher
 
 interface Bundler {
   bundle: typeof Rollup.rollup
@@ -38,11 +37,11 @@ function reportRebuilds(watcher: Rollup.RollupWatcher, logger: Logger): Rollup.R
 }
 
 /** Runs the bundler for one environment. */
-export async function buildEnvironment(config: EnvironmentConfig): Promise<BuildResult> {
+export async function buildEnvironment(config: EnvironmentConfig, lastPlugins: Plugin[] = []): Promise<BuildResult> {
   const started = performance.now()
   const { logger } = config
   const [bundler, input] = await Promise.all([loadBundler(config), inputOptionsFor(config)])
-  const options = { ...input, ...logOptions(input, logger) }
+  const options = { ...input, ...logOptions(input, logger), plugins: [...input.plugins, ...lastPlugins] }
   const outputs = statedOutputs(config).map((stated) => outputOptionsFor(config, stated))
   if (config.build.watch) {
     return reportRebuilds(
@@ -64,8 +63,10 @@ export async function buildEnvironment(config: EnvironmentConfig): Promise<Build
   }
 }
 
-/** Builds the client, or with `build.ssr` the server. */
+/** The client, or with `build.ssr` the server. */
+export const soleEnvironmentName = (config: ResolvedConfig): string => (config.build.ssr ? 'ssr' : 'client')
+
 export async function build(inlineConfig: InlineConfig = {}): Promise<BuildResult> {
   const config = await resolveConfig(inlineConfig, 'build', 'production', 'production')
-  return buildEnvironment(environmentConfig(config, config.build.ssr ? 'ssr' : 'client'))
+  return buildEnvironment(environmentConfig(config, soleEnvironmentName(config)))
 }

@@ -38,8 +38,9 @@ export async function dev(root: string | undefined, flags: Flags): Promise<void>
 }
 
 export async function build(root: string | undefined, flags: Flags): Promise<void> {
-  const { build } = await import('../build/build.ts')
-  await build(inlineConfig(root, flags, { build: buildOptions(flags), ...(Boolean(flags.app) && { builder: {} }) }))
+  const { createBuilder } = await import('../build/builder.ts')
+  const own = { build: buildOptions(flags), ...(Boolean(flags.app) && { builder: {} }) }
+  await (await createBuilder(inlineConfig(root, flags, own), null)).buildApp()
 }
 
 export async function preview(root: string | undefined, flags: Flags): Promise<void> {

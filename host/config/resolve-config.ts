@@ -1,4 +1,4 @@
-import { defaultNodeEnv, resolveUserConfig } from '../../plugins/preset/config/resolve.ts'
+import { defaultNodeEnv, resolveUserConfig, type ResolveRequest } from '../../plugins/preset/config/resolve.ts'
 import { displayPath } from '../../shared/errors.ts'
 import { mergeConfig } from '../../shared/merge-config.ts'
 import type { ConfigEnv, InlineConfig } from '../../shared/options/config.ts'
@@ -11,6 +11,7 @@ export async function resolveConfig(
   defaultMode = 'development',
   nodeEnv = 'development',
   isPreview = false,
+  only?: ResolveRequest['only'],
 ): Promise<ResolvedConfig> {
   const wasNodeEnvSet = defaultNodeEnv(nodeEnv)
   const envFor = ({ mode = defaultMode, build }: InlineConfig): ConfigEnv => ({
@@ -26,11 +27,12 @@ export async function resolveConfig(
     env: envFor(merged),
     wasNodeEnvSet,
     inlineConfig,
+    only,
     configFile: loaded?.path,
     configFileDependencies: loaded?.dependencies,
     listedOnly: loaded?.listedOnly,
   })
-  if (loaded?.skippedBuilds && command === 'build') {
+  if (loaded?.skippedBuilds && command === 'build' && !only) {
     config.logger.warn(
       `${displayPath(loaded.path)} lists several builds, and only one is run. Run "rollup -c" for all.`,
     )

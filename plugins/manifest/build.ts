@@ -1,14 +1,12 @@
 import { writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { NormalizedOutputOptions } from 'rollup'
-import { chunkNeeds } from '../../shared/chunk-needs.ts'
-import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
 import { outputKey } from '../../shared/output-key.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { describeBundle, type Described } from './entries.ts'
+import { describeBundle, describedBy } from './entries.ts'
 import { describeModules } from './modules.ts'
 
 export interface ManifestOptions extends FileOptions {
@@ -54,13 +52,8 @@ export function manifestBuild(options: ManifestOptions): Plugin {
     generateBundle: {
       order: 'post',
       handler(output, bundle) {
-        const settings = resolveFileSettings(options, plugins)
-        const described: Described = {
-          bundle,
-          settings,
-          needsOf: (chunk) => chunkNeeds(plugins, output, chunk),
-          isInput: (source) => Boolean(this.getModuleInfo(resolvePath(settings.root, source))?.isEntry),
-        }
+        const described = describedBy(this, options, plugins, output, bundle)
+        const { settings } = described
         const emit = (name: string, entries: Entries): void => {
           const own = new Map([...entries].filter(([key]) => isIncluded(resolvePath(settings.root, key))))
           const parts = listed.get(pathOf(output, name))!.set(outputKey(output), own)

@@ -1,36 +1,14 @@
 import { isAbsolute, posix } from 'node:path'
-import type { OutputAsset, OutputBundle, OutputChunk } from 'rollup'
-import type { Needs } from '../../shared/chunk-needs.ts'
-import type { FileSettings } from '../../shared/files/settings.ts'
+import type { NormalizedOutputOptions, OutputAsset, OutputBundle, OutputChunk, PluginContext } from 'rollup'
+import { chunkNeeds, type Needs } from '../../shared/chunk-needs.ts'
+import { resolveFileSettings, type FileSettings } from '../../shared/files/settings.ts'
 import { integrityOf, takesIntegrity } from '../../shared/integrity.ts'
 import { withoutUndefined } from '../../shared/objects.ts'
-import { relativePath } from '../../shared/paths.ts'
+import type { FileOptions } from '../../shared/options/files.ts'
+import { relativePath, resolvePath } from '../../shared/paths.ts'
 import { postOrder } from '../../shared/post-order.ts'
-
-export interface ManifestChunk {
-  /** The output file. */
-  file: string
-  /** The chunk's name. */
-  name?: string
-  /** The source file, relative to the root. */
-  src?: string
-  isEntry?: boolean
-  isDynamicEntry?: boolean
-  /** The keys of the chunks that this one imports statically. */
-  imports?: string[]
-  /** The keys of the chunks that this one imports lazily. */
-  dynamicImports?: string[]
-  /** The chunk's own stylesheets. */
-  css?: string[]
-  /** Its stylesheets and those of its imports in cascade order, if that is not simply the imports' first. */
-  cssOrder?: string[]
-  /** The other files that the chunk refers to. */
-  assets?: string[]
-  /** The subresource integrity hash of `file`. */
-  integrity?: string
-}
-
-export type Manifest = Record<string, ManifestChunk>
+import type { ManifestChunk } from '../../shared/types/manifest.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 
 /** A finished output. */
 export interface Described {
@@ -115,5 +93,22 @@ function describeChunk(chunk: OutputChunk, keys: Map<string, string>, described:
     css: unlessEmpty(stylesheets),
     cssOrder: isLoaded && [...importsFirst].join() !== allStylesheets.join() ? unlessEmpty(allStylesheets) : undefined,
     assets: unlessEmpty(assets),
+  }
+}
+
+/** An output as `generateBundle` sees it. */
+export function describedBy(
+  context: PluginContext,
+  options: FileOptions,
+  plugins: readonly Plugin[],
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): Described {
+  const settings = resolveFileSettings(options, plugins)
+  return {
+    bundle,
+    settings,
+    needsOf: (chunk) => chunkNeeds(plugins, output, chunk),
+    isInput: (source) => Boolean(context.getModuleInfo(resolvePath(settings.root, source))?.isEntry),
   }
 }

@@ -3,7 +3,7 @@ import { FILE_RULES } from '../../shared/options/files.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { manifestBuild, type ManifestOptions } from './build.ts'
 
-export type { Manifest, ManifestChunk } from './entries.ts'
+export type { Manifest, ManifestChunk } from '../../shared/types/manifest.ts'
 
 /** A dev server writes no files. */
 const manifestDev = (): Plugin => ({ name: 'web:manifest' })

@@ -37,6 +37,7 @@ export async function resolveForBundler(
       unknownOutputs: !input.output,
     },
   )
+  if (config.builder) config.logger.warn('The bundler builds one environment. Run "rollup-web build" for all of them.')
   return environmentConfig(config, build.ssr ? 'ssr' : 'client')
 }
 

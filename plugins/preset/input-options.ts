@@ -15,16 +15,19 @@ function resolveInput(input: InputOption, root: string): InputOption {
   return Object.fromEntries(Object.entries(input).map(([name, entry]) => [name, fromRoot(entry)]))
 }
 
-function chooseInput({ build, consumer, html, input, root }: EnvironmentConfig): InputOption {
+function chooseInput({ build, consumer, environments, html, input, root }: EnvironmentConfig): InputOption {
   const stated =
     (build.lib && build.lib.entry) || (typeof build.ssr === 'string' && build.ssr) || build.rollupOptions.input || input
   if (stated && Object.keys(stated).length) return resolveInput(stated, root)
   if (consumer === 'server' || build.lib) {
-    const cause = `A ${build.lib ? 'library' : 'server'} build needs an entry module, and the config names none.`
+    const name = Object.keys(environments).find((each) => environments[each].build === build)
+    const [subject, option] = build.lib
+      ? ['A library build', 'build.lib.entry']
+      : [`The environment "${name}"`, `environments.${name}.input`]
     throw problem({
       code: 'NO_INPUT',
-      cause,
-      remedy: `Set ${build.lib ? 'build.lib.entry' : 'build.ssr'} to its path.`,
+      cause: `${subject} needs an entry module, and the config names none.`,
+      remedy: `Set ${option} to its path.`,
     })
   }
   // The html feature adds these pages itself.

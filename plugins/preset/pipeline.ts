@@ -1,4 +1,4 @@
-import { BaseEnvironment } from '../../shared/environment.ts'
+import { BaseEnvironment, BuildEnvironment } from '../../shared/environment.ts'
 import { featureOf, findFeature, recreateFeatures, type Feature } from '../../shared/feature.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
 import { toArray } from '../../shared/objects.ts'
@@ -44,10 +44,22 @@ export interface PipelineChoices {
   listedOnly?: boolean
   /** The output options are not known yet, and may ask for source maps. */
   unknownOutputs?: boolean
+  /** The config is resolved once more, to build this environment alone. */
+  only?: { name: string; choosePlugins(fresh: Plugin[]): Plugin[] }
 }
 
-const environmentOf = (config: ResolvedConfig, name: string): Environment =>
-  new BaseEnvironment(name, config, config.command === 'serve' ? 'dev' : 'build')
+interface Installed {
+  /** The user's plugins, before any environment has chosen among them. */
+  listed: Plugin[]
+  /** The environment whose features the config's own `plugins` show. */
+  main: string
+  pipelines: Map<string, { environment: Environment; layOut(): Plugin[] }>
+}
+
+const installed = new WeakMap<ResolvedConfig, Installed>()
+
+const plainEnvironment = (config: ResolvedConfig, name: string): Environment =>
+  config.command === 'serve' ? new BaseEnvironment(name, config, 'dev') : new BuildEnvironment(name, config)
 
 function createSetup(environment: Environment, listed: Plugin[], choices: PipelineChoices, isWorker: boolean): Setup {
   const { config } = environment
@@ -84,7 +96,7 @@ function createSetup(environment: Environment, listed: Plugin[], choices: Pipeli
 async function workerPipeline(config: ResolvedConfig, name: string, choices: PipelineChoices): Promise<Plugin[]> {
   const own = await selectPlugins({ plugins: config.worker.plugins?.() }, config)
   await runConfigResolvedHooks({ ...config, isWorker: true, plugins: own })
-  return createPipeline(environmentOf(config, name), own, choices, true)
+  return (await createPipeline(plainEnvironment(config, name), own, choices, true))()
 }
 
 function withPreset(setup: Setup): Plugin[] {
@@ -111,17 +123,20 @@ function withPreset(setup: Setup): Plugin[] {
   })
 }
 
+/** Chooses an environment's plugins, and gives the function that puts fresh features around them. */
 async function createPipeline(
   environment: Environment,
   plugins: Plugin[],
   choices: PipelineChoices,
   isWorker = false,
-): Promise<Plugin[]> {
-  const isServing = environment.config.command === 'serve'
+): Promise<() => Plugin[]> {
   const listed = await pluginsForEnvironment(plugins, environment)
-  const setup = createSetup(environment, listed, choices, isWorker)
-  const pipeline = choices.listedOnly ? listed : withPreset(setup)
-  if (!isServing) return pipeline
+  return () => layOut(createSetup(environment, listed, choices, isWorker), choices)
+}
+
+function layOut(setup: Setup, choices: PipelineChoices): Plugin[] {
+  const pipeline = choices.listedOnly ? [...setup.listed] : withPreset(setup)
+  if (setup.config.command !== 'serve') return pipeline
   const { root, consumer, base, origin } = setup.files
   return recreateFeatures(pipeline, (feature: Feature) =>
     feature.dev({ root, ...feature.options, consumer, base, origin }),
@@ -130,17 +145,33 @@ async function createPipeline(
 
 /** Fills in the `plugins` of each environment, and adds the client's features to those of the config. */
 export async function installPipelines(config: ResolvedConfig, choices: PipelineChoices): Promise<void> {
-  const listed =
-    config.command === 'serve' ? config.plugins.map(createBridge(environmentOf(config, 'client'))) : [...config.plugins]
-  for (const [name, options] of Object.entries(config.environments)) {
-    const environment = environmentOf(config, name)
-    options.plugins = await createPipeline(environment, listed, choices)
-    const { rollupOptions } = options.build
-    if (rollupOptions.plugins && config.command === 'build') {
+  const isServing = config.command === 'serve'
+  const listed = isServing ? config.plugins.map(createBridge(plainEnvironment(config, 'client'))) : [...config.plugins]
+  const pipelines: Installed['pipelines'] = new Map()
+  installed.set(config, { listed, pipelines, main: choices.only?.name ?? 'client' })
+  for (const name of choices.only ? [choices.only.name] : Object.keys(config.environments)) {
+    const { createEnvironment } = config.environments[name].build
+    const environment = (!isServing && (await createEnvironment?.(name, config))) || plainEnvironment(config, name)
+    pipelines.set(name, { environment, layOut: await createPipeline(environment, listed, choices) })
+    layOutFeatures(environment)
+    const { rollupOptions } = environment.config.build
+    if (rollupOptions.plugins && !isServing)
       rollupOptions.plugins = (await flattenPlugins(rollupOptions.plugins as Plugin[])).map(createBridge(environment))
-    }
   }
-  const { plugins: client } = config.environments.client
-  const names = new Set(client.map((plugin) => plugin.name))
-  config.plugins = [...client, ...listed.filter((plugin) => !names.has(plugin.name) && !featureOf(plugin))]
+}
+
+export const listedPluginsOf = (config: ResolvedConfig): readonly Plugin[] => installed.get(config)!.listed
+
+/** What a build's hooks see as `this.environment`. */
+export const environmentOf = (config: ResolvedConfig, name: string): Environment =>
+  installed.get(config)!.pipelines.get(name)!.environment
+
+/** Gives an environment features that are made from its options as they are now. */
+export function layOutFeatures({ name, getTopLevelConfig }: Environment): void {
+  const config = getTopLevelConfig()
+  const { listed, main, pipelines } = installed.get(config)!
+  const plugins = (config.environments[name].plugins = pipelines.get(name)!.layOut())
+  if (name !== main) return
+  const names = new Set(plugins.map((plugin) => plugin.name))
+  config.plugins = [...plugins, ...listed.filter((plugin) => !names.has(plugin.name) && !featureOf(plugin))]
 }

@@ -1,4 +1,7 @@
 import type { InputOption, RollupOptions, WatcherOptions } from 'rollup'
+import type { BuildEnvironment } from '../environment.ts'
+import type { Awaitable } from '../types/plugin.ts'
+import type { ResolvedConfig } from '../types/resolved-config.ts'
 import type { InlineLimit } from './files.ts'
 
 export type LibraryFormat = 'es' | 'cjs' | 'umd' | 'iife' | 'system'
@@ -89,6 +92,8 @@ export interface BuildOptions {
   ssrManifest?: boolean | string
   /** Write assets in the `ssr` build too. */
   ssrEmitAssets?: boolean
+  /** Makes the environment that hooks and the builder see. */
+  createEnvironment?: (name: string, config: ResolvedConfig) => Awaitable<BuildEnvironment>
   /** Write assets in this environment's build. Default: only for browsers. */
   emitAssets?: boolean
   /** Show gzipped sizes in the report. Default: `true`. */
@@ -99,7 +104,10 @@ export interface BuildOptions {
   watch?: WatcherOptions | null
 }
 
-export interface ResolvedBuildOptions extends Required<Omit<BuildOptions, 'polyfillModulePreload'>> {
+export interface ResolvedBuildOptions extends Required<
+  Omit<BuildOptions, 'polyfillModulePreload' | 'createEnvironment'>
+> {
+  createEnvironment?: BuildOptions['createEnvironment']
   modulePreload: false | ModulePreloadOptions
   minify: false | 'oxc' | 'esbuild' | 'terser'
 }

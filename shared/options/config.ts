@@ -1,5 +1,7 @@
 import type { InputOption } from 'rollup'
+import type { Builder } from '../types/builder.ts'
 import type { DevEnvironment } from '../types/dev-server.ts'
+import type { WebSocketServer } from '../types/hot.ts'
 import type { Logger, LogLevel } from '../types/logger.ts'
 import type { Awaitable, PluginOption } from '../types/plugin.ts'
 import type { ResolvedConfig } from '../types/resolved-config.ts'
@@ -31,7 +33,11 @@ export interface DevOptions {
   /** Which modules get source maps. Default: JavaScript. */
   sourcemap?: boolean | { js?: boolean; css?: boolean }
   /** Makes the environment, for code that runs somewhere else than in this process. */
-  createEnvironment?: (name: string, config: ResolvedConfig, context: any) => Awaitable<DevEnvironment>
+  createEnvironment?: (
+    name: string,
+    config: ResolvedConfig,
+    context: { ws: WebSocketServer },
+  ) => Awaitable<DevEnvironment>
   /** Whether the environment can start over when dependencies are bundled again. Default: on for browsers. */
   recoverable?: boolean
   /** Compile modules for the module runner. Default: on for servers. */
@@ -69,7 +75,7 @@ export interface SsrOptions extends Pick<EnvironmentResolveOptions, 'external' |
 
 export interface BuilderOptions {
   /** Builds the environments, in place of building each in turn. */
-  buildApp?: (builder: any) => Promise<void>
+  buildApp?: (builder: Builder) => Awaitable<void>
   /** Resolve the config once for all environments. */
   sharedConfigBuild?: boolean
   /** Use the same plugin instances for all environments. */

@@ -1,5 +1,6 @@
 import type { MinimalPluginContext, ObjectHook, Plugin as RollupPlugin, PluginContext } from 'rollup'
 import type { ConfigEnv, EnvironmentOptions, UserConfig } from '../options/config.ts'
+import type { Builder } from './builder.ts'
 import type {
   DevEnvironment,
   DevServer,
@@ -51,6 +52,8 @@ export interface Plugin<Api = any> extends RollupPlugin<Api> {
   >
   /** Reads the final config. */
   configResolved?: ObjectHook<(this: MinimalPluginContext, config: ResolvedConfig) => Awaitable<void>>
+  /** Builds environments, or works on what they have built. With `order: 'post'` it runs after `builder.buildApp`. */
+  buildApp?: ObjectHook<(this: MinimalPluginContext, builder: Builder) => Awaitable<void>>
   configureServer?: ServerHook<DevServer>
   configurePreviewServer?: ServerHook<PreviewServer>
   /** Changes a page, or adds elements to it. */

@@ -42,6 +42,7 @@ const BUILD: RulesFor<BuildOptions> = {
   ssrManifest: 'boolean|string',
   ssrEmitAssets: 'boolean',
   emitAssets: 'boolean',
+  createEnvironment: 'function',
   reportCompressedSize: 'boolean',
   chunkSizeWarningLimit: 'number',
   watch: 'object',

@@ -44,7 +44,8 @@ export function resolveEnvironment(
   return {
     consumer,
     input: options.input,
-    define: options.define,
+    // A copy, since a change to one environment's must not reach the others.
+    define: options.define && { ...options.define },
     keepProcessEnv: options.keepProcessEnv ?? runsInNode,
     resolve: {
       ...resolveDefaults(runsInNode),

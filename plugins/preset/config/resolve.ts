@@ -52,14 +52,14 @@ function resolveBase(given: string, { command, isSsrBuild }: ConfigEnv): string 
 
 /** Runs the plugins' config hooks, fills in every default and lays out each environment's plugins. */
 export async function resolveUserConfig(given: InlineConfig, request: ResolveRequest): Promise<ResolvedConfig> {
-  const { env } = request
+  const { env, only } = request
   const plugins = await selectPlugins(given, env)
   const config: InlineConfig = await runConfigHooks({ ...given }, plugins, env)
   const logger = createLogger(config.logLevel, {
     allowClearScreen: config.clearScreen,
     customLogger: config.customLogger,
   })
-  checkConfig(config, given, logger)
+  if (!only) checkConfig(config, given, logger)
 
   const mode = request.inlineConfig?.mode ?? config.mode ?? env.mode
   const root = resolveRoot(config)
@@ -97,12 +97,12 @@ export async function resolveUserConfig(given: InlineConfig, request: ResolveReq
     configFile: request.configFile,
     configFileDependencies: request.configFileDependencies ?? [],
     inlineConfig: request.inlineConfig ?? {},
-    plugins,
+    plugins: only?.choosePlugins(plugins) ?? plugins,
     environments,
     resolve: client.resolve,
     dev: client.dev,
     optimizeDeps: client.optimizeDeps,
-    build: (config.build?.ssr ? ssr : client).build,
+    build: (only ? environments[only.name] : config.build?.ssr ? ssr : client).build,
     server,
     preview: resolvePreviewOptions(config, server),
     css: { transformer: 'postcss', devSourcemap: false, ...withoutUndefined(config.css) },

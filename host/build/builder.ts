@@ -1,0 +1,78 @@
+import { layOutFeatures, environmentOf } from '../../plugins/preset/pipeline.ts'
+import type { BuildEnvironment } from '../../shared/environment.ts'
+import { handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
+import { minimalContext } from '../../shared/minimal-context.ts'
+import type { InlineConfig } from '../../shared/options/config.ts'
+import { resolvePath } from '../../shared/paths.ts'
+import type { Builder, BuildResult } from '../../shared/types/builder.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { resolveConfig } from '../config/resolve-config.ts'
+import { buildEnvironment, soleEnvironmentName } from './build.ts'
+import { recordManifest } from './record-manifest.ts'
+import { sharePlugins } from './share-plugins.ts'
+
+/** Plugins are written for one build at a time, so each environment loads the config for itself unless told otherwise. */
+async function createEnvironments(config: ResolvedConfig, isSole: boolean): Promise<Builder['environments']> {
+  const environments: Builder['environments'] = {}
+  for (const name of isSole ? [soleEnvironmentName(config)] : Object.keys(config.environments)) {
+    const own =
+      isSole || config.builder?.sharedConfigBuild
+        ? config
+        : await resolveConfig(config.inlineConfig, 'build', 'production', 'production', false, {
+            name,
+            choosePlugins: (fresh) => sharePlugins(fresh, config),
+          })
+    environments[name] = environmentOf(own, name) as BuildEnvironment
+    await environments[name].init()
+  }
+  return environments
+}
+
+async function buildApp(builder: Builder): Promise<void> {
+  const { config, environments } = builder
+  const plugins = pluginsWithHook(config.plugins, 'buildApp')
+  const runHooks = async (isPost: boolean): Promise<void> => {
+    for (const { name, buildApp: hook } of plugins) {
+      if (isPost !== (typeof hook === 'object' && hook.order === 'post')) continue
+      await handlerOf(hook).call(minimalContext(name, config.logger, Boolean(config.build.watch)), builder)
+    }
+  }
+  await runHooks(false)
+  await config.builder?.buildApp?.(builder)
+  await runHooks(true)
+  if (!Object.values(environments).some(({ isBuilt }) => isBuilt)) {
+    for (const environment of Object.values(environments)) await builder.build(environment)
+  }
+}
+
+export async function createBuilder(
+  inlineConfig: InlineConfig = {},
+  buildsOne: boolean | null = false,
+): Promise<Builder> {
+  const config = await resolveConfig(inlineConfig, 'build', 'production', 'production')
+  const isSole = buildsOne ?? !config.builder
+  /** The first environment to write into each folder. No later one may empty it. */
+  const owners = new Map<string, BuildEnvironment>()
+
+  async function build(environment: BuildEnvironment): Promise<BuildResult> {
+    const { build: options, root, logger } = environment.config
+    const folder = resolvePath(root, options.outDir)
+    if (options.write && !owners.has(folder)) owners.set(folder, environment)
+    if (options.write && owners.get(folder) !== environment) options.emptyOutDir = false
+    if (!isSole) logger.info(`Building ${environment.name}.`)
+    // A `buildApp` hook may have changed the options since the config was resolved.
+    if (isSteered) layOutFeatures(environment)
+    const result = await buildEnvironment(environment.config, isSteered ? [recordManifest(environment)] : [])
+    environment.isBuilt = true
+    return result
+  }
+
+  const isSteered = buildsOne !== null || !isSole || config.plugins.some((plugin) => plugin.buildApp)
+  const builder: Builder = {
+    config,
+    environments: await createEnvironments(config, isSole),
+    build,
+    buildApp: () => buildApp(builder),
+  }
+  return builder
+}
