@@ -10,6 +10,9 @@ let lastAdded: HTMLStyleElement | undefined
 const findRendered = (parent: ParentNode, id: string): Element | null =>
   parent.querySelector(`:is(style, link)[${ID_ATTRIBUTE}="${CSS.escape(id)}"]`)
 
+/** HTML cannot hold the NUL of a virtual module's id. */
+const asParsed = (id: string): string => id.replaceAll('\0', '\ufffd')
+
 const renderedIds = new Set(
   isPage ? [...document.querySelectorAll(`[${ID_ATTRIBUTE}]`)].map((tag) => tag.getAttribute(ID_ATTRIBUTE)) : [],
 )
@@ -25,7 +28,7 @@ function insert(style: HTMLStyleElement, parent: ParentNode): void {
 /** Shows a module's CSS in a `<style>`, or replaces the CSS that it showed. In a worker it does nothing. */
 export function updateStyle(id: string, css: string, parent?: ParentNode | null): void {
   if (!isPage) return
-  const rendered = renderedIds.delete(id) ? findRendered(document, id) : null
+  const rendered = renderedIds.delete(asParsed(id)) ? findRendered(document, id) : null
   const existing = styles.get(id) ?? (rendered instanceof HTMLStyleElement ? rendered : undefined)
   const style = existing ?? document.createElement('style')
   style.textContent = css

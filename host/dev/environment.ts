@@ -1,6 +1,5 @@
 import { BaseEnvironment } from '../../shared/environment.ts'
 import { once } from '../../shared/lazy.ts'
-import { mergeConfig } from '../../shared/merge-config.ts'
 import type {
   CompiledModule,
   DepsOptimizer,
@@ -39,17 +38,17 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
   readonly takesUpdates: boolean
   depsOptimizer?: DepsOptimizer
   readonly #isGated: boolean
+  readonly #context: DevEnvironmentContext
   #plugins?: Plugin[]
   #compilerIfReady?: Compiler
 
   constructor(name: string, config: ResolvedConfig, context: DevEnvironmentContext) {
-    if (context.options)
-      Object.assign(config.environments[name], mergeConfig(config.environments[name], context.options))
-    super(name, config, 'dev')
+    super(name, config, 'dev', context.options)
     const transport = context.transport as HotChannel | undefined
     this.isForBrowser = this.config.consumer === 'client' && !this.config.dev.moduleRunnerTransform
     this.takesUpdates = context.hot && config.server.hmr !== false
     this.depsOptimizer = context.depsOptimizer
+    this.#context = context
     this.#isGated = transport ? !transport.skipFsCheck : this.config.consumer === 'client'
     this.moduleGraph = new Graph({
       environment: name,
@@ -69,7 +68,7 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
 
   /** What a module runner needs to run the module at `url`. */
   fetchModule(url: string, importer?: string, options?: FetchFunctionOptions): Promise<FetchResult> {
-    return fetchModule(this, url, importer, options)
+    return fetchModule(this, url, importer, { ...this.#context.remoteRunner, ...options })
   }
 
   get #compiler(): Compiler {
@@ -87,7 +86,9 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
 
   async init({ watcher }: { watcher?: FileWatcher } = {}): Promise<void> {
     if (this.#compilerIfReady) return
-    const { Compiler, createDepsOptimizer, facadesPlugin, fileUrlsPlugin } = await loadEnvironmentParts()
+    const { Compiler, createDepsOptimizer, facadesPlugin, fileUrlsPlugin, layOutFeatures } =
+      await loadEnvironmentParts()
+    if (this.#context.options) layOutFeatures(this)
     this.depsOptimizer ??= createDepsOptimizer(this)
     this.#plugins = [
       facadesPlugin(this.moduleGraph),

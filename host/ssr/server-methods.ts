@@ -5,6 +5,7 @@ import { createNodeImportMeta } from '../runner/import-meta.ts'
 import { ModuleRunner } from '../runner/module-runner.ts'
 import { rewriteStack } from '../runner/stack-traces.ts'
 import type { ModuleRunnerTransport } from '../runner/types.ts'
+import { moduleRunnerTransform } from './api.ts'
 import { renderStyles } from './styles.ts'
 
 /** With no channel in between, the caller gets a plugin's error as it was thrown. */
@@ -19,6 +20,7 @@ const directTransport = (environment: DevEnvironment): ModuleRunnerTransport => 
 export function createSsrMethods(environments: DevServer['environments']): { methods: SsrMethods; close(): unknown } {
   const { ssr } = environments
   let runner: ModuleRunner | undefined
+  let isClosed = false
 
   const ssrRewriteStacktrace = (stack: string): string =>
     runner ? rewriteStack(stack, runner.evaluatedModules) : stack
@@ -29,6 +31,13 @@ export function createSsrMethods(environments: DevServer['environments']): { met
   }
 
   async function ssrLoadModule(url: string, options?: { fixStacktrace?: boolean }): Promise<Record<string, any>> {
+    if (isClosed) {
+      throw problem({
+        code: 'SERVER_CLOSED',
+        cause: `Cannot load "${url}": the server is closed.`,
+        remedy: 'Await the call before close().',
+      })
+    }
     runner ??= new ModuleRunner({ transport: directTransport(ssr), hmr: false, createImportMeta: createNodeImportMeta })
     try {
       const exports = await runner.import(url)
@@ -56,7 +65,10 @@ export function createSsrMethods(environments: DevServer['environments']): { met
   }
 
   return {
-    methods: { ssrLoadModule, ssrFixStacktrace, ssrRewriteStacktrace, ssrStyles },
-    close: () => runner?.close(),
+    methods: { ssrLoadModule, ssrFixStacktrace, ssrRewriteStacktrace, ssrStyles, ssrTransform: moduleRunnerTransform },
+    close() {
+      isClosed = true
+      return runner?.close()
+    },
   }
 }

@@ -81,6 +81,8 @@ export interface DevEnvironmentContext {
   transport?: HotChannel | WebSocketServer
   /** Options that are merged over the environment's. */
   options?: EnvironmentOptions
+  /** With `inlineSourceMap: false`, runners get code without its source map. */
+  remoteRunner?: { inlineSourceMap?: boolean }
   depsOptimizer?: DepsOptimizer
 }
 
@@ -116,6 +118,13 @@ export interface SsrMethods {
   /** Points an error's stack trace at the source. A second call changes nothing more. */
   ssrFixStacktrace(error: Error): void
   ssrRewriteStacktrace(stack: string): string
+  /** Turns an ES module into the body of an async function that has the `__vite_ssr_…__` variables. */
+  ssrTransform(
+    code: string,
+    inMap: TransformResult['map'],
+    url: string,
+    originalCode?: string,
+  ): Promise<TransformResult>
   /**
    * The `<style>` elements for the CSS that these modules import, for the head of a rendered page. Unless `lazy` is
    * `false`, that includes what `import()` has loaded so far. The default `environment` is `ssr`.

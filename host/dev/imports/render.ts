@@ -9,7 +9,7 @@ import type {
 import { markImport } from '../../client/mark-import.ts'
 import { etagOf } from '../../http/send.ts'
 import { joinMaps, mapOfEdits } from '../container/source-maps.ts'
-import { CLIENT_PATH, ENV_PATH, namesModule, withParameter } from '../urls.ts'
+import { CLIENT_PATH, ENV_PATH, namesModule, withParameter, wrapId } from '../urls.ts'
 
 export interface RenderOptions {
   base: string
@@ -74,6 +74,15 @@ function editsFor(node: EnvironmentModuleNode, compiled: CompiledModule, options
   return edits
 }
 
+/** Frameworks follow these lists to find the styles of a route. */
+function serverFields({ imports }: CompiledModule): Partial<TransformResult> {
+  const urls = (isDynamic: boolean): string[] =>
+    imports.flatMap(({ syntax, module, external }) =>
+      isDynamic === (syntax.type === 'dynamic') ? (module ? wrapId(module.url) : (external ?? [])) : [],
+    )
+  return { ssr: true, deps: urls(false), dynamicDeps: urls(true) }
+}
+
 /** Writes the current URLs into a compiled module. Its map and its ETag are made when they are read. */
 export function render(node: EnvironmentModuleNode, compiled: CompiledModule, options: RenderOptions): TransformResult {
   const edits = editsFor(node, compiled, options)
@@ -85,6 +94,7 @@ export function render(node: EnvironmentModuleNode, compiled: CompiledModule, op
   })
   return {
     code,
+    ...(!options.isForBrowser && serverFields(compiled)),
     get etag() {
       return getEtag()
     },
