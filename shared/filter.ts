@@ -1,4 +1,4 @@
-import { lazyRequire } from './lazy.ts'
+import { lazyRequire, once } from './lazy.ts'
 import type { FeatureOptions } from './options/feature.ts'
 
 const pluginutils = lazyRequire<typeof import('@rollup/pluginutils')>('@rollup/pluginutils')
@@ -6,6 +6,6 @@ const pluginutils = lazyRequire<typeof import('@rollup/pluginutils')>('@rollup/p
 /** A test of file paths for a feature's `include` and `exclude`. Without patterns it passes all, virtual modules too. */
 export function createPathFilter({ include, exclude, root }: FeatureOptions): (path: string) => boolean {
   if (include == null && exclude == null) return () => true
-  const matches = pluginutils().createFilter(include, exclude, { resolve: root })
-  return (path) => (path.includes('\0') ? include == null : matches(path))
+  const matcher = once(() => pluginutils().createFilter(include, exclude, { resolve: root }))
+  return (path) => (path.includes('\0') ? include == null : matcher()(path))
 }
