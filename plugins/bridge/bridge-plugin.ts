@@ -26,6 +26,10 @@ const BUNDLER_HOOKS = new Set([
   'renderDynamicImport',
   'resolveFileUrl',
   'resolveImportMeta',
+  'banner',
+  'intro',
+  'outro',
+  'footer',
   'renderChunk',
   'augmentChunkHash',
   'renderError',
@@ -123,6 +127,8 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
     const bridged = new Map<string, { given: Hook; hook: Hook }>()
     return viewOf(plugin, {}, (name, given) => {
       if (!given || typeof name !== 'string' || !(BUNDLER_HOOKS.has(name) || SERVER_HOOKS.has(name))) return given
+      // A banner may be plain text.
+      if (typeof (given.handler ?? given) !== 'function') return given
       if (bridged.get(name)?.given !== given) bridged.set(name, { given, hook: bridgeHook(plugin, name, given) })
       return bridged.get(name)!.hook
     })
