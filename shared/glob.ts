@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { dirname, isAbsolute } from 'node:path'
 import type { PluginContext } from 'rollup'
 import { pathOf } from './ids.ts'
@@ -46,7 +47,10 @@ export async function resolveFolder(
   // An alias maps `prefix*` though no such file exists.
   const resolved = await context.resolve(`${prefix}*`, importer).catch(() => null)
   if (!resolved?.id.endsWith('*') || !isAbsolute(resolved.id)) return undefined
-  return resolvePath(resolved.id.slice(0, -1))
+  const folder = resolvePath(resolved.id.slice(0, -1))
+  // An alias may give a path from the root, like `/src`.
+  const fromRoot = resolvePath(root, `./${resolved.id.slice(0, -1)}`)
+  return !existsSync(folder) && existsSync(fromRoot) ? fromRoot : folder
 }
 
 function matcherOf(globs: FileGlob[], options: { dot: boolean; nocase: boolean }): (file: string) => boolean {
