@@ -2,6 +2,8 @@ import { problem } from './errors.ts'
 import { toArray } from './objects.ts'
 import { checkOptions, type OptionRules, type RulesFor } from './options/check.ts'
 import type { Plugin } from './types/plugin.ts'
+import { admitVirtualIds } from './virtual-ids.ts'
+import { readyForVite } from './vite/ready.ts'
 
 type Parts = Plugin | Plugin[]
 
@@ -27,7 +29,13 @@ export interface FeatureDefinition<Options, Built extends Parts> {
 export function defineFeature<Options extends object, Built extends Parts>(
   definition: FeatureDefinition<Options, Built>,
 ): (options?: Options) => Built {
-  const { name, rules, build, dev = build } = definition
+  const { name, rules, dev = definition.build } = definition
+
+  function build(options: Options): Built {
+    const made = definition.build(options)
+    admitVirtualIds(toArray<Plugin>(made))
+    return made
+  }
 
   function create<Made extends Parts>(make: (options: Options) => Made, options: Options): Made {
     const feature: Feature = {
@@ -41,9 +49,15 @@ export function defineFeature<Options extends object, Built extends Parts>(
     return made
   }
 
+  function listed(made: Built): Built {
+    const parts = toArray<Plugin>(made)
+    readyForVite(parts, featureOf(parts[0])!)
+    return made
+  }
+
   return (options = {} as Options) => {
     const [unknown] = checkOptions(`${name}()`, options, rules as OptionRules)
-    if (!unknown) return create(build, options)
+    if (!unknown) return listed(create(build, options))
     throw problem({
       code: 'UNKNOWN_OPTION',
       cause: `${name}() has no option "${unknown.name}".`,

@@ -37,7 +37,7 @@ export function assetsDev(options: AssetsOptions = {}): Plugin {
     async urlCode(context, use) {
       context.addWatchFile(use.file)
       const url = jsString(await urlOf(use))
-      return use.asObject ? `new URL(${url}, import.meta.url)` : url
+      return use.asObject ? `new URL(/* @vite-ignore */ ${url}, import.meta.url)` : url
     },
   }
 

@@ -20,6 +20,8 @@ export interface PageReader extends PageSource {
   settings: FileSettings
   /** What compiles stylesheets. Without it they are files like any other. */
   pageStyles?: PageStyles
+  /** Whether the host bundles the stylesheets that modules import, though it offers no more than that. */
+  importsCss: boolean
   /** The elements without `vite-ignore`. */
   elements: PageElement[]
   /** Finds the file of a URL in the page, or in the file `from`. */

@@ -47,6 +47,7 @@ async function createReader(context: PluginContext, build: Build, file: string, 
     options: build.options,
     settings: build.settings,
     pageStyles: findPageStyles(build.plugins),
+    importsCss: build.plugins.some((plugin) => plugin.api?.bundlesImportedStyles),
     elements: parsed.elements.filter((element) => !element.attributes.has('vite-ignore')),
     locate: (url, from = file) => locate(url, from, build.settings, resolveFile),
     addModule(code, language, ...flags) {

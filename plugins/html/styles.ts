@@ -6,14 +6,21 @@ import type { PageReader, PageStyleModules } from './page.ts'
 
 const PLAIN_LINK_ATTRIBUTES = new Set(['rel', 'href', 'type', 'crossorigin'])
 
+const isPlainLink = (element: PageElement): boolean =>
+  !element.isInert &&
+  valueOf(element, 'rel')?.trim().toLowerCase() === 'stylesheet' &&
+  [...element.attributes.keys()].every((name) => PLAIN_LINK_ATTRIBUTES.has(name))
+
 /** Finds the page's stylesheets, and has those compiled that no chunk will hold. */
 export async function findStyles(reader: PageReader): Promise<PageStyleModules> {
-  if (!reader.pageStyles) return { merged: [], linked: [], inline: [] }
+  if (!reader.pageStyles && !reader.importsCss) return { merged: [], linked: [], inline: [] }
   const links = new Map<PageElement, string>()
   for (const element of reader.elements) {
     const target = element.name === 'link' ? await reader.locate(valueOf(element, 'href')?.trim() ?? '') : undefined
     if (target?.type === 'asset' && CSS_ID.test(target.path)) links.set(element, target.path)
   }
+  const withId = (element: PageElement): PageStyleModules['merged'][number] => ({ element, id: links.get(element)! })
+  if (!reader.pageStyles) return { merged: [...links.keys()].filter(isPlainLink).map(withId), linked: [], inline: [] }
   const merged = reader.pageStyles.importsLeaveDocument ? [] : findMergeable(reader.parsed.elements, links)
   const linked = [...links]
     .filter(([element]) => !merged.includes(element))
@@ -22,7 +29,7 @@ export async function findStyles(reader: PageReader): Promise<PageStyleModules> 
     .filter(isInlineStyle)
     .map((element) => ({ element, id: reader.addModule(inlineCode(reader.html, element), 'css', 'inline') }))
   await Promise.all([...linked, ...inline].map(({ id }) => reader.context.load({ id })))
-  return { merged: merged.map((element) => ({ element, id: links.get(element)! })), linked, inline }
+  return { merged: merged.map(withId), linked, inline }
 }
 
 /**
@@ -32,10 +39,7 @@ export async function findStyles(reader: PageReader): Promise<PageStyleModules> 
 function findMergeable(elements: PageElement[], links: Map<PageElement, string>): PageElement[] {
   const files = [...links.values()]
   const isPlain = (element: PageElement): boolean =>
-    !element.isInert &&
-    valueOf(element, 'rel')?.trim().toLowerCase() === 'stylesheet' &&
-    [...element.attributes.keys()].every((name) => PLAIN_LINK_ATTRIBUTES.has(name)) &&
-    files.filter((file) => file === links.get(element)).length === 1
+    isPlainLink(element) && files.filter((file) => file === links.get(element)).length === 1
   const cascade = elements.filter(
     (element) => element.inHead && (element.name === 'style' || isLink(element, 'stylesheet')),
   )

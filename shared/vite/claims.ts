@@ -1,0 +1,50 @@
+import { findPublicFile } from '../files/public-files.ts'
+import { handlerOf } from '../hooks.ts'
+import type { Plugin } from '../types/plugin.ts'
+import type { ResolvedConfig } from '../types/resolved-config.ts'
+
+/** These go by a module's extension alone, and would read the JavaScript that a feature has made as CSS or HTML. */
+const BY_EXTENSION = new Set(['vite:css', 'vite:css-post', 'vite:build-html'])
+
+/** A `<style>` or `style` attribute that Vite took out of a page. Only its own CSS plugins can put it back. */
+const STYLE_OF_VITE_PAGE = /[?&]html-proxy&.*\bindex=\d+\.css$/
+
+const ID_PARAMETER = { resolveId: 0, load: 0, transform: 1 }
+type ModuleHook = keyof typeof ID_PARAMETER
+
+/** A copy of a plugin in which `around` decides whether a hook runs for a module. */
+function intercept(plugin: Plugin, name: ModuleHook, around: (id: string, run: () => unknown) => unknown): Plugin {
+  const hook = plugin[name]
+  if (!hook) return plugin
+  const original = handlerOf(hook) as (...parameters: string[]) => unknown
+  function handler(this: unknown, ...parameters: string[]): unknown {
+    return around(parameters[ID_PARAMETER[name]], () => original.apply(this, parameters))
+  }
+  return { ...plugin, [name]: { ...(typeof hook === 'object' && hook), handler } }
+}
+
+/** Gives a copy of a feature's plugin that claims each module which these hooks handle. */
+export type Claim = (plugin: Plugin, hooks: ('load' | 'transform')[]) => Plugin
+
+/** Makes Vite's own plugins pass over the claimed modules. They keep all others, such as those of `exclude`. */
+export function shareModulesWithVite(config: ResolvedConfig): Claim {
+  const claimed = new Set<string>()
+  for (const plugin of config.plugins.filter(({ name }) => BY_EXTENSION.has(name))) {
+    plugin.transform = intercept(plugin, 'transform', (id, run) => (claimed.has(id) ? null : run())).transform
+  }
+
+  // Vite's server warns of a module in the public folder, so Vite itself answers for such a file's URL.
+  const staysWithVite = (id: string): boolean =>
+    STYLE_OF_VITE_PAGE.test(id) || Boolean(findPublicFile(id.replace(/\?url$/, ''), config))
+
+  async function claim(id: string, run: () => unknown): Promise<unknown> {
+    const result = staysWithVite(id) ? null : await run()
+    if (result != null) claimed.add(id)
+    return result
+  }
+  return (plugin, hooks) =>
+    hooks.reduce(
+      (wrapped, name) => intercept(wrapped, name, claim),
+      intercept(plugin, 'resolveId', (source, run) => (staysWithVite(source) ? null : run())),
+    )
+}

@@ -1,0 +1,18 @@
+import { findFeature } from '../feature.ts'
+import type { Plugin } from '../types/plugin.ts'
+import type { EnvironmentConfig } from '../types/resolved-config.ts'
+import { askVite } from './chunk-metadata.ts'
+
+/** Vite's dev server fills in `%NAME%` for every page, but its build only for those that it builds itself. */
+function pageVariables({ env }: EnvironmentConfig): Plugin {
+  const fill = (whole: string, name: string): string => (Object.hasOwn(env, name) ? String(env[name]) : whole)
+  return {
+    name: 'web:vite-page-variables',
+    transformIndexHtml: { order: 'pre', handler: (html) => html.replace(/%([A-Za-z_]\w*)%/g, fill) },
+  }
+}
+
+/** What a page that `html()` builds still gets from Vite. */
+export function pageSupport(config: EnvironmentConfig): Plugin[] {
+  return [askVite(), ...(findFeature(config.plugins, 'env') ? [] : [pageVariables(config)])]
+}
