@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import type { OutputOptions, PreRenderedChunk } from 'rollup'
+import type { OutputOptions, PreRenderedAsset, PreRenderedChunk } from 'rollup'
 import { problem } from '../../shared/errors.ts'
 import { toArray, withoutUndefined } from '../../shared/objects.ts'
 import type { LibraryOptions } from '../../shared/options/build.ts'
@@ -22,6 +22,12 @@ function extensionFor(format: string, root: string): string {
   if (isModulePackage) return /^(?:cjs|commonjs|umd)$/.test(format) ? 'cjs' : 'js'
   return isEs(format) ? 'mjs' : 'js'
 }
+
+/** Stylesheets keep the names that consumers import. Other files are named as a worker names them, and so written once. */
+const emittedFileNames =
+  ({ build }: EnvironmentConfig) =>
+  ({ names }: PreRenderedAsset): string =>
+    names[0]?.endsWith('.css') ? '[name][extname]' : posix.join(build.assetsDir, '[name]-[hash][extname]')
 
 function libraryOutput(
   config: EnvironmentConfig,
@@ -53,7 +59,7 @@ function libraryOutput(
     name: lib.name,
     entryFileNames,
     chunkFileNames: `[name]-[hash].${extension}`,
-    assetFileNames: '[name][extname]',
+    assetFileNames: lib.assets === 'emit' ? emittedFileNames(config) : '[name][extname]',
   }
 }
 
