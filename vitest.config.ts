@@ -1,11 +1,15 @@
 import { defineConfig } from 'vitest/config'
 import { bundleAsText } from './scripts/bundle-as-text.js'
 
+/** The folder of another Rollup to test with. Tests import it through the alias, and the package through a hook. */
+const otherRollup = process.env.TEST_ROLLUP
+
 export default defineConfig({
   plugins: [bundleAsText()],
+  resolve: { alias: otherRollup ? [{ find: /^rollup$/, replacement: `${otherRollup}/dist/es/rollup.js` }] : [] },
   test: {
     include: ['test/**/*.test.ts'],
-    setupFiles: ['test/support/setup.ts'],
+    setupFiles: ['test/support/setup.ts', ...(otherRollup ? ['test/hosts/use-other-rollup.ts'] : [])],
     // Files share a process, and with it one browser and the loaded package.
     isolate: false,
     maxWorkers: 2,

@@ -1,8 +1,10 @@
 import { pathToFileURL } from 'node:url'
 import { expect, onTestFinished } from 'vitest'
 
-/** The Rollup under test. `TEST_ROLLUP` names another installed version. */
-const loadRollup = () => import(process.env.TEST_ROLLUP ?? 'rollup')
+/** The bundlers to build with. `TEST_ROLLUP` names the folder of another Rollup, which then is the only one. */
+export const BUNDLERS = process.env.TEST_ROLLUP ? ['rollup'] : ['rollup', 'rolldown']
+
+const loadRollup = () => import('rollup')
 
 /** Builds with stock Rollup (or Rolldown) into the project's `dist`. A relative `input` string starts at the project. */
 export async function bundle(project, { input, output, bundler = 'rollup', ...options }) {

@@ -8,8 +8,8 @@ export const CLI = join(CHECKOUT, 'dist/cli.js')
 export const ROLLUP_CLI = join(CHECKOUT, 'node_modules/rollup/dist/bin/rollup')
 
 /** Starts a Node script in a project, and ends it with the test. */
-export function startNode(project, args, env = {}) {
-  const child = spawn(process.execPath, args, {
+export function startNode(project, args, env = {}, node = process.execPath) {
+  const child = spawn(node, args, {
     cwd: project.root,
     env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: '1', ...env },
   })

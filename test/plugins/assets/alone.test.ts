@@ -4,7 +4,7 @@ import fc from 'fast-check'
 import assets from 'rollup-preset-web/assets'
 import { describe, expect, test } from 'vitest'
 import { openPage, resultOf } from '../../support/browser.ts'
-import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { seeded } from '../../support/properties.ts'
 import { large, utf16 } from '../../support/samples.ts'
@@ -18,7 +18,7 @@ const kindOf = (url) => url.split(':')[0]
 const contentOf = async (url) =>
   kindOf(url) === 'data' ? Buffer.from(await (await fetch(url)).arrayBuffer()) : readFileSync(new URL(url))
 
-describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
+describe.each(BUNDLERS)('%s', (bundler) => {
   const build = (project, options, more) =>
     bundle(project, { bundler, input: 'main.js', plugins: [assets({ root: project.root, ...options })], ...more })
 

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { BUNDLERS } from '../../support/bundle.ts'
 import { compile, failureOf, plain } from './compiling.ts'
 
 const READABLE = { generateScopedName: '[name]_[local]' }
@@ -121,23 +122,20 @@ describe('composes and @value', () => {
     'lib/x.png': 'x',
   }
 
-  test.each(['rollup', 'rolldown'])(
-    'take names from other modules, which stay modules of their own, on %s',
-    async (bundler) => {
-      const { names, text } = await namesOf(FILES, READABLE, { bundler })
-      expect(names).toEqual({
-        gap: '4px',
-        query: '(min-width: 9px)',
-        twice: '4px 4px',
-        own: 'a-module_own',
-        a: 'a-module_a a-module_own b-module_b b-module_c g',
-      })
-      expect(text('a.module.css')).toBe(
-        '.a-module_own{}.a-module_a{margin:4px 4px}@media (min-width:9px){.a-module_own{top:4px}}',
-      )
-      expect(text('lib/b.module.scss')).toBe('.b-module_c{mask:url("lib/x.png")}.b-module_b{top:2px}')
-    },
-  )
+  test.each(BUNDLERS)('take names from other modules, which stay modules of their own, on %s', async (bundler) => {
+    const { names, text } = await namesOf(FILES, READABLE, { bundler })
+    expect(names).toEqual({
+      gap: '4px',
+      query: '(min-width: 9px)',
+      twice: '4px 4px',
+      own: 'a-module_own',
+      a: 'a-module_a a-module_own b-module_b b-module_c g',
+    })
+    expect(text('a.module.css')).toBe(
+      '.a-module_own{}.a-module_a{margin:4px 4px}@media (min-width:9px){.a-module_own{top:4px}}',
+    )
+    expect(text('lib/b.module.scss')).toBe('.b-module_c{mask:url("lib/x.png")}.b-module_b{top:2px}')
+  })
 
   test('?inline holds the composed CSS too', async () => {
     const { text } = await compile(

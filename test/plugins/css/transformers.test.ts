@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { BUNDLERS } from '../../support/bundle.ts'
 import { compile, compileFirst, failureOf, plain, tidy } from './compiling.ts'
 
 const RENAME = `{ postcssPlugin: 'rename', Declaration: { colour: (declaration) => { declaration.prop = 'color' } } }`
@@ -83,7 +84,7 @@ describe('Lightning CSS', () => {
   })
 })
 
-describe.each(['rollup', 'rolldown'])('on %s', (bundler) => {
+describe.each(BUNDLERS)('on %s', (bundler) => {
   test('?raw is the source and ?inline the result, with css as the only plugin', async () => {
     const source = '.a { .b { top: 0 } }\r\n'
     const main = `export { default as raw } from './a.scss?raw'; export { default as inline } from './a.scss?inline'`

@@ -3,7 +3,7 @@ import env from 'rollup-preset-web/env'
 import transpile from 'rollup-preset-web/transpile'
 import { afterEach, describe, expect, it, vi } from 'vitest'
 import { createApp, MODES, runApp, startDev } from '../../support/app.ts'
-import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { htmlPage, reporting } from '../../support/samples.ts'
 
@@ -48,7 +48,7 @@ describe.each(MODES)('in a page (%s)', (mode) => {
   })
 })
 
-describe.each(['rollup', 'rolldown'])('as the only plugin of %s', (bundler) => {
+describe.each(BUNDLERS)('as the only plugin of %s', (bundler) => {
   const build = (project, options) =>
     bundle(project, { bundler, input: 'main.js', plugins: [env({ root: project.root, ...options })] })
 

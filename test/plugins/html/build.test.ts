@@ -2,7 +2,7 @@ import html from 'rollup-preset-web/html'
 import { describe, expect, it } from 'vitest'
 import { buildApp, BUILD_MODES, createApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
-import { bundle, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { htmlPage, large, PROBES, reporting, utf16 } from '../../support/samples.ts'
 import { serveFolder } from '../../support/static-server.ts'
@@ -12,7 +12,7 @@ const buildAlone = (project, options = {}, rest = {}) =>
 
 const withoutHashes = (text) => text.replace(/-[\w-]{8}\./g, '.')
 
-describe.each(['rollup', 'rolldown'])('as the only plugin of %s', (bundler) => {
+describe.each(BUNDLERS)('as the only plugin of %s', (bundler) => {
   it('builds a page that works anywhere, with the files of its stylesheets', async () => {
     const project = createProject({
       'blog/index.html': `<link rel=stylesheet href="../css/a.css"><style>.c { background: URL( "../b.png" ) }</style><body><script type=module src=/main.js></script>`,

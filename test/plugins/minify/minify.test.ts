@@ -3,7 +3,7 @@ import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import minify from 'rollup-preset-web/minify'
 import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp, createApp } from '../../support/app.ts'
-import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 
 const SOURCE = `/*! A licence */
@@ -22,7 +22,7 @@ async function build(source, options, { output, bundler } = {}) {
   return { project, code: project.read('dist/main.js') }
 }
 
-describe.each(['rollup', 'rolldown'])('on %s', (bundler) => {
+describe.each(BUNDLERS)('on %s', (bundler) => {
   test.each(['oxc', 'esbuild', 'terser'])('%s lowers, minifies and maps back', async (minifier) => {
     const { project, code } = await build(
       SOURCE,

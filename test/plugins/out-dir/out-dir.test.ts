@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs'
 import web, { build } from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp, createApp } from '../../support/app.ts'
-import { bundle, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, watchBundle } from '../../support/bundle.ts'
 
 const MAIN = { 'main.js': 'console.log(1)' }
 const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
@@ -42,14 +42,14 @@ describe.each(BUILD_MODES)('the output folder in %s', (mode) => {
   })
 })
 
-test.each(['rollup', 'rolldown'])('several outputs of %s share a folder', async (bundler) => {
+test.each(BUNDLERS)('several outputs of %s share a folder', async (bundler) => {
   const project = createApp({ 'main.js': 'export default 1', 'dist/old.js': '' })
   const lib = { entry: 'main.js', name: 'Kit', fileName: 'kit' }
   await build({ root: project.root, configFile: false, logLevel: 'silent', build: { lib, bundler } })
   expect(project.list()).toEqual(['kit.js', 'kit.umd.cjs'])
 })
 
-test.each(['rollup', 'rolldown'])('outputs that %s is asked for one by one keep each other', async (bundler) => {
+test.each(BUNDLERS)('outputs that %s is asked for one by one keep each other', async (bundler) => {
   const project = createApp({ ...MAIN, 'dist/old.js': '' })
   const plugins = [web({ root: project.root, logLevel: 'silent', build: { manifest: 'm.json' } })]
   const built = await (await import(bundler))[bundler]({ input: project.path('main.js'), plugins })

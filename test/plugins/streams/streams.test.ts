@@ -1,7 +1,7 @@
 import streams from 'rollup-preset-web/streams'
 import { expect, test } from 'vitest'
 import { MODES, openApp } from '../../support/app.ts'
-import { bundle, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { htmlPage, reporting } from '../../support/samples.ts'
 
@@ -37,7 +37,7 @@ test.each(MODES)('%s: the polyfill is used only where streams are missing', asyn
   expect(await result()).toEqual(Array(2).fill(['HI', false]))
 })
 
-test.each(['rollup', 'rolldown'])('%s: a script holds the polyfill, and a server needs none', async (bundler) => {
+test.each(BUNDLERS)('%s: a script holds the polyfill, and a server needs none', async (bundler) => {
   const project = createProject({ 'main.js': SHOUT })
   const codeFor = async (options) => {
     const output = { format: 'cjs', strict: true }

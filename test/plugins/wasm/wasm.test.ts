@@ -4,7 +4,7 @@ import wasm from 'rollup-preset-web/wasm'
 import { describe, expect, test } from 'vitest'
 import { createApp, DEV_MODES, MODES, runApp, startDev } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
-import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { reporting } from '../../support/samples.ts'
 import { listen } from '../../support/static-server.ts'
@@ -51,7 +51,7 @@ test.each(DEV_MODES)('%s: a server loads the files from the disk', async (mode) 
   expect(await (await server.ssrLoadModule('/all.js')).compute()).toEqual(ALL)
 })
 
-describe.each(['rollup', 'rolldown'])('alone on %s', (bundler) => {
+describe.each(BUNDLERS)('alone on %s', (bundler) => {
   const build = (project, options, output) =>
     bundle(project, { bundler, input: 'main.js', output, plugins: [wasm({ root: project.root, ...options })] })
 

@@ -7,7 +7,7 @@ import workers from 'rollup-preset-web/workers'
 import { describe, expect, test } from 'vitest'
 import { buildApp, createApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
-import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
+import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { large, reporting } from '../../support/samples.ts'
 import { serveFolder } from '../../support/static-server.ts'
@@ -16,7 +16,7 @@ import { timesWasm } from '../../support/wasm.ts'
 const starting = (name) => `globalThis.start = () => new Worker(new URL('./${name}', import.meta.url))\n`
 const contentsOf = (project) => Object.fromEntries(project.list().map((name) => [name, project.read(`dist/${name}`)]))
 
-describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
+describe.each(BUNDLERS)('%s', (bundler) => {
   const build = (project, { plugins = [], options, output } = {}) =>
     bundle(project, {
       bundler,

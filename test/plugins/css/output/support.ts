@@ -2,7 +2,7 @@ import css from 'rollup-preset-web/css'
 import { bundle } from '../../../support/bundle.ts'
 import { createProject } from '../../../support/project.ts'
 
-export const BUNDLERS = ['rollup', 'rolldown']
+export { BUNDLERS } from '../../../support/bundle.ts'
 
 /** Builds with `css()` as the only plugin. `input` lists file names. */
 export async function buildCss(files, { input = ['main.js'], options, plugins = [], output, ...rest } = {}) {
