@@ -1,0 +1,3 @@
+import { createFractal } from './src/index.ts'
+
+document.body.append(await createFractal())
