@@ -19,7 +19,7 @@ function node22() {
 }
 
 /** Tests in which no Rollup runs, or only the main suite's. */
-const LEFT_OUT = ['**/dev.test.ts', '**/hot.test.ts', '**/properties.test.ts', '**/server.test.ts']
+const LEFT_OUT = ['**/dev.test.ts', '**/hot.test.ts', '**/properties.test.ts', '**/server.test.ts', '**/react.test.ts']
 
 test.each([
   ['4.40', () => process.execPath],

@@ -17,7 +17,7 @@ test.each(MODES)('%s: JSON and JSON5 in every form', async (mode) => {
     'marked.json': '\ufeff"ü"',
     'main.js': reporting(
       `import keys, { class as first, JSON as second } from './keys.json' with { type: 'json' }
-       import big, { list } from './big.json'
+       import big, { list } from './big.json' with { type: 'json' }
        import loose, { hex } from './loose.json5'
        import wide from './WIDE.JSON'
        import marked from './marked.json'`,
