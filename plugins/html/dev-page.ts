@@ -1,3 +1,4 @@
+import { posix } from 'node:path'
 import { spliceEdits, type Edit } from '../../shared/edits.ts'
 import { devPath, devUrlOfPath } from '../../shared/files/dev-url.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
@@ -14,6 +15,9 @@ import { isLocalUrl, isRemoteScript, locate, type Target } from './locate.ts'
 import type { HtmlPluginOptions } from './options.ts'
 import type { FoundUrl } from './srcset.ts'
 
+/** What the URLs of a page led to: files, and the bare names of those that were not there. */
+export type NamedFiles = Record<'found' | 'missing', Set<string>>
+
 /** A page on its way to the browser. */
 export interface DevPage {
   /** It need not exist: a server may pass in a page of its own making. */
@@ -25,6 +29,7 @@ export interface DevPage {
   compilesCss: boolean
   /** Makes a module of the page, and gives its query. */
   addModule(code: string, language: 'js' | 'css'): string
+  namedFiles: NamedFiles
 }
 
 /** Gives a page the URLs of the dev server, and has its inline scripts and styles compiled like files. */
@@ -47,7 +52,8 @@ async function rewriteElement(page: DevPage, element: PageElement): Promise<Edit
   return edits
 }
 
-async function findTarget({ file, settings, environment }: DevPage, url: string): Promise<Target | undefined> {
+async function findTarget(page: DevPage, url: string): Promise<Target | undefined> {
+  const { file, settings, environment } = page
   async function resolveFile(specifier: string): Promise<string | undefined> {
     const resolved = await environment.pluginContainer.resolveId(specifier, file).catch(() => null)
     return resolved && !resolved.external ? pathOf(resolved.id) : undefined
@@ -55,7 +61,10 @@ async function findTarget({ file, settings, environment }: DevPage, url: string)
   // A server may pass in the root's page under the URL of any route.
   const fromRoot = (): Promise<Target | undefined> =>
     locate(url, resolvePath(settings.root, 'index.html'), settings, async () => undefined)
-  return (await locate(url, file, settings, resolveFile)) ?? fromRoot()
+  const target = (await locate(url, file, settings, resolveFile)) ?? (await fromRoot())
+  if (target) page.namedFiles.found.add(target.type === 'public' ? settings.publicDir + target.path : target.path)
+  else if (isLocalUrl(url)) page.namedFiles.missing.add(posix.basename(decodePath(splitUrl(url).path)))
+  return target
 }
 
 const devPathOf = ({ type, path }: Target, { root }: FileSettings): string =>

@@ -1,3 +1,4 @@
+import { posix } from 'node:path'
 import { findFeature } from '../../shared/feature.ts'
 import { devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -8,7 +9,7 @@ import { once } from '../../shared/lazy.ts'
 import { isFile, relativePath, resolvePath } from '../../shared/paths.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/dev-server.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { rewriteDevPage, type DevPage } from './dev-page.ts'
+import { rewriteDevPage, type DevPage, type NamedFiles } from './dev-page.ts'
 import { mappedPages } from './dev-routes.ts'
 import { finishPage } from './finish.ts'
 import { INLINE_MODULE_ID, inlineModuleHooks, inlineQuery } from './inline-modules.ts'
@@ -47,6 +48,12 @@ const pagesStyledBy = (modules: EnvironmentModuleNode[]): string[] =>
 export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
   const root = resolvePath(options.root ?? '.')
   const modules = new Map<string, string>()
+  const namedByPage = new Map<string, NamedFiles>()
+  /** The pages that lacked a file, or that show it without a module in between. */
+  const pagesNaming = (file: string, hasModules: boolean): string[] =>
+    [...namedByPage]
+      .filter(([, { found, missing }]) => (!hasModules && found.has(file)) || missing.has(posix.basename(file)))
+      .map(([page]) => page)
   const idOfUrl = (url: string): string =>
     url.startsWith('/@fs/') ? url.replace(/^\/@fs(?:\/(?=\w:))?/, '') : root + url
 
@@ -60,8 +67,10 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
       const file = isPageFile ? resolvePath(filename) : resolvePath(root, `./${path.replace(/[^/]*$/, '')}index.html`)
       const addModule = moduleAdder(modules, environment, file)
       const compilesCss = Boolean(findFeature(environment.plugins, 'css'))
+      const namedFiles: NamedFiles = { found: new Set(), missing: new Set() }
+      if (isFile(file)) namedByPage.set(file, namedFiles)
       return {
-        html: await rewriteDevPage({ file, html, environment, options, settings, compilesCss, addModule }),
+        html: await rewriteDevPage({ file, html, environment, options, settings, compilesCss, addModule, namedFiles }),
         tags: [{ tag: 'script', attrs: { type: 'module', src: devUrlOfPath('/@vite/client', settings) } }],
       }
     },
@@ -78,7 +87,8 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
       const files = changed.filter((module) => !isInline(module))
       // An HTML file that code imports as a template is updated like any module.
       const isPage = PAGE_FILE.test(file) && !files.some((module) => module.importers.size)
-      const stale = new Set([...(isPage ? [file] : []), ...pagesStyledBy(changed)])
+      const naming = pagesNaming(file, changed.length > 0)
+      const stale = new Set([...(isPage ? [file] : []), ...pagesStyledBy(changed), ...naming])
       if (!stale.size) return undefined
       const isRouted = server.config.server.middlewareMode || options.pages || stale.size > 1
       const path = isRouted ? '*' : `/${relativePath(root, [...stale][0])}`
