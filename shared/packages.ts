@@ -1,4 +1,5 @@
 import { join } from 'node:path'
+import { problem } from './errors.ts'
 import { foldersUp, isFile, toPosix } from './paths.ts'
 import { readText } from './text.ts'
 
@@ -7,11 +8,21 @@ export interface PackageInfo {
   manifest: Record<string, any>
 }
 
+export function readManifest(file: string): PackageInfo['manifest'] {
+  const source = readText(file)
+  try {
+    return JSON.parse(source)
+  } catch (error) {
+    const cause = `Invalid JSON: ${(error as Error).message}.`
+    throw problem({ code: 'JSON_SYNTAX', file, cause, remedy: 'Correct it. It takes no comments or trailing commas.' })
+  }
+}
+
 /** The nearest package.json at or above a folder. */
 export function findPackage(from: string): PackageInfo | undefined {
   for (const folder of foldersUp(from)) {
     const file = join(folder, 'package.json')
-    if (isFile(file)) return { folder: toPosix(folder), manifest: JSON.parse(readText(file)) }
+    if (isFile(file)) return { folder: toPosix(folder), manifest: readManifest(file) }
   }
   return undefined
 }

@@ -3,6 +3,7 @@ import type { TsConfigJson, TsConfigResult } from 'get-tsconfig'
 import { problem } from './errors.ts'
 import { lazyRequire, once } from './lazy.ts'
 import { isFile, toPosix } from './paths.ts'
+import { readText } from './text.ts'
 
 const getTsconfig = lazyRequire<typeof import('get-tsconfig')>('get-tsconfig')
 
@@ -12,6 +13,23 @@ interface Project extends TsConfigResult {
   covers(file: string): boolean
   references(): Project[]
   pathsMatcher(): ((specifier: string) => string[]) | null
+}
+
+/** get-tsconfig asks its cache for every file, which is the only way to decode them and to learn where `extends` led. */
+class DecodingCache extends Map<string, string> {
+  readonly #files: Set<string>
+
+  constructor(files: Set<string>) {
+    super()
+    this.#files = files
+  }
+
+  override get(key: string): string | undefined {
+    const file = /^readFileSync:(.*\.json):/.exec(key)?.[1]
+    if (!file) return super.get(key)
+    this.#files.add(toPosix(file))
+    return readText(file)
+  }
 }
 
 /** Finds the compiler options of files, and reads each tsconfig once. */
@@ -86,19 +104,14 @@ export class Tsconfigs {
   }
 
   #parse(path: string): TsConfigResult['config'] {
-    const reads = new Map<string, string>()
     this.files.add(toPosix(path))
     try {
-      return getTsconfig().parseTsconfig(path, reads)
+      return getTsconfig().parseTsconfig(path, new DecodingCache(this.files))
     } catch (error) {
+      // The library hides why a file could not be read, and this throws that again.
+      if (isFile(path)) readText(path)
       const remedy = 'Correct the tsconfig, or install the package that it extends.'
       throw problem({ code: 'TSCONFIG', file: path, cause: (error as Error).message, remedy })
-    } finally {
-      // The cache's keys are the only record of the files that `extends` led to.
-      for (const key of reads.keys()) {
-        const file = /^readFileSync:(.*\.json):/.exec(key)?.[1]
-        if (file) this.files.add(toPosix(file))
-      }
     }
   }
 }

@@ -1,8 +1,7 @@
 import { dirname } from 'node:path'
 import { lazyRequire } from '../../shared/lazy.ts'
-import { findPackage } from '../../shared/packages.ts'
+import { findPackage, readManifest } from '../../shared/packages.ts'
 import { relativePath, resolvePath } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
@@ -12,7 +11,7 @@ export class Manifests {
   readonly #effectMatchers = new Map<string, (path: string) => boolean>()
 
   read(manifest: string): Record<string, any> {
-    if (!this.#contents.has(manifest)) this.#contents.set(manifest, JSON.parse(readText(manifest)))
+    if (!this.#contents.has(manifest)) this.#contents.set(manifest, readManifest(manifest))
     return this.#contents.get(manifest)!
   }
 

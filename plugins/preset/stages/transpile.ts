@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { createTsconfigs } from '../../transpile/build.ts'
 import { transpile, type TranspileOptions } from '../../transpile/index.ts'
 import { TRANSPILE_RULES } from '../../transpile/options.ts'
@@ -8,7 +9,10 @@ function canLeaveToRolldown({ config, listed }: Setup): boolean {
   const isPlain = !config.esbuild && !config.oxc && !config.tsconfig && config.isProduction
   if (config.command !== 'build' || config.build.bundler !== 'rolldown' || !isPlain) return false
   if (listed.some((plugin) => plugin.transform)) return false
-  const projects = createTsconfigs({}).optionsAround(config.root)
+  const tsconfigs = createTsconfigs({})
+  const projects = tsconfigs.optionsAround(config.root)
+  // Rolldown takes a tsconfig in UTF-16 for an empty one.
+  if ([...tsconfigs.files].some((file) => readFileSync(file).includes(0))) return false
   return projects.every(({ jsx, jsxFactory }) => (jsx ? jsx === 'react' || jsx === 'react-jsx' : !jsxFactory))
 }
 
