@@ -67,7 +67,7 @@ function nativePlugin(own: Plugin, resolver: Resolver): Plugin {
     },
     transform: {
       order: 'post',
-      filter: { id: INSTALLED_JSON, moduleType: ['js'] },
+      filter: { id: INSTALLED_JSON, code: /^export default /m },
       handler: (code, id) => ({ code: `${code}\n${requiredValueCode(id)}`, map: null }),
     },
   }
