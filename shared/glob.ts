@@ -25,7 +25,7 @@ export interface GlobSearch {
 
 const INSTALLED = '**/node_modules/**'
 
-export const escapeGlob = (text: string): string => text.replace(/[\\*?[\]{}()!|+@"]/g, '\\$&')
+export const escapeGlob = (text: string): string => text.replace(/[\\*?[\]{}()!|+@"$^]/g, '\\$&')
 
 /** Splits a pattern into its leading plain folders (with a final slash, unescaped) and the rest. */
 export function splitGlob(pattern: string): { prefix: string; rest: string } {

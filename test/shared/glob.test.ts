@@ -13,7 +13,7 @@ test('an escaped name matches itself, and is a plain folder', () => {
       expect([matches(`/app/${value}1.js`), matches('/app/other.js')]).toEqual([true, false])
       expect(splitGlob(`./${escapeGlob(value)}/*.js`)).toEqual({ prefix: `./${value}/`, rest: '*.js' })
     }),
-    seeded(),
+    { ...seeded(), examples: [['$$a'], ['"']] },
   )
 })
 

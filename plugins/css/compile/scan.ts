@@ -7,7 +7,7 @@ export interface Statement {
 
 export const COMMENT = String.raw`/\*[^]*?\*/`
 export const STRING = String.raw`"[^"\\\n]*(?:\\[^][^"\\\n]*)*"|'[^'\\\n]*(?:\\[^][^'\\\n]*)*'`
-export const UNQUOTED_URL = String.raw`url\((?!\s*["'])[^()\\]*(?:\\[^][^()\\]*)*\)`
+export const UNQUOTED_URL = String.raw`(?<![\w-])url\((?!\s*["'])[^()\\]*(?:\\[^][^()\\]*)*\)`
 
 const TOKEN = new RegExp(String.raw`${COMMENT}|${STRING}|${UNQUOTED_URL}|\\[^]|/\*|["'{}()[\]:;]`, 'g')
 const LEADING = new RegExp(String.raw`(?:[ \t\n]+|${COMMENT})*`, 'y')
