@@ -8,6 +8,8 @@ import { SYNTAX_REMEDY, type Compiled } from './with-oxc.ts'
 const esbuild = lazyRequire<typeof import('esbuild')>('esbuild')
 
 const DECORATOR = /(?:^|[{};]|\bexport|\bdefault)[ \t]*@[\w$(]/m
+/** An `accessor` field belongs to decorators, and is lowered with them. */
+const ACCESSOR = /(?:^|[{};]|\b(?:static|private|protected|public|override))[ \t]*accessor[ \t]+[#\w$]/m
 const CLASS = /\bclass\s/
 
 const esbuildOnly = (options: TranspileOptions): TransformOptions =>
@@ -15,6 +17,7 @@ const esbuildOnly = (options: TranspileOptions): TransformOptions =>
 
 /** Oxc cannot lower standard decorators, and has no equal of some options. Only Oxc writes decorator metadata. */
 export function needsEsbuild(source: string, settings: Settings, options: TranspileOptions): boolean {
+  if (source.includes('accessor') && ACCESSOR.test(source) && !settings.decoratorMetadata) return true
   if (settings.jsx !== 'preserve' && settings.jsx.refresh && settings.language.endsWith('x') && !DECORATOR.test(source))
     return false
   if (settings.decoratorMetadata && DECORATOR.test(source)) return false
