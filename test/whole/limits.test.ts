@@ -1,0 +1,68 @@
+import { truncateSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { succeed } from '../support/cli.ts'
+import { createProject } from '../support/project.ts'
+import { htmlPage } from '../support/samples.ts'
+
+const numbered = (count, entryOf) => Object.fromEntries(Array.from({ length: count }, (_, n) => entryOf(n)))
+const lines = (count, lineOf) => Array.from({ length: count }, (_, n) => lineOf(n)).join('\n')
+const importing = (specifier, files) => ({
+  'main.js': `import * as all from '${specifier}'; console.log(all)`,
+  ...files,
+})
+
+const TOO_LARGE = /has 2048 MiB, and at most 64 MiB can be inlined/
+
+/** Each project goes past one limit. */
+const PROJECTS = {
+  inline: [importing('../huge.png?inline'), TOO_LARGE],
+  raw: [importing('../huge.png?raw'), TOO_LARGE],
+  bytes: [importing('../huge.png?bytes'), TOO_LARGE],
+  url: [importing('./a.css', { 'a.css': 'a { background: url(../huge.png?inline) }' }), TOO_LARGE],
+  json: [importing('./a.json', { 'a.json': '['.repeat(1e5) + ']'.repeat(1e5) }), /the limit is 2000/],
+  json5: [importing('./a.json5', { 'a.json5': '['.repeat(1e5) + ']'.repeat(1e5) }), /the limit is 2000/],
+  imports: [
+    importing('./0.css', { ...numbered(150, (n) => [`${n}.css`, `@import './${n + 1}.css';`]), '150.css': '' }),
+    /limit of 100 levels/,
+  ],
+  // Each file imports the next under two conditions, which doubles the work at every level.
+  doubling: [
+    importing('./0.css', {
+      ...numbered(40, (n) => [`${n}.css`, `@import './${n + 1}.css' layer(a); @import './${n + 1}.css' layer(b);`]),
+      '40.css': 'a { order: 1 }',
+    }),
+    /limit of 10000 files/,
+  ],
+  composes: [
+    importing('./0.module.css', {
+      ...numbered(150, (n) => [`${n}.module.css`, `.a { composes: a from './${n + 1}.module.css' }`]),
+      '150.module.css': '.a { order: 1 }',
+    }),
+    /limit of 100 levels/,
+  ],
+  envDepth: [{ 'main.js': '', '.env': lines(500, (n) => `VITE_${n}=$VITE_${n + 1}`) }, /more than 100 levels/],
+  envLength: [
+    { 'main.js': '', '.env': `VITE_0=ha\n${lines(60, (n) => `VITE_${n + 1}=$VITE_${n}$VITE_${n}`)}` },
+    /more than 1048576 characters/,
+  ],
+}
+
+const BUILD_EACH = `import { build } from 'rollup-preset-web'
+const messages = {}
+for (const root of process.argv.slice(2)) {
+  messages[root] = await build({ root, configFile: false, logLevel: 'silent' }).then(() => 'built', (error) => error.message)
+}
+console.log(JSON.stringify(messages))`
+
+test('past each limit comes a refusal that names it, within a small heap', async () => {
+  const project = createProject({ 'build-each.js': BUILD_EACH, 'huge.png': '' })
+  truncateSync(project.path('huge.png'), 2 ** 31)
+  for (const [folder, [files]] of Object.entries(PROJECTS)) {
+    for (const [name, content] of Object.entries({ 'index.html': htmlPage(), ...files })) {
+      project.write({ [`${folder}/${name}`]: content })
+    }
+  }
+  const output = await succeed(project, ['--max-old-space-size=200', 'build-each.js', ...Object.keys(PROJECTS)])
+  const messages = JSON.parse(output)
+  for (const [folder, [, refusal]] of Object.entries(PROJECTS)) expect.soft(messages[folder], folder).toMatch(refusal)
+})
