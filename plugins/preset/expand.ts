@@ -26,6 +26,8 @@ export async function resolveForBundler(
   const { config: given } = await fromRollupConfig({ ...stated, plugins }, process.cwd())
   const build: UserConfig['build'] = {
     ...(isServed && { minify: false, reportCompressedSize: false }),
+    // Vite's plugins look here before they name the files that a module depends on.
+    ...(context.meta.watchMode && { watch: {} }),
     ...given.build,
     bundler: isRolldown(context) ? 'rolldown' : 'rollup',
   }

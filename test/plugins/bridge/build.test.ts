@@ -1,6 +1,7 @@
 import * as web from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp, createApp } from '../../support/app.ts'
+import { watchBundle } from '../../support/bundle.ts'
 import { large } from '../../support/samples.ts'
 
 /** Builds on Rollup, and gives the project with all that was warned of. */
@@ -128,6 +129,24 @@ test('what only Rolldown can do gets one warning on Rollup', async () => {
     'The plugin "builtin:esm-external-require" is a part of Rolldown, and has no effect on Rollup. Set build.bundler to "rolldown".',
     'The plugin "composed" filters "transform" with a list of expressions, which only Rolldown reads. The hook gets every module.',
   ])
+})
+
+test('under rollup --watch, build.watch tells a plugin to name its dependencies', async () => {
+  const project = createApp({ 'main.js': 'console.log("WORD")', 'word.txt': 'first' })
+  const plugin = {
+    name: 'filling',
+    transform(code, id) {
+      if (!id.endsWith('/main.js')) return null
+      if (this.environment.config.build.watch) this.addWatchFile(project.path('word.txt'))
+      return { code: code.replace('WORD', project.read('word.txt')), map: null }
+    },
+  }
+  const { rebuild } = await watchBundle(project, {
+    output: { entryFileNames: 'entry.js' },
+    plugins: [web.default({ root: project.root, logLevel: 'silent', plugins: [plugin] })],
+  })
+  await rebuild({ 'word.txt': 'second' })
+  expect(project.read('dist/entry.js')).toContain('second')
 })
 
 test('a module that a plugin gives as TypeScript maps back to its file', async () => {
