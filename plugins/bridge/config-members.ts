@@ -3,10 +3,10 @@ import { handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
 import { once } from '../../shared/lazy.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import { cssStandIn } from './css-stand-in.ts'
+import { cssStandIn, type StyleLookup } from './css-stand-in.ts'
 
 /** Adds what no feature reads, but Vite's plugins do, or the helpers of `vite` to which they hand the config. */
-export function addViteMembers(config: ResolvedConfig): void {
+export function addViteMembers(config: ResolvedConfig, styleOf: StyleLookup): void {
   const denyTest = once(() => createDenyTest(config.root, config.server.fs.deny))
   const isBundled = config.command === 'build'
   const getSortedPlugins = (hook: keyof Plugin): Plugin[] => pluginsWithHook(config.plugins, hook)
@@ -19,7 +19,7 @@ export function addViteMembers(config: ResolvedConfig): void {
     getSortedPlugins,
     getSortedPluginHooks: (hook: keyof Plugin) => getSortedPlugins(hook).map((plugin) => handlerOf(plugin[hook])),
   })
-  if (isBundled) config.plugins = [...config.plugins, cssStandIn()]
+  if (isBundled) config.plugins = [...config.plugins, cssStandIn(styleOf)]
   for (const environment of Object.values(config.environments)) Object.assign(environment, { isBundled })
   const { resolve, optimizeDeps } = config.environments.ssr ?? {}
   config.ssr.resolve = {

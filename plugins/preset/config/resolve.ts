@@ -14,6 +14,7 @@ import {
   selectPlugins,
 } from '../../bridge/config-hooks.ts'
 import { addViteMembers } from '../../bridge/config-members.ts'
+import { styleMetaOf } from '../../css/meta.ts'
 import { installPipelines, type PipelineChoices } from '../pipeline.ts'
 import { assetTest } from '../stages/assets.ts'
 import { standaloneResolver } from '../stages/resolve.ts'
@@ -123,7 +124,7 @@ export async function resolveUserConfig(given: InlineConfig, request: ResolveReq
     assetsInclude: assetTest(toArray(config.assetsInclude), root),
     createResolver: (options) => standaloneResolver(resolved, options),
   }
-  addViteMembers(resolved)
+  addViteMembers(resolved, styleMetaOf)
   await runConfigResolvedHooks(resolved)
   await installPipelines(resolved, request)
   return resolved
