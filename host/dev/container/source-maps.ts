@@ -1,11 +1,11 @@
 import { posix } from 'node:path'
+import MagicString from 'magic-string'
 import type { ExistingRawSourceMap, SourceMapInput } from 'rollup'
 import type { Edit } from '../../../shared/edits.ts'
 import { lazyRequire } from '../../../shared/lazy.ts'
 import { toPosix } from '../../../shared/paths.ts'
 
 const remapping = lazyRequire<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping')
-const magicString = lazyRequire<typeof import('magic-string')>('magic-string')
 
 /** What a hook returned. Its `map` may be a getter, and is not read until someone wants a map. */
 export interface MapHolder {
@@ -14,7 +14,7 @@ export interface MapHolder {
 
 /** The map of some edits to code. With none, it maps the code to itself. */
 export function mapOfEdits(code: string, edits: Edit[], file: string): ExistingRawSourceMap {
-  const edited = new (magicString().default)(code)
+  const edited = new MagicString(code)
   for (const { start, end, text } of edits) {
     if (start === end) edited.appendLeft(start, text)
     else edited.update(start, end, text)
