@@ -35,7 +35,7 @@ export function scanStatements(css: string): Statement[] | undefined {
   }
 
   for (const { 0: token, index } of css.matchAll(TOKEN)) {
-    if (token === ':') colons += brackets.length ? 0 : 1
+    if (token === ':') colons += brackets.includes(')') ? 0 : 1
     else if (token === '(' || token === '[') brackets.push(CLOSING[token])
     else if (token === ')' || token === ']') {
       if (brackets.pop() !== token) return undefined

@@ -129,7 +129,7 @@ test('the scan passes nothing that PostCSS refuses', () => {
     fc.property(fc.oneof(sheet, noise), (css) => {
       if (scanStatements(css)) expect(() => postcss.parse(css)).not.toThrow()
     }),
-    { ...seeded(1000), examples: [['a:burl({")a']] },
+    { ...seeded(1000), examples: [['a:burl({")a'], ['a:b[:]']] },
   )
 })
 
