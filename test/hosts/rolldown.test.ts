@@ -10,6 +10,9 @@ import { askingWasm } from '../support/wasm.ts'
 
 const ROLLDOWN_CLI = join(CHECKOUT, 'node_modules/rolldown/bin/cli.mjs')
 
+/** On a busy machine Rolldown would warn of slow plugins. */
+const UNTIMED = 'checks: { bundlerTimings: false }'
+
 /** For each feature: files that hold a number, the code that imports them, and an expression that gives the number. */
 const USES = {
   assets: [(n) => ({ 'a.png': large(`${n}`) }), `import a from './a.png'`, 'parseInt(await (await fetch(a)).text())'],
@@ -67,7 +70,7 @@ test("the preset runs in Rolldown's CLI, and in its watch mode", async () => {
     'main.js': reportingAll(NAMES),
     'rolldown.config.ts': `import { defineConfig } from 'rolldown'
       import web from 'rollup-preset-web'
-      export default defineConfig({ plugins: [web()] })`,
+      export default defineConfig({ ${UNTIMED}, plugins: [web()] })`,
   })
   expect(await succeed(project, [ROLLDOWN_CLI, '-c'])).not.toMatch(/warn/i)
   const visit = await visitor(project)
@@ -89,7 +92,7 @@ test("each plugin runs alone in Rolldown's CLI, and in its watch mode", async ()
     ...Object.fromEntries(scripts.map((name) => [inputOf(name), reportingAll([name])])),
     'main.js': reportingAll(['html']),
     'rolldown.config.js': `${NAMES.map((name) => `import ${name} from 'rollup-preset-web/${name}'`).join('\n')}
-      export default [${NAMES.map((name) => `{ input: '${inputOf(name)}', output: { dir: 'dist/${name}' }, plugins: [${name}()] }`)}]`,
+      export default [${NAMES.map((name) => `{ input: '${inputOf(name)}', output: { dir: 'dist/${name}' }, ${UNTIMED}, plugins: [${name}()] }`)}]`,
   })
   expect(await succeed(project, [ROLLDOWN_CLI, '-c'])).not.toMatch(/warn/i)
   const visit = await visitor(project)

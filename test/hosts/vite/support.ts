@@ -17,6 +17,8 @@ export const viteConfig = (project, config) => ({
   cacheDir: project.path('.cache'),
   logLevel: 'silent',
   ...config,
+  // On a busy machine Rolldown would warn of slow plugins.
+  build: { rolldownOptions: { checks: { bundlerTimings: false } }, ...config.build },
 })
 
 export async function startVite(project, config) {
