@@ -1,3 +1,4 @@
+// Global declarations can be joined only by references: an import would turn this file into a module.
 /// <reference path="./assets.d.ts" />
 /// <reference path="./styles.d.ts" />
 /// <reference path="./queries.d.ts" />
