@@ -4,7 +4,7 @@ import { findChromium } from './find-chromium.js'
 
 const INSTALLERS = [
   ...(process.getuid?.() === 0
-    ? ['apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium']
+    ? ['apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium chromium-headless-shell']
     : []),
   'npx playwright-core install chromium',
 ]

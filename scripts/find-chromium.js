@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { chromium } from 'playwright-core'
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe']
+// The headless shell opens a page in a third of the time.
+const NAMES = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'chrome.exe']
 
 /** The browser for tests: `CHROMIUM`, else one on the PATH, else Playwright's download. */
 export function findChromium() {
