@@ -19,7 +19,7 @@ const action =
 addCommonFlags(cli)
 addHttpFlags(cli.command('[root]', 'Start the dev server (also: dev, serve)').alias('dev').alias('serve'))
   .option('--cors', 'Let every origin read responses')
-  .option('--force', 'Bundle the dependencies again')
+  .option('--force', 'Ignore the caches: bundle and compile everything again')
   .action(action('dev'))
 addBuildFlags(cli.command('build [root]', 'Build for production')).action(action('build'))
 addHttpFlags(cli.command('preview [root]', 'Serve the build'))

@@ -116,6 +116,11 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
     return this.#compiler.compile(module as GraphNode)
   }
 
+  /** @internal The transform cache, for what is made of a compiled module. */
+  remember<Value>(name: string, text: string, compute: () => Value): Value {
+    return this.#compiler.remember(name, text, compute)
+  }
+
   transformRequest(url: string): Promise<TransformResult> {
     return this.#compiler.transformRequest(url)
   }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { SCRIPT_TYPE, setContentType } from './content-type.ts'
 
@@ -19,8 +19,7 @@ const TYPES: Record<string, string> = {
   json: 'application/json',
 }
 
-export const etagOf = (content: string | Uint8Array): string =>
-  `W/"${createHash('sha1').update(content).digest('base64url')}"`
+export const etagOf = (content: string | Uint8Array): string => `W/"${hash('sha1', content, 'base64url')}"`
 
 const withoutWeakMark = (etag: string): string => etag.trim().replace(/^W\//, '')
 

@@ -7,10 +7,10 @@ import { decodePath } from '../../shared/urls.ts'
 import type { StyleCompiler } from './compile/compiler.ts'
 import { editSheet, type Sheet } from './compile/maps.ts'
 import { findMention } from './compile/read.ts'
-import { splitStyleUrl } from './compile/resolver.ts'
+import { askPluginsOf, splitStyleUrl } from './compile/resolver.ts'
 import { findUrls, isLocalUrl, replaceUrl } from './compile/urls.ts'
 import type { StyleFile } from './meta.ts'
-import { askPluginsOf, type Style } from './sources.ts'
+import type { Style } from './sources.ts'
 
 export interface FileReference extends Omit<StyleFile, 'placeholder'> {
   /** Whether the URL itself demands or forbids inlining. */

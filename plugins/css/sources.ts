@@ -1,5 +1,6 @@
 import { basename, dirname } from 'node:path'
 import type { LoadHook, PluginContext, SourceMapInput, TransformPluginContext, TransformResult } from 'rollup'
+import { cacheable, keepOutOfCache } from '../../shared/cacheable.ts'
 import { jsString } from '../../shared/escape.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
@@ -7,26 +8,20 @@ import type { GlobTracker } from '../../shared/glob-tracking.ts'
 import { escapeGlob, globFiles, type FileGlob } from '../../shared/glob.ts'
 import { isFile, isInNodeModules } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { StyleCompiler, type Compiled } from './compile/compiler.ts'
+import { noteInputs, styleChecks, type Kept } from './caching.ts'
+import { StyleCompiler } from './compile/compiler.ts'
 import { fileOfUrl, mapOf, mapSources, ownPart, traceSources, urlOfFile, type StyleMap } from './compile/maps.ts'
 import type { CompileError } from './compile/job.ts'
 import { readStyle } from './compile/read.ts'
-import type { AskPlugins } from './compile/resolver.ts'
+import { askPluginsOf } from './compile/resolver.ts'
 import { writeDeclarations } from './modules/declarations.ts'
 import { ineffectiveOptions, type CssPluginOptions } from './options.ts'
 import { isStyleFile, parseRequest, STYLE_ID, STYLE_WITH_QUERY, type StyleRequest } from './request.ts'
 
 /** A stylesheet as the step that makes JavaScript of it gets it: compiled, and then changed by any other plugins. */
-export interface Style extends Compiled {
+export interface Style extends Kept {
   request: StyleRequest
 }
-
-export const askPluginsOf =
-  (context: Pick<PluginContext, 'resolve'>): AskPlugins =>
-  async (specifier, importer) => {
-    const resolved = await context.resolve(specifier, importer, { skipSelf: false })
-    return resolved && !resolved.external ? resolved.id : undefined
-  }
 
 /** The map from the module's current code to its file. */
 function combinedMap(context: TransformPluginContext, file: string): StyleMap | undefined {
@@ -52,7 +47,7 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
   let compiler = new StyleCompiler(options, resolveFileSettings(options))
   // These two only carry a module from one hook to the next. What must survive Rollup's cache is in `meta`.
   const loaded = new Map<string, string>()
-  const compiledById = new Map<string, Compiled>()
+  const compiledById = new Map<string, Kept>()
 
   function requestOf(id: string): StyleRequest | undefined {
     const request = parseRequest(id)
@@ -80,6 +75,11 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     if (missing.length) await tracker.track(context, id, [{ include: missing }])
   }
 
+  function keep(id: string, kept: Kept): void {
+    loaded.delete(id)
+    compiledById.set(id, kept)
+  }
+
   async function compile(this: TransformPluginContext, source: string, id: string): Promise<TransformResult> {
     const request = requestOf(id)
     if (!request || request.use === 'raw') return null
@@ -96,8 +96,11 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     const map = compiler.settings.sourcemap ? await mapOf(compiled, file) : undefined
     const earlier = map && loaded.get(id) !== source ? combinedMap(this, file) : undefined
     const whole = map && earlier ? traceSources(map, (url) => (url === urlOfFile(file) ? earlier : undefined)) : map
-    loaded.delete(id)
-    compiledById.set(id, { ...compiled, map: whole })
+    const { css, composed } = compiled
+    const kept: Kept = { css, map: whole, file, exports, composed, dependencies: [...compiled.dependencies] }
+    keep(id, kept)
+    if (earlier || (options.modules && options.modules.dts)) keepOutOfCache(this)
+    else noteInputs(this, id, compiled, kept, compiler)
     const own = map ? mapSources(ownPart(map, file), fileOfUrl) : { mappings: '' }
     return { code: compiled.css, map: own as SourceMapInput, meta }
   }
@@ -114,7 +117,13 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     resolveId: { filter: { id: STYLE_WITH_QUERY }, handler: resolveWithQuery },
     // A query like `?url` means something else to other plugins, so these files are loaded before those see them.
     load: { filter: { id: STYLE_WITH_QUERY }, handler: loader((request) => request.use !== 'apply') },
-    transform: { filter: { id: STYLE_ID }, handler: compile },
+    transform: {
+      filter: { id: STYLE_ID },
+      handler: cacheable(
+        compile,
+        styleChecks(() => compiler, keep),
+      ),
+    },
   }
 
   return {

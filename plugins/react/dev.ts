@@ -1,3 +1,4 @@
+import { cacheable } from '../../shared/cacheable.ts'
 import { devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { FOREIGN_REQUEST, pathOf, SCRIPT_ID } from '../../shared/ids.ts'
@@ -28,12 +29,12 @@ export function reactDev(options: ReactOptions = {}): Plugin {
         id: { include: [SCRIPT_ID, /\.mdx?$/], exclude: [/\/node_modules\//, FOREIGN_REQUEST] },
         code: /\$Refresh(?:Reg|Sig)\$|\buse[A-Z]|['"]react(?:-dom)?[/'"]|\/jsx-(?:dev-)?runtime['"]/,
       },
-      async handler(source, id) {
+      handler: cacheable(async function (source, id) {
         if (!isIncluded(pathOf(id)) || devEnvironmentOf(this).config.server.hmr === false) return null
         const { code, map } = await markComponents(source, id)
         const footer = await refreshFooter(code, id)
         return footer ? { code: code + footer, map } : null
-      },
+      }),
     },
   }
 }

@@ -1,4 +1,6 @@
 import { isAbsolute } from 'node:path'
+import type { SourceDescription, TransformPluginContext } from 'rollup'
+import { cacheable, keepOutOfCache, reliesOn } from '../../shared/cacheable.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/ids.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../shared/paths.ts'
@@ -6,7 +8,7 @@ import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { TranspileOptions } from './options.ts'
 import { languageOf, settingsFor } from './settings.ts'
-import { Tsconfigs } from '../../shared/tsconfigs.ts'
+import { Tsconfigs, type CompilerOptions } from '../../shared/tsconfigs.ts'
 import { resolveTypeScriptImport } from './typescript-imports.ts'
 import { compileWithEsbuild, needsEsbuild } from './with-esbuild.ts'
 import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from './with-oxc.ts'
@@ -14,6 +16,8 @@ import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from '
 const TYPESCRIPT_OR_JSX = extensionPattern(['[cm]?ts', '[jt]sx'])
 /** What other features look for, and so must see as plain JavaScript; and classes, which Rolldown compiles differently. */
 const READ_BY_OTHERS = /import\.meta|\bimport\s*\(|\bwith\s*\{|Stream\b|\bclass[\s{]/
+
+type Transpiled = Pick<SourceDescription, 'code' | 'map'> & { moduleType: string }
 
 export const createTsconfigs = ({ tsconfig, root }: TranspileOptions): Tsconfigs =>
   new Tsconfigs(tsconfig && resolvePath(root ?? '.', tsconfig))
@@ -28,6 +32,40 @@ export function transpileBuild(
   const isIncluded = createPathFilter(options)
   const wantsRefresh = createPathFilter({ root, include: oxc.jsxRefreshInclude, exclude: oxc.jsxRefreshExclude })
   const candidates = options.include ? SCRIPT_ID : TYPESCRIPT_OR_JSX
+  const compilerOptionsOf = (path: string): CompilerOptions => (isAbsolute(path) ? tsconfigs.optionsFor(path) : {})
+
+  async function transform(this: TransformPluginContext, loaded: string, id: string): Promise<Transpiled | null> {
+    const { path, query } = splitId(id)
+    // A block of a single-file component names its language in the query.
+    const extension = /[?&]lang\.(\w+)(?:&|$)/.exec(query)?.[1] ?? /\.(\w+)$/.exec(path)?.[1] ?? ''
+    if (!candidates.test(`.${extension}`) || !(isIncluded(path) || (query && isIncluded(id)))) return null
+
+    // The bundler has read the file as UTF-8, and it is UTF-16.
+    const source = loaded.startsWith('\ufffd') && isFile(path) ? readText(path) : loaded
+    if (source !== loaded) keepOutOfCache(this)
+    const file = path.replace('\0', '')
+    const language = languageOf(extension.toLowerCase(), options)
+    const compilerOptions = compilerOptionsOf(path)
+    reliesOn(this, 'tsconfig', [path], compilerOptions)
+    const settings = settingsFor(language, options, compilerOptions)
+    if (
+      settings.jsx !== 'preserve' &&
+      (options.consumer === 'server' || isInNodeModules(path) || !wantsRefresh(path))
+    ) {
+      delete settings.jsx.refresh
+    }
+    if (this.meta.watchMode && watchesTsconfigs) for (const tsconfig of tsconfigs.files) this.addWatchFile(tsconfig)
+
+    const compile = needsEsbuild(source, settings, options) ? compileWithEsbuild : compileWithOxc
+    const { code, map } = await compile(source, file, settings, options)
+    // On the first line, so that the lines of the source map hold.
+    const injected = jsxInject && language.endsWith('x') ? `${jsxInject};` : ''
+    return {
+      code: injected + code,
+      map: map ?? { mappings: '' },
+      moduleType: settings.jsx === 'preserve' ? 'jsx' : 'js',
+    }
+  }
 
   return {
     name: 'web:transpile',
@@ -42,35 +80,7 @@ export function transpileBuild(
     load: { filter: { id: HELPER_ID }, handler: helperCode },
     transform: {
       filter: { id: { include: candidates, exclude: FOREIGN_REQUEST }, ...(native && { code: READ_BY_OTHERS }) },
-      async handler(loaded, id) {
-        const { path, query } = splitId(id)
-        // A block of a single-file component names its language in the query.
-        const extension = /[?&]lang\.(\w+)(?:&|$)/.exec(query)?.[1] ?? /\.(\w+)$/.exec(path)?.[1] ?? ''
-        if (!candidates.test(`.${extension}`) || !(isIncluded(path) || (query && isIncluded(id)))) return null
-
-        // The bundler has read the file as UTF-8, and it is UTF-16.
-        const source = loaded.startsWith('\ufffd') && isFile(path) ? readText(path) : loaded
-        const file = path.replace('\0', '')
-        const language = languageOf(extension.toLowerCase(), options)
-        const settings = settingsFor(language, options, isAbsolute(path) ? tsconfigs.optionsFor(path) : {})
-        if (
-          settings.jsx !== 'preserve' &&
-          (options.consumer === 'server' || isInNodeModules(path) || !wantsRefresh(path))
-        ) {
-          delete settings.jsx.refresh
-        }
-        if (this.meta.watchMode && watchesTsconfigs) for (const tsconfig of tsconfigs.files) this.addWatchFile(tsconfig)
-
-        const compile = needsEsbuild(source, settings, options) ? compileWithEsbuild : compileWithOxc
-        const { code, map } = await compile(source, file, settings, options)
-        // On the first line, so that the lines of the source map hold.
-        const injected = jsxInject && language.endsWith('x') ? `${jsxInject};` : ''
-        return {
-          code: injected + code,
-          map: map ?? { mappings: '' },
-          moduleType: settings.jsx === 'preserve' ? 'jsx' : 'js',
-        }
-      },
+      handler: cacheable(transform, { tsconfig: (_context, path: string) => compilerOptionsOf(path) }),
     },
   }
 }

@@ -1,6 +1,7 @@
 import { once } from '../../../shared/lazy.ts'
 import type { DevEnvironment, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
 import type { NativeImport } from '../../client/batch/protocol.ts'
+import { DevEnvironment as Environment } from '../environment.ts'
 import { type ModuleFunction, toFunction } from '../runner-transform/to-function.ts'
 import { CLIENT_PATH, ENV_PATH } from '../urls.ts'
 
@@ -42,7 +43,13 @@ export async function prepare(environment: DevEnvironment, node: EnvironmentModu
     return prepare(environment, await environment.moduleGraph.ensureEntryFromUrl(node.url))
 
   const { base } = environment.config
-  const copied = toFunction(result.code, node.file!, false)
+  const functionOf = (live: boolean): ModuleFunction => {
+    const compute = (): ModuleFunction => toFunction(result.code, node.file!, live)
+    // No later start has a URL with a timestamp.
+    if (!(environment instanceof Environment) || node.lastHMRTimestamp) return compute()
+    return environment.remember(`${live ? 'live' : 'copied'} ${node.id}`, result.code, compute)
+  }
+  const copied = functionOf(false)
   const { requests = [], attributes } = copied.shape
   const imports = node.compiled!.imports.filter(({ syntax }) => syntax.type !== 'dynamic')
   // The server's own imports come first, and are not among the module's.
@@ -54,7 +61,7 @@ export async function prepare(environment: DevEnvironment, node: EnvironmentModu
     const specifier = fromModule(url, base + node.hotPath.slice(1))
     return { kind: 'native', url, native: attributes?.[request] ? [specifier, attributes[request]] : [specifier] }
   })
-  const prepared = { node, result, copied, targets, live: once(() => toFunction(result.code, node.file!, true)) }
+  const prepared = { node, result, copied, targets, live: once(() => functionOf(true)) }
   cache.set(result, prepared)
   return prepared
 }

@@ -1,11 +1,14 @@
 import { isAbsolute } from 'node:path'
 import type { ModuleInfo, PluginContext } from 'rollup'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
+import { once } from '../../../shared/lazy.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/paths.ts'
 import { loadLexer } from '../../../shared/syntax.ts'
 import type { CompiledModule, FileWatcher, TransformResult } from '../../../shared/types/dev-server.ts'
 import type { FileGate } from '../../http/file-gate.ts'
 import { fileOfFsPath } from '../../http/middlewares/fs-files.ts'
+import { FileDigests } from '../cache/digests.ts'
+import { TransformCache } from '../cache/index.ts'
 import { Container, startRun } from '../container/container.ts'
 import type { ModuleRun } from '../container/context.ts'
 import { callInParallel } from '../container/hook-list.ts'
@@ -45,6 +48,8 @@ export class Compiler {
   readonly #root: string
   readonly #watched = new Set<string>()
   readonly #lookAhead = createLookAhead(async (node) => this.#isClosed || this.compile(node))
+  readonly #digests = new FileDigests()
+  #cache?: TransformCache
   #lexer?: Lexer
   #isClosed = false
 
@@ -57,6 +62,18 @@ export class Compiler {
       loadModule: (request) => this.#loadForPlugin(request),
       watch: (file) => this.#watch(resolvePath(this.#root, file)),
     })
+  }
+
+  /** Not before the first module: the list of hooks is final only once the server has started. */
+  readonly #openCache = once(async (): Promise<TransformCache> => {
+    const cache = new TransformCache(this.container, this.#digests)
+    await cache.open()
+    return (this.#cache = cache)
+  })
+
+  /** Remembers, from one start to the next, the JSON that a pure function makes of some text. */
+  remember<Value>(name: string, text: string, compute: () => Value): Value {
+    return this.#cache ? this.#cache.remember(name, text, compute) : compute()
   }
 
   async #start(): Promise<void> {
@@ -130,7 +147,7 @@ export class Compiler {
     if (!this.#isWatched(node.file) && !isInNodeModules(node.file) && isFile(node.file)) this.#watch(node.file)
     const transforming = Object.assign(run, { code: loaded.code, maps: new MapChain(node.file, loaded.code) })
     transforming.maps.add(loaded)
-    await this.container.transformRun(transforming)
+    await (this.#cache ?? (await this.#openCache())).transform(transforming)
     const lexed =
       node.type === 'css'
         ? { ...transforming, imports: [], exports: [] }
@@ -183,6 +200,6 @@ export class Compiler {
   async close(): Promise<void> {
     this.#isClosed = true
     this.activity.release()
-    await this.container.close()
+    await Promise.all([this.container.close(), this.#cache?.close()])
   }
 }

@@ -6,8 +6,10 @@ import type {
   ModuleOptions,
   PluginContext,
   ResolvedId,
+  SourceDescription,
   SourceMapInput,
 } from 'rollup'
+import type { CacheNotes } from '../../../shared/cacheable.ts'
 import { flattenPlugins } from '../../../shared/hooks.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { once } from '../../../shared/lazy.ts'
@@ -22,10 +24,10 @@ import type {
 import type { Plugin, PluginOption } from '../../../shared/types/plugin.ts'
 import { resolutionOf } from '../graph/module-info.ts'
 import type { GraphNode } from '../graph/node.ts'
-import { createContext, moduleContext, resolverFor, type ModuleRun, type Skip } from './context.ts'
+import { createContext, moduleContext, resolverFor, type ModuleRun, type Skip, type Transforming } from './context.ts'
 import { isListedAsExternal, resolveByDefault } from './default-resolve.ts'
 import { EmittedFiles } from './emitted-files.ts'
-import { callInParallel, listHooks, type Hook } from './hook-list.ts'
+import { callInParallel, listHooks, takesModule, type Hook } from './hook-list.ts'
 import { toPluginError } from './plugin-error.ts'
 import { MapChain } from './source-maps.ts'
 
@@ -119,10 +121,9 @@ export class Container implements EnvironmentPluginContainer {
     skips: readonly Skip[] = [],
   ): Promise<ResolvedId | null> {
     const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
-    const isSkipped = (plugin: Plugin): boolean =>
-      skips.some((call) => call.plugin === plugin && call.source === source && call.importer === importer)
+    const skipped = skips.filter((call) => call.source === source && call.importer === importer)
     for (const { plugin, context, handler, takesId } of this.hooks('resolveId')) {
-      if ((takesId && !takesId(source)) || skip?.has(plugin) || isSkipped(plugin)) continue
+      if ((takesId && !takesId(source)) || skip?.has(plugin) || skipped.some((call) => call.plugin === plugin)) continue
       const self = skips.length || scan ? { ...context, resolve: resolverFor(this, plugin, skips, scan) } : context
       let result
       try {
@@ -163,34 +164,34 @@ export class Container implements EnvironmentPluginContainer {
     return null
   }
 
-  /** Runs the `transform` hooks on `run.code`. The result is left in `run`. */
-  async transformRun(run: ModuleRun & { code: string; maps: MapChain }): Promise<void> {
-    const { id } = run
-    for (const { plugin, context, handler, takesId, takesCode, moduleTypes } of this.hooks('transform')) {
-      if ((takesId && !takesId(id)) || (takesCode && !takesCode(run.code))) continue
-      if (moduleTypes && !moduleTypes.includes(run.moduleType)) continue
-      const options = { ssr: this.#ssr, attributes: {}, moduleType: run.moduleType }
-      let result
-      try {
-        result = handler.call(moduleContext(this, plugin, context, run), run.code, id, options)
-        if (result?.then) result = await result
-      } catch (error) {
-        throw toPluginError(error, plugin.name, run)
-      }
-      if (typeof result === 'string') run.code = result
-      else if (result) {
-        this.#keepOptions(run, result)
-        if (result.code == null) continue
-        run.code = String(result.code)
-        run.maps.add(result)
-      }
+  /** Runs one `transform` hook on `run.code`, and leaves the outcome in `run`. It gives an object that the hook returned. */
+  async callTransform(
+    { plugin, context, handler }: Hook,
+    run: Transforming,
+    notes?: CacheNotes,
+  ): Promise<Partial<SourceDescription> | undefined> {
+    const options = { ssr: this.#ssr, attributes: {}, moduleType: run.moduleType }
+    let result
+    try {
+      result = handler.call(moduleContext(this, plugin, context, run, notes), run.code, run.id, options)
+      if (result?.then) result = await result
+    } catch (error) {
+      throw toPluginError(error, plugin.name, run)
     }
+    if (typeof result === 'string') return void (run.code = result)
+    if (!result) return undefined
+    this.#keepOptions(run, result)
+    if (result.code != null) {
+      run.code = String(result.code)
+      run.maps.add(result)
+    }
+    return result
   }
 
   async transform(code: string, id: string, { inMap }: { inMap?: SourceMapInput } = {}): Promise<TransformResult> {
     const run = { ...startRun(id), code, maps: new MapChain(pathOf(id), code) }
     run.maps.add({ map: inMap })
-    await this.transformRun(run)
+    for (const hook of this.hooks('transform')) if (takesModule(hook, run)) await this.callTransform(hook, run)
     const getMap = once(() => run.maps.combine())
     return {
       code: run.code,

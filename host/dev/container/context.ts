@@ -1,5 +1,6 @@
 import fs from 'node:fs/promises'
 import type { PluginCache, PluginContext, SourceMap, TransformPluginContext } from 'rollup'
+import type { CacheNotes } from '../../../shared/cacheable.ts'
 import type { Position } from '../../../shared/errors.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { API_VERSIONS } from '../../../shared/minimal-context.ts'
@@ -8,6 +9,7 @@ import { describeError } from '../../http/error-payload.ts'
 import type { Container } from './container.ts'
 import { parseAst } from './parse.ts'
 import { toPluginError, type Log, type Subject } from './plugin-error.ts'
+import type { MapChain } from './source-maps.ts'
 
 /** A call of `this.resolve` that must not come back to the plugin that made it. */
 export interface Skip {
@@ -22,6 +24,8 @@ export interface ModuleRun extends Subject {
   watchFiles: Set<string>
   emitCount: number
 }
+
+export type Transforming = ModuleRun & { code: string; maps: MapChain }
 
 function createCache(): PluginCache {
   const values = new Map<string, any>()
@@ -92,11 +96,20 @@ export function moduleContext(
   plugin: Plugin,
   base: PluginContext,
   run: ModuleRun,
-): TransformPluginContext {
+  cacheNotes?: CacheNotes,
+): TransformPluginContext & { cacheNotes?: CacheNotes } {
+  const { warn, error } = logMethods(container, plugin, run)
   return {
     ...base,
-    ...logMethods(container, plugin, run),
+    cacheNotes,
+    error,
+    warn(log, at) {
+      // So that the next start shows it too.
+      if (cacheNotes) cacheNotes.isCacheable = false
+      warn(log, at)
+    },
     addWatchFile(file) {
+      cacheNotes?.files.push(file)
       run.watchFiles.add(file)
       container.addWatchFile(file)
     },

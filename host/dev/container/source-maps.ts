@@ -45,7 +45,7 @@ export function joinMaps(maps: ExistingRawSourceMap[]): ExistingRawSourceMap {
 export class MapChain {
   readonly #file: string
   readonly #source: string
-  readonly #steps: MapHolder[] = []
+  readonly #steps: (MapHolder | (() => MapHolder['map'][]))[] = []
 
   constructor(file: string, source: string) {
     this.#file = file
@@ -56,9 +56,16 @@ export class MapChain {
     this.#steps.push(step)
   }
 
+  /** Adds several steps, whose maps are fetched if they are wanted. */
+  addLater(getMaps: () => MapHolder['map'][]): void {
+    this.#steps.push(getMaps)
+  }
+
   /** A step without a map counts as one that moved no code. After one with empty mappings there is no map. */
   combine(): ExistingRawSourceMap | null {
-    const maps = this.#steps.flatMap(({ map }) => (map ? [typeof map === 'string' ? JSON.parse(map) : map] : []))
+    const maps = this.#steps
+      .flatMap((step) => (typeof step === 'function' ? step() : [step.map]))
+      .flatMap((map) => (map ? [typeof map === 'string' ? JSON.parse(map) : map] : []))
     if (!maps.length) return mapOfEdits(this.#source, [], this.#file)
     if (maps.some((map) => !map.mappings)) return null
     return joinMaps([this.#withOwnSources(maps[0]), ...maps.slice(1).map((map) => ({ names: [], ...map }))])

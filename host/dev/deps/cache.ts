@@ -34,7 +34,8 @@ const indexFile = ({ folder }: Project): string => `${folder}/_metadata.json`
 
 export const newLayerName = (): string => randomBytes(4).toString('hex')
 
-function installationDigests(root: string): string[] {
+/** Digests of the lockfiles and patches. */
+export function installationDigests(root: string): string[] {
   const hasLockfile = (folder: string): boolean => LOCKFILES.some((name) => isFile(`${folder}/${name}`))
   const folder = [...foldersUp(root)].find(hasLockfile) ?? root
   const patches = [...new Set([root, folder])]

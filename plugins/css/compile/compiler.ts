@@ -5,7 +5,7 @@ import { applyConvention } from '../modules/exports.ts'
 import { identityOf } from '../modules/identity.ts'
 import { linkModule, type Unlinked } from '../modules/link.ts'
 import type { CssPluginOptions } from '../options.ts'
-import { requestForFile, type StyleRequest } from '../request.ts'
+import { requestForFile, type Language, type StyleRequest } from '../request.ts'
 import { withDependencies, type Job } from './job.ts'
 import type { Sheet } from './maps.ts'
 import { isPostcssConfig, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
@@ -19,6 +19,15 @@ export interface Compiled extends Sheet, Pick<Job, 'file' | 'dependencies' | 'gl
   exports?: Record<string, string>
   /** The files of the modules that this one takes names from, which must apply before it. */
   composed: string[]
+  /** The compiling of this stylesheet, and of those that it takes names from. */
+  jobs: Job[]
+}
+
+/** Less, Stylus and Lightning CSS find files by themselves, and so does Sass in its `loadPaths`. */
+function readsOnlyThroughUs(language: Language, { transformer, preprocessorOptions }: CssPluginOptions): boolean {
+  if (transformer === 'lightningcss') return false
+  if (language === 'scss' || language === 'sass') return !preprocessorOptions?.[language]?.loadPaths
+  return /^(?:p|post)?css$/.test(language)
 }
 
 /** Compiles stylesheets. It needs no bundler, so builds, the dev server and `preprocessCSS` share it. */
@@ -49,13 +58,16 @@ export class StyleCompiler {
     const isModule = request.isModule && modules !== false
     const unlinked = await this.#transform(source, { ...request, isModule }, askPlugins)
     const { file, dependencies, globs, warnings } = unlinked.job
-    if (!isModule) return { css: unlinked.css, map: unlinked.map, file, dependencies, globs, warnings, composed: [] }
+    const jobs = [unlinked.job]
+    if (!isModule)
+      return { css: unlinked.css, map: unlinked.map, file, dependencies, globs, warnings, jobs, composed: [] }
 
     const read = new Set(dependencies)
     const open = async (other: string): Promise<Unlinked> => {
       read.add(other)
       const module = await this.#transform(readStyle(other), { ...requestForFile(other), isModule }, askPlugins)
       for (const dependency of module.job.dependencies) read.add(dependency)
+      jobs.push(module.job)
       return module
     }
     const linked = await linkModule(unlinked, open, request.use !== 'apply').catch((error: Error) => {
@@ -64,7 +76,7 @@ export class StyleCompiler {
     read.delete(file)
     const exports = applyConvention(linked.exports, modules.localsConvention, file)
     await modules.getJSON?.(file, exports, file)
-    return { ...linked, file, dependencies: read, globs, warnings, exports }
+    return { ...linked, file, dependencies: read, globs, warnings, jobs, exports }
   }
 
   #transform(source: string, request: StyleRequest, askPlugins?: AskPlugins): Promise<Unlinked> {
@@ -93,8 +105,10 @@ export class StyleCompiler {
       dependencies: new Set(),
       globs: [],
       warnings: [],
+      isTraced: false,
     }
-    const config = await this.#postcssConfig()
+    const config = await this.postcssConfig()
+    job.isTraced = !config && readsOnlyThroughUs(request.language, options)
     if (config?.file) job.dependencies.add(config.file)
     try {
       return { ...(await transformSource(cleanSource(source), request, job, config)), job }
@@ -103,7 +117,7 @@ export class StyleCompiler {
     }
   }
 
-  #postcssConfig(): Promise<PostcssConfig | undefined> | undefined {
+  postcssConfig(): Promise<PostcssConfig | undefined> | undefined {
     if (this.options.transformer === 'lightningcss') return undefined
     this.#config ??= loadPostcssConfig(this.options.postcss, this.settings.root).catch((error: unknown) => {
       this.#config = undefined

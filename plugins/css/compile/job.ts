@@ -18,6 +18,8 @@ export interface Job {
   /** Files that a PostCSS plugin reads, including those that don't exist yet. */
   globs: FileGlob[]
   warnings: RollupLog[]
+  /** Whether the dependencies and the resolver's searches are all that the result depends on. */
+  isTraced: boolean
 }
 
 /** An error, with the files whose change or arrival may mend it. */

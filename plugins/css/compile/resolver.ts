@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs'
 import { basename, dirname, isAbsolute } from 'node:path'
 import type { ResolverFactory } from 'oxc-resolver'
+import type { PluginContext } from 'rollup'
 import { findPublicFile } from '../../../shared/files/public-files.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
 import { pathOf } from '../../../shared/ids.ts'
@@ -15,6 +16,19 @@ export type Lookup = keyof typeof LOOKUPS
 
 /** The build's own resolution, which knows the other plugins. */
 export type AskPlugins = (specifier: string, importer: string) => Promise<string | undefined>
+
+export const askPluginsOf =
+  (context: Pick<PluginContext, 'resolve'>): AskPlugins =>
+  async (specifier, importer) => {
+    const resolved = await context.resolve(specifier, importer, { skipSelf: false })
+    return resolved && !resolved.external ? resolved.id : undefined
+  }
+
+export interface Search {
+  method: 'findSync' | 'findByPlugins' | 'complete'
+  question: [specifier: string, importer: string, lookup: Lookup]
+  found: string | undefined
+}
 
 const LOOKUPS = {
   css: { fields: ['style'], extensions: ['.css'] },
@@ -46,13 +60,14 @@ function candidatesFor(path: string, lookup: Lookup): string[] {
   return lookup === 'sass' ? completed : [path, ...completed]
 }
 
-export const completePath = (path: string, lookup: Lookup): string | undefined =>
-  candidatesFor(path, lookup).find(isFile)
+const completePath = (path: string, lookup: Lookup): string | undefined => candidatesFor(path, lookup).find(isFile)
 
 /** Finds the files that one stylesheet names. Unlike in JavaScript, a bare name is first of all a relative path. */
 export class StyleResolver {
   /** The files that would have answered a failed search, so that their arrival can be watched for. */
   readonly wanted = new Set<string>()
+  /** Each search and what it found, so that a cache can tell whether they all still end there. */
+  readonly searches: Search[] = []
   readonly #options: NonNullable<CssPluginOptions['resolve']>
   readonly #settings: FileSettings
   readonly #askPlugins?: AskPlugins
@@ -64,8 +79,26 @@ export class StyleResolver {
     this.#askPlugins = askPlugins
   }
 
+  #note(method: Search['method'], question: Search['question'], found: string | undefined): string | undefined {
+    this.searches.push({ method, question, found })
+    return found
+  }
+
   /** Looks without the other plugins, for preprocessors that cannot wait. */
-  findSync(specifier: string, importer: string, lookup: Lookup): string | undefined {
+  findSync(...question: Search['question']): string | undefined {
+    return this.#note('findSync', question, this.#findOnDisk(...question))
+  }
+
+  async findByPlugins(...question: Search['question']): Promise<string | undefined> {
+    return this.#note('findByPlugins', question, await this.#findThroughPlugins(...question))
+  }
+
+  /** Finds the file of an absolute path that may lack its ending. */
+  complete(path: string, importer: string, lookup: Lookup): string | undefined {
+    return this.#note('complete', [path, importer, lookup], completePath(path, lookup))
+  }
+
+  #findOnDisk(specifier: string, importer: string, lookup: Lookup): string | undefined {
     const alias = listAliases(this.#options.alias).find((candidate) => matchesAlias(specifier, candidate))
     const name = alias ? specifier.replace(alias.find, alias.replacement) : specifier
     const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
@@ -79,7 +112,7 @@ export class StyleResolver {
     return this.findSync(specifier, importer, lookup) ?? this.findByPlugins(specifier, importer, lookup)
   }
 
-  async findByPlugins(specifier: string, importer: string, lookup: Lookup): Promise<string | undefined> {
+  async #findThroughPlugins(specifier: string, importer: string, lookup: Lookup): Promise<string | undefined> {
     // A plugin that throws for a name that it doesn't know would hide our own message, which has the position.
     const id = await this.#askPlugins?.(specifier, importer).catch(() => undefined)
     if (!id || !isAbsolute(id)) return undefined

@@ -6,7 +6,6 @@ import { findPeer, importPeer } from '../../../shared/optional-peer.ts'
 import { decodePath } from '../../../shared/urls.ts'
 import { fileOfUrl, urlOfFile, type StyleMap } from '../compile/maps.ts'
 import { readCleanStyle } from '../compile/read.ts'
-import { completePath } from '../compile/resolver.ts'
 import { SourceError, type Input, type Output } from './preprocessor.ts'
 
 type SassOptions = Sass.StringOptions<'sync'> & Sass.StringOptions<'async'>
@@ -57,11 +56,12 @@ async function compile({ source, file, options: own, job }: Input, options: Sass
 
 /** Reads every file itself, so that partials are decoded like any other stylesheet. */
 function createImporter({ file, find, job }: Input): Sass.Importer<'sync'> {
+  const complete = (path: string): string | undefined => job.resolver.complete(path, file, 'sass')
   return {
     canonicalize(url, { containingUrl, fromImport }) {
       const path = url.startsWith('file:') ? fileOfUrl(url) : undefined
       const found = path
-        ? ((fromImport ? completePath(`${path}.import`, 'sass') : undefined) ?? completePath(path, 'sass'))
+        ? ((fromImport ? complete(`${path}.import`) : undefined) ?? complete(path))
         : find(decodePath(url), containingUrl?.protocol === 'file:' ? fileOfUrl(containingUrl.href) : file)
       return found ? new URL(urlOfFile(found)) : null
     },

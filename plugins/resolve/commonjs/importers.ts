@@ -1,5 +1,6 @@
 import type { DynamicImport, StaticImport } from 'es-module-lexer'
 import type { PluginContext } from 'rollup'
+import { cacheable, reliesOn } from '../../../shared/cacheable.ts'
 import { applyEdits, type Edit } from '../../../shared/edits.ts'
 import { jsString } from '../../../shared/escape.ts'
 import { isInNodeModules } from '../../../shared/paths.ts'
@@ -65,6 +66,17 @@ export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean 
     return commonjs && isCommonJs(target.id) ? NO_NAMES : undefined
   }
 
+  /** Whether an import leads to CommonJS that may lack one of the names. `*` is the namespace. */
+  async function needsRewrite(
+    context: PluginContext,
+    source: string,
+    importer: string,
+    names: string[],
+  ): Promise<boolean> {
+    const known = await knownNames(context, source, importer)
+    return known !== undefined && names.some((name) => !known.has(name))
+  }
+
   async function rewrite(context: PluginContext, code: string, id: string): Promise<Edit[]> {
     // Looking into every file that the project's own files import would double the server's reads.
     const mayBeCommonJs = (source: string): boolean =>
@@ -75,15 +87,23 @@ export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean 
         (entry.type === 'static' || (entry.type === 'dynamic' && !entry.glob)) &&
         Boolean(entry.specifier && mayBeCommonJs(entry.specifier)),
     )
-    const known = await Promise.all(candidates.map(({ specifier }) => knownNames(context, specifier!, id)))
+    const isNeeded = await Promise.all(
+      candidates.map(async (entry) => {
+        const imported = entry.type === 'dynamic' ? ['*'] : bindingsOf(code, entry).map((binding) => binding.imported)
+        const names = imported.filter((name) => name !== 'default')
+        if (!names.length) return false
+        const answer = await needsRewrite(context, entry.specifier!, id, names)
+        reliesOn(context, 'needsRewrite', [entry.specifier, id, names], answer)
+        return answer
+      }),
+    )
     const edits: Edit[] = []
     let declarations = ''
     for (const [index, entry] of candidates.entries()) {
-      const names = known[index]
-      if (!names) continue
+      if (!isNeeded[index]) continue
       if (entry.type === 'dynamic') {
         edits.push({ start: entry.importEnd, end: entry.importEnd, text: `.then((m) => m.${NAMESPACE_EXPORT})` })
-      } else if (bindingsOf(code, entry).some(({ imported }) => imported !== 'default' && !names.has(imported))) {
+      } else {
         const rewritten = rewriteStatement(code, entry, `__commonJs${index}`)
         edits.push(rewritten.edit)
         declarations += rewritten.declarations
@@ -98,9 +118,12 @@ export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean 
     transform: {
       order: 'post',
       filter: { code: /\bfrom\b|\bimport\s*\(/ },
-      async handler(code, id) {
-        return applyEdits(code, await rewrite(this, code, id))
-      },
+      handler: cacheable(
+        async function (code, id) {
+          return applyEdits(code, await rewrite(this, code, id))
+        },
+        { needsRewrite },
+      ),
     },
   }
 }

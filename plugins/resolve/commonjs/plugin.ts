@@ -1,8 +1,10 @@
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup'
+import { cacheable, keepOutOfCache } from '../../../shared/cacheable.ts'
 import { applyEdits, type Edit } from '../../../shared/edits.ts'
 import { jsString } from '../../../shared/escape.ts'
 import { createPathFilter } from '../../../shared/filter.ts'
 import { FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../../shared/ids.ts'
+import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { ResolveSettings } from '../settings.ts'
 import { COMMONJS_WORDS, formatOf, formatOfFile } from './detect.ts'
@@ -13,6 +15,10 @@ import { RUNTIME_CODE, RUNTIME_ID } from './runtime.ts'
 export const COMMONJS_PLUGIN = 'web:commonjs'
 
 const RUNTIME = new RegExp(`^${RUNTIME_ID}$`)
+
+/** The dev server's bundles are converted already, and too large to parse for nothing. */
+const isPreBundled = (context: TransformPluginContext, id: string): boolean =>
+  Boolean((context as { environment?: DevEnvironment }).environment?.depsOptimizer?.isOptimizedDepFile(id))
 
 /** Puts text ahead of the code. A hashbang is only valid at the very start, so it becomes a comment. */
 const prepend = (code: string, text: string): Edit =>
@@ -65,9 +71,11 @@ export function commonJsPlugin(
       // After `define`, which decides the conditions around a `require`.
       order: 'post',
       filter: { id: { include: SCRIPT_ID, exclude: FOREIGN_REQUEST } },
-      handler(code, id) {
-        return id.endsWith(BODY_QUERY) || COMMONJS_WORDS.test(code) ? convert(this, code, id) : null
-      },
+      handler: cacheable(function (code, id) {
+        if (isPreBundled(this, id) || !(id.endsWith(BODY_QUERY) || COMMONJS_WORDS.test(code))) return null
+        keepOutOfCache(this)
+        return convert(this, code, id)
+      }),
     },
   }
 }

@@ -1,0 +1,99 @@
+import type { CacheNotes, Checks } from '../../../shared/cacheable.ts'
+import type { Container } from '../container/container.ts'
+import type { Transforming } from '../container/context.ts'
+import { takesModule, type Hook } from '../container/hook-list.ts'
+import { digestOf, FileDigests } from './digests.ts'
+import { cacheKey, checksFor } from './key.ts'
+import { fieldOf } from './packs.ts'
+import { Store } from './store.ts'
+import { inputOf, spellAnswer, Stretch, type Outcome } from './stretch.ts'
+
+/**
+ * Keeps an environment's compiled code from one start to the next. A record covers a stretch of our own `transform`
+ * hooks. All other hooks run every time, and what they return is the input of the next stretch.
+ */
+export class TransformCache {
+  readonly #container: Container
+  readonly #hooks: Hook[]
+  readonly #checks: (Checks | undefined)[]
+  readonly #store: Store
+  readonly #digests: FileDigests
+
+  constructor(container: Container, digests: FileDigests) {
+    const { environment } = container
+    this.#container = container
+    this.#digests = digests
+    this.#hooks = container.hooks('transform')
+    this.#checks = this.#hooks.map(checksFor)
+    this.#store = new Store(`${environment.config.cacheDir}/transforms`, cacheKey(environment, this.#hooks))
+  }
+
+  open(): Promise<void> {
+    return this.#container.environment.config.optimizeDeps.force ? this.#store.clear() : this.#store.load()
+  }
+
+  close(): Promise<void> {
+    return this.#store.close()
+  }
+
+  /** Remembers the JSON that a pure function makes of some text. A name has one value at a time. */
+  remember<Value>(name: string, text: string, compute: () => Value): Value {
+    const line = this.#store.get(name)
+    if (line && fieldOf(line, 1) === digestOf(text)) return fieldOf(line, 2)
+    const value = compute()
+    this.#store.set(name, () => [digestOf(text), value])
+    return value
+  }
+
+  /** Takes a module through the `transform` hooks. The result is left in `run`. */
+  async transform(run: Transforming): Promise<void> {
+    let stretch: Stretch | undefined
+    for (let index = 0; index < this.#hooks.length; index++) {
+      const hook = this.#hooks[index]
+      if (!takesModule(hook, run)) continue
+      const notes: CacheNotes | undefined = this.#checks[index] && { answers: [], files: [], isCacheable: true }
+      const line = notes && !stretch && this.#store.get(`${index} ${run.id}`)
+      const last = line ? await this.#replay(line, run) : undefined
+      if (last !== undefined) {
+        index = last
+        continue
+      }
+      if (notes) stretch ??= new Stretch(index, run)
+      const result = await this.#container.callTransform(hook, run, notes)
+      if (notes?.isCacheable && !result?.meta && !result?.syntheticNamedExports) {
+        stretch!.add(index, run, notes, result?.code == null ? undefined : result)
+      } else {
+        this.#save(run.id, stretch)
+        stretch = undefined
+      }
+    }
+    this.#save(run.id, stretch)
+  }
+
+  #save(id: string, stretch?: Stretch): void {
+    if (stretch && !stretch.isEmpty) this.#store.set(`${stretch.first} ${id}`, () => stretch.describe(this.#digests))
+  }
+
+  /** Applies a record if all its terms still hold, and gives the index of the last hook that it stands for. */
+  async #replay(line: Buffer, run: Transforming): Promise<number | undefined> {
+    if (fieldOf(line, 1) !== inputOf(run)) return undefined
+    const { last, code = run.code, moduleType, files, answers } = fieldOf<Outcome>(line, 2)
+    if (files.some(([file, digest]) => this.#digests.of(file) !== digest)) return undefined
+    try {
+      for (const [hook, check, question, answer] of answers) {
+        const now = await this.#checks[hook]![check](this.#hooks[hook].context, ...question)
+        if (spellAnswer(now) !== answer) return undefined
+      }
+    } catch {
+      // The hook meets the same error, and reports it with its place.
+      return undefined
+    }
+    for (const [file] of files) {
+      run.watchFiles.add(file)
+      this.#container.addWatchFile(file)
+    }
+    Object.assign(run, { code, moduleType })
+    run.maps.addLater(() => fieldOf(line, 3))
+    return last
+  }
+}

@@ -1,0 +1,52 @@
+import { statSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { checksOf, type Checks } from '../../../shared/cacheable.ts'
+import { featureOf } from '../../../shared/feature.ts'
+import { shortHash } from '../../../shared/hash.ts'
+import { isPlainObject } from '../../../shared/objects.ts'
+import type { Environment } from '../../../shared/types/environment.ts'
+import type { Hook } from '../container/hook-list.ts'
+import { installationDigests } from '../deps/cache.ts'
+
+/** Goes up whenever the layout of a pack or a record changes. */
+const FORMAT = 1
+
+/** A value as text, or nothing if it holds a function, an instance or a cycle: what those do can't be written down. */
+function spell(value: unknown): string | undefined {
+  try {
+    return JSON.stringify([value], (_name, part) => {
+      if (part instanceof RegExp) return { regExp: String(part) }
+      if (Object(part) === part && !Array.isArray(part) && !isPlainObject(part)) throw new TypeError('Not plain data')
+      return part
+    })
+  } catch {
+    return undefined
+  }
+}
+
+const optionsOf = ({ plugin }: Hook): string | undefined => spell(featureOf(plugin)?.options)
+
+/** A hook's checks, if its results may be cached. */
+export const checksFor = (hook: Hook): Checks | undefined =>
+  checksOf(hook.handler) && optionsOf(hook) ? checksOf(hook.handler) : undefined
+
+/** A linked checkout changes while its version does not. */
+function ownVersion(): unknown[] {
+  const { version } = createRequire(import.meta.url)('rollup-preset-web/package.json')
+  return [version, statSync(new URL(import.meta.url), { throwIfNoEntry: false })?.mtimeMs]
+}
+
+/** A digest of all that every record of an environment depends on. `hooks` are its `transform` hooks. */
+export function cacheKey({ name, config }: Environment, hooks: Hook[]): string {
+  const { root, mode, server } = config
+  const parts = [
+    [FORMAT, ownVersion(), installationDigests(root)],
+    [name, root, mode, process.cwd(), process.env.NODE_ENV, server.hmr === false],
+    hooks.map((hook) => [
+      hook.plugin.name,
+      spell(Object(hook.plugin.transform).filter),
+      checksFor(hook) && optionsOf(hook),
+    ]),
+  ]
+  return shortHash(JSON.stringify(parts), 16)
+}

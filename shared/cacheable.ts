@@ -1,0 +1,43 @@
+import type { PluginContext, TransformPluginContext, TransformResult } from 'rollup'
+
+/** Asks again what a hook once found out. Arguments and answers are JSON. It may also restore the plugin's state. */
+export type Checks = Record<string, (context: PluginContext, ...question: any[]) => unknown>
+
+/** What one call of a cacheable hook tells the dev server's cache. */
+export interface CacheNotes {
+  answers: [check: string, question: unknown[], answer: unknown][]
+  files: string[]
+  isCacheable: boolean
+}
+
+type Handler = (this: TransformPluginContext, code: string, id: string) => TransformResult | Promise<TransformResult>
+
+// By the function, so that a hook which another plugin has wrapped is no longer taken for ours.
+const checksByHandler = new WeakMap<object, Checks>()
+
+/**
+ * Vouches that a `transform` handler's result follows from the code, the id, the feature's options, the files given to
+ * `addWatchFile` and what it passes to `reliesOn`. The dev server may then use a result from an earlier start.
+ */
+export function cacheable(handler: Handler, checks: Checks = {}): Handler {
+  checksByHandler.set(handler, checks)
+  return handler
+}
+
+export const checksOf = (handler: object): Checks | undefined => checksByHandler.get(handler)
+
+const notesOf = (context: PluginContext): CacheNotes | undefined => (context as { cacheNotes?: CacheNotes }).cacheNotes
+
+/** It is false in a build. */
+export const isBeingCached = (context: PluginContext): boolean => notesOf(context) !== undefined
+
+/** The result holds only while the named check gives this answer. */
+export function reliesOn(context: PluginContext, check: string, question: unknown[], answer?: unknown): void {
+  notesOf(context)?.answers.push([check, question, answer])
+}
+
+/** This call had inputs or effects that no check covers. */
+export function keepOutOfCache(context: PluginContext): void {
+  const notes = notesOf(context)
+  if (notes) notes.isCacheable = false
+}
