@@ -1,13 +1,16 @@
 import type { Import } from 'es-module-lexer'
 import type { CallExpression, Expression, Node, SpreadElement } from 'estree'
 import type { PluginContext } from 'rollup'
-import { once } from './lazy.ts'
+import { lazyRequire, once } from './lazy.ts'
 
 /** A node with its offsets in the module's code. */
 export type Located<T = Expression | SpreadElement> = T & { start: number; end: number }
 
+/** The one copy for all: each has its own WebAssembly to compile and warm up. */
+export const moduleLexer = lazyRequire<typeof import('es-module-lexer')>('es-module-lexer')
+
 export const loadLexer = once(async () => {
-  const lexer = await import('es-module-lexer')
+  const lexer = moduleLexer()
   await lexer.init()
   return lexer
 })

@@ -27,8 +27,12 @@ export function decodeText(bytes: Buffer, file: string, findCharset?: CharsetFin
 }
 
 /** Reads synchronously: for source files that is several times faster than a trip through the thread pool. */
-export const readText = (file: string, findCharset?: CharsetFinder): string =>
-  decodeText(readFileSync(file), file, findCharset)
+export function readText(file: string, findCharset?: CharsetFinder): string {
+  // Node reads UTF-8 in one native call, and nearly every file is plainly that.
+  const text = readFileSync(file, 'utf8')
+  const isPlain = !/[\0\ufeff\ufffd]/.test(text) && !findCharset?.(text.slice(0, HEAD_BYTES))
+  return isPlain ? text : decodeText(readFileSync(file), file, findCharset)
+}
 
 function markedEncoding([a, b, c, d]: Buffer): string | undefined {
   if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8'

@@ -1,9 +1,12 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module'
+import Module, { createRequire } from 'node:module'
 import { cac } from 'cac'
 import { addBuildFlags, addCommonFlags, addHttpFlags, type Flags } from './flags.ts'
 
 type Command = (root: string | undefined, flags: Flags) => Promise<void>
+
+// From Node 22, compiled modules are kept on disk for the next start.
+;(Module as { enableCompileCache?(): unknown }).enableCompileCache?.()
 
 const { version } = createRequire(import.meta.url)('rollup-preset-web/package.json')
 const cli = cac('rollup-web')

@@ -107,6 +107,7 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
   }
 
   async listen(server: DevServer): Promise<void> {
+    if (this.isForBrowser) this.#compiler.getReady()
     await this.hot.listen()
     await this.depsOptimizer?.init()
     if (this.config.dev.warmup.length) void (await import('./warm-up.ts')).warmUp(server, this)
@@ -117,8 +118,8 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
   }
 
   /** @internal The transform cache, for what is made of a compiled module. */
-  remember<Value>(name: string, text: string, compute: () => Value): Value {
-    return this.#compiler.remember(name, text, compute)
+  remember<Value>(name: string, digest: string, compute: () => Value): Value {
+    return this.#compiler.remember(name, digest, compute)
   }
 
   transformRequest(url: string): Promise<TransformResult> {

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { isIP } from 'node:net'
+import { isIP, isIPv4 } from 'node:net'
 import type { TLSSocket } from 'node:tls'
 import type { ResolvedHttpOptions } from '../../shared/options/server.ts'
 import type { HttpConfig } from './config.ts'
@@ -39,7 +39,9 @@ export function createHostCheck({ server }: HttpConfig, options: ResolvedHttpOpt
     if (!hostname) return false
     const entries = [...implied, ...(options.allowedHosts || [])]
     return (
-      isIP(hostname) !== 0 ||
+      // Only an address that `hostnameOf` has checked has a colon.
+      hostname.includes(':') ||
+      isIPv4(hostname) ||
       entries.some((entry) => typeof entry === 'string' && covers(entry.trim().toLowerCase(), hostname)) ||
       isInCertificate(request, hostname)
     )

@@ -13,7 +13,8 @@ const LOOPBACK = /^(?:(?:.+\.)?localhost|127\.\d+\.\d+\.\d+|[0:]+:0*1)$/
 export function urlHost(host: HttpOptions['host']): string | undefined {
   const name = listenHost(host)
   if (name === undefined || EVERY_ADDRESS.test(name)) return undefined
-  return isIPv6(name) ? `[${name}]` : name
+  // Node's test compiles a pattern that takes a noticeable part of the start.
+  return name.includes(':') && isIPv6(name) ? `[${name}]` : name
 }
 
 export function resolveServerUrls({ host, https }: HttpOptions, port: number, base: string): ResolvedServerUrls {

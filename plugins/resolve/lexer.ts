@@ -1,7 +1,5 @@
 import type { Export, Import } from 'es-module-lexer'
-import { lazyRequire } from '../../shared/lazy.ts'
-
-const lexer = lazyRequire<typeof import('es-module-lexer')>('es-module-lexer')
+import { moduleLexer } from '../../shared/syntax.ts'
 
 export interface LexedModule {
   imports: readonly Import[]
@@ -14,7 +12,7 @@ export interface LexedModule {
 /** A module's imports and exports. Code that does not lex gives nothing: whoever parses it reports that better. */
 export function lexModule(code: string): LexedModule | undefined {
   try {
-    const [imports, exports, isFacade, hasModuleSyntax] = lexer().parse(code)
+    const [imports, exports, isFacade, hasModuleSyntax] = moduleLexer().parse(code)
     return { imports, exports, isFacade, hasModuleSyntax }
   } catch {
     return undefined

@@ -6,14 +6,14 @@ import runtimeCode from '../../client/batch/index.ts?bundle'
 import { BATCH_PATH, MOST_HAVE, RUNTIME_PATH } from '../../client/batch/protocol.ts'
 import { refuse } from '../../http/refuse.ts'
 import { isRead } from '../../http/request.ts'
-import { etagOf, send } from '../../http/send.ts'
+import { isFresh, send } from '../../http/send.ts'
 import { requestedModule } from '../middlewares/module-request.ts'
 import { IMMUTABLE, wantsMaps } from '../middlewares/transform.ts'
 import { collect, findInstance, type Instance } from './collect.ts'
 import { facadeCode, stepCode } from './facade.ts'
 import { nativesInOrder } from './plan.ts'
 import { dependencyBatch, entryBatch, instanceAt, lazyBatch, updateBatch } from './requests.ts'
-import { type Batch, batchCode, batchMap } from './script.ts'
+import { type Batch, batchCode, batchEtag, batchMap } from './script.ts'
 import { SentBatches } from './sent-batches.ts'
 
 const KINDS = ['entry', 'import', 'update', 'dependency'] as const
@@ -55,8 +55,8 @@ export function batchMiddleware(environment: DevEnvironment): NextHandleFunction
     const batch = await batchFor(kind, root, query)
     if (query.has('map')) return send(request, response, JSON.stringify(batchMap(environment, batch.parts)), 'json')
 
-    let code = batchCode(batch, base)
-    const etag = etagOf(code)
+    const etag = batchEtag(batch, base)
+    let code = isFresh(request, etag) ? '' : batchCode(batch, base)
     if (wantsMaps(environment, 'js')) {
       const id = etag.replace(/\W/g, '')
       sent.add(id, batch.parts)

@@ -47,7 +47,7 @@ export async function prepare(environment: DevEnvironment, node: EnvironmentModu
     const compute = (): ModuleFunction => toFunction(result.code, node.file!, live)
     // No later start has a URL with a timestamp.
     if (!(environment instanceof Environment) || node.lastHMRTimestamp) return compute()
-    return environment.remember(`${live ? 'live' : 'copied'} ${node.id}`, result.code, compute)
+    return environment.remember(`${live ? 'live' : 'copied'} ${node.id}`, result.etag!, compute)
   }
   const copied = functionOf(false)
   const { requests = [], attributes } = copied.shape

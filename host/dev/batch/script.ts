@@ -1,6 +1,8 @@
 import { posix } from 'node:path'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { encodePath, isExternalUrl } from '../../../shared/urls.ts'
+import { etagOf } from '../../http/send.ts'
+import { ownVersion } from '../cache/key.ts'
 import { servedMap } from '../middlewares/served-map.ts'
 import { functionMap } from '../runner-transform/function-map.ts'
 import type { ModuleFunction } from '../runner-transform/to-function.ts'
@@ -42,6 +44,14 @@ export function batchCode({ imports, parts, ending }: Batch, base: string): stri
     ),
   ]
   return `${head.join(';')};__web_batch.define([\n${parts.map(partCode).join('')}]);${ending}`
+}
+
+/** It is made of the modules' own, so a batch that the page has is never put together. */
+export function batchEtag({ imports, parts, ending }: Batch, base: string): string {
+  const contents = parts.map(
+    ({ url, live, module }) => `${url} ${live} ${module.result.etag} ${module.targets.map(({ kind }) => kind[0])}`,
+  )
+  return etagOf([ownVersion(), base, imports, ending, ...contents].join('\n'))
 }
 
 const countLines = (code: string): number => code.split(/\r\n|[\n\r\u2028\u2029]/).length

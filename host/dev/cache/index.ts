@@ -2,7 +2,7 @@ import type { CacheNotes, Checks } from '../../../shared/cacheable.ts'
 import type { Container } from '../container/container.ts'
 import type { Transforming } from '../container/context.ts'
 import { takesModule, type Hook } from '../container/hook-list.ts'
-import { digestOf, FileDigests } from './digests.ts'
+import type { FileDigests } from './digests.ts'
 import { cacheKey, checksFor } from './key.ts'
 import { fieldOf } from './packs.ts'
 import { Store } from './store.ts'
@@ -36,12 +36,12 @@ export class TransformCache {
     return this.#store.close()
   }
 
-  /** Remembers the JSON that a pure function makes of some text. A name has one value at a time. */
-  remember<Value>(name: string, text: string, compute: () => Value): Value {
+  /** Remembers the JSON that a pure function makes of the input with this digest. A name has one value at a time. */
+  remember<Value>(name: string, digest: string, compute: () => Value): Value {
     const line = this.#store.get(name)
-    if (line && fieldOf(line, 1) === digestOf(text)) return fieldOf(line, 2)
+    if (line && fieldOf(line, 1) === digest) return fieldOf(line, 2)
     const value = compute()
-    this.#store.set(name, () => [digestOf(text), value])
+    this.#store.set(name, () => [digest, value])
     return value
   }
 

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module'
 import { checksOf, type Checks } from '../../../shared/cacheable.ts'
 import { featureOf } from '../../../shared/feature.ts'
 import { shortHash } from '../../../shared/hash.ts'
+import { once } from '../../../shared/lazy.ts'
 import { isPlainObject } from '../../../shared/objects.ts'
 import type { Environment } from '../../../shared/types/environment.ts'
 import type { Hook } from '../container/hook-list.ts'
@@ -31,10 +32,10 @@ export const checksFor = (hook: Hook): Checks | undefined =>
   checksOf(hook.handler) && optionsOf(hook) ? checksOf(hook.handler) : undefined
 
 /** A linked checkout changes while its version does not. */
-function ownVersion(): unknown[] {
+export const ownVersion = once((): unknown[] => {
   const { version } = createRequire(import.meta.url)('rollup-preset-web/package.json')
   return [version, statSync(new URL(import.meta.url), { throwIfNoEntry: false })?.mtimeMs]
-}
+})
 
 /** A digest of all that every record of an environment depends on. `hooks` are its `transform` hooks. */
 export function cacheKey({ name, config }: Environment, hooks: Hook[]): string {

@@ -64,16 +64,21 @@ export class Compiler {
     })
   }
 
-  /** Not before the first module: the list of hooks is final only once the server has started. */
+  /** Not in the constructor: plugins may change the list of hooks until the server starts. */
   readonly #openCache = once(async (): Promise<TransformCache> => {
     const cache = new TransformCache(this.container, this.#digests)
     await cache.open()
     return (this.#cache = cache)
   })
 
-  /** Remembers, from one start to the next, the JSON that a pure function makes of some text. */
-  remember<Value>(name: string, text: string, compute: () => Value): Value {
-    return this.#cache ? this.#cache.remember(name, text, compute) : compute()
+  /** Remembers, from one start to the next, the JSON that a pure function makes of the input with this digest. */
+  remember<Value>(name: string, digest: string, compute: () => Value): Value {
+    return this.#cache ? this.#cache.remember(name, digest, compute) : compute()
+  }
+
+  /** Uses the time before the first request. That request reports what fails here. */
+  getReady(): void {
+    Promise.all([this.#openCache(), loadLexer()]).catch(() => {})
   }
 
   async #start(): Promise<void> {

@@ -1,6 +1,7 @@
-import { type Export, parse, type StaticImport } from 'es-module-lexer'
+import type { Export, StaticImport } from 'es-module-lexer'
 import type { Edit } from '../../../shared/edits.ts'
 import { problem } from '../../../shared/errors.ts'
+import { moduleLexer } from '../../../shared/syntax.ts'
 import type { ImportEntry, ModuleShape } from '../../runner/linker/definition.ts'
 
 /** What the lexer finds in a module, with the edits that leave a function body. Each keeps its length and its lines. */
@@ -33,7 +34,7 @@ function tokenAt(code: string, position: number): { text: string; end: number } 
 
 const decodeName = (token: string): string =>
   /^["']/.test(token) || token.includes('\\')
-    ? (parse(`import ${/^["']/.test(token) ? token : `"${token}"`}`)[0][0].specifier as string)
+    ? (moduleLexer().parse(`import ${/^["']/.test(token) ? token : `"${token}"`}`)[0][0].specifier as string)
     : token
 
 /** Writes `text` over a range, right-aligned so that it meets what follows, and keeps the range's line breaks. */
@@ -134,7 +135,7 @@ function readExports(
 
 /** `context` names the module's context, in four characters. `defaultName` is for a default export that has no name. */
 export function readModuleSyntax(code: string, file: string, context: string, defaultName: string): ModuleSyntax {
-  const [imports, exports] = parse(code, file)
+  const [imports, exports] = moduleLexer().parse(code, file)
   const syntax: ModuleSyntax = {
     requests: [],
     requestStarts: [],
