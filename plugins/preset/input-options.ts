@@ -1,4 +1,4 @@
-import type { InputOption, InputOptions, RollupLog } from 'rollup'
+import type { InputOption, InputOptions } from 'rollup'
 import { problem } from '../../shared/errors.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
 import { withoutUndefined } from '../../shared/objects.ts'
@@ -6,6 +6,7 @@ import { isFile, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
 import { inputForRollup } from '../bridge/rolldown-options.ts'
+import { messagesPlugin } from './messages.ts'
 
 /** An input that names a file below the root becomes that file. Others are left to the plugins. */
 function resolveInput(input: InputOption, root: string): InputOption {
@@ -42,14 +43,6 @@ function chooseInput({ build, consumer, environments, html, input, root }: Envir
   })
 }
 
-/** What is normal in an app, or in the packages that it uses. */
-const isNoise = ({ code, message }: RollupLog): boolean =>
-  ['CIRCULAR_DEPENDENCY', 'THIS_IS_UNDEFINED', 'PLUGIN_TIMINGS'].includes(code ?? '') ||
-  (code === 'MODULE_LEVEL_DIRECTIVE' && /use (?:client|server)/.test(message)) ||
-  (code === 'SOURCEMAP_ERROR' && message.includes('when using sourcemap for reporting'))
-
-const quietPlugin: Plugin = { name: 'web:quiet', onLog: (_level, log) => !isNoise(log) }
-
 /** The bundler's input options for an environment. */
 export async function inputOptionsFor(config: EnvironmentConfig): Promise<InputOptions & { plugins: Plugin[] }> {
   const { output: _output, plugins, ...stated } = config.build.rollupOptions
@@ -58,6 +51,6 @@ export async function inputOptionsFor(config: EnvironmentConfig): Promise<InputO
     preserveEntrySignatures: config.build.lib ? 'strict' : isServer ? 'allow-extension' : false,
     ...withoutUndefined(config.build.bundler === 'rollup' ? inputForRollup(stated, config.logger) : stated),
     input: chooseInput(config),
-    plugins: [quietPlugin, ...config.plugins, ...(await flattenPlugins(plugins as Plugin[]))],
+    plugins: [messagesPlugin, ...config.plugins, ...(await flattenPlugins(plugins as Plugin[]))],
   }
 }

@@ -1,10 +1,10 @@
 import type { DynamicImport, Export, Import, ImportMetaRef, StaticImport } from 'es-module-lexer'
 import type { ResolvedId } from 'rollup'
 import { problem, type Problem } from '../../../shared/errors.ts'
-import { SCRIPT_ID } from '../../../shared/ids.ts'
 import { once } from '../../../shared/lazy.ts'
 import { isInNodeModules } from '../../../shared/paths.ts'
 import { hasIgnoreComment, type loadLexer } from '../../../shared/syntax.ts'
+import { syntaxRemedy } from '../../../shared/syntax-remedy.ts'
 import type { AcceptedImport, CompiledImport, CompiledModule } from '../../../shared/types/dev-server.ts'
 import type { Container } from '../container/container.ts'
 import { locate } from '../container/plugin-error.ts'
@@ -42,9 +42,7 @@ export function lex(lexer: Lexer, module: Transformed): Lexed {
     throw problemAt(module, (error as { idx?: number }).idx ?? 0, {
       code: 'PARSE_ERROR',
       cause: 'This is not valid JavaScript.',
-      remedy: SCRIPT_ID.test(module.id)
-        ? 'Correct the syntax. If it is JSX, name the file .jsx or .tsx.'
-        : 'Add a plugin for this kind of file, or list it in assetsInclude to import its URL.',
+      remedy: syntaxRemedy(module.id),
     })
   }
 }

@@ -2,7 +2,7 @@ import commonjs from '@rollup/plugin-commonjs'
 import { nodeResolve } from '@rollup/plugin-node-resolve'
 import { preprocessCSS, resolveConfig } from 'rollup-preset-web'
 import { expect, test } from 'vitest'
-import { BUILD_MODES, buildApp, MODES, runApp } from '../../support/app.ts'
+import { BUILD_MODES, buildApp, createApp, MODES, runApp } from '../../support/app.ts'
 import { importBuilt } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 
@@ -50,4 +50,15 @@ test('preprocessCSS compiles a stylesheet for a plugin', async () => {
   const config = await resolveConfig({ root: project.root, configFile: false }, 'serve')
   const { code, deps } = await preprocessCSS(`@use './size'; a { top: size.$size }`, project.path('a.scss'), config)
   expect([code.replace(/\s/g, ''), [...deps]]).toEqual(['a{top:3px;}', [project.path('_size.scss')]])
+})
+
+test.each(BUILD_MODES)('%s: a file that no plugin compiles is named, with a remedy', async (mode) => {
+  const importing = (name, content) =>
+    buildApp(createApp({ 'main.js': `import './${name}'`, [name]: content }), {}, mode)
+  await expect(importing('a.glsl', 'void main() {}')).rejects.toThrow(
+    /a\.glsl[^]*Add a plugin for this kind of file, or list it in assetsInclude/,
+  )
+  await expect(importing('view.js', 'console.log(<p>hi</p>)')).rejects.toThrow(
+    /view\.js[^]*If it is JSX, name the file \.jsx or \.tsx\./,
+  )
 })
