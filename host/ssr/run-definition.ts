@@ -1,4 +1,4 @@
-import type { ModuleDefinition, ModuleContext, Namespace } from '../runner/linker/definition.ts'
+import type { ModuleDefinition, ModuleContext, Namespace, SetImport } from '../runner/linker/definition.ts'
 import type { ModuleRunnerContext } from '../runner/types.ts'
 
 /** Runs one module with no linker, on what its caller imports for it. Its source is sent, so it uses nothing outside. */
@@ -13,12 +13,12 @@ export async function runDefinition(
   const modules: Namespace[] = []
   const define = (name: string, get: () => unknown): unknown =>
     Object.defineProperty(exports, name, { get, enumerable: true, configurable: true })
-  let setters: ((value: unknown) => void)[] = []
+  let setImport!: SetImport
   const generator = body({
     meta,
     i: importLazy,
     bind(given, getters) {
-      setters = given
+      setImport = given
       for (const [name, getter] of locals) define(name, getters[getter])
     },
     changed: (_getter, result) => result,
@@ -32,10 +32,10 @@ export async function runDefinition(
   void generator.next()
   for (const [as, request, name] of forwards)
     define(as, () => (name === null ? modules[request] : modules[request]?.[name]))
-  imports.forEach(([request, name], index) => name !== null && setters[index](() => modules[request][name]))
+  imports.forEach(([request, name], index) => name !== null && setImport(index, () => modules[request][name]))
   for (const [request, specifier] of requests.entries()) {
     modules[request] = await importStatic(specifier)
-    imports.forEach(([from, name], index) => from === request && name === null && setters[index](modules[request]))
+    imports.forEach(([from, name], index) => from === request && name === null && setImport(index, modules[request]))
     if (stars.includes(request)) exportAll(modules[request])
   }
   await generator.next()

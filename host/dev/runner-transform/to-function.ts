@@ -150,7 +150,9 @@ export function toFunction(code: string, file: string, live: boolean): ModuleFun
   shifts.push(...syntax.edits.filter(({ start, end, text }) => text.length !== end - start))
 
   const names = [...imports.keys()]
-  const setters = names.map((name) => `${context}=>{${name}=${context}}`)
+  // One function for all: with one for each import, the page's main thread would stop to compile every one of them.
+  const cases = names.map((name, index) => `case ${index}:${name}=${context}v;break;`).join('')
+  const setImport = `(function(${context}i,${context}v){switch(${context}i){${cases}}})`
   const getters = [...variables.keys()].map((name) =>
     name === defaultName ? `()=>${context}.named(${name},"${name}")` : `()=>${name}`,
   )
@@ -159,6 +161,6 @@ export function toFunction(code: string, file: string, live: boolean): ModuleFun
   const head =
     `{${fields && `${fields},`}` +
     `body:(${shape.async ? 'async ' : ''}function*(${context}){${names.length ? `let ${names};` : ''}` +
-    `${context}.bind([${setters}],[${getters}]);yield;`
+    `${context}.bind(${setImport},[${getters}]);yield;`
   return { shape, code: `${head}\n${body}\n})}`, shifts, requestStarts: syntax.requestStarts }
 }

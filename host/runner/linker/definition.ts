@@ -9,7 +9,7 @@ export interface ModuleShape {
   requests?: string[]
   /** The import attributes of the requests that have some. */
   attributes?: Record<number, Record<string, string>>
-  /** One for each setter that the body hands to `bind`. */
+  /** In the order of the indexes that the body's `SetImport` takes. */
   imports?: ImportEntry[]
   /** Exports of its own variables, each with the index of its getter. */
   locals?: [exported: string, getter: number][]
@@ -19,7 +19,7 @@ export interface ModuleShape {
   stars?: number[]
   /** It awaits at the top level. */
   async?: boolean
-  /** Its setters take a function that reads an import, not a copy of the value. */
+  /** Its `SetImport` takes a function that reads an import, not a copy of the value. */
   live?: boolean
   /** It may assign to an exported variable, and calls `changed` when it does. */
   mutable?: boolean
@@ -38,7 +38,7 @@ export interface ModuleContext {
   readonly meta: object
   /** `import()`, under a name that takes no more columns. */
   i: ModuleHost['import']
-  bind(setters: ((value: unknown) => void)[], getters: (() => unknown)[]): void
+  bind(setImport: SetImport, getters: (() => unknown)[]): void
   /** Wraps an assignment to the variable of a getter. */
   changed<T>(getter: number, result: T): T
   /** Stands in for an import that is assigned to, and throws. */
@@ -51,3 +51,6 @@ export interface ModuleContext {
 export interface ModuleDefinition extends ModuleShape {
   body(this: void, context: ModuleContext): Generator<void, void> | AsyncGenerator<void, void>
 }
+
+/** Gives one of a module's imports its value. */
+export type SetImport = (index: number, value: unknown) => void

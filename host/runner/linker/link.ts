@@ -28,8 +28,8 @@ class Context implements ModuleContext {
     return this.#record.host.import(specifier, options)
   }
 
-  bind(setters: ModuleRecord['setters'], getters: ModuleRecord['getters']): void {
-    this.#record.setters = setters
+  bind(setImport: ModuleRecord['setImport'], getters: ModuleRecord['getters']): void {
+    this.#record.setImport = setImport
     this.#record.getters = getters
   }
 
@@ -85,10 +85,10 @@ export function link(root: ModuleRecord): boolean {
     record.status = 'linked'
     awaits ||= !!record.definition.async
   }
-  for (const [{ definition, setters }, bindings] of imports) {
+  for (const [{ definition, setImport }, bindings] of imports) {
     bindings.forEach((binding, index) => {
-      if (definition.live && definition.imports![index][1] !== null) setters[index](readerOf(binding))
-      else watch(binding, setters[index])
+      if (definition.live && definition.imports![index][1] !== null) setImport(index, readerOf(binding))
+      else watch(binding, (value) => setImport(index, value))
     })
   }
   return awaits

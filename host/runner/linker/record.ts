@@ -1,4 +1,4 @@
-import type { ModuleDefinition, ModuleHost, Namespace } from './definition.ts'
+import type { ModuleDefinition, ModuleHost, Namespace, SetImport } from './definition.ts'
 
 /** A module that the platform loads and evaluates. */
 export class NativeRecord {
@@ -25,7 +25,7 @@ export class ModuleRecord {
   namespace?: Namespace
 
   generator?: ReturnType<ModuleDefinition['body']>
-  setters: ((value: unknown) => void)[] = []
+  setImport: SetImport = () => {}
   getters: (() => unknown)[] = []
   /** Who keeps a copy of an exported variable, by the index of its getter. */
   watchers: ((value: unknown) => void)[][] = []
