@@ -10,7 +10,9 @@ const isViteConfig = ({ plugins }: ResolvedConfig): boolean =>
 /** Lets a feature's plugins set it up when they find themselves in a config of Vite's. Elsewhere they are unchanged. */
 export function readyForVite(parts: Plugin[], feature: Feature): void {
   let isReplaced = false
-  parts[0].configResolved = async (config) => {
+  const own = parts[0].configResolved
+  parts[0].configResolved = async function (config) {
+    if (own) await handlerOf(own).call(this, config)
     if (isViteConfig(config)) isReplaced = (await import('./install.ts')).installInVite(feature, config)
   }
 
