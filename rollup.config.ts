@@ -2,6 +2,7 @@ import { readFileSync, rmSync } from 'node:fs'
 import { isAbsolute, relative } from 'node:path'
 import type { RollupOptions } from 'rollup'
 import { bundleAsText } from './scripts/bundle-as-text.js'
+import { starters } from './scripts/starters.js'
 import stripTypes from './scripts/strip-types.js'
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -41,5 +42,5 @@ export default {
     manualChunks: chunkOf,
   },
   treeshake: false,
-  plugins: [bundleAsText(), stripTypes()],
+  plugins: [bundleAsText(), stripTypes(), starters()],
 } satisfies RollupOptions

@@ -1,18 +1,19 @@
-import { constants, copyFileSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { constants, copyFileSync, lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname, join, resolve } from 'node:path'
 import { globSync } from 'tinyglobby'
 import { problem } from '../../shared/errors.ts'
 import { didYouMean } from '../../shared/options/check.ts'
 
-const TEMPLATES = ['vanilla', 'react', 'library']
 const OWN_MANIFEST = createRequire(import.meta.url).resolve('rollup-preset-web/package.json')
+const STARTERS = join(dirname(OWN_MANIFEST), 'dist/starters')
+const ENDING = '.starter'
 
 const readJson = (file: string): Record<string, any> => JSON.parse(readFileSync(file, 'utf8'))
 
 /** The example's package.json, named after the folder and depending on this release. */
-function starterManifest(example: string, folder: string): string {
-  const manifest = readJson(join(example, 'package.json'))
+function starterManifest(source: string, folder: string): string {
+  const manifest = readJson(source)
   manifest.name =
     basename(resolve(folder))
       .toLowerCase()
@@ -24,17 +25,17 @@ function starterManifest(example: string, folder: string): string {
 
 /** Copies an example into a folder, and gives the next steps. If a file is in the way, it writes nothing. */
 export function writeStarter(folder: string, template: string): string {
-  if (!TEMPLATES.includes(template)) {
-    const remedy = didYouMean(template, TEMPLATES) || `Choose one of: ${TEMPLATES.join(', ')}.`
+  const templates = readdirSync(STARTERS)
+  if (!templates.includes(template)) {
+    const remedy = didYouMean(template, templates) || `Choose one of: ${templates.join(', ')}.`
     throw problem({ code: 'INIT_TEMPLATE', cause: `There is no template "${template}".`, remedy })
   }
-  const example = join(dirname(OWN_MANIFEST), 'examples', template)
-  const files = globSync('**', {
-    cwd: example,
-    dot: true,
-    ignore: ['node_modules', 'dist', 'package-lock.json'],
-  }).sort()
   const exists = (name: string): boolean => Boolean(lstatSync(join(folder, name), { throwIfNoEntry: false }))
+  const files = globSync('**', { cwd: join(STARTERS, template), dot: true })
+    .map((name) => name.slice(0, -ENDING.length))
+    // A new repository often has one already.
+    .filter((name) => name !== '.gitignore' || !exists(name))
+    .sort()
   const taken = files.filter(exists)
   if (taken.length) {
     const cause = `Nothing was written, because "${folder}" already has ${taken.join(', ')}.`
@@ -42,12 +43,11 @@ export function writeStarter(folder: string, template: string): string {
   }
 
   for (const name of files) {
+    const source = join(STARTERS, template, name + ENDING)
     const target = join(folder, name)
     mkdirSync(dirname(target), { recursive: true })
-    if (name === 'package.json') writeFileSync(target, starterManifest(example, folder), { flag: 'wx' })
-    else copyFileSync(join(example, name), target, constants.COPYFILE_EXCL)
+    if (name === 'package.json') writeFileSync(target, starterManifest(source, folder), { flag: 'wx' })
+    else copyFileSync(source, target, constants.COPYFILE_EXCL)
   }
-  // npm leaves a .gitignore out of a package, so the examples cannot carry one.
-  if (!exists('.gitignore')) writeFileSync(join(folder, '.gitignore'), 'node_modules\ndist\n*.local\n', { flag: 'wx' })
   return `Wrote the ${template} starter to ${resolve(folder)}. In that folder, run:\n\n  npm install\n  npm run dev\n`
 }
