@@ -9,9 +9,6 @@ import { Store, type Entry } from './store.ts'
 /** How long a page that needs its dependencies waits for the scan. What the scan finds later goes on top. */
 const SCAN_PATIENCE_MS = 500
 
-/** Once the scan has found nothing new for this long, esbuild starts beside it. A later find makes it run again. */
-const SCAN_QUIET_MS = 50
-
 /** A plugin may load a dependency in the middle of a transform, and then the crawl cannot end before the bundle does. */
 const CRAWL_PATIENCE_MS = 2000
 
@@ -79,13 +76,10 @@ export class Optimizer {
     await this.store.idle()
   }
 
-  /** Bundles once `after` has settled, and takes more dependencies at least `until` that has. */
-  #seal(after?: Promise<unknown>, until?: Promise<unknown>): Promise<void> {
+  #seal(after?: Promise<unknown>): Promise<void> {
     const server = this.#project.options.holdUntilCrawlEnd ? this.#server : undefined
-    const hold = async (): Promise<unknown> => {
-      await until
-      return server && Promise.race([server.crawlEnd(), delay(CRAWL_PATIENCE_MS, 0, { ref: false })])
-    }
+    const hold = async (): Promise<unknown> =>
+      server && Promise.race([server.crawlEnd(), delay(CRAWL_PATIENCE_MS, 0, { ref: false })])
     const sealing = Promise.resolve(after).then(() => this.#first!.seal(this.#stop.signal, hold))
     return (this.#sealing = sealing.finally(() => (this.#sealing = undefined)))
   }
@@ -96,22 +90,13 @@ export class Optimizer {
     for (const [file, id] of resolveIncludes(project)) first.add(id, file, true)
 
     const late: Found = new Map()
-    let quietTimer: NodeJS.Timeout | undefined
-    let onQuiet: () => void
-    const quiet = new Promise<void>((done) => (onQuiet = done))
-    function report(id: string, file: string): void {
-      if (!first.isOpen) return void late.set(file, id)
-      if (first.has(file)) return
-      first.add(id, file, false)
-      clearTimeout(quietTimer)
-      quietTimer = setTimeout(onQuiet, SCAN_QUIET_MS).unref()
-    }
+    const report = (id: string, file: string): unknown =>
+      first.isOpen ? first.add(id, file, false) : late.set(file, id)
     const scan = project.options.noDiscovery ? Promise.resolve() : scanProject(project, report, this.#stop.signal)
     const impatience = new Promise<void>((done) => (this.#hurry = done)).then(() =>
       delay(SCAN_PATIENCE_MS, 0, { ref: false }),
     )
-    const scanned = Promise.race([scan, impatience])
-    const sealing = this.#seal(Promise.race([scanned, quiet]), scanned)
+    const sealing = this.#seal(Promise.race([scan, impatience]))
     this.#background = Promise.all([scan, sealing])
       .then(() => (this.#stop.signal.aborted ? undefined : this.store.extend(late, this.#server?.onReplace)))
       // Whoever imports the dependency tries again, and gets the error.
