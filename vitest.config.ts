@@ -10,6 +10,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts', ...(otherRollup ? ['test/hosts/use-other-rollup.ts'] : [])],
+    // Logs are compared as text, and CI or a terminal would turn colours on.
+    env: { NO_COLOR: '1' },
     // Files share a process, and with it one browser and the loaded package.
     isolate: false,
     maxWorkers: 2,

@@ -81,7 +81,9 @@ test('the installed package writes each starter', async () => {
 test('publint and arethetypeswrong find nothing', () => {
   expect(run(`npx publint run "${tarball}" --strict`, CHECKOUT)).toContain('All good')
   // The client subpath is only types.
-  expect(run(`npx attw "${tarball}" --profile esm-only --exclude-entrypoints client --no-color`, CHECKOUT)).not.toMatch(
-    /💀|❌|🥴/,
-  )
+  const flags = '--profile esm-only --exclude-entrypoints client --format ascii --no-color'
+  const report = run(`npx attw "${tarball}" ${flags}`, CHECKOUT)
+  // The report also lists the CommonJS resolutions, which an ESM-only package doesn't offer.
+  const verdicts = [...report.matchAll(/^(?:node16 \(from ESM\)|bundler): (\S+)/gm)].map((match) => match[1])
+  expect(new Set(verdicts)).toEqual(new Set(['🟢']))
 })
