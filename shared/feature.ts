@@ -56,12 +56,16 @@ export function defineFeature<Options extends object, Built extends Parts>(
   }
 
   return (options = {} as Options) => {
+    if (typeof options !== 'object' || !options || Array.isArray(options)) {
+      const remedy = `Give it an object with any of: ${Object.keys(rules).join(', ')}.`
+      throw problem({ code: 'INVALID_OPTION', cause: `${name}() takes an object of options, or nothing.`, remedy })
+    }
     const [unknown] = checkOptions(`${name}()`, options, rules as OptionRules)
     if (!unknown) return listed(create(build, options))
     throw problem({
       code: 'UNKNOWN_OPTION',
       cause: `${name}() has no option "${unknown.name}".`,
-      remedy: unknown.hint || `Its options are: ${Object.keys(rules).join(', ')}.`,
+      remedy: unknown.hint || `Its options are: ${unknown.siblings.join(', ')}.`,
     })
   }
 }

@@ -1,5 +1,5 @@
 import { checkOptions, type RulesFor } from '../../shared/options/check.ts'
-import { CSS_RULES, NESTED_CSS_RULES, type CssOptions } from '../../shared/options/css.ts'
+import { CSS_RULES, type CssOptions } from '../../shared/options/css.ts'
 import type { ResolveOptions } from '../../shared/options/resolve.ts'
 import { CSS_OUTPUT_RULES, type CssOutputOptions } from './output/options.ts'
 
@@ -18,7 +18,8 @@ const POSTCSS_ONLY = ['scopeBehaviour', 'globalModulePaths', 'exportGlobals', 'g
 
 /** A message for each option that would have no effect. Throws for a nested option of the wrong kind. */
 export function ineffectiveOptions({ modules, preprocessorOptions, postcss, transformer }: CssOptions): string[] {
-  const unknown = checkOptions('css()', { modules: modules || undefined, preprocessorOptions }, NESTED_CSS_RULES)
+  // Those that come from the config of a Vite that hosts the plugin have not been checked yet.
+  const unknown = checkOptions('css()', { modules, preprocessorOptions }, CSS_RULES)
   const messages = unknown.map(({ name, hint }) => `The CSS option "${name}" is not supported. ${hint}`.trim())
   if (transformer !== 'lightningcss') return messages
   const unused = POSTCSS_ONLY.filter((name) => modules && modules[name]).map((name) => `modules.${name}`)

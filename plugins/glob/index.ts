@@ -1,5 +1,5 @@
 import { defineFeature } from '../../shared/feature.ts'
-import { FEATURE_RULES } from '../../shared/options/feature.ts'
+import { FEATURE_RULES, FILTER_RULES } from '../../shared/options/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { globBuild } from './build.ts'
 import { globDev } from './dev.ts'
@@ -10,7 +10,7 @@ export type { GlobOptions }
 /** Expands `import.meta.glob()`, and `import()` with variables in its path. */
 export const glob: (options?: GlobOptions) => Plugin = defineFeature({
   name: 'glob',
-  rules: { ...FEATURE_RULES, dynamicImports: 'false|object' },
+  rules: { ...FEATURE_RULES, dynamicImports: ['false|object', FILTER_RULES] },
   build: globBuild,
   dev: globDev,
 })

@@ -1,4 +1,4 @@
-import type { ModulePreloadOptions } from '../../shared/options/build.ts'
+import { MODULE_PRELOAD_RULES, type ModulePreloadOptions } from '../../shared/options/build.ts'
 import type { RulesFor } from '../../shared/options/check.ts'
 import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
 import { HTML_RULES, type HtmlOptions } from '../../shared/options/html.ts'
@@ -13,6 +13,6 @@ export interface HtmlPluginOptions extends HtmlOptions, FileOptions {
 export const RULES: RulesFor<HtmlPluginOptions> = {
   ...FILE_RULES,
   ...HTML_RULES,
-  modulePreload: 'boolean|object',
+  modulePreload: ['boolean|object', MODULE_PRELOAD_RULES],
   outDir: 'string',
 }

@@ -1,7 +1,7 @@
 import type { TransformOptions } from 'esbuild'
 import type { RulesFor } from '../../shared/options/check.ts'
 import { FEATURE_RULES, type FeatureOptions } from '../../shared/options/feature.ts'
-import type { OxcOptions } from '../../shared/options/transpile.ts'
+import { OXC_RULES, type OxcOptions } from '../../shared/options/transpile.ts'
 
 /** esbuild's transform options, and these. */
 export interface TranspileOptions extends FeatureOptions, Omit<TransformOptions, 'sourcemap'> {
@@ -63,6 +63,6 @@ export const TRANSPILE_RULES = {
   ...ESBUILD_ONLY,
   jsxInject: 'string',
   tsconfig: 'string',
-  oxc: 'object',
+  oxc: OXC_RULES,
   native: 'boolean',
 } as RulesFor<TranspileOptions>

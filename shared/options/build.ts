@@ -2,6 +2,7 @@ import type { InputOption, RollupOptions, WatcherOptions } from 'rollup'
 import type { BuildEnvironment } from '../environment.ts'
 import type { Awaitable } from '../types/plugin.ts'
 import type { ResolvedConfig } from '../types/resolved-config.ts'
+import type { RulesFor } from './check.ts'
 import type { InlineLimit } from './files.ts'
 
 export type LibraryFormat = 'es' | 'cjs' | 'umd' | 'iife' | 'system'
@@ -32,6 +33,11 @@ export interface ModulePreloadOptions {
     files: string[],
     context: { hostId: string; hostType: 'html' | 'js' },
   ) => string[]
+}
+
+export const MODULE_PRELOAD_RULES: RulesFor<ModulePreloadOptions> = {
+  polyfill: 'boolean',
+  resolveDependencies: 'function',
 }
 
 export interface BuildOptions {
@@ -69,7 +75,9 @@ export interface BuildOptions {
   commonjsOptions?: Record<string, any>
   /** The files in which `import()` with a variable is expanded. Default: all outside node_modules. */
   dynamicImportVarsOptions?: {
+    /** Expand it only in these files. */
     include?: string | RegExp | (string | RegExp)[]
+    /** Leave it as it is in these files. */
     exclude?: string | RegExp | (string | RegExp)[]
   }
   /** Write the output to disk. Default: `true`. */
@@ -81,7 +89,12 @@ export interface BuildOptions {
   /** Write `.vite/manifest.json`, or the named file, for a backend. */
   manifest?: boolean | string
   /** Write the licences of bundled dependencies to `.vite/license.md`, or to the named file. */
-  license?: boolean | { fileName?: string }
+  license?:
+    | boolean
+    | {
+        /** The file, relative to `outDir`. A name that ends in `.json` gets JSON. */
+        fileName?: string
+      }
   /** Add subresource integrity hashes to scripts, stylesheets, preloads and lazy chunks. */
   integrity?: boolean
   /** Build a library. */

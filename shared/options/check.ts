@@ -1,11 +1,14 @@
 import { problem } from '../errors.ts'
 import { lazyRequire } from '../lazy.ts'
+import { isPlainObject } from '../objects.ts'
 
 /**
- * What an option may be: kinds and quoted literals between bars (`"boolean|'auto'"`), or the options of an object.
- * The kinds are string, number, boolean, false, function, array, regexp, object and any.
+ * What an option may be: kinds and quoted literals between bars (`"boolean|'auto'"`), the options of an object, or both
+ * as a pair. The kinds are string, number, boolean, false, function, array, regexp, object and any.
  */
-export type OptionRule = string | OptionRules
+type OptionRule = string | OptionRules | readonly [kinds: string, OptionRules]
+
+/** The rule named `*` is for every key, in an object whose keys the user chooses. */
 export interface OptionRules {
   readonly [name: string]: OptionRule
 }
@@ -18,6 +21,8 @@ export interface UnknownOption {
   name: string
   /** `Did you mean "outDir"?`, or empty. */
   hint: string
+  /** The options that exist in its place. */
+  siblings: string[]
 }
 
 const levenshtein = lazyRequire<typeof import('fastest-levenshtein')>('fastest-levenshtein')
@@ -54,14 +59,41 @@ function checkValue(owner: string, name: string, value: unknown, rule: string): 
   })
 }
 
+const ruleOf = (key: string, rules: OptionRules): OptionRule | undefined =>
+  Object.hasOwn(rules, key) ? rules[key] : rules['*']
+
+function partsOf(rule: OptionRule): { kinds: string; nested?: OptionRules } {
+  if (typeof rule === 'string') return { kinds: rule }
+  return Array.isArray(rule) ? { kinds: rule[0], nested: rule[1] } : { kinds: 'object', nested: rule as OptionRules }
+}
+
+/** An option is either misspelt, or one level too high: `outDir` for `build.outDir`. */
+function hintFor(key: string, rules: OptionRules): string {
+  const group = Object.keys(rules).find((name) => Object.hasOwn(partsOf(rules[name]).nested ?? {}, key))
+  return group ? `Did you mean "${group}.${key}"?` : didYouMean(key, Object.keys(rules))
+}
+
 /** Throws for a value of the wrong kind, and returns the options that have no rule. */
 export function checkOptions(owner: string, options: object, rules: OptionRules, prefix = ''): UnknownOption[] {
   return Object.entries(options).flatMap(([key, value]): UnknownOption[] => {
     if (value == null) return []
     const name = prefix + key
-    if (!Object.hasOwn(rules, key)) return [{ name, hint: didYouMean(key, Object.keys(rules)) }]
-    const rule = rules[key]
-    checkValue(owner, name, value, typeof rule === 'string' ? rule : 'object')
-    return typeof rule === 'string' ? [] : checkOptions(owner, value, rule, `${name}.`)
+    const rule = ruleOf(key, rules)
+    if (!rule) return [{ name, hint: hintFor(key, rules), siblings: Object.keys(rules) }]
+    const { kinds, nested } = partsOf(rule)
+    checkValue(owner, name, value, kinds)
+    return nested && kindOf(value) === 'object' ? checkOptions(owner, value, nested, `${name}.`) : []
   })
+}
+
+/** A copy without the options that have no rule. The preset only warns of those, and a feature would refuse them. */
+export function knownOptions<Options>(options: Options, rules: OptionRules): Options {
+  if (!isPlainObject(options)) return options
+  const known = Object.entries(options).flatMap(([key, value]) => {
+    const rule = ruleOf(key, rules)
+    if (!rule) return []
+    const { nested } = partsOf(rule)
+    return [[key, nested ? knownOptions(value, nested) : value]]
+  })
+  return Object.fromEntries(known)
 }

@@ -31,7 +31,14 @@ export interface DevOptions {
   /** Compile a module's imports before they are asked for. Default: on for browsers. */
   preTransformRequests?: boolean
   /** Which modules get source maps. Default: JavaScript. */
-  sourcemap?: boolean | { js?: boolean; css?: boolean }
+  sourcemap?:
+    | boolean
+    | {
+        /** Maps for scripts. */
+        js?: boolean
+        /** Maps for stylesheets. */
+        css?: boolean
+      }
   /** Makes the environment, for code that runs somewhere else than in this process. */
   createEnvironment?: (
     name: string,

@@ -84,16 +84,10 @@ const MODULES_RULES: RulesFor<CssModulesOptions> = {
   dts: 'boolean',
 }
 
-/** The rules for what is inside the options that `CSS_RULES` only knows as objects. */
-export const NESTED_CSS_RULES = {
-  modules: MODULES_RULES,
-  preprocessorOptions: { scss: 'object', sass: 'object', less: 'object', styl: 'object', stylus: 'object' },
-}
-
 export const CSS_RULES: RulesFor<CssOptions> = {
   transformer: "'postcss'|'lightningcss'",
-  modules: 'object|false',
-  preprocessorOptions: 'object',
+  modules: ['object|false', MODULES_RULES],
+  preprocessorOptions: { scss: 'object', sass: 'object', less: 'object', styl: 'object', stylus: 'object' },
   postcss: 'string|object',
   lightningcss: 'object',
   devSourcemap: 'boolean',

@@ -22,9 +22,10 @@ export interface FeatureOptions {
 
 export const PATTERN_RULE = 'string|regexp|array'
 
+export const FILTER_RULES = { include: PATTERN_RULE, exclude: PATTERN_RULE }
+
 export const FEATURE_RULES: RulesFor<FeatureOptions> = {
-  include: PATTERN_RULE,
-  exclude: PATTERN_RULE,
+  ...FILTER_RULES,
   root: 'string',
   consumer: "'client'|'server'",
   sourcemap: 'boolean',

@@ -25,9 +25,15 @@ export interface HtmlOptions {
   criticalCss?: boolean
 }
 
+const SOURCE_RULES: RulesFor<HtmlAssetSource> = {
+  srcAttributes: 'array',
+  srcsetAttributes: 'array',
+  filter: 'function',
+}
+
 export const HTML_RULES: RulesFor<HtmlOptions> = {
   cspNonce: 'string',
-  additionalAssetSources: 'object',
+  additionalAssetSources: { '*': SOURCE_RULES },
   pages: 'string|array|object',
   criticalCss: 'boolean',
 }

@@ -1,4 +1,5 @@
 import type { RulesFor } from './check.ts'
+
 /** How JSON files become modules. */
 export interface JsonOptions {
   /** Export each top-level key by name. Default: `true`. */

@@ -3,7 +3,6 @@ import type { ServerOptions as HttpsOptions } from 'node:https'
 import type { ChokidarOptions } from 'chokidar'
 import type { ProxyServer, ServerOptions as HttpProxyOptions } from 'http-proxy-3'
 import type { HttpServer } from '../types/http.ts'
-import type { RulesFor } from './check.ts'
 
 type BypassResult = string | boolean | null | undefined | void
 
@@ -27,14 +26,22 @@ export type CorsOrigin = boolean | string | RegExp | (string | RegExp)[]
 
 /** The options of the `cors` package. */
 export interface CorsOptions {
+  /** The origins that may read responses, or `true` for any. */
   origin?:
     CorsOrigin | ((origin: string | undefined, answer: (error: Error | null, origins?: CorsOrigin) => void) => void)
+  /** The methods that they may use. */
   methods?: string | string[]
+  /** The headers that they may send. Default: those that they ask for. */
   allowedHeaders?: string | string[]
+  /** The response headers that they may read. */
   exposedHeaders?: string | string[]
+  /** Let them send cookies. */
   credentials?: boolean
+  /** Seconds for which a browser may keep the answer to a preflight request. */
   maxAge?: number
+  /** Pass preflight requests on to the next middleware. */
   preflightContinue?: boolean
+  /** The status of the answer to a preflight request. Default: 204. */
   optionsSuccessStatus?: number
 }
 
@@ -61,7 +68,12 @@ export interface HmrOptions extends WsOptions {
 }
 
 /** The options of `chokidar`. Strings in `ignored` are globs. */
-export type WatchOptions = ChokidarOptions & { disableGlobbing?: boolean; useFsEvents?: boolean }
+export type WatchOptions = ChokidarOptions & {
+  /** An option of chokidar 3, which has no effect. */
+  disableGlobbing?: boolean
+  /** An option of chokidar 3, which has no effect. */
+  useFsEvents?: boolean
+}
 
 /** What the dev server, the preview server and `serve()` have in common. */
 export interface HttpOptions {
@@ -93,13 +105,30 @@ export interface ServerOptions extends HttpOptions {
   /** The socket's address, or `false` for no socket. */
   ws?: false | WsOptions
   /** Files to compile before they are asked for. */
-  warmup?: { clientFiles?: string[]; ssrFiles?: string[] }
+  warmup?: {
+    /** Globs of files for the browser. */
+    clientFiles?: string[]
+    /** Globs of files for the `ssr` environment. */
+    ssrFiles?: string[]
+  }
   /** Options for the file watcher, or `null` to watch nothing. */
   watch?: WatchOptions | null
   /** Start no HTTP server, and leave `middlewares` to another one. */
-  middlewareMode?: boolean | { server: HttpServer }
+  middlewareMode?:
+    | boolean
+    | {
+        /** That server, so that WebSockets can be proxied. */
+        server: HttpServer
+      }
   /** Which files may be read for a request. */
-  fs?: { strict?: boolean; allow?: string[]; deny?: string[] }
+  fs?: {
+    /** Refuse files outside `allow` that the app does not import. Default: `true`. */
+    strict?: boolean
+    /** The folders and files that may be read. Default: the workspace's root. */
+    allow?: string[]
+    /** Globs of files that are never served. Default: `.env` files, keys, certificates and `.git`. */
+    deny?: string[]
+  }
   /** The origin that asset URLs start with, for pages that another server sends. */
   origin?: string
   /** Compile a module's imports before they are asked for. Default: `true`. */
@@ -124,32 +153,4 @@ export interface ResolvedServerOptions extends Omit<ServerOptions, keyof HttpOpt
   warmup: { clientFiles: string[]; ssrFiles: string[] }
   fs: { strict: boolean; allow: string[]; deny: string[] }
   sourcemapIgnoreList: (sourcePath: string, sourcemapPath: string) => boolean
-}
-
-export const HTTP_RULES: RulesFor<HttpOptions> = {
-  host: 'string|boolean',
-  port: 'number',
-  strictPort: 'boolean',
-  allowedHosts: 'array|boolean',
-  https: 'object',
-  open: 'boolean|string',
-  proxy: 'object',
-  cors: 'boolean|object',
-  headers: 'object',
-}
-
-export const SERVER_RULES: RulesFor<ServerOptions> = {
-  ...HTTP_RULES,
-  batch: 'boolean',
-  hmr: 'boolean|object',
-  ws: 'false|object',
-  warmup: { clientFiles: 'array', ssrFiles: 'array' },
-  watch: 'object',
-  middlewareMode: 'boolean|object',
-  fs: { strict: 'boolean', allow: 'array', deny: 'array' },
-  origin: 'string',
-  preTransformRequests: 'boolean',
-  sourcemapIgnoreList: 'false|function',
-  perEnvironmentStartEndDuringDev: 'boolean',
-  perEnvironmentWatchChangeDuringDev: 'boolean',
 }

@@ -1,5 +1,6 @@
 import type { TransformOptions } from 'esbuild'
-import type { FilterPattern } from './feature.ts'
+import type { OptionRules } from './check.ts'
+import { FILTER_RULES, PATTERN_RULE, type FilterPattern } from './feature.ts'
 
 interface TranspileScope {
   /** The files to transpile. Default: TypeScript and JSX files. */
@@ -22,4 +23,24 @@ export interface OxcOptions extends TranspileScope {
   /** Files that never get React Fast Refresh. */
   jsxRefreshExclude?: FilterPattern
   [option: string]: unknown
+}
+
+export const OXC_RULES: OptionRules = {
+  ...FILTER_RULES,
+  jsxInject: 'string',
+  jsx: "'preserve'|object",
+  jsxRefreshInclude: PATTERN_RULE,
+  jsxRefreshExclude: PATTERN_RULE,
+  lang: 'string',
+  sourceType: 'string',
+  cwd: 'string',
+  assumptions: 'object',
+  typescript: 'object',
+  decorator: 'object',
+  plugins: 'object',
+  target: 'string|array',
+  helpers: 'object',
+  inject: 'object',
+  define: 'object',
+  sourcemap: 'boolean',
 }

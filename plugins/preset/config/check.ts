@@ -1,17 +1,28 @@
-import { checkOptions, type OptionRules, type RulesFor } from '../../../shared/options/check.ts'
-import type { BuildOptions } from '../../../shared/options/build.ts'
+import { checkOptions, type RulesFor } from '../../../shared/options/check.ts'
+import { MODULE_PRELOAD_RULES, type BuildOptions, type LibraryOptions } from '../../../shared/options/build.ts'
 import type { DevOptions, EnvironmentOptions, InlineConfig } from '../../../shared/options/config.ts'
-import { PATTERN_RULE } from '../../../shared/options/feature.ts'
+import { FILTER_RULES, PATTERN_RULE } from '../../../shared/options/feature.ts'
 import { CSS_RULES } from '../../../shared/options/css.ts'
 import { DEPS_RULES } from '../../../shared/options/deps.ts'
 import { HTML_RULES } from '../../../shared/options/html.ts'
 import { JSON_RULES } from '../../../shared/options/json.ts'
 import { RESOLVE_RULES } from '../../../shared/options/resolve.ts'
-import { HTTP_RULES, SERVER_RULES } from '../../../shared/options/server.ts'
+import { HTTP_RULES, SERVER_RULES } from '../../../shared/options/server-rules.ts'
+import { OXC_RULES } from '../../../shared/options/transpile.ts'
 import { WORKER_RULES } from '../../../shared/options/worker.ts'
 import type { Logger } from '../../../shared/types/logger.ts'
 
 const INPUT = 'string|array|object'
+
+const LIBRARY: RulesFor<LibraryOptions> = {
+  entry: INPUT,
+  name: 'string',
+  formats: 'array',
+  fileName: 'string|function',
+  cssFileName: 'string',
+  assets: "'inline'|'emit'",
+  css: "'extract'|'import'|'inject'",
+}
 
 const BUILD: RulesFor<BuildOptions> = {
   bundler: "'rollup'|'rolldown'",
@@ -25,19 +36,19 @@ const BUILD: RulesFor<BuildOptions> = {
   sourcemap: "boolean|'inline'|'hidden'",
   minify: "boolean|'oxc'|'esbuild'|'terser'",
   terserOptions: 'object',
-  modulePreload: 'boolean|object',
+  modulePreload: ['boolean|object', MODULE_PRELOAD_RULES],
   polyfillModulePreload: 'boolean',
   rollupOptions: 'object',
   rolldownOptions: 'object',
   commonjsOptions: 'object',
-  dynamicImportVarsOptions: { include: PATTERN_RULE, exclude: PATTERN_RULE },
+  dynamicImportVarsOptions: FILTER_RULES,
   write: 'boolean',
   emptyOutDir: 'boolean',
   copyPublicDir: 'boolean',
   manifest: 'boolean|string',
-  license: 'boolean|object',
+  license: ['boolean|object', { fileName: 'string' }],
   integrity: 'boolean',
-  lib: 'object|false',
+  lib: ['object|false', LIBRARY],
   ssr: 'boolean|string',
   ssrManifest: 'boolean|string',
   ssrEmitAssets: 'boolean',
@@ -51,7 +62,7 @@ const BUILD: RulesFor<BuildOptions> = {
 const DEV: RulesFor<DevOptions> = {
   warmup: 'array',
   preTransformRequests: 'boolean',
-  sourcemap: 'boolean|object',
+  sourcemap: ['boolean|object', { js: 'boolean', css: 'boolean' }],
   createEnvironment: 'function',
   recoverable: 'boolean',
   moduleRunnerTransform: 'boolean',
@@ -79,7 +90,7 @@ const CONFIG: RulesFor<InlineConfig> = {
   css: CSS_RULES,
   json: JSON_RULES,
   esbuild: 'object|false',
-  oxc: 'object|false',
+  oxc: ['object|false', OXC_RULES],
   tsconfig: 'string',
   assetsInclude: PATTERN_RULE,
   svgo: 'boolean|object',
@@ -98,7 +109,7 @@ const CONFIG: RulesFor<InlineConfig> = {
     resolve: { conditions: 'array', externalConditions: 'array', mainFields: 'array' },
     optimizeDeps: DEPS_RULES,
   },
-  environments: 'object',
+  environments: { '*': { ...PER_ENVIRONMENT, consumer: "'client'|'server'" } },
   builder: { buildApp: 'function', sharedConfigBuild: 'boolean', sharedPlugins: 'boolean' },
   experimental: { renderBuiltUrl: 'function', hmrPartialAccept: 'boolean' },
   logLevel: "'silent'|'error'|'warn'|'info'",
@@ -109,17 +120,13 @@ const CONFIG: RulesFor<InlineConfig> = {
   forceOptimizeDeps: 'boolean',
 }
 
-function rulesFor({ environments }: InlineConfig): OptionRules {
-  const environment = { ...PER_ENVIRONMENT, consumer: "'client'|'server'" }
-  const named = Object.keys(environments ?? {}).map((name) => [name, environment])
-  // `test` is Vitest's part of a shared config file.
-  return { ...CONFIG, environments: Object.fromEntries(named), test: 'any' }
-}
+/** `test` is Vitest's part of a shared config file. */
+const RULES = { ...CONFIG, test: 'any' }
 
 /** Throws for a wrong value, and warns once about each option that has no effect here. */
 export function checkConfig(config: InlineConfig, usersOwn: InlineConfig, logger: Logger): void {
-  const unknown = checkOptions('the config', config, rulesFor(config))
-  const byUser = new Set(checkOptions('the config', usersOwn, rulesFor(usersOwn)).map(({ name }) => name))
+  const unknown = checkOptions('the config', config, RULES)
+  const byUser = new Set(checkOptions('the config', usersOwn, RULES).map(({ name }) => name))
   for (const { name, hint } of unknown) {
     const subject = byUser.has(name) ? `The option "${name}"` : `The option "${name}", which a plugin sets,`
     logger.warnOnce(`${subject} is not supported, and has no effect. ${hint}`.trimEnd())

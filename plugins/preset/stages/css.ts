@@ -1,4 +1,5 @@
-import { CSS_RULES, type CssOptions } from '../../../shared/options/css.ts'
+import { knownOptions } from '../../../shared/options/check.ts'
+import { CSS_RULES } from '../../../shared/options/css.ts'
 import type { EnvironmentConfig, ResolvedConfig } from '../../../shared/types/resolved-config.ts'
 import { css, type CssPluginOptions } from '../../css/index.ts'
 import { standaloneCompiler, type CompileStandalone, type PreprocessCSSResult } from '../../css/standalone.ts'
@@ -9,10 +10,8 @@ export type { PreprocessCSSResult }
 
 function compileOptions(config: ResolvedConfig): CssPluginOptions {
   const { alias, conditions, preserveSymlinks, tsconfigPaths } = config.resolve
-  // The config's check has already warned of any other key.
-  const known = Object.entries(config.css).filter(([name]) => Object.hasOwn(CSS_RULES, name))
   return {
-    ...(Object.fromEntries(known) as CssOptions),
+    ...knownOptions(config.css, CSS_RULES),
     resolve: { alias, conditions, preserveSymlinks, tsconfigPaths },
   }
 }

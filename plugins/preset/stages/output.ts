@@ -18,7 +18,7 @@ export const outputStage: Stage = (setup) => {
   const last = [
     preloadPlugin(setup),
     minifyPlugin(setup),
-    build.license && license({ root, ...(build.license !== true && build.license) }),
+    build.license && license({ root, fileName: build.license === true ? undefined : build.license.fileName }),
     build.integrity && config.consumer === 'client' && integrity(files),
     (fileName || ssrFileName) && manifest({ ...files, fileName, ssrFileName, integrity: build.integrity }),
     build.write && outDirPlugin(setup),

@@ -1,6 +1,7 @@
 import { isAbsolute } from 'node:path'
 import { lazyRequire } from '../../../shared/lazy.ts'
-import type { ResolvedResolveOptions } from '../../../shared/options/resolve.ts'
+import { knownOptions } from '../../../shared/options/check.ts'
+import { RESOLVE_RULES, type ResolvedResolveOptions } from '../../../shared/options/resolve.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { EnvironmentConfig, ResolvedConfig, StandaloneResolver } from '../../../shared/types/resolved-config.ts'
 import { createAliasMatcher } from '../../resolve/alias.ts'
@@ -28,7 +29,7 @@ export const resolveStage: Stage = ({ config, common, listed }) => {
   const tuned = hasOwnConverter ? [] : tunedCommonJs(config)
   const [alias, resolver, ...converters] = resolve({
     ...common,
-    ...config.resolve,
+    ...knownOptions(config.resolve, RESOLVE_RULES),
     production: config.isProduction,
     commonjs: !hasOwnConverter && !tuned.length,
   })

@@ -1,8 +1,12 @@
 import { readFileSync } from 'node:fs'
+import { didYouMean, knownOptions } from '../../../shared/options/check.ts'
+import { OXC_RULES } from '../../../shared/options/transpile.ts'
 import { createTsconfigs } from '../../transpile/build.ts'
 import { transpile, type TranspileOptions } from '../../transpile/index.ts'
 import { TRANSPILE_RULES } from '../../transpile/options.ts'
 import type { Setup, Stage } from '../stage.ts'
+
+const ESBUILD_NAMES = Object.keys(TRANSPILE_RULES).filter((name) => name !== 'sourcemap')
 
 /** Rolldown compiles after all plugins, and only by the tsconfig. So it is used where that gives the same result. */
 function canLeaveToRolldown({ config, listed }: Setup): boolean {
@@ -20,9 +24,10 @@ export const transpileStage: Stage = (setup) => {
   const { esbuild, oxc, tsconfig, isProduction, logger } = setup.config
   if (oxc === false || (esbuild === false && !oxc)) return {}
   const stated = Object.entries(esbuild || {}).filter(([name]) => {
-    const isKnown = name in TRANSPILE_RULES && name !== 'sourcemap'
-    if (!isKnown) logger.warnOnce(`The option "esbuild.${name}" is not supported, and has no effect.`)
-    return isKnown
+    if (ESBUILD_NAMES.includes(name)) return true
+    const hint = didYouMean(name, ESBUILD_NAMES)
+    logger.warnOnce(`The option "esbuild.${name}" is not supported, and has no effect. ${hint}`.trimEnd())
+    return false
   })
   const options: TranspileOptions = {
     jsxDev: !isProduction,
@@ -30,5 +35,15 @@ export const transpileStage: Stage = (setup) => {
     exclude: oxc?.exclude,
     ...Object.fromEntries(stated),
   }
-  return { early: [transpile({ ...options, ...setup.common, oxc, tsconfig, native: canLeaveToRolldown(setup) })] }
+  return {
+    early: [
+      transpile({
+        ...options,
+        ...setup.common,
+        oxc: knownOptions(oxc, OXC_RULES),
+        tsconfig,
+        native: canLeaveToRolldown(setup),
+      }),
+    ],
+  }
 }

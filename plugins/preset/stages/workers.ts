@@ -1,4 +1,6 @@
 import { resolveFileSettings } from '../../../shared/files/settings.ts'
+import { knownOptions } from '../../../shared/options/check.ts'
+import { WORKER_RULES } from '../../../shared/options/worker.ts'
 import { workers } from '../../workers/index.ts'
 import { sharesChunks } from '../../workers/shared-chunks.ts'
 import type { Stage } from '../stage.ts'
@@ -10,7 +12,7 @@ export const workersStage: Stage = ({ config, files, createWorkerPlugins }) => {
     early: [
       workers({
         ...files,
-        ...worker,
+        ...knownOptions(worker, WORKER_RULES),
         shareChunks: worker.shareChunks ?? canShare,
         assetsDir: build.assetsDir,
         // A server's build bundles a web worker as the client's does, so that both give it the same URL.

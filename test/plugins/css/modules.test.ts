@@ -182,13 +182,13 @@ test('a wrong option is refused, and one without effect is named once', async ()
   await expect(namesOf({ 'a.module.css': '' }, { localsConvention: 'camel' })).rejects.toThrow(
     '"modules.localsConvention"',
   )
+  await expect(namesOf({ 'a.module.css': '' }, { dst: true })).rejects.toThrow('css() has no option "modules.dst".')
   const { warnings } = await namesOf(
     { 'a.module.css': '' },
-    { dst: true, exportGlobals: true },
+    { exportGlobals: true },
     { options: { transformer: 'lightningcss' } },
   )
   expect(warnings.map(plain)).toEqual([
-    'The CSS option "modules.dst" is not supported.',
     `The CSS option "modules.exportGlobals" has no effect with transformer: 'lightningcss'. Use the "lightningcss" options.`,
   ])
 })
