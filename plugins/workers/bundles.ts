@@ -1,6 +1,6 @@
 import { problem } from '../../shared/errors.ts'
-import { assertInlinable } from '../../shared/files/read.ts'
 import type { WorkerEntry } from './entry.ts'
+import { assertWorkerInlinable } from './inline-limit.ts'
 import type { WorkersOptions } from './options.ts'
 import { planWorker, type WorkerPlan } from './plan.ts'
 import { subBuild, type Bundler, type SubBuildResult } from './sub-build.ts'
@@ -55,7 +55,7 @@ export class WorkerBundles {
       },
     }
     const result = await subBuild(plan, parent, this.#bundler)
-    if (plan.entry.isInline) assertInlinable(plan.entry.id, result.chunks[0].code.length)
+    if (plan.entry.isInline) assertWorkerInlinable(plan.entry.id, Buffer.byteLength(result.chunks[0].code))
     return { ...result, plan, starts }
   }
 

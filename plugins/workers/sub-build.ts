@@ -12,6 +12,7 @@ import { importPeer } from '../../shared/optional-peer.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { WorkerEntry } from './entry.ts'
+import { limitInlineWorker } from './inline-limit.ts'
 import type { WorkerPlan } from './plan.ts'
 import { keepNodeBuiltins, replaceImportMeta } from './plugins.ts'
 
@@ -59,6 +60,7 @@ async function generate(
   const workerScript: WorkerScript = { lacksImportMeta: plan.format === 'iife' || isInline, isInline }
   const plugins = [
     { name: 'web:worker-build', api: { workerScript, workerParent: parent } },
+    ...(isInline ? [limitInlineWorker(id)] : []),
     ...(runner === 'thread' ? [keepNodeBuiltins()] : []),
     ...(await bundler.createPlugins(plan)),
     ...(workerScript.lacksImportMeta ? [replaceImportMeta(sourcemap)] : []),

@@ -66,3 +66,18 @@ test('past each limit comes a refusal that names it, within a small heap', async
   const messages = JSON.parse(output)
   for (const [folder, [, refusal]] of Object.entries(PROJECTS)) expect.soft(messages[folder], folder).toMatch(refusal)
 })
+
+// Rollup holds code three times over, so what is within this limit already needs a larger heap.
+test('an inline worker with 400 MiB of code is refused, within a heap that could not hold it', async () => {
+  const project = createProject({
+    'build-each.js': BUILD_EACH,
+    'index.html': htmlPage(),
+    ...importing('./0.js?worker&inline'),
+    ...numbered(200, (n) => [`${n}.js`, `import a from './a.txt?raw&n=${n}'; import './${n + 1}.js'; postMessage(a)`]),
+    '200.js': '',
+    'a.txt': 'a'.repeat(2 ** 21),
+  })
+  expect(await succeed(project, ['--max-old-space-size=320', 'build-each.js', '.'])).toContain(
+    '0.js: This worker has more than 64 MiB of code',
+  )
+})
