@@ -1,25 +1,35 @@
-import { constants, copyFileSync, lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { constants, copyFileSync, lstatSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname, join, resolve } from 'node:path'
 import { globSync } from 'tinyglobby'
 import { problem } from '../../shared/errors.ts'
 import { didYouMean } from '../../shared/options/check.ts'
+import { findPackage, readManifest } from '../../shared/packages.ts'
+import { isFile, resolvePath, toPosix } from '../../shared/paths.ts'
 
-const OWN_MANIFEST = createRequire(import.meta.url).resolve('rollup-preset-web/package.json')
-const STARTERS = join(dirname(OWN_MANIFEST), 'dist/starters')
+const OWN_FOLDER = dirname(createRequire(import.meta.url).resolve('rollup-preset-web/package.json'))
+const STARTERS = join(OWN_FOLDER, 'dist/starters')
 const ENDING = '.starter'
 
-const readJson = (file: string): Record<string, any> => JSON.parse(readFileSync(file, 'utf8'))
+/** Where npm can get this very package again: its clone, the tarball or URL that it came from, or the registry. */
+function ownSource(): string {
+  const [project, ...below] = toPosix(OWN_FOLDER).split('/node_modules/')
+  if (!below.length) return `file:${project}`
+  const { dependencies, devDependencies } = findPackage(project)?.manifest ?? {}
+  const source: string = { ...dependencies, ...devDependencies }['rollup-preset-web'] ?? ''
+  if (source.startsWith('file:')) return `file:${resolvePath(project, source.slice('file:'.length))}`
+  return /^(?:git|https?:)/.test(source) ? source : `^${readManifest(join(OWN_FOLDER, 'package.json')).version}`
+}
 
-/** The example's package.json, named after the folder and depending on this release. */
+/** The example's package.json, named after the folder and depending on this package. */
 function starterManifest(source: string, folder: string): string {
-  const manifest = readJson(source)
+  const manifest = readManifest(source)
   manifest.name =
     basename(resolve(folder))
       .toLowerCase()
       .replace(/[^a-z\d._-]+/g, '-')
       .replace(/^[._-]+|-+$/g, '') || 'app'
-  manifest.devDependencies['rollup-preset-web'] = `^${readJson(OWN_MANIFEST).version}`
+  manifest.devDependencies['rollup-preset-web'] = ownSource()
   return `${JSON.stringify(manifest, null, 2)}\n`
 }
 
@@ -29,6 +39,9 @@ export function writeStarter(folder: string, template: string): string {
   if (!templates.includes(template)) {
     const remedy = didYouMean(template, templates) || `Choose one of: ${templates.join(', ')}.`
     throw problem({ code: 'INIT_TEMPLATE', cause: `There is no template "${template}".`, remedy })
+  }
+  if (isFile(folder)) {
+    throw problem({ code: 'INIT_WOULD_OVERWRITE', cause: `"${folder}" is a file.`, remedy: 'Name a folder.' })
   }
   const exists = (name: string): boolean => Boolean(lstatSync(join(folder, name), { throwIfNoEntry: false }))
   const files = globSync('**', { cwd: join(STARTERS, template), dot: true })

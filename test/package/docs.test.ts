@@ -10,7 +10,7 @@ const PAGES = globSync(['README.md', 'docs/**/*.md'], { cwd: CHECKOUT })
   .map((page) => [page, readFileSync(join(CHECKOUT, page), 'utf8')])
 
 const CONFIGS = PAGES.flatMap(([page, text]) =>
-  [...text.matchAll(/^```[jt]s\n\/\/ ((?:rollup|rolldown)\.config\.[jt]s)\b[^]*?^```/gm)].map(
+  [...text.matchAll(/^```[jt]s\n\/\/ ((?:rollup|rolldown)\.config\.m?[jt]s)\b[^]*?^```/gm)].map(
     ([block, name], index) => [page, index + 1, name, block.slice(6, -3)],
   ),
 )

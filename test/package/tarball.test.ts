@@ -2,7 +2,8 @@ import { execSync } from 'node:child_process'
 import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { normalizePath } from 'rollup-preset-web'
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { openPage } from '../support/browser.ts'
 import { startCli, succeed } from '../support/cli.ts'
 import { packCheckout } from '../support/pack.ts'
@@ -76,6 +77,21 @@ test('the installed package writes each starter', async () => {
     expect(readdirSync(join(scratch, template))).toEqual(expect.arrayContaining(['.gitignore', 'package.json', 'src']))
   }
   expect(existsSync(join(scratch, 'vanilla/.env'))).toBe(true)
+})
+
+test.each([
+  ['file:../packed.tgz', `file:${normalizePath(join(scratch, 'packed.tgz'))}`],
+  ['git+file:///clone', 'git+file:///clone'],
+  ['latest', expect.stringMatching(/^\^\d/)],
+])('installed from %s, it writes starters that get it from there', async (source, expected) => {
+  const file = join(app.root, 'package.json')
+  const before = readFileSync(file)
+  onTestFinished(() => writeFileSync(file, before))
+  writeFileSync(file, JSON.stringify({ devDependencies: { 'rollup-preset-web': source } }))
+  const root = mkdtempSync(join(scratch, 'starter-'))
+  await succeed({ root }, [installedCli, 'init'])
+  const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+  expect(devDependencies['rollup-preset-web']).toEqual(expected)
 })
 
 test('publint and arethetypeswrong find nothing', () => {

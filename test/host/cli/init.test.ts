@@ -1,13 +1,15 @@
+import { resolve } from 'node:path'
+import { normalizePath } from 'rollup-preset-web'
 import { expect, test } from 'vitest'
 import { CLI, runNode, succeed } from '../../support/cli.ts'
-import { createProject } from '../../support/project.ts'
+import { CHECKOUT, createProject } from '../../support/project.ts'
 
 test('a starter is named after its folder, and builds', async () => {
   const project = createProject()
   expect(await succeed(project, [CLI, 'init', 'My App'])).toContain('npm run dev')
   expect(JSON.parse(project.read('My App/package.json'))).toMatchObject({
     name: 'my-app',
-    devDependencies: { 'rollup-preset-web': expect.stringMatching(/^\^\d/) },
+    devDependencies: { 'rollup-preset-web': `file:${normalizePath(resolve(CHECKOUT))}` },
   })
   await succeed(project, [CLI, 'build', 'My App'])
   expect(project.read('My App/dist/index.html')).toContain('<title>Fractal atlas</title>')
