@@ -55,6 +55,7 @@ export function problem({ code, cause, remedy, file, source, at }: Problem): Err
   const place = path ? `${displayPath(path)}${position ? `:${position.line}:${position.column + 1}` : ''}: ` : ''
   return Object.assign(new Error(`${place}${cause}\n${remedy}`), {
     code,
+    remedy,
     ...(path && { id: path }),
     ...(position && { loc: { file: path, ...position } }),
     ...(position && source !== undefined && { frame: codeFrame(source, position) }),

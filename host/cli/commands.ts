@@ -3,8 +3,10 @@ import colors from 'picocolors'
 import { problem } from '../../shared/errors.ts'
 import { didYouMean } from '../../shared/options/check.ts'
 import type { InlineConfig } from '../../shared/options/config.ts'
+import { isFile, resolvePath } from '../../shared/paths.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { PreviewServer } from '../../shared/types/preview-server.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { debugPlugin } from './debug.ts'
 import { buildOptions, commonConfig, httpOptions, text, type Flags } from './flags.ts'
 
@@ -29,12 +31,21 @@ function announce(server: DevServer | PreviewServer): void {
     process.once(signal, () => void server.close().finally(() => process.exit()))
 }
 
+/** A server that was started in the wrong folder would only answer "Not found". */
+function warnOfMissingPage(config: ResolvedConfig): void {
+  const { appType, html, input, logger, root } = config
+  const hasOtherEntry = input || config.build.rollupOptions.input || config.build.lib || html?.pages
+  if (appType !== 'spa' || hasOtherEntry || isFile(resolvePath(root, 'index.html'))) return
+  logger.warn(`There is no index.html in ${root}.\nCreate it, or name the folder that has it: rollup-web dev FOLDER`)
+}
+
 export async function dev(root: string | undefined, flags: Flags): Promise<void> {
   const { createServer } = await import('../dev/api.ts')
   const server = await createServer(
     inlineConfig(root, flags, { server: httpOptions(flags), forceOptimizeDeps: Boolean(flags.force) }),
   )
   announce(await server.listen())
+  warnOfMissingPage(server.config)
 }
 
 export async function build(root: string | undefined, flags: Flags): Promise<void> {

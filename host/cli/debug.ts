@@ -3,6 +3,8 @@ import colors from 'picocolors'
 import { displayPath } from '../../shared/errors.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 
+const TOPICS = ['config', 'resolve', 'transform', 'hmr']
+
 /** The plugin behind `--debug`. `topics` is a list between commas, or `true` for all. */
 export function debugPlugin(topics: string | true, filter = ''): Plugin {
   const wanted = topics === true ? undefined : topics.split(',').map((topic) => topic.replace(/^\w+:/, ''))
@@ -15,7 +17,10 @@ export function debugPlugin(topics: string | true, filter = ''): Plugin {
   return {
     name: 'web:debug',
     enforce: 'pre',
-    configResolved({ plugins, environments: _environments, logger: _logger, webSocketToken: _token, ...config }) {
+    configResolved({ plugins, environments: _environments, logger, webSocketToken: _token, ...config }) {
+      for (const topic of wanted?.filter((name) => name !== '*' && !TOPICS.includes(name)) ?? []) {
+        logger.warnOnce(`--debug has no topic "${topic}". Its topics are: ${TOPICS.join(', ')}.`)
+      }
       log('config', inspect({ ...config, plugins: plugins.map(({ name }) => name) }, { depth: 3 }))
     },
     hotUpdate({ type, file, modules }) {

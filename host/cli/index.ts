@@ -42,10 +42,8 @@ try {
   cli.parse(process.argv, { run: false })
   await cli.runMatchedCommand()
 } catch (error) {
-  const { describeError } = await import('../http/error-payload.ts')
-  const isUsage = error instanceof Error && error.name === 'CACError'
-  console.error(
-    isUsage ? `${error.message}.\nRun "rollup-web --help" for the commands and their flags.` : describeError(error),
-  )
+  if (error instanceof Error && error.name === 'CACError') {
+    console.error((await import('./usage.ts')).describeUsageError(cli, error.message))
+  } else console.error((await import('../http/error-payload.ts')).describeError(error))
   process.exit(1)
 }

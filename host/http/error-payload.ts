@@ -25,15 +25,25 @@ export function toErrorPayload(thrown: unknown): ErrorPayload {
   }
 }
 
-/** Anything that was thrown, as the terminal shows it. The stack is left out where a code frame says more. */
+/** Rolldown gathers errors in one, whose message has all their stacks. */
+function gathered(thrown: unknown): unknown[] {
+  const { errors } = Object(thrown)
+  return Array.isArray(errors) && errors.length ? errors.flatMap(gathered) : [thrown]
+}
+
+const hasRemedy = (thrown: unknown): boolean => 'remedy' in Object(thrown)
+
+/** Anything that was thrown, as the terminal shows it. The stack is left out where a code frame or a remedy says more. */
 export function describeError(thrown: unknown): string {
+  const parts = gathered(thrown)
+  if (parts[0] !== thrown && parts.every(hasRemedy)) return parts.map(describeError).join('\n\n')
   const { message, stack, id, frame, plugin, loc } = toErrorPayload(thrown).err
   const file = loc?.file ?? id
   const place = file && displayPath(file)
   return [
     colors.red(plugin && !message.includes(plugin) ? `[${plugin}] ${message}` : message),
     place && !message.includes(place) && colors.cyan(loc ? `${place}:${loc.line}:${loc.column + 1}` : place),
-    frame ? colors.yellow(frame) : colors.dim(stack),
+    frame ? colors.yellow(frame) : !hasRemedy(thrown) && colors.dim(stack),
   ]
     .filter(Boolean)
     .join('\n')

@@ -1,4 +1,5 @@
 import type { MinimalPluginContext } from 'rollup'
+import { problem } from '../../shared/errors.ts'
 import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
 import { createLogger } from '../../shared/logger.ts'
 import { mergeConfig } from '../../shared/merge-config.ts'
@@ -17,12 +18,21 @@ const contextFor = (plugin: Plugin, config: UserConfig, env: ConfigEnv): Minimal
     versionsFor(resolvePath(config.root ?? '.')),
   )
 
+function assertCalled(plugin: Plugin): void {
+  if (typeof plugin !== 'function') return
+  const name = (plugin as Plugin).name || 'plugin'
+  const cause = 'One of the plugins is a function that has not been called.'
+  throw problem({ code: 'PLUGIN_NOT_CALLED', cause, remedy: `Write ${name}() in place of ${name}.` })
+}
+
 /** The config's plugins that apply to this command, in the order of `enforce`. */
 export async function selectPlugins(config: UserConfig, env: ConfigEnv): Promise<Plugin[]> {
   const applies = ({ apply }: Plugin): boolean =>
     !apply || (typeof apply === 'function' ? apply({ ...config, mode: env.mode }, env) : apply === env.command)
   const rank = (plugin: Plugin): number => ENFORCE_RANK[plugin.enforce ?? 'normal']
-  return (await flattenPlugins(config.plugins)).filter(applies).sort((a, b) => rank(a) - rank(b))
+  const listed = await flattenPlugins(config.plugins)
+  listed.forEach(assertCalled)
+  return listed.filter(applies).sort((a, b) => rank(a) - rank(b))
 }
 
 export async function runConfigHooks(config: UserConfig, plugins: Plugin[], env: ConfigEnv): Promise<UserConfig> {

@@ -11,6 +11,12 @@ import { fromRollupConfig } from './from-rollup-config.ts'
 import { inputOptionsFor } from './input-options.ts'
 import { outputOptionsFor, statedOutputs } from './output-options.ts'
 
+/** Only Rollup's CLI states an output with a `dir` of `undefined`. It has chosen the terminal before any hook runs. */
+function printsOutput({ output }: RollupOptions): boolean {
+  const [first] = Array.isArray(output) ? output : []
+  return Boolean(first) && 'dir' in first && !first.dir && !first.file
+}
+
 /** Resolves the config of a build that the bundler itself was started for. */
 export async function resolveForBundler(
   context: MinimalPluginContext,
@@ -40,6 +46,9 @@ export async function resolveForBundler(
     },
   )
   if (config.builder) config.logger.warn('The bundler builds one environment. Run "rollup-web build" for all of them.')
+  if (!context.meta.watchMode && printsOutput(input)) {
+    config.logger.warn(`The config has no output.dir, so Rollup prints the build. Add output: { dir: 'dist' }.`)
+  }
   return environmentConfig(config, build.ssr ? 'ssr' : 'client')
 }
 

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest'
 import { createApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
-import { CLI, runNode, startCli, startNode, succeed } from '../../support/cli.ts'
+import { CLI, ROLLUP_CLI, runNode, startCli, startNode, succeed } from '../../support/cli.ts'
+import { createProject } from '../../support/project.ts'
 
 const MAIN = { 'main.js': 'globalThis.result = [import.meta.env.MODE, import.meta.env.BASE_URL]' }
 
@@ -85,12 +86,35 @@ test('--profile writes a CPU profile; --help and --version answer', async () => 
 
 test.each([
   [['biuld'], '"biuld" is neither a command nor a folder.\nDid you mean "build"?'],
-  [['build', '--outdir', 'x'], 'Unknown option `--outdir`.\nRun "rollup-web --help"'],
+  [['build', '--outdir', 'x'], 'Unknown option `--outdir`.\nDid you mean "--outDir"?'],
+  [['build', '--port', '1'], 'Unknown option `--port`.\nIt is a flag of dev and preview.'],
+  [['init', 'app', 'react'], 'Unused args: `react`.\nRun "rollup-web init --help"'],
+  [['init', 'main.js'], '"main.js" is a file.\nName a folder.'],
+  [['build', '-c', 'uncalled.js'], 'has not been called.\nWrite web() in place of web.'],
+  [['build', '--bundler', 'rolldown', '--ssr', 'glob.js'], 'glob.js:1:18: '],
   [['build', '-c', 'gone.js'], 'gone.js: The config file does not exist.'],
   [['--port', 'high'], 'The option "server.port" of the config cannot be "high".\nSet it to a number.'],
-])('%j fails with a remedy', async (args, message) => {
-  expect(await runNode(createApp(MAIN), [CLI, ...args])).toEqual({
-    status: 1,
-    output: expect.stringContaining(message),
-  })
+])('%j fails with a remedy, and no stack', async (args, message) => {
+  const uncalled = `import web from 'rollup-preset-web'\nexport default { plugins: [web] }`
+  const result = await runNode(createApp({ ...MAIN, 'uncalled.js': uncalled, 'glob.js': 'import.meta.glob(name)' }), [
+    CLI,
+    ...args,
+  ])
+  expect(result).toEqual({ status: 1, output: expect.stringContaining(message) })
+  expect(result.output).not.toMatch(/^\s+at /m)
+})
+
+test('dev warns of a missing page and of an unknown debug topic', async () => {
+  const dev = await startCli(createProject(), ['--debug', 'hrm'])
+  await expect.poll(() => dev.output).toContain('There is no index.html in ')
+  expect(dev.output).toContain('--debug has no topic "hrm".')
+})
+
+test.each([
+  ['{}', true],
+  [`{ dir: 'dist' }`, false],
+])('rollup -c with the output %s: a warning that it prints the build is %s', async (output, warns) => {
+  const config = `import web from 'rollup-preset-web'\nexport default { output: ${output}, plugins: [web()] }`
+  const printed = await succeed(createApp({ ...MAIN, 'rollup.config.js': config }), [ROLLUP_CLI, '-c'])
+  expect(printed.includes('The config has no output.dir')).toBe(warns)
 })
