@@ -1,18 +1,19 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename } from 'node:path'
-import type { BuildFailure, BuildOptions, Metafile, OutputFile, Plugin } from 'esbuild'
+import type { BuildFailure, BuildOptions, BuildResult, Metafile, OutputFile, Plugin } from 'esbuild'
 import { readScript } from '../../../plugins/resolve/read-script.ts'
 import { problem } from '../../../shared/errors.ts'
 import { shortHash } from '../../../shared/hash.ts'
 import { isPlainObject } from '../../../shared/objects.ts'
 import { isFile, resolvePath } from '../../../shared/paths.ts'
-import { describeDependency } from './describe.ts'
 import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
+import { Gateways } from './gateways.ts'
 import type { Dependency, Layer } from './layer.ts'
 import { ownLocationPlugin, usesOwnLocation } from './own-location.ts'
 import { packageOfFile, type Project } from './project.ts'
 import { adaptRolldownPlugins } from './rolldown-plugins.ts'
+import { sharedFilesPlugin } from './shared-files.ts'
 
 type Esbuild = typeof import('esbuild')
 
@@ -113,38 +114,37 @@ const inputsOf = ({ outputs }: Metafile, root: string): string[] =>
 /** Bundles dependencies for the folder `name`, in memory. esbuild's process lives only as long as this takes. */
 export async function bundleLayer(project: Project, name: string, request: BundleRequest): Promise<Bundle> {
   const { runsInNode } = project.resolver.settings
-  const dependencies = [...request.dependencies]
+  const { dependencies, earlier } = request
+  const isServer = project.config.consumer === 'server'
   const esbuild = privateEsbuild()
-  const adapted = await adaptRolldownPlugins(project)
-  const run = (...plugins: Plugin[]) =>
-    esbuild.build(buildOptions(project, name, dependencies, [...adapted, ...plugins]))
+  const plugins = [...(await adaptRolldownPlugins(project)), dependenciesPlugin(project, request)]
+  // Ahead of the user's plugins, which would load a shared file again.
+  const sharing = isServer && earlier.length ? [sharedFilesPlugin(project.folder, earlier)] : []
+  function run(...first: Plugin[]): Promise<BuildResult> {
+    const options = buildOptions(project, name, dependencies, plugins)
+    return esbuild.build({ ...options, plugins: [...first, ...sharing, ...options.plugins!] })
+  }
   try {
-    const packages = new Map<string, string>()
-    const onPackage = (specifier: string, file: string): void => void packages.set(file, specifier)
-    let result = await run(dependenciesPlugin(project, { ...request, onPackage }))
+    let result = await run()
 
-    // A server cannot reload in mid-request, so there every package gets an entry that a late dependency can share.
-    if (project.config.consumer === 'server' && !project.options.noDiscovery) {
-      for (const [file, specifier] of packages) {
-        if (dependencies.every(({ src }) => src !== file))
-          dependencies.push(describeDependency(project, specifier, file, dependencies))
-      }
-    }
     // Loading every file through a plugin is slow, so it is done only once it has proved necessary.
     const isScript = ({ path }: OutputFile): boolean => path.endsWith('.js')
     const isMoved = result.outputFiles!.some(
       (file) => isScript(file) && usesOwnLocation(file.text.replace(NODE_REQUIRE, ''), runsInNode),
     )
-    if (isMoved || dependencies.length > request.dependencies.length) {
-      const relocate = isMoved ? [ownLocationPlugin(`${project.folder}/${name}`, runsInNode)] : []
-      result = await run(dependenciesPlugin(project, { ...request, dependencies }), ...relocate)
-    }
+    if (isMoved) plugins.push(ownLocationPlugin(`${project.folder}/${name}`, runsInNode))
+    const gateways = isServer ? new Gateways(project, result, earlier) : undefined
+    if (gateways) result = await gateways.build(() => run(gateways.plugin))
+    else if (isMoved) result = await run()
 
     const files = result.outputFiles!
     const digests = Object.fromEntries(
       files.filter(isScript).map(({ path, contents }) => [basename(path), shortHash(contents)]),
     )
-    return { layer: { name, dependencies, inputs: inputsOf(result.metafile!, project.config.root), digests }, files }
+    const inputs = inputsOf(result.metafile!, project.config.root).filter((file) =>
+      earlier.every(({ shared }) => !shared?.[file]),
+    )
+    return { layer: { name, dependencies, inputs, shared: gateways?.shared, digests }, files }
   } catch (error) {
     throw explainFailure(project, error as BuildFailure)
   } finally {

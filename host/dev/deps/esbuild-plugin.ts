@@ -3,7 +3,6 @@ import { namedExports } from '../../../plugins/resolve/commonjs/generate.ts'
 import { RUNTIME_CODE } from '../../../plugins/resolve/commonjs/runtime.ts'
 import { missingBuiltin } from '../../../plugins/resolve/messages.ts'
 import type { Resolution } from '../../../plugins/resolve/resolver.ts'
-import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
 import { STAND_IN, standInCode } from '../../../plugins/resolve/stand-ins.ts'
 import { jsString } from '../../../shared/escape.ts'
 import { isInNodeModules, toPosix } from '../../../shared/paths.ts'
@@ -34,12 +33,10 @@ export interface BundleRequest {
   dependencies: Dependency[]
   /** The layers whose entries it imports, and does not copy. */
   earlier: readonly Layer[]
-  /** Hears of each package that another imports. */
-  onPackage?(specifier: string, file: string): void
 }
 
 /** Resolves as the dev server would, and leaves to it whatever is not a dependency's script. */
-export function dependenciesPlugin(project: Project, { dependencies, earlier, onPackage }: BundleRequest): Plugin {
+export function dependenciesPlugin(project: Project, { dependencies, earlier }: BundleRequest): Plugin {
   const { runsInNode } = project.resolver.settings
   const entries = new Set(dependencies.map(({ src }) => src))
   const provided = new Map(
@@ -78,6 +75,7 @@ export function dependenciesPlugin(project: Project, { dependencies, earlier, on
     if (target.isMissingBuiltin) project.config.logger.warnOnce(missingBuiltin(path, importer).message)
     if (STAND_IN.test(id)) return generated(id.slice(1), standInCode(id))
 
+    if (earlier.some(({ shared }) => shared?.[id])) return { path: id, sideEffects: target.moduleSideEffects }
     const known = provided.get(id)
     if (known) {
       const file = entryFile(project.folder, known.layer, known.dependency)
@@ -87,7 +85,6 @@ export function dependenciesPlugin(project: Project, { dependencies, earlier, on
         : outside(file)
     }
     if (!belongs(path, target, importer)) return outside(id)
-    if (BARE_SPECIFIER.test(path) && project.isBundlable(id)) onPackage?.(path, id)
     return { path: id, sideEffects: target.moduleSideEffects }
   }
 

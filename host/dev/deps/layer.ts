@@ -10,6 +10,16 @@ export interface Dependency {
   commonJsNames?: string[]
 }
 
+/** How a later layer reaches a file that a server's layer holds. */
+export interface SharedFile {
+  /** The name of the script that offers it, without `.js`. */
+  gateway: string
+  /** Its number among that script's files. */
+  index: number
+  /** An `async` module has top-level await in or below it. An `opaque` one has exports that its source does not show. */
+  kind: 'commonjs' | 'module' | 'async' | 'opaque'
+}
+
 /**
  * The result of one run of esbuild. A layer's files never change. Later layers import the entries of earlier ones,
  * and no source file is in two layers, so a dependency can be added while a page runs.
@@ -20,6 +30,8 @@ export interface Layer {
   dependencies: Dependency[]
   /** The source files whose code it holds. */
   inputs: string[]
+  /** On a server, its scripts by source file. */
+  shared?: Record<string, SharedFile>
   /** The digest of each script in the folder. */
   digests: Record<string, string>
 }

@@ -50,6 +50,11 @@ export class Optimizer {
     )
   }
 
+  /** Waits until the first layer is bundled, which shows the files that it holds besides its entries. */
+  async knowsInputs(): Promise<void> {
+    await this.#sealing?.catch(() => {})
+  }
+
   /** The bundle that stands for a file. It waits only if the dependency comes late. */
   async entryFor(id: string, file: string): Promise<Entry> {
     if (this.#first?.isOpen) return this.#first.add(id, file, true)
@@ -77,7 +82,8 @@ export class Optimizer {
   }
 
   #seal(after?: Promise<unknown>): Promise<void> {
-    const server = this.#project.options.holdUntilCrawlEnd ? this.#server : undefined
+    const { holdUntilCrawlEnd, noDiscovery } = this.#project.options
+    const server = holdUntilCrawlEnd && !noDiscovery ? this.#server : undefined
     const hold = async (): Promise<unknown> =>
       server && Promise.race([server.crawlEnd(), delay(CRAWL_PATIENCE_MS, 0, { ref: false })])
     const sealing = Promise.resolve(after).then(() => this.#first!.seal(this.#stop.signal, hold))

@@ -2,15 +2,20 @@ import { readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { ExistingRawSourceMap } from 'rollup'
 import type { PreBundledMeta } from '../../../plugins/resolve/commonjs/importers.ts'
+import { BODY_QUERY } from '../../../plugins/resolve/commonjs/link.ts'
 import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
 import { escapeRegExp, jsString } from '../../../shared/escape.ts'
 import { devPath } from '../../../shared/files/dev-url.ts'
+import { pathOf } from '../../../shared/ids.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/paths.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { decodePath } from '../../../shared/urls.ts'
 import type { Dependency } from './layer.ts'
 import type { Optimizer } from './optimizer.ts'
 import { packageOfFile, type Project } from './project.ts'
+import { findShared, runName } from './shared-files.ts'
+
+const SHARED_BODY = '\0web:shared-body:'
 
 /** Whether a path names a script in a layer's folder. */
 export const isLayerFile = (path: string, folder: string): boolean =>
@@ -47,8 +52,16 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
     return metas.get(dependency)!
   }
 
+  /** CommonJS source can take a bundled file's body as it is. Through a bundle's entry it would run too soon. */
+  function sharedBody(file: string): string | undefined {
+    const shared = options.noDiscovery ? findShared(folder, getOptimizer().store.layers, file) : undefined
+    if (shared?.kind !== 'commonjs') return undefined
+    return `export { ${runName(shared.index)} as __load } from ${shared.gateway}`
+  }
+
   function isWanted(source: string, file: string, importer: string): boolean {
     const isBare = BARE_SPECIFIER.test(source)
+    if (sharedBody(file) && !getOptimizer().store.entries.has(file)) return false
     if (getOptimizer().holds(file)) return project.isBundlable(file) && (isBare || isInNodeModules(file))
     // A package that is served as source stays whole.
     if (options.noDiscovery || !isBare || packageOfFile(file) === packageOfFile(importer)) return false
@@ -64,18 +77,23 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         // A bundle has its id before it is on the disk.
         if (isLayerFile(source, folderUrl)) return folder + source.slice(folderUrl.length)
         if (isLayerFile(source, folder)) return source
+        if (source.endsWith(BODY_QUERY) && sharedBody(pathOf(source))) return SHARED_BODY + pathOf(source)
         if (!importer || isLayerFile(importer, folder) || hookOptions.custom?.['web:pre-bundle'] === false) return null
         if (!BARE_SPECIFIER.test(source) && !isInNodeModules(importer) && !source.includes('node_modules')) return null
 
         const resolved = await this.resolve(source, importer, { ...hookOptions, skipSelf: true })
-        if (!resolved || resolved.external || !isWanted(source, resolved.id, importer)) return resolved
+        if (!resolved || resolved.external) return resolved
+        // Served as source, a file that turns out to be in the bundle would exist twice.
+        if (options.noDiscovery && !getOptimizer().holds(resolved.id)) await getOptimizer().knowsInputs()
+        if (!isWanted(source, resolved.id, importer)) return resolved
         const { file, dependency } = await getOptimizer().entryFor(source, resolved.id)
         return { id: file, meta: metaOf(dependency) }
       },
     },
     load: {
-      filter: { id: new RegExp(`^${escapeRegExp(folder)}/`) },
+      filter: { id: new RegExp(`^(?:${escapeRegExp(folder)}/|${SHARED_BODY})`) },
       async handler(id) {
+        if (id.startsWith(SHARED_BODY)) return sharedBody(id.slice(SHARED_BODY.length))
         if (!isLayerFile(id, folder)) return null
         const optimizer = getOptimizer()
         await optimizer.written(id)

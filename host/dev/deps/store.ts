@@ -53,8 +53,8 @@ export class Store {
   }
 
   /**
-   * Adds dependencies as a new layer, together with all that come in until its turn. If that would copy code that an earlier layer keeps to
-   * itself, everything is bundled anew instead, and `onReplace` is called as the layers change.
+   * Adds dependencies as a new layer, together with all that come in until its turn. If that would copy code that an
+   * earlier layer keeps to itself, as only a browser's do, everything is bundled anew instead, and `onReplace` is called.
    */
   async extend(found: Found, onReplace?: (ids: string[]) => void): Promise<void> {
     for (const [file, id] of found) this.#waiting.set(file, id)

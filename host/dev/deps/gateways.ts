@@ -1,0 +1,112 @@
+import { basename } from 'node:path'
+import type { BuildFailure, BuildResult, OutputFile, Plugin } from 'esbuild'
+import type { Node } from 'estree'
+import type { RollupAstNode } from 'rollup'
+import { jsString } from '../../../shared/escape.ts'
+import { resolvePath } from '../../../shared/paths.ts'
+import { parseAst } from '../container/parse.ts'
+import { externalStarsMover } from './external-stars.ts'
+import type { Layer, SharedFile } from './layer.ts'
+import { packageOfFile, type Project } from './project.ts'
+import { lexedExportsOf, runName, variableName } from './shared-files.ts'
+
+const GATEWAY = 'web:gateway'
+
+/** In a gateway's source, each file has a line for its function and then one for its variables. */
+const LINES_PER_FILE = 2
+
+function linesFor(file: string, { index, kind }: SharedFile): string[] {
+  const exports = kind === 'module' || kind === 'async' ? lexedExportsOf(file)! : undefined
+  const variables = exports?.flatMap((entry, at) =>
+    entry.type === 'direct' ? `${jsString(entry.name)} as ${variableName(index, at)}` : [],
+  )
+  return [
+    kind === 'async' ? '' : `export const ${runName(index)} = () => require(${jsString(file)})`,
+    variables ? `export { ${variables.join(', ')} } from ${jsString(file)}` : '',
+  ]
+}
+
+/** A gateway's statements would run all of its files. Without them, each runs when a stand-in calls for it. */
+const withoutStatements = (code: string): string =>
+  (parseAst(code).body as RollupAstNode<Node>[])
+    .filter(({ type }) => type !== 'ExpressionStatement')
+    .map(({ start, end }) => code.slice(start, end))
+    .join('\n')
+
+/**
+ * A server cannot reload in mid-request, so its layers let later ones use every file that they hold. Each package
+ * gets a further entry for that, its gateway. As it `require`s the files, esbuild makes each run on demand, and once.
+ */
+export class Gateways {
+  readonly shared: Record<string, SharedFile> = {}
+  readonly #files = new Map<string, string[]>()
+  readonly #trial: BuildResult
+
+  /** `trial` is the same layer without gateways. */
+  constructor(project: Project, trial: BuildResult, earlier: readonly Layer[]) {
+    this.#trial = trial
+    const names = new Map<string | undefined, string>()
+    const inputs = Object.entries(trial.metafile!.inputs).sort(([a], [b]) => (a < b ? -1 : 1))
+    for (const [path, { format }] of inputs) {
+      const file = resolvePath(project.config.root, path)
+      const isFile = !/^[\w-]{2,}:|^\(disabled\)/.test(path)
+      if (!isFile || !project.isBundlable(file) || earlier.some(({ shared }) => shared?.[file])) continue
+      const gateway = names.get(packageOfFile(file)) ?? `gateway.${names.size}`
+      names.set(packageOfFile(file), gateway)
+      if (!this.#files.has(gateway)) this.#files.set(gateway, [])
+      const kind = format !== 'esm' ? 'commonjs' : lexedExportsOf(file) ? 'module' : 'opaque'
+      this.shared[file] = { gateway, index: this.#files.get(gateway)!.push(file) - 1, kind }
+    }
+  }
+
+  readonly plugin: Plugin = {
+    name: GATEWAY,
+    setup: (build) => {
+      const entries = build.initialOptions.entryPoints as { in: string; out: string }[]
+      for (const out of this.#files.keys()) entries.push({ in: `${GATEWAY}:${out}`, out })
+      build.onResolve({ filter: new RegExp(`^${GATEWAY}:`) }, ({ path }) => ({
+        path: path.slice(GATEWAY.length + 1),
+        namespace: GATEWAY,
+      }))
+      build.onResolve({ filter: /^/, namespace: GATEWAY }, ({ path }) => ({ path }))
+      build.onLoad({ filter: /^/, namespace: GATEWAY }, ({ path }) => ({
+        contents: this.#files
+          .get(path)!
+          .flatMap((file) => (this.shared[file] ? linesFor(file, this.shared[file]) : ['', '']))
+          .join('\n'),
+      }))
+    },
+  }
+
+  /** Runs esbuild until it takes the gateways. Only it knows which files await, and which a plugin has rewritten. */
+  async build(run: () => Promise<BuildResult>): Promise<BuildResult> {
+    try {
+      return this.#finish(await run())
+    } catch (error) {
+      const before = JSON.stringify(this.shared)
+      for (const { location } of (error as BuildFailure).errors ?? []) if (location) this.#learn(location)
+      if (JSON.stringify(this.shared) === before) throw error
+      return this.build(run)
+    }
+  }
+
+  #learn({ file: where, line }: { file: string; line: number }): void {
+    const file = this.#files.get(where.slice(GATEWAY.length + 1))?.[Math.floor((line - 1) / LINES_PER_FILE)]
+    const shared = file && this.shared[file]
+    if (!shared) return
+    const kind = line % LINES_PER_FILE ? 'async' : 'opaque'
+    if (shared.kind === 'module') shared.kind = kind
+    // Neither its function nor its variables can be offered.
+    else if (shared.kind !== kind) delete this.shared[file]
+  }
+
+  #finish(result: BuildResult): BuildResult {
+    const moveStars = externalStarsMover(this.#trial, result)
+    const outputFiles = result.outputFiles!.map((file): OutputFile => {
+      if (!file.path.endsWith('.js')) return file
+      const text = this.#files.has(basename(file.path, '.js')) ? withoutStatements(file.text) : moveStars(file)
+      return { path: file.path, hash: file.hash, text, contents: Buffer.from(text) }
+    })
+    return { ...result, outputFiles }
+  }
+}
