@@ -5,6 +5,7 @@ import { importUpdatedModule } from './import-update.ts'
 import { clearOverlay, showOverlay } from './overlay.ts'
 import { isForThisPage, onFailedStart, reload } from './page.ts'
 import { baseUrl, settings } from './settings.ts'
+import { ShownErrors } from './shown-errors.ts'
 import { connectSocket } from './socket.ts'
 import { updateStylesheet } from './stylesheet-links.ts'
 
@@ -28,19 +29,31 @@ onFailedStart(() => (hasFailed = true))
 
 const canApply = ({ type, path }: Update): boolean => type === 'css-update' || client.has(path)
 
+const errors = new ShownErrors()
+
+function showLatestError(): void {
+  if (errors.latest && settings.socket!.overlay) showOverlay(errors.latest, baseUrl, settings.socket!.token)
+  else clearOverlay()
+}
+
 async function onPayload(payload: HotPayload): Promise<void> {
   if (payload.type === 'update') {
     // The fix is for a module that never ran, so nothing here can take it.
     if (hasFailed && !payload.updates.some(canApply)) return reload()
-    hasFailed = false
-    clearOverlay()
+    errors.keep(payload.unfixed)
+    hasFailed = Boolean(errors.latest)
+    showLatestError()
   }
+  if (payload.type === 'prune' && errors.prune(payload.paths)) showLatestError()
+  // Now, and not in its turn: the next message may be the fix.
+  if (payload.type === 'error') errors.add(payload.err)
   await client.handle(payload)
   if (payload.type === 'full-reload' && isForThisPage(payload)) reload()
-  if (payload.type === 'error') {
+  if (payload.type === 'error' && errors.latest) {
     hasFailed = true
-    if (settings.socket!.overlay) showOverlay(payload.err, baseUrl, settings.socket!.token)
-    else console.error(`[web] ${payload.err.message}\n${payload.err.frame ?? payload.err.stack}`)
+    showLatestError()
+    if (!settings.socket!.overlay)
+      console.error(`[web] ${payload.err.message}\n${payload.err.frame ?? payload.err.stack}`)
   }
 }
 

@@ -24,6 +24,13 @@ export interface PingPayload {
 export interface UpdatePayload {
   type: 'update'
   updates: Update[]
+  /** The modules that failed to compile and have not changed since. */
+  unfixed?: UnfixedError[]
+}
+
+export interface UnfixedError {
+  path: string
+  err: ErrorPayload['err']
 }
 
 export interface PrunePayload {

@@ -35,6 +35,7 @@ export function recordSuccess(
   const { moduleGraph } = environment
   const acceptsEveryExport = acceptedExports !== null && node.exportNames!.every((name) => acceptedExports.has(name))
   node.compiled = compiled
+  node.error = undefined
   node.transformResult = null
   node.ingredients = new Set(watchFiles.size ? ingredientsOf(environment, node, watchFiles) : undefined)
   node.acceptedHmrDeps = new Set(compiled.accepted.map(({ module }) => module as GraphNode))
@@ -62,6 +63,7 @@ export function recordFailure(
 ): void {
   const { moduleGraph, pluginContainer } = environment
   node.job = undefined
+  node.error = error
   node.compiled = node.transformResult = null
   const blamed = [error.loc?.file, error.id, ...(error.watchFiles ?? [])]
     .flatMap((id) => (typeof id === 'string' && isAbsolute(id) ? pathOf(id) : []))

@@ -170,7 +170,7 @@ export class Graph implements EnvironmentModuleGraph {
       const becomesHard = !isSoft && (node.job !== undefined || node === start)
       if (!isSoft) {
         node.compiled = null
-        node.job = undefined
+        node.job = node.error = undefined
       }
       if (seen.has(node) && !becomesHard) continue
       seen.add(node)

@@ -1,6 +1,7 @@
 import colors from 'picocolors'
 import { relativePath } from '../../../shared/paths.ts'
 import type { InvalidatePayload, Update } from '../../../shared/types/hot.ts'
+import { toErrorPayload } from '../../http/error-payload.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { namesModule, withoutParameters } from '../urls.ts'
@@ -47,7 +48,10 @@ function send(environment: DevEnvironment, file: string, reach: Reach | undefine
       ? update
       : { ...update, invalidates: [...reach.stale].map(({ hotPath }) => hotPath) }
   })
-  hot.send({ type: 'update', updates })
+  const unfixed = [...moduleGraph.failed].flatMap(({ hotPath: path, error }) =>
+    error ? { path, err: toErrorPayload(error).err } : [],
+  )
+  hot.send({ type: 'update', updates, ...(unfixed.length > 0 && { unfixed }) })
   log(environment, 'hot update', [...new Set(updates.map(({ path }) => path))])
 }
 

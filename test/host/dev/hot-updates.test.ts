@@ -27,6 +27,27 @@ const overlayText = (page) =>
   page.evaluate(`document.querySelector('${OVERLAY}')?.shadowRoot.textContent ?? ''`).catch(() => 'navigating')
 
 describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
+  test('the overlay stays until every broken module is fixed or no longer imported', async () => {
+    const good = (name) => `log('${name}'); import.meta.hot.accept()`
+    const { edit, project, page } = await openLoggingApp(mode, {
+      'main.js': `import './first.js'; import './second.js'; import './parent.js'`,
+      'first.js': good('first'),
+      'second.js': good('second'),
+      'parent.js': `import './child.js'; import.meta.hot.accept()`,
+      'child.js': good('child'),
+    })
+    for (const name of ['child.js', 'first.js', 'second.js']) {
+      project.write({ [name]: `import './missing-in-${name}'` })
+      await expect.poll(() => overlayText(page)).toContain(`missing-in-${name}`)
+    }
+    await edit({ 'second.js': good('second') }, ['second'])
+    expect(await overlayText(page)).toContain('missing-in-first.js')
+    await edit({ 'first.js': good('first') }, ['first'])
+    expect(await overlayText(page)).toContain('missing-in-child.js')
+    await edit({ 'parent.js': good('parent') }, ['parent'])
+    await expect.poll(() => overlayText(page)).toBe('')
+  })
+
   test('accept in all its forms, with dispose and data', async () => {
     const self = (version) => `import { leaf } from './leaf.js'
       export const value = '${version}' + leaf
