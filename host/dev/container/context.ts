@@ -1,12 +1,12 @@
 import fs from 'node:fs/promises'
-import type { PluginCache, PluginContext, SourceMap, TransformPluginContext } from 'rollup'
+import type { LogLevel, PluginCache, PluginContext, SourceMap, TransformPluginContext } from 'rollup'
 import type { CacheNotes } from '../../../shared/cacheable.ts'
 import type { Position } from '../../../shared/errors.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { API_VERSIONS } from '../../../shared/minimal-context.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import { describeError } from '../../http/error-payload.ts'
 import type { Container } from './container.ts'
+import { isLogged, sendLog, toPluginLog } from './logs.ts'
 import { parseAst } from './parse.ts'
 import { toPluginError, type Log, type Subject } from './plugin-error.ts'
 import type { MapChain } from './source-maps.ts'
@@ -38,15 +38,21 @@ function createCache(): PluginCache {
 }
 
 function logMethods(
-  { environment: { logger } }: Container,
+  container: Container,
   plugin: Plugin,
   subject?: Subject,
-): Pick<TransformPluginContext, 'warn' | 'error'> {
+  cacheNotes?: CacheNotes,
+): Pick<TransformPluginContext, LogLevel | 'error'> {
+  const logAt = (level: LogLevel) => (log: Log, at?: number | Position) => {
+    if (!isLogged(container.options, level)) return
+    // So that the next start shows it too.
+    if (cacheNotes) cacheNotes.isCacheable = false
+    sendLog(container, level, toPluginLog(level, toPluginError(log, plugin.name, subject, at)))
+  }
   return {
-    warn(log: Log, at?: number | Position) {
-      const warning = toPluginError(log, plugin.name, subject, at)
-      logger.warn(describeError({ ...warning, message: warning.message }), { timestamp: true })
-    },
+    debug: logAt('debug'),
+    info: logAt('info'),
+    warn: logAt('warn'),
     error(log: Log, at?: number | Position) {
       throw toPluginError(log, plugin.name, subject, at)
     },
@@ -83,8 +89,6 @@ export function createContext(container: Container, plugin: Plugin): PluginConte
     emitFile: (file) => emitted.emit(file, `${plugin.name}:${emitCount++}`),
     setAssetSource: (reference, source) => emitted.setSource(reference, source),
     getFileName: (reference) => emitted.fileNameOf(reference),
-    debug() {},
-    info: (log) => environment.logger.info(`[${plugin.name}] ${toPluginError(log, plugin.name).message}`),
     ...logMethods(container, plugin),
   }
   return context
@@ -98,16 +102,10 @@ export function moduleContext(
   run: ModuleRun,
   cacheNotes?: CacheNotes,
 ): TransformPluginContext & { cacheNotes?: CacheNotes } {
-  const { warn, error } = logMethods(container, plugin, run)
   return {
     ...base,
     cacheNotes,
-    error,
-    warn(log, at) {
-      // So that the next start shows it too.
-      if (cacheNotes) cacheNotes.isCacheable = false
-      warn(log, at)
-    },
+    ...logMethods(container, plugin, run, cacheNotes),
     addWatchFile(file) {
       cacheNotes?.files.push(file)
       run.watchFiles.add(file)

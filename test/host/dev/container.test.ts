@@ -2,6 +2,7 @@ import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import MagicString from 'magic-string'
 import { describe, expect, test } from 'vitest'
 import { createApp, DEV_MODES, runApp, startDev } from '../../support/app.ts'
+import { recordingLogger } from '../../support/http.ts'
 
 async function serve(files, plugins, options = {}) {
   const project = createApp(files)
@@ -260,6 +261,45 @@ describe('the plugin container', () => {
       frame: '1: type A = 1\n2: let a: A; debugger\n             ^',
     })
     expect(warnings.join()).toContain('[strict] careful')
+  })
+
+  test("passes logs through plugins' onLog hooks, then the config's onLog and onwarn", async () => {
+    const talker = {
+      name: 'talker',
+      transform(code) {
+        this.debug('unheard')
+        this.info('note')
+        for (const word of code.match(/\w+/g)) this.warn({ message: word, code: 'WORD' })
+      },
+    }
+    const filter = {
+      name: 'filter',
+      onLog(_level, log) {
+        if (log.message === 'demoted') this.info(log)
+        return !['dropped', 'demoted'].includes(log.message)
+      },
+    }
+    const [heard, warned, customLogger] = [[], [], recordingLogger()]
+    const rollupOptions = {
+      onLog(level, log, next) {
+        heard.push(`${level} ${log.message}`)
+        next(log.message === 'fatal' ? 'error' : level, log)
+      },
+      onwarn: (warning, warn) => (warning.message === 'kept' ? warn(warning) : warned.push(warning)),
+    }
+    const files = { 'main.js': '// dropped demoted kept muted', 'bad.js': '// fatal' }
+    const { client, project } = await serve(files, [talker, filter], { customLogger, build: { rollupOptions } })
+    await client.transformRequest('/main.js')
+    expect(heard).toEqual(['info note', 'info demoted', 'warn kept', 'warn muted'])
+    expect(warned).toMatchObject([
+      { code: 'PLUGIN_WARNING', pluginCode: 'WORD', plugin: 'talker', id: project.path('main.js') },
+    ])
+    expect(customLogger.lines.join().match(/\[talker] \w+/g)).toEqual([
+      '[talker] note',
+      '[talker] demoted',
+      '[talker] kept',
+    ])
+    await expect(client.transformRequest('/bad.js')).rejects.toMatchObject({ message: 'fatal', plugin: 'talker' })
   })
 
   test('outlives a plugin that throws, whatever it throws and wherever', async () => {

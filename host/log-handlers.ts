@@ -1,0 +1,20 @@
+import type { InputOptions, LogLevel, RollupLog } from 'rollup'
+
+type Log = RollupLog | string | (() => RollupLog | string)
+type Printer = (level: LogLevel, log: RollupLog) => void
+
+export function toLog(given: Log): RollupLog {
+  const log = typeof given === 'function' ? given() : given
+  return typeof log === 'string' ? { message: log } : log
+}
+
+/** Puts the user's `onLog` and `onwarn` ahead of `print`. */
+export function throughHandlers({ onLog, onwarn }: InputOptions, print: Printer): Printer {
+  function fallback(level: LogLevel | 'error', given: Log): void {
+    const log = toLog(given)
+    if (level === 'error') throw Object.assign(new Error(log.message), log)
+    if (level === 'warn' && onwarn) onwarn(log, (warning) => print('warn', toLog(warning)))
+    else print(level, log)
+  }
+  return (level, log) => (onLog ? onLog(level, log, fallback) : fallback(level, log))
+}
