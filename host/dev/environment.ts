@@ -90,12 +90,7 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
       await loadEnvironmentParts()
     if (this.#context.options) layOutFeatures(this)
     this.depsOptimizer ??= createDepsOptimizer(this)
-    this.#plugins = [
-      facadesPlugin(this.moduleGraph),
-      ...this.depsOptimizer.plugins,
-      ...super.plugins,
-      fileUrlsPlugin(this.config),
-    ]
+    this.#plugins = [facadesPlugin(this), ...this.depsOptimizer.plugins, ...super.plugins, fileUrlsPlugin(this.config)]
     const { isForBrowser } = this
     this.#compilerIfReady = new Compiler(this, {
       watcher,

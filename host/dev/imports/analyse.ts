@@ -13,7 +13,8 @@ import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { CLIENT_PATH, ENV_PATH, unwrapId } from '../urls.ts'
 import { readHotCalls, type HotCalls } from './hot-calls.ts'
-import { mayHaveSyntheticExports, withSyntheticExports } from './synthetic-exports.ts'
+import { mayHaveOpenExports } from './open-exports.ts'
+import { mayHaveSyntheticExports, withOpenExports, withSyntheticExports } from './synthetic-exports.ts'
 
 export type Lexer = Awaited<ReturnType<typeof loadLexer>>
 
@@ -97,9 +98,11 @@ export async function analyse(
     if (resolved?.external) return { syntax, external: resolved.id }
     if (resolved) {
       const entry = { syntax, module: nodeOf(resolved) }
-      return !isDynamic && mayHaveSyntheticExports(entry.module)
-        ? withSyntheticExports(container, graph, code, entry)
-        : entry
+      if (isDynamic) return entry
+      if (mayHaveSyntheticExports(entry.module)) return withSyntheticExports(container, graph, code, entry)
+      const takesNames = code.slice(syntax.importStart, syntax.start).includes('{')
+      const mayBeOpen = takesNames && mayHaveOpenExports(container, entry.module)
+      return mayBeOpen && (await mayBeOpen) ? withOpenExports(container, graph, code, entry) : entry
     }
     if (isIgnored || FOR_THE_PLATFORM.test(source)) return { syntax, external: source }
     throw unresolved(container, module, source, isDynamic ? syntax.start : syntax.start - 1)

@@ -3,9 +3,11 @@ import { shortHash } from '../../../shared/hash.ts'
 import type { CompiledImport } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { Container } from '../container/container.ts'
+import type { DevEnvironment } from '../environment.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { namesTakenBy } from './bindings.ts'
+import { openExportsOf, openFacadeCode } from './open-exports.ts'
 
 const FACADE_META = 'web:facade'
 
@@ -13,6 +15,8 @@ interface Facade {
   target: GraphNode
   /** The names that the target does not export itself. */
   names: string[]
+  /** They come from CommonJS, through `export *`. */
+  isOpen?: boolean
 }
 
 /** A proxy for a file, as @rollup/plugin-commonjs makes them, says so only when it is loaded. */
@@ -33,9 +37,27 @@ export async function withSyntheticExports(
   await host.loadModule({ id: target.id })
   if (!target.syntheticNamedExports) return entry
   const names = namesTakenBy(code, entry).filter((name) => name !== '*' && !target.exportNames?.includes(name))
-  if (!names.length) return entry
+  return names.length ? withFacade(graph, entry, { target, names }) : entry
+}
+
+/** The same for a name that `export *` passes on from CommonJS, and that shows only at run time. */
+export async function withOpenExports(
+  container: Container,
+  graph: Graph,
+  code: string,
+  entry: CompiledImport,
+): Promise<CompiledImport> {
+  const target = entry.module as GraphNode
+  // A module that fails is reported when it is asked for.
+  const open = await openExportsOf(container, target.id).catch(() => undefined)
+  if (!open?.commonJs.length) return entry
+  const names = namesTakenBy(code, entry).filter((name) => name !== '*' && name !== 'default' && !open.names.has(name))
+  return names.length ? withFacade(graph, entry, { target, names, isOpen: true }) : entry
+}
+
+function withFacade(graph: Graph, entry: CompiledImport, { target, names, isOpen }: Facade): CompiledImport {
   const facade = graph.ensureEntryFromId(`\0web:facade-${shortHash(JSON.stringify([target.id, names]), 16)}`)
-  facade.meta[FACADE_META] = { target, names: [...new Set(names)] } satisfies Facade
+  facade.meta[FACADE_META] = { target, names: [...new Set(names)], isOpen } satisfies Facade
   return { ...entry, module: facade }
 }
 
@@ -50,8 +72,8 @@ function facadeCode({ target: { syntheticNamedExports, exportNames }, names }: F
   return lines.join('\n')
 }
 
-export function facadesPlugin(graph: Graph): Plugin {
-  const facadeAt = (id = ''): Facade | undefined => graph.idToModuleMap.get(id)?.meta[FACADE_META]
+export function facadesPlugin(environment: DevEnvironment): Plugin {
+  const facadeAt = (id = ''): Facade | undefined => environment.moduleGraph.idToModuleMap.get(id)?.meta[FACADE_META]
   return {
     name: 'web:synthetic-exports',
     resolveId: {
@@ -61,9 +83,13 @@ export function facadesPlugin(graph: Graph): Plugin {
     },
     load: {
       filter: { id: /^\0web:facade-/ },
-      handler(id) {
+      async handler(id) {
         const facade = facadeAt(id)
-        return facade && facadeCode(facade)
+        if (!facade?.isOpen) return facade && facadeCode(facade)
+        const open = await openExportsOf(environment.pluginContainer, facade.target.id, (module) =>
+          this.addWatchFile(module),
+        )
+        return openFacadeCode(open, facade.names)
       },
     },
   }

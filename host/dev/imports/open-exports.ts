@@ -1,0 +1,97 @@
+import { readFileSync } from 'node:fs'
+import type { PreBundledMeta } from '../../../plugins/resolve/commonjs/importers.ts'
+import { formatOfFile } from '../../../plugins/resolve/commonjs/detect.ts'
+import { NAMESPACE_EXPORT } from '../../../plugins/resolve/commonjs/runtime.ts'
+import { lexModule } from '../../../plugins/resolve/lexer.ts'
+import { isInNodeModules } from '../../../shared/paths.ts'
+import type { Container } from '../container/container.ts'
+import type { GraphNode } from '../graph/node.ts'
+
+const STAR = /\bexport\s*\*\s*from\s*['"]([^'"\n]+)/g
+const SCRIPT = /\.(?:m?[jt]s|[jt]sx)$/
+
+/** What the `export *` statements of a module lead to, at any depth. */
+export interface OpenExports {
+  /** The names that are real exports. */
+  names: Set<string>
+  /** The modules whose names show only at run time. */
+  commonJs: string[]
+  external: string[]
+}
+
+function starsOnDisk(id: string): string[] {
+  try {
+    const text = SCRIPT.test(id) && !id.startsWith('\0') ? readFileSync(id, 'utf8') : ''
+    return text.includes('*') ? Array.from(text.matchAll(STAR), ([, source]) => source) : []
+  } catch {
+    return []
+  }
+}
+
+async function reachesCommonJs(container: Container, id: string, stars: string[], seen: Set<string>): Promise<boolean> {
+  for (const source of stars) {
+    const target = await container.resolveId(source, id).catch(() => null)
+    if (!target || target.external || seen.has(target.id)) continue
+    seen.add(target.id)
+    const { preBundled } = target.meta as Partial<PreBundledMeta>
+    if (preBundled ? preBundled.commonJsNames : formatOfFile(target.id) === 'commonjs') return true
+    if (!preBundled && (await reachesCommonJs(container, target.id, starsOnDisk(target.id), seen))) return true
+  }
+  return false
+}
+
+const answers = new WeakMap<GraphNode, { asOf: number; answer: false | Promise<boolean> }>()
+
+/** Whether a module may pass on CommonJS through `export *`. It looks at the files, so that no importer waits for a compilation. */
+export function mayHaveOpenExports(container: Container, node: GraphNode): false | Promise<boolean> {
+  const { id, lastInvalidationTimestamp: asOf } = node
+  if (answers.get(node)?.asOf !== asOf) {
+    const stars = node.meta.preBundled ? [] : starsOnDisk(id)
+    answers.set(node, { asOf, answer: stars.length > 0 && reachesCommonJs(container, id, stars, new Set([id])) })
+  }
+  return answers.get(node)!.answer
+}
+
+/** Follows the stars through the compiled code. `onModule` hears of each editable module that the answer depends on. */
+export async function openExportsOf(
+  container: Container,
+  start: string,
+  onModule?: (id: string) => void,
+): Promise<OpenExports> {
+  const found: OpenExports = { names: new Set(), commonJs: [], external: [] }
+  const ids = new Set([start])
+  for (const id of ids) {
+    if (!isInNodeModules(id)) onModule?.(id)
+    const exports = lexModule((await container.host.loadModule({ id })).code ?? '')?.exports ?? []
+    for (const entry of exports) {
+      if (entry.type !== 'reexport-all') {
+        if (entry.name === NAMESPACE_EXPORT) found.commonJs.push(id)
+        else if (entry.name !== 'default' || id === start) found.names.add(entry.name)
+        continue
+      }
+      const target = await container.resolveId(entry.from, id)
+      const bundledNames = (target?.meta as Partial<PreBundledMeta> | undefined)?.preBundled?.commonJsNames
+      if (target?.external) found.external.push(target.id)
+      // Its bundle may be waiting for this very module.
+      else if (bundledNames) {
+        found.commonJs.push(target!.id)
+        for (const name of bundledNames) found.names.add(name)
+      } else if (target) ids.add(target.id)
+    }
+  }
+  return found
+}
+
+/** A module with the exports of `target` and also `wanted`, of which it reads those that `target` lacks at run time. */
+export function openFacadeCode({ names, commonJs, external }: OpenExports, wanted: string[]): string {
+  const sources = [...external, ...commonJs]
+  const lines = ['export * from "target"', ...(names.has('default') ? ['export { default } from "target"'] : [])]
+  sources.forEach((id, index) => lines.push(`import * as all${index} from ${JSON.stringify(id)}`))
+  const all = sources.map((_, index) => `all${index}.${NAMESPACE_EXPORT} ?? all${index}`).join(', ')
+  wanted.forEach((name, index) => {
+    const text = JSON.stringify(name)
+    const value = `[${all}].find((all) => ${text} in all)?.[${text}]`
+    if (!names.has(name)) lines.push(`const value${index} = ${value}; export { value${index} as ${text} }`)
+  })
+  return lines.join('\n')
+}
