@@ -36,8 +36,8 @@ export async function succeed(project, args, env) {
 }
 
 /** Starts `rollup-web dev` or `preview` on a free port, and adds the URL that it prints. */
-export async function startCli(project, args, cli = CLI) {
-  const running = startNode(project, [cli, ...args, '--host', '127.0.0.1', '--port', '0'])
+export async function startCli(project, args, cli = CLI, env = {}) {
+  const running = startNode(project, [cli, ...args, '--host', '127.0.0.1', '--port', '0'], env)
   await expect.poll(() => running.output, { timeout: 60_000 }).toMatch(/http:\/\/127\.0\.0\.1:\d+\S*\s/)
   return Object.assign(running, { url: /http:\/\/127\.0\.0\.1:\d+\S*/.exec(running.output)[0] })
 }

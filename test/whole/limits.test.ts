@@ -1,6 +1,7 @@
 import { truncateSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { succeed } from '../support/cli.ts'
+import { startCli, succeed } from '../support/cli.ts'
+import { openSocket, rawRequest } from '../support/http.ts'
 import { createProject } from '../support/project.ts'
 import { htmlPage } from '../support/samples.ts'
 
@@ -80,4 +81,38 @@ test('an inline worker with 400 MiB of code is refused, within a heap that could
   expect(await succeed(project, ['--max-old-space-size=320', 'build-each.js', '.'])).toContain(
     '0.js: This worker has more than 64 MiB of code',
   )
+})
+
+test('a dev server with a small heap refuses messages and requests past their limits, and serves on', async () => {
+  const project = createProject({ 'index.html': htmlPage(), 'main.js': 'export default "alive"' })
+  const running = await startCli(project, ['dev'], undefined, { NODE_OPTIONS: '--max-old-space-size=100' })
+  const { url } = running
+  const mebibyte = Buffer.alloc(2 ** 20, ' ')
+
+  const whole = await openSocket(url)
+  whole.socket.send(Buffer.concat(Array(17).fill(mebibyte)))
+  expect(await whole.closed).toBe(1009)
+  // More than the heap holds, in pieces that are each within the limit.
+  const endless = await openSocket(url)
+  for (let sent = 0; sent < 200 && endless.socket.readyState === endless.socket.OPEN; sent++) {
+    await new Promise((done) => endless.socket.send(mebibyte, { fin: false }, done))
+  }
+  expect(await endless.closed).toBe(1009)
+  const largest = await openSocket(url)
+  largest.socket.send(JSON.stringify({ type: 'custom', event: 'large', data: 'x'.repeat(2 ** 24 - 100) }))
+  largest.socket.close(1000)
+  expect(await largest.closed).toBe(1000)
+
+  const batch = (count) => rawRequest(url, `/@batch?import=/main.js${'&have=/main.js'.repeat(count)}`)
+  expect(await batch(100)).toMatchObject({ status: 200 })
+  expect(await batch(101)).toMatchObject({ status: 400, text: expect.stringContaining('at most 100 modules') })
+
+  const longPath = `/@fs/${project.root.replaceAll('\\', '/').replace(/^\//, '')}/${'a/'.repeat(2100)}main.js`
+  for (const path of [longPath, `${longPath}?import&raw`, `/@batch?entry=${longPath}`]) {
+    expect(await rawRequest(url, path)).toMatchObject({ status: 403, text: expect.stringContaining('is not served') })
+  }
+  // Node's own limit on a request's head.
+  expect(await rawRequest(url, `/${'a/'.repeat(10_000)}`)).toMatchObject({ status: 431 })
+
+  expect((await rawRequest(url, '/main.js')).text, running.output).toContain('alive')
 })
