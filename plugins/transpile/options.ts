@@ -31,6 +31,7 @@ const WITHOUT_ESBUILD = {
   minifyIdentifiers: 'boolean',
   minifySyntax: 'boolean',
   minifyWhitespace: 'boolean',
+  lineLimit: 'number',
   treeShaking: 'boolean',
   mangleProps: 'regexp',
   reserveProps: 'regexp',

@@ -45,7 +45,7 @@ export interface DevOptions {
     config: ResolvedConfig,
     context: { ws: WebSocketServer },
   ) => Awaitable<DevEnvironment>
-  /** Whether the environment can start over when dependencies are bundled again. Default: on for browsers. */
+  /** Tells plugins whether the environment can start over. The server does not read it. Default: on for browsers. */
   recoverable?: boolean
   /** Compile modules for the module runner. Default: on for servers. */
   moduleRunnerTransform?: boolean

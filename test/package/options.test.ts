@@ -90,3 +90,7 @@ test('a plugin refuses options that are no object', async () => {
   const { assets } = await import('rollup-preset-web/assets')
   expect(() => assets('**/*.png')).toThrow('assets() takes an object of options, or nothing.')
 })
+
+test('esbuild.lineLimit, which the minifier takes, gets no warning', async () => {
+  expect(await warningsAbout({ esbuild: { lineLimit: 80 } })).toBe('')
+})
