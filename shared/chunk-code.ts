@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import type { InternalModuleFormat } from 'rollup'
-import { once } from './lazy.ts'
+import { loadLexer } from './syntax.ts'
 
 /** A statement or expression in a rendered chunk that loads another module. */
 export interface ImportSite {
@@ -8,12 +8,6 @@ export interface ImportSite {
   end: number
   specifier: string
 }
-
-const loadLexer = once(async () => {
-  const lexer = await import('es-module-lexer')
-  await lexer.init()
-  return lexer.parse
-})
 
 /** Comments, a shebang and directives, which must stay ahead of any statement. */
 const PROLOGUE = /(?:\s+|#!.*|\/\/.*|\/\*[^]*?\*\/|(?:"[^"\n]*"|'[^'\n]*')(?:;|(?=\n)))*/y
@@ -50,7 +44,7 @@ const REQUIRE = new RegExp(String.raw`^(?:(?:var|let|const) [^=\n]+= (?:[\w$]+\(
 /** The import statements of an `es` chunk, or the `require` statements at the top level of a `cjs` one. */
 export async function findStaticImports(code: string, format: InternalModuleFormat): Promise<ImportSite[]> {
   if (format !== 'es') return format === 'cjs' ? matchSites(code, REQUIRE) : []
-  const [imports] = (await loadLexer())(code)
+  const [imports] = (await loadLexer()).parse(code)
   return imports.flatMap(({ type, specifier, importStart, importEnd }) =>
     type === 'static' || type === 'reexport-star'
       ? { start: importStart, end: importEnd + (code[importEnd] === ';' ? 1 : 0), specifier }
@@ -76,7 +70,7 @@ export async function findLazyImports(code: string, format: InternalModuleFormat
   const pattern = LAZY_IMPORTS[format]
   const rewritten = pattern ? matchSites(code, pattern) : []
   if (format !== 'es' && format !== 'cjs') return rewritten
-  const [imports] = (await loadLexer())(code)
+  const [imports] = (await loadLexer()).parse(code)
   const native = imports.flatMap(({ type, specifier, importStart, importEnd }) =>
     type === 'dynamic' && specifier ? { start: importStart, end: importEnd, specifier } : [],
   )

@@ -11,3 +11,11 @@ const HTML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': 
 export const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (character) => HTML_ENTITIES[character])
 
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
+
+/** The text that a CSS string or URL stands for. */
+export const unescapeCss = (text: string): string =>
+  text.replace(/\\(?:([\da-f]{1,6})[ \t\n]?|\n|([^]))/gi, (_, hex?: string, character = '') => {
+    if (!hex) return character
+    const point = parseInt(hex, 16)
+    return point && point <= 0x10ffff ? String.fromCodePoint(point) : '\ufffd'
+  })

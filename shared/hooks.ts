@@ -4,6 +4,9 @@ import type { Plugin, PluginOption } from './types/plugin.ts'
 type AnyFunction = (...parameters: any[]) => any
 export type HandlerOf<Hook> = Extract<Hook extends { handler: infer Handler } ? Handler : Hook, AnyFunction>
 
+/** Which parameter of each module hook its id filter tests. */
+export const ID_PARAMETER = { resolveId: 0, load: 0, transform: 1 }
+
 /** The function of a hook, in either of its forms. */
 export const handlerOf = <Hook extends ObjectHook<AnyFunction>>(hook: Hook): HandlerOf<Hook> =>
   (typeof hook === 'function' ? hook : hook.handler) as HandlerOf<Hook>

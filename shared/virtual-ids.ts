@@ -1,9 +1,7 @@
-import { handlerOf } from './hooks.ts'
+import { handlerOf, ID_PARAMETER } from './hooks.ts'
 import { isPlainObject, toArray } from './objects.ts'
 import { toPosix } from './paths.ts'
 import type { Plugin } from './types/plugin.ts'
-
-const ID_PARAMETER = { resolveId: 0, load: 0, transform: 1 }
 
 interface FilteredHook {
   filter: { id?: unknown; code?: unknown }

@@ -61,13 +61,14 @@ export async function createBuilder(
     if (options.write && owners.get(folder) !== environment) options.emptyOutDir = false
     if (!isSole) logger.info(`Building ${environment.name}.`)
     // A `buildApp` hook may have changed the options since the config was resolved.
-    if (isSteered) layOutFeatures(environment)
-    const result = await buildEnvironment(environment.config, isSteered ? [recordManifest(environment)] : [])
+    if (isOpenToCallers) layOutFeatures(environment)
+    const result = await buildEnvironment(environment.config, isOpenToCallers ? [recordManifest(environment)] : [])
     environment.isBuilt = true
     return result
   }
 
-  const isSteered = buildsOne !== null || !isSole || config.plugins.some((plugin) => plugin.buildApp)
+  // A plain `rollup-web build` shows the builder to nobody, so no options can change and no manifest is read.
+  const isOpenToCallers = buildsOne !== null || !isSole || config.plugins.some((plugin) => plugin.buildApp)
   const builder: Builder = {
     config,
     environments: await createEnvironments(config, isSole),

@@ -88,8 +88,6 @@ export class ErrorOverlay extends Base {
 
 if (isPage && !customElements.get(TAG)) customElements.define(TAG, ErrorOverlay)
 
-export const hasOverlay = (): boolean => isPage && document.querySelector(TAG) !== null
-
 export function clearOverlay(): void {
   if (isPage) for (const overlay of document.querySelectorAll(TAG)) overlay.remove()
 }

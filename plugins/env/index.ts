@@ -2,7 +2,7 @@ import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { envBuild } from './build.ts'
 import { envDev } from './dev.ts'
-import { RULES, type EnvOptions } from './options.ts'
+import { ENV_RULES, type EnvOptions } from './options.ts'
 
 export { envDev } from './dev.ts'
 export { loadEnv } from './load-env.ts'
@@ -11,7 +11,7 @@ export type { EnvOptions } from './options.ts'
 /** Puts the variables of `.env` files into `import.meta.env` and pages, and replaces the names of `define`. */
 export const env: (options?: EnvOptions) => Plugin[] = defineFeature({
   name: 'env',
-  rules: RULES,
+  rules: ENV_RULES,
   build: envBuild,
   dev: envDev,
 })

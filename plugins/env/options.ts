@@ -20,7 +20,7 @@ export interface EnvOptions extends FeatureOptions {
   keepProcessEnv?: boolean
 }
 
-export const RULES: RulesFor<EnvOptions> = {
+export const ENV_RULES: RulesFor<EnvOptions> = {
   ...FEATURE_RULES,
   mode: 'string',
   envDir: 'string|false',

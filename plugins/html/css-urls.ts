@@ -1,13 +1,9 @@
 import type { Node } from 'postcss-value-parser'
+import { unescapeCss } from '../../shared/escape.ts'
 import { lazyRequire } from '../../shared/lazy.ts'
 import type { FoundUrl } from './srcset.ts'
 
 const valueParser = lazyRequire<typeof import('postcss-value-parser')>('postcss-value-parser')
-
-const unescapeCss = (text: string): string =>
-  text.replace(/\\(?:([\da-f]{1,6})\s?|\n|([^]))/gi, (_, hex?: string, character = '') =>
-    hex ? String.fromCodePoint(Math.min(Number.parseInt(hex, 16), 0x10ffff)) : character,
-  )
 
 /** A URL as it can stand in place of one that `findCssUrls` found. Single quotes read better in an attribute. */
 export const quoteCssUrl = (url: string): string =>

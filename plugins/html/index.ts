@@ -2,7 +2,7 @@ import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { htmlBuild } from './build.ts'
 import { htmlDev } from './dev.ts'
-import { RULES, type HtmlPluginOptions } from './options.ts'
+import { HTML_PLUGIN_RULES, type HtmlPluginOptions } from './options.ts'
 
 export { htmlDev } from './dev.ts'
 export type { HtmlPluginOptions } from './options.ts'
@@ -10,7 +10,7 @@ export type { HtmlPluginOptions } from './options.ts'
 /** Builds HTML pages as entries, with the scripts, styles and files that they refer to. */
 export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
   name: 'html',
-  rules: RULES,
+  rules: HTML_PLUGIN_RULES,
   build: htmlBuild,
   dev: htmlDev,
 })

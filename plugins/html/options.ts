@@ -10,7 +10,7 @@ export interface HtmlPluginOptions extends HtmlOptions, FileOptions {
   outDir?: string
 }
 
-export const RULES: RulesFor<HtmlPluginOptions> = {
+export const HTML_PLUGIN_RULES: RulesFor<HtmlPluginOptions> = {
   ...FILE_RULES,
   ...HTML_RULES,
   modulePreload: ['boolean|object', MODULE_PRELOAD_RULES],

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
 import type { NormalizedOutputOptions } from 'rollup'
+import { outputFolder } from '../../shared/files/output-url.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
 import { outputKey } from '../../shared/output-key.ts'
@@ -35,8 +35,7 @@ export function manifestBuild(options: ManifestOptions): Plugin {
   const isIncluded = createPathFilter(options)
   /** By manifest file, what each output lists in it. Several outputs into one folder add up, and the later one wins. */
   const listed = new Map<string, Map<string, Entries>>()
-  const pathOf = (output: NormalizedOutputOptions, name: string): string =>
-    resolvePath(output.dir ?? dirname(output.file ?? '.'), name)
+  const pathOf = (output: NormalizedOutputOptions, name: string): string => resolvePath(outputFolder(output), name)
   let plugins: readonly Plugin[] = []
 
   return {

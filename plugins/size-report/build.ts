@@ -1,8 +1,8 @@
-import { dirname } from 'node:path'
+import { outputFolder } from '../../shared/files/output-url.ts'
 import { problem } from '../../shared/errors.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import type { FeatureOptions } from '../../shared/options/feature.ts'
-import { relativePath, resolvePath } from '../../shared/paths.ts'
+import { relativePath } from '../../shared/paths.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { measure, type Measured } from './measure.ts'
@@ -24,7 +24,7 @@ export function sizeReportBuild(options: SizeReportOptions): Plugin {
   return {
     name: 'web:size-report',
     async writeBundle(output, bundle) {
-      const folder = resolvePath(output.dir ?? dirname(output.file!))
+      const folder = outputFolder(output)
       const listed = Object.values(bundle).filter(({ fileName }) => isIncluded(`${folder}/${fileName}`))
       const files = await measure(listed, compressedSize)
       const large = files.filter(({ kind, size }) => kind === 'script' && size > chunkSizeWarningLimit * 1000)

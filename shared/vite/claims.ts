@@ -1,5 +1,5 @@
 import { findPublicFile } from '../files/public-files.ts'
-import { handlerOf } from '../hooks.ts'
+import { handlerOf, ID_PARAMETER } from '../hooks.ts'
 import type { Plugin } from '../types/plugin.ts'
 import type { ResolvedConfig } from '../types/resolved-config.ts'
 
@@ -9,7 +9,6 @@ const BY_EXTENSION = new Set(['vite:css', 'vite:css-post', 'vite:build-html'])
 /** A `<style>` or `style` attribute that Vite took out of a page. Only its own CSS plugins can put it back. */
 const STYLE_OF_VITE_PAGE = /[?&]html-proxy&.*\bindex=\d+\.css$/
 
-const ID_PARAMETER = { resolveId: 0, load: 0, transform: 1 }
 type ModuleHook = keyof typeof ID_PARAMETER
 
 /** A copy of a plugin in which `around` decides whether a hook runs for a module. */

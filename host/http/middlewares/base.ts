@@ -6,7 +6,7 @@ import { refuse } from '../refuse.ts'
 export const basePath = (base: string): string => new URL(base, 'http://base.invalid').pathname
 
 /** What is left of a URL path below the base, however either is encoded. */
-export function pathBelowBase(path: string, base: string): string | undefined {
+function pathBelowBase(path: string, base: string): string | undefined {
   if (path.startsWith(base)) return path.slice(base.length - 1)
   const depth = base.split('/').length - 1
   const segments = path.split('/')

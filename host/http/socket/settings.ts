@@ -19,7 +19,7 @@ export const socketOptions = ({ hmr, ws }: ServerOptions): HmrOptions => ({
   ...withoutUndefined(ws || undefined),
 })
 
-export const socketPath = ({ base, server }: HttpConfig): string => joinUrl(base, socketOptions(server).path ?? '')
+const socketPath = ({ base, server }: HttpConfig): string => joinUrl(base, socketOptions(server).path ?? '')
 
 export const protocolOf = ({ headers }: IncomingMessage): string | undefined => headers['sec-websocket-protocol']
 

@@ -1,4 +1,5 @@
 import type { Edit } from '../../../shared/edits.ts'
+import { unescapeCss } from '../../../shared/escape.ts'
 import { isExternalUrl } from '../../../shared/urls.ts'
 import { COMMENT, STRING, UNQUOTED_URL } from './scan.ts'
 
@@ -19,13 +20,6 @@ export const mayHaveUrls = (css: string): boolean => /url\(|image-set\(|@import/
 
 /** Whether a URL can name a file: it is not empty, not on another host, and no `#id` in the document. */
 export const isLocalUrl = (url: string): boolean => !isExternalUrl(url) && !/^(?:$|(?:#|%23)[^/]*$)/.test(url)
-
-export const unescapeCss = (text: string): string =>
-  text.replace(/\\(?:([\da-f]{1,6})[ \t\n]?|\n|([^]))/gi, (_, hex?: string, character = '') => {
-    if (!hex) return character
-    const point = parseInt(hex, 16)
-    return point && point <= 0x10ffff ? String.fromCodePoint(point) : '\ufffd'
-  })
 
 export const cssString = (text: string): string =>
   `"${text.replace(/["\\]/g, '\\$&').replace(/[\n\r\f]/g, (character) => `\\${character.charCodeAt(0).toString(16)} `)}"`

@@ -16,8 +16,6 @@ import type { Source } from './sheets.ts'
 import { writeMaps } from './source-map.ts'
 import { emitStylesheet, renderInPage, type Writer } from './writer.ts'
 
-export { CSS_OUTPUT_RULES, type CssOutputOptions } from './options.ts'
-
 interface OutputState extends Pick<Writer, 'assets' | 'stylesheets'> {
   planning?: Promise<Plan>
   plan?: Plan

@@ -1,13 +1,14 @@
 import { basename, dirname, isAbsolute } from 'node:path'
 import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
+import { outputFolder } from '../../../shared/files/output-url.ts'
 import { relativePath, resolvePath } from '../../../shared/paths.ts'
 import { encodePath, joinUrl } from '../../../shared/urls.ts'
 import type { Writer } from './writer.ts'
 
 /** A stylesheet's map as JSON, with the output's options for source maps applied. */
 export function serializeMap(map: EncodedSourceMap, fileName: string, output: NormalizedOutputOptions): string {
-  const mapFile = resolvePath(output.dir ?? dirname(output.file ?? '.'), `${fileName}.map`)
+  const mapFile = resolvePath(outputFolder(output), `${fileName}.map`)
   const sources = map.sources.map((source) => {
     const path = isAbsolute(source ?? '') ? relativePath(dirname(mapFile), source!) : (source ?? '').replace('\0', '')
     return output.sourcemapPathTransform?.(path, mapFile) ?? path

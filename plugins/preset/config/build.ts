@@ -2,6 +2,7 @@ import { withoutUndefined } from '../../../shared/objects.ts'
 import type { BuildOptions, ResolvedBuildOptions } from '../../../shared/options/build.ts'
 import type { Consumer } from '../../../shared/options/feature.ts'
 import { DEFAULT_TARGET, listTargets, type Target } from '../../../shared/targets.ts'
+import { DEFAULT_INLINE_LIMIT } from '../../../shared/files/settings.ts'
 import { mergeConfig } from '../../../shared/merge-config.ts'
 
 /** Plugins read the target, and know no names for lists of browsers. */
@@ -24,7 +25,7 @@ export function resolveBuildOptions(options: BuildOptions = {}, consumer: Consum
     bundler: 'rollup',
     outDir: 'dist',
     assetsDir: 'assets',
-    assetsInlineLimit: 4096,
+    assetsInlineLimit: DEFAULT_INLINE_LIMIT,
     cssCodeSplit: !own.lib,
     cssMinify: !isClient || Boolean(minify),
     sourcemap: false,

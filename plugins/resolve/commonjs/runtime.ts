@@ -4,7 +4,7 @@ export const NAMESPACE_EXPORT = '__commonJsNamespace'
 export const RUNTIME_ID = '\0web:commonjs-runtime'
 
 /** `default` is `module.exports`, unless the module was compiled from an ES module that has a default export. */
-export const INTEROP_CODE = `
+const INTEROP_CODE = `
 export function __defaultOf(value) {
   return value && value.__esModule && 'default' in value ? value.default : value
 }

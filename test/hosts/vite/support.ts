@@ -10,7 +10,7 @@ export const COMMANDS = ['build', 'serve']
 /** Not the root, so that a URL which lacks the base, or has it twice, is not found. */
 export const BASE = '/site/'
 
-export const viteConfig = (project, config) => ({
+const viteConfig = (project, config) => ({
   root: project.root,
   base: BASE,
   configFile: false,
@@ -21,7 +21,7 @@ export const viteConfig = (project, config) => ({
   build: { rolldownOptions: { checks: { bundlerTimings: false } }, ...config.build },
 })
 
-export async function startVite(project, config) {
+async function startVite(project, config) {
   const address = { host: '127.0.0.1', port: await freePort() }
   const server = await vite.createServer(viteConfig(project, { ...config, server: address }))
   onTestFinished(() => server.close())
