@@ -35,6 +35,25 @@ test('every link between pages leads to a file', () => {
   expect(broken).toEqual([])
 })
 
+test('every link to a section finds its heading', () => {
+  const anchorsOf = (file) =>
+    [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    )
+  const broken = PAGES.flatMap(([page, text]) =>
+    [...text.matchAll(/]\((?!https?:)([^)#]*)#([^)]+)\)/g)]
+      .filter(
+        ([, target, anchor]) =>
+          !anchorsOf(join(CHECKOUT, target ? join(dirname(page), target) : page)).includes(anchor),
+      )
+      .map(([link]) => `${page}: ${link}`),
+  )
+  expect(broken).toEqual([])
+})
+
 test('the README lists every page', () => {
   const readme = readFileSync(join(CHECKOUT, 'README.md'), 'utf8')
   expect(PAGES.map(([page]) => page).filter((page) => page !== 'README.md' && !readme.includes(`(${page})`))).toEqual(
