@@ -8,6 +8,7 @@ import { shortHash } from '../../../shared/hash.ts'
 import { isPlainObject } from '../../../shared/objects.ts'
 import { isFile, resolvePath } from '../../../shared/paths.ts'
 import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
+import { ExternalStars } from './external-stars.ts'
 import { Gateways } from './gateways.ts'
 import type { Dependency, Layer } from './layer.ts'
 import { ownLocationPlugin, usesOwnLocation } from './own-location.ts'
@@ -117,7 +118,8 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
   const { dependencies, earlier } = request
   const isServer = project.config.consumer === 'server'
   const esbuild = privateEsbuild()
-  const plugins = [...(await adaptRolldownPlugins(project)), dependenciesPlugin(project, request)]
+  const stars = new ExternalStars(project.config.root)
+  const plugins = [...(await adaptRolldownPlugins(project)), dependenciesPlugin(project, request, stars.onExternal)]
   // Ahead of the user's plugins, which would load a shared file again.
   const sharing = isServer && earlier.length ? [sharedFilesPlugin(project.folder, earlier)] : []
   function run(...first: Plugin[]): Promise<BuildResult> {
@@ -137,7 +139,7 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
     if (gateways) result = await gateways.build(() => run(gateways.plugin))
     else if (isMoved) result = await run()
 
-    const files = result.outputFiles!
+    const files = stars.restore(result)
     const digests = Object.fromEntries(
       files.filter(isScript).map(({ path, contents }) => [basename(path), shortHash(contents)]),
     )

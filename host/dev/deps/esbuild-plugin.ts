@@ -36,7 +36,11 @@ export interface BundleRequest {
 }
 
 /** Resolves as the dev server would, and leaves to it whatever is not a dependency's script. */
-export function dependenciesPlugin(project: Project, { dependencies, earlier }: BundleRequest): Plugin {
+export function dependenciesPlugin(
+  project: Project,
+  { dependencies, earlier }: BundleRequest,
+  onExternal: (importer: string, specifier: string, path: string) => void,
+): Plugin {
   const { runsInNode } = project.resolver.settings
   const entries = new Set(dependencies.map(({ src }) => src))
   const provided = new Map(
@@ -91,7 +95,11 @@ export function dependenciesPlugin(project: Project, { dependencies, earlier }: 
   return {
     name: 'web:dependencies',
     setup(build) {
-      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_A_LOOK }, resolveImport)
+      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_A_LOOK }, (request) => {
+        const result = resolveImport(request)
+        if (result?.external) onExternal(toPosix(request.importer), request.path, result.path!)
+        return result
+      })
       build.onLoad({ filter: /^/, namespace: GENERATED }, ({ pluginData }) => ({ contents: pluginData }))
     },
   }

@@ -1,30 +1,65 @@
 import { basename } from 'node:path'
-import type { BuildResult, OutputFile } from 'esbuild'
-import { lexModule } from '../../../plugins/resolve/lexer.ts'
+import type { BuildResult, Metafile, OutputFile } from 'esbuild'
 import { jsString } from '../../../shared/escape.ts'
+import { resolvePath } from '../../../shared/paths.ts'
+import { lexedExportsOf } from './shared-files.ts'
 
 const STAR = /\bexport\s*\*\s*from\s*("[^"\n]*");?/g
 
-const entryPointOf = ({ metafile }: BuildResult, { path }: OutputFile): string | undefined =>
-  Object.entries(metafile!.outputs).find(([name]) => basename(name) === basename(path))?.[1].entryPoint
+export const withText = ({ path, hash }: OutputFile, text: string): OutputFile => ({
+  path,
+  hash,
+  text,
+  contents: Buffer.from(text),
+})
 
 /**
- * When an entry's code runs on demand, esbuild leaves its `export *` of an external module inside a function. This
- * gives the function that moves it to the entry's script, where `trial`, in which nothing ran on demand, has it.
+ * esbuild keeps an `export *` of an external module only if the entry's own file has it, and then leaves it with that
+ * file's code, which may be in a shared chunk or a function. This puts each in the scripts of the entries that reach it.
  */
-export function externalStarsMover(trial: BuildResult, result: BuildResult): (file: OutputFile) => string {
-  const stars = new Map<string | undefined, string[]>()
-  for (const file of trial.outputFiles!) {
-    if (!file.path.endsWith('.js') || file.text.search(STAR) < 0) continue
-    const exports = lexModule(file.text)?.exports ?? []
-    const specifiers = exports.flatMap((entry) => (entry.type === 'reexport-all' ? jsString(entry.from) : []))
-    stars.set(entryPointOf(trial, file) ?? file.path, specifiers)
+export class ExternalStars {
+  readonly #root: string
+  /** By importer and specifier. */
+  readonly #externals = new Map<string, string>()
+
+  constructor(root: string) {
+    this.#root = root
   }
-  const moved = new Set([...stars.values()].flat())
-  return (file) => {
-    if (!moved.size) return file.text
-    // Spaces keep the source map right.
-    const rest = file.text.replace(STAR, (text, specifier) => (moved.has(specifier) ? ';'.padEnd(text.length) : text))
-    return rest + (stars.get(entryPointOf(result, file)) ?? []).map((from) => `\nexport * from ${from};`).join('')
+
+  readonly onExternal = (importer: string, specifier: string, path: string): void =>
+    void this.#externals.set(`${importer}\n${specifier}`, path)
+
+  restore({ metafile, outputFiles }: BuildResult): OutputFile[] {
+    if (!this.#externals.size) return outputFiles!
+    const stars = new Map<string, string[]>()
+    for (const [name, { entryPoint }] of Object.entries(metafile!.outputs)) {
+      if (entryPoint) stars.set(basename(name), this.#reachedFrom(entryPoint, metafile!))
+    }
+    const moved = new Set([...stars.values()].flat())
+    if (!moved.size) return outputFiles!
+    return outputFiles!.map((file) => {
+      if (!file.path.endsWith('.js')) return file
+      // Spaces keep the source map right.
+      const rest = file.text.replace(STAR, (text, from) => (moved.has(from) ? ';'.padEnd(text.length) : text))
+      const added = (stars.get(basename(file.path)) ?? []).map((from) => `\nexport * from ${from};`)
+      return withText(file, rest + added.join(''))
+    })
+  }
+
+  #reachedFrom(entryPoint: string, { inputs }: Metafile): string[] {
+    const found = new Set<string>()
+    const paths = new Set([entryPoint])
+    for (const path of paths) {
+      if (inputs[path]?.format !== 'esm' || /^[\w-]{2,}:/.test(path)) continue
+      const file = resolvePath(this.#root, path)
+      for (const entry of lexedExportsOf(file) ?? []) {
+        if (entry.type !== 'reexport-all') continue
+        const external = this.#externals.get(`${file}\n${entry.from}`)
+        const inside = inputs[path].imports.find(({ original }) => original === entry.from)
+        if (external) found.add(jsString(external))
+        else if (inside) paths.add(inside.path)
+      }
+    }
+    return [...found]
   }
 }

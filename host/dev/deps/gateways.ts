@@ -1,11 +1,11 @@
 import { basename } from 'node:path'
-import type { BuildFailure, BuildResult, OutputFile, Plugin } from 'esbuild'
+import type { BuildFailure, BuildResult, Plugin } from 'esbuild'
 import type { Node } from 'estree'
 import type { RollupAstNode } from 'rollup'
 import { jsString } from '../../../shared/escape.ts'
 import { resolvePath } from '../../../shared/paths.ts'
 import { parseAst } from '../container/parse.ts'
-import { externalStarsMover } from './external-stars.ts'
+import { withText } from './external-stars.ts'
 import type { Layer, SharedFile } from './layer.ts'
 import { packageOfFile, type Project } from './project.ts'
 import { lexedExportsOf, runName, variableName } from './shared-files.ts'
@@ -40,11 +40,9 @@ const withoutStatements = (code: string): string =>
 export class Gateways {
   readonly shared: Record<string, SharedFile> = {}
   readonly #files = new Map<string, string[]>()
-  readonly #trial: BuildResult
 
   /** `trial` is the same layer without gateways. */
   constructor(project: Project, trial: BuildResult, earlier: readonly Layer[]) {
-    this.#trial = trial
     const names = new Map<string | undefined, string>()
     const inputs = Object.entries(trial.metafile!.inputs).sort(([a], [b]) => (a < b ? -1 : 1))
     for (const [path, { format }] of inputs) {
@@ -101,12 +99,9 @@ export class Gateways {
   }
 
   #finish(result: BuildResult): BuildResult {
-    const moveStars = externalStarsMover(this.#trial, result)
-    const outputFiles = result.outputFiles!.map((file): OutputFile => {
-      if (!file.path.endsWith('.js')) return file
-      const text = this.#files.has(basename(file.path, '.js')) ? withoutStatements(file.text) : moveStars(file)
-      return { path: file.path, hash: file.hash, text, contents: Buffer.from(text) }
-    })
+    const outputFiles = result.outputFiles!.map((file) =>
+      this.#files.has(basename(file.path, '.js')) ? withText(file, withoutStatements(file.text)) : file,
+    )
     return { ...result, outputFiles }
   }
 }

@@ -141,3 +141,25 @@ test('serves on when the cache is deleted', async () => {
   project.write({ 'node_modules/.rollup-web': null })
   expect(await pluginContainer.load(id)).toEqual(before)
 })
+
+test.each(DEV_MODES)('a bundle keeps an export * of what lies outside it, at any depth (%s)', async (mode) => {
+  const files = {
+    ...installed(
+      'excluded',
+      { type: 'module' },
+      { 'index.js': `export let count = 0; export const add = () => count++` },
+    ),
+    ...installed(
+      'deep',
+      { type: 'module' },
+      { 'index.js': `export * from './inner.js'`, 'inner.js': `export * from 'excluded'` },
+    ),
+    ...installed('shared', { type: 'module' }, { 'index.js': `export * from 'excluded'; export const own = {}` }),
+    ...installed('user', { type: 'module' }, { 'index.js': `export { own } from 'shared'` }),
+    'main.js': `import { add } from 'deep'; import { count, own } from 'shared'; import * as user from 'user'
+      add()
+      globalThis.result = [count, own === user.own]`,
+  }
+  const app = await openApp(mode, { files, options: { optimizeDeps: { exclude: ['excluded'] } } })
+  expect(await app.result()).toEqual([1, true])
+})
