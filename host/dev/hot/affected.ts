@@ -19,8 +19,17 @@ export function indirectlyAffected({ moduleGraph, config }: DevEnvironment, { ty
   const watchedFolders = [...foldersUp(posix.dirname(file))].flatMap(nodesOf).filter((node) => node.type === 'asset')
   if (type !== 'create') return watchedFolders
   const shadowed = rivalsOf(file, config.resolve.extensions).flatMap(nodesOf)
-  // The new file may be what an import was missing.
-  return [...watchedFolders, ...shadowed.flatMap((node) => [...node.importers]), ...moduleGraph.failed]
+  return [...watchedFolders, ...shadowed.flatMap((node) => [...node.importers])]
+}
+
+/** The failed modules for which a new file makes a difference: it may be what an import was missing. */
+export async function helpedByNewFile(environment: DevEnvironment): Promise<GraphNode[]> {
+  const outcomes = [...environment.moduleGraph.failed].map(async (node) => {
+    const before = node.error as Error | undefined
+    const isSame = (error: Error): boolean => error?.message === before?.message
+    return before && (await environment.compileModule(node).then(() => false, isSame)) ? [] : [node]
+  })
+  return (await Promise.all(outcomes)).flat()
 }
 
 /** What to update, given the file's modules before and after the plugins' hooks. */

@@ -4,7 +4,7 @@ import type { DevServer, FileEvent } from '../../../shared/types/dev-server.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { reportError } from '../report-error.ts'
-import { directlyAffected, indirectlyAffected } from './affected.ts'
+import { directlyAffected, helpedByNewFile, indirectlyAffected } from './affected.ts'
 import { createHotHooks, type FileChange, type ModulesByEnvironment } from './hooks.ts'
 import { updateModules } from './update.ts'
 
@@ -42,12 +42,19 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
     waiting.clear()
     const updates = new Map<DevEnvironment, { file: string; modules: Set<GraphNode> }>()
     const errors: unknown[] = []
+    function note(environment: DevEnvironment, file: string, modules: GraphNode[]): void {
+      if (modules.length && !updates.has(environment)) updates.set(environment, { file, modules: new Set() })
+      for (const node of modules) updates.get(environment)!.modules.add(node)
+    }
     for (const change of changes) {
       if (isStopped) return
       for (const [environment, modules] of await affectedBy(change).catch((error) => (errors.push(error), []))) {
-        if (modules.length && !updates.has(environment)) updates.set(environment, { ...change, modules: new Set() })
-        for (const node of modules) updates.get(environment)!.modules.add(node)
+        note(environment, change.file, modules)
       }
+    }
+    const created = changes.find(({ type }) => type === 'create')
+    if (created && !isStopped) {
+      for (const environment of environments) note(environment, created.file, await helpedByNewFile(environment))
     }
     if (isStopped) return
     for (const [environment, { file, modules }] of updates) {

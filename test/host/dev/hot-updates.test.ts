@@ -48,6 +48,17 @@ describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
     await expect.poll(() => overlayText(page)).toBe('')
   })
 
+  test('a new file does not reload the page for a module that stays broken', async () => {
+    const { edit, server } = await openLoggingApp(mode, {
+      'main.js': `import './list.js'`,
+      'list.js': `log(Object.keys(import.meta.glob('./pages/*.js'))); import.meta.hot.accept()`,
+      'pages/a.js': '',
+      'broken.js': `import './missing.js'`,
+    })
+    await expect(server.transformRequest('/broken.js')).rejects.toThrow('missing.js')
+    await edit({ 'pages/b.js': '' }, ['./pages/a.js,./pages/b.js'])
+  })
+
   test('accept in all its forms, with dispose and data', async () => {
     const self = (version) => `import { leaf } from './leaf.js'
       export const value = '${version}' + leaf
