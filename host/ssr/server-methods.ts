@@ -16,6 +16,17 @@ const directTransport = (environment: DevEnvironment): ModuleRunnerTransport => 
   },
 })
 
+/** Frameworks read `ssrModule` from the nodes of a module and of all that it imports. */
+function showExports({ moduleGraph }: DevEnvironment, { evaluatedModules }: ModuleRunner, url: string): void {
+  const ids = new Set([evaluatedModules.getModuleByUrl(url)?.id ?? ''])
+  for (const id of ids) {
+    const [node, evaluated] = [moduleGraph.getModuleById(id), evaluatedModules.getModuleById(id)]
+    if (!node || !evaluated?.evaluated || node.ssrModule === evaluated.exports) continue
+    node.ssrModule = evaluated.exports
+    for (const imported of evaluated.imports) ids.add(imported)
+  }
+}
+
 /** The server's `ssr…` methods. They have a runner of their own, which takes no hot updates. */
 export function createSsrMethods(environments: DevServer['environments']): { methods: SsrMethods; close(): unknown } {
   const { ssr } = environments
@@ -41,8 +52,7 @@ export function createSsrMethods(environments: DevServer['environments']): { met
     runner ??= new ModuleRunner({ transport: directTransport(ssr), hmr: false, createImportMeta: createNodeImportMeta })
     try {
       const exports = await runner.import(url)
-      const node = ssr.moduleGraph.getModuleById(runner.evaluatedModules.getModuleByUrl(url)?.id ?? '')
-      if (node) node.ssrModule = exports
+      showExports(ssr, runner, url)
       return exports
     } catch (error) {
       if (options?.fixStacktrace) ssrFixStacktrace(error as Error)

@@ -32,6 +32,8 @@ export interface Lexed extends Transformed {
 
 const FOR_THE_PLATFORM = /^(?:(?:https?:)?\/\/|data:|blob:)/i
 
+const PACKAGE_NAME = /^@?\w[^:]*$/
+
 const problemAt = (module: Transformed, offset: number, details: Problem): Error =>
   problem({ ...details, file: module.id, ...locate(module, offset) })
 
@@ -104,7 +106,9 @@ export async function analyse(
       const mayBeOpen = takesNames && mayHaveOpenExports(container, entry.module)
       return mayBeOpen && (await mayBeOpen) ? withOpenExports(container, graph, code, entry) : entry
     }
-    if (isIgnored || FOR_THE_PLATFORM.test(source)) return { syntax, external: source }
+    // Server code tries packages that may not be installed. The runner rejects the call, as Node would.
+    const isOptional = isDynamic && container.environment.config.consumer === 'server' && PACKAGE_NAME.test(source)
+    if (isIgnored || isOptional || FOR_THE_PLATFORM.test(source)) return { syntax, external: source }
     throw unresolved(container, module, source, isDynamic ? syntax.start : syntax.start - 1)
   }
 

@@ -19,6 +19,14 @@ function locatorOf(environment: DevEnvironment): Locator {
   return locators.get(environment)!
 }
 
+export const missingPackage = (specifier: string, importer: string): Error =>
+  problem({
+    code: 'ERR_MODULE_NOT_FOUND',
+    cause: `Cannot find "${specifier}".`,
+    remedy: 'Install it, or correct the name.',
+    file: importer,
+  })
+
 /** A package goes by its file's URL: the runner's own `import()` would look for it from the wrong folder. */
 export function externalResult(environment: DevEnvironment, specifier: string, importer?: string): ExternalFetchResult {
   const { resolve, root } = environment.config

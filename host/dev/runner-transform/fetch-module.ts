@@ -1,11 +1,12 @@
 import { isAbsolute, posix } from 'node:path'
+import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
 import { positionAt } from '../../../shared/errors.ts'
 import { resolvePath } from '../../../shared/paths.ts'
 import type { DevEnvironment, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
 import { scriptNameOf } from '../../runner/script-name.ts'
 import type { FetchFunctionOptions, FetchResult } from '../../runner/types.ts'
 import { wrapId } from '../urls.ts'
-import { externalResult } from './externals.ts'
+import { externalResult, missingPackage } from './externals.ts'
 import { functionMap } from './function-map.ts'
 import { toFunction } from './to-function.ts'
 
@@ -65,6 +66,7 @@ export async function fetchModule(
     if (resolved?.external) return externalResult(environment, resolved.id, importer)
     if (resolved) moduleUrl = wrapId(resolved.id)
     else if (/^(?:data|https?):/.test(url)) return externalResult(environment, url, importer)
+    else if (importer && BARE_SPECIFIER.test(url)) throw missingPackage(url, importer)
   }
 
   const result = (await environment.transformRequest(moduleUrl))!

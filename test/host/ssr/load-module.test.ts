@@ -26,6 +26,7 @@ test('a module runs once, and again when something below it changes or the serve
   expect(await server.ssrLoadModule('entry.ts')).toBe(first)
   const node = await server.moduleGraph.getModuleByUrl('/entry.ts', true)
   expect([node.ssrModule === first, node.ssrTransformResult.deps]).toEqual([true, ['/word.ts', '/state.js']])
+  expect((await server.moduleGraph.getModuleByUrl('/state.js', true)).ssrModule.state).toBe(first.state)
 
   project.write({ 'word.ts': `export const word = 'two'` })
   await expect.poll(async () => (await server.ssrLoadModule('/entry.ts')).word).toBe('two')
@@ -58,6 +59,20 @@ test('each kind of error has its source position, and the fix needs no restart',
     await expect.poll(() => server.ssrLoadModule('/entry.js').then(({ word }) => word, String)).toBe(place)
   }
   expect((await failureOf(server.ssrLoadModule('/nothing.js'))).code).toBe('ERR_LOAD_URL')
+})
+
+test('import() of a package that is not installed rejects when it runs, as in Node', async () => {
+  const project = createProject({
+    'entry.js': `export const attempt = () => import('optional').then((all) => all.default, (error) => error)`,
+  })
+  const { server } = await startDev(project)
+  const { attempt } = await server.ssrLoadModule('/entry.js')
+  expect(await attempt()).toMatchObject({
+    code: 'ERR_MODULE_NOT_FOUND',
+    message: expect.stringContaining('entry.js: Cannot find "optional"'),
+  })
+  project.write(installed('optional', {}, { 'index.js': `module.exports = 'installed'` }))
+  expect(await attempt()).toBe('installed')
 })
 
 test('a stack that another tool has formatted is fixed, once', async () => {
