@@ -1,8 +1,9 @@
+import { outputFolder } from '../../shared/files/output-url.ts'
 import { isFile, foldersUp, isInside, relativePath, resolvePath } from '../../shared/paths.ts'
 import type { Output } from './follow-builds.ts'
 import { History } from './history.ts'
 import { entryPage } from './pages.ts'
-import { folderOf, takeSnapshot } from './snapshot.ts'
+import { takeSnapshot } from './snapshot.ts'
 
 export interface SiteSettings {
   root: string
@@ -49,11 +50,11 @@ export class Site {
 
   /** Takes in a build. Returns the URL paths of the stylesheets to swap, or nothing if pages must reload. */
   update(outputs: Output[]): string[] | undefined {
-    for (const output of outputs) this.#folders.add(folderOf(output))
+    for (const output of outputs) this.#folders.add(outputFolder(output.options))
     const isWithoutPage = (): boolean =>
       !this.#allFolders().some(hasPage) &&
       !outputs.some(({ bundle }) => Object.keys(bundle).some((name) => name.endsWith('.html')))
-    const pageFolder = isWithoutPage() && this.#pageFolderAbove(folderOf(outputs[0]))
+    const pageFolder = isWithoutPage() && this.#pageFolderAbove(outputFolder(outputs[0].options))
     if (pageFolder) this.#folders.add(pageFolder)
     this.standInPage = isWithoutPage() ? entryPage(outputs) : undefined
 
@@ -69,8 +70,8 @@ export class Site {
     return [this.#settings.publicDir, ...this.#folders].filter(Boolean)
   }
 
-  #pageFolderAbove(outputFolder: string): string | undefined {
+  #pageFolderAbove(output: string): string | undefined {
     const { root, hasPreset } = this.#settings
-    return hasPreset ? undefined : [...foldersUp(outputFolder)].find((above) => isInside(root, above) && hasPage(above))
+    return hasPreset ? undefined : [...foldersUp(output)].find((above) => isInside(root, above) && hasPage(above))
   }
 }

@@ -1,7 +1,9 @@
-import { basename, dirname } from 'node:path'
+import { basename } from 'node:path'
 import type { OutputAsset, OutputChunk } from 'rollup'
 import { escapeRegExp } from '../../shared/escape.ts'
+import { outputFolder } from '../../shared/files/output-url.ts'
 import { shortHash } from '../../shared/hash.ts'
+import { contentOf } from '../../shared/integrity.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import { encodePath } from '../../shared/urls.ts'
 import type { Output } from './follow-builds.ts'
@@ -22,8 +24,6 @@ const SOURCE_MAP_LINK = /\/[/*]# (?:sourceMappingURL|debugId)=[^\s'"`]+/g
 
 export const isStylesheet = (file: string): boolean => /\.css$/i.test(file)
 
-export const folderOf = ({ options }: Output): string => resolvePath(options.dir ?? dirname(options.file!))
-
 function identityOf(item: OutputAsset | OutputChunk): string {
   if (item.type === 'chunk') return `chunk ${item.name} ${item.facadeModuleId}`
   return `asset ${item.names[0] ?? item.fileName} ${item.originalFileNames[0]}`
@@ -41,7 +41,7 @@ function createNameHider(items: Map<string, OutputAsset | OutputChunk>): (text: 
 export function takeSnapshot(outputs: Output[]): Snapshot {
   const snapshot: Snapshot = new Map()
   for (const output of outputs) {
-    const folder = folderOf(output)
+    const folder = outputFolder(output.options)
     const items = new Map<string, OutputAsset | OutputChunk>()
     for (const item of Object.values(output.bundle)) {
       if (item.fileName.endsWith('.map')) continue
@@ -51,7 +51,7 @@ export function takeSnapshot(outputs: Output[]): Snapshot {
     }
     const hideNames = createNameHider(items)
     for (const [key, item] of items) {
-      const content = item.type === 'chunk' ? item.code : item.source
+      const content = contentOf(item)
       const comparable = REFERRING_FILE.test(item.fileName)
         ? hideNames(Buffer.from(content).toString().replace(SOURCE_MAP_LINK, ''))
         : content
