@@ -25,6 +25,11 @@ async function transform(code: string, job: Job, own: TransformOptions): Promise
     })
   } catch (error) {
     const [first] = (error as TransformFailure).errors ?? []
+    const unknown = /Invalid target ("[^"]*")/.exec((error as Error).message)?.[1]
+    if (unknown) {
+      const remedy = 'Name an edition or an engine in the form "es2022" or "chrome111", or "esnext" to lower nothing.'
+      throw problem({ code: 'UNKNOWN_TARGET', cause: `There is no target ${unknown}.`, remedy })
+    }
     if (!first) throw error
     throw problem({
       code: 'TARGET_TOO_OLD',

@@ -8,11 +8,15 @@ const isNoise = ({ code, message }: RollupLog): boolean =>
   (code === 'MODULE_LEVEL_DIRECTIVE' && /use (?:client|server)/.test(message)) ||
   (code === 'SOURCEMAP_ERROR' && message.includes('when using sourcemap for reporting'))
 
-/** Drops the bundler's needless warnings, and adds a remedy to its syntax errors. */
+/** Drops the bundler's needless warnings, and adds a remedy to its errors of syntax and of a missing entry. */
 export const messagesPlugin: Plugin = {
   name: 'web:messages',
   onLog: (_level, log) => !isNoise(log),
   buildEnd(error?: RollupError & { errors?: RollupError[] }) {
+    if (error?.code === 'UNRESOLVED_ENTRY') {
+      const remedy = 'Correct the path, which starts at the root.'
+      Object.assign(error, { message: `${error.message}\n${remedy}`, remedy })
+    }
     const fault = [error, ...(error?.errors ?? [])].find((each) => each?.code === 'PARSE_ERROR')
     if (!fault?.id) return
     const message = `${fault.message.replace(/ \(Note that you need .*\)$/, '').trimEnd()}\n${syntaxRemedy(fault.id)}`

@@ -92,6 +92,8 @@ test.each([
   [['init', 'main.js'], '"main.js" is a file.\nName a folder.'],
   [['build', '-c', 'uncalled.js'], 'has not been called.\nWrite web() in place of web.'],
   [['build', '--bundler', 'rolldown', '--ssr', 'glob.js'], 'glob.js:1:18: '],
+  [['build', '--target', 'es1999'], 'There is no target "es1999".\nName an edition'],
+  [['build', '--ssr', 'gone.js'], '"gone.js".\nCorrect the path'],
   [['build', '-c', 'gone.js'], 'gone.js: The config file does not exist.'],
   [['--port', 'high'], 'The option "server.port" of the config cannot be "high".\nSet it to a number.'],
 ])('%j fails with a remedy, and no stack', async (args, message) => {
