@@ -69,7 +69,7 @@ export const HTTP_RULES: RulesFor<HttpOptions> = {
   allowedHosts: 'array|boolean',
   https: 'object',
   open: 'boolean|string',
-  proxy: { '*': ['string|object', PROXY_RULES] },
+  proxy: { '*': ['string|object|false', PROXY_RULES] },
   cors: ['boolean|object', CORS_RULES],
   headers: 'object',
 }

@@ -94,3 +94,7 @@ test('a plugin refuses options that are no object', async () => {
 test('esbuild.lineLimit, which the minifier takes, gets no warning', async () => {
   expect(await warningsAbout({ esbuild: { lineLimit: 80 } })).toBe('')
 })
+
+test('a proxy route that a condition has switched off is no mistake', async () => {
+  expect(await warningsAbout({ server: { proxy: { '/api': false } } })).toBe('')
+})
