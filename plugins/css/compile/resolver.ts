@@ -6,7 +6,8 @@ import { findPublicFile } from '../../../shared/files/public-files.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { lazyRequire } from '../../../shared/lazy.ts'
-import type { Alias, AliasOptions } from '../../../shared/options/resolve.ts'
+import { aliasList } from '../../../shared/merge-config.ts'
+import type { Alias } from '../../../shared/options/resolve.ts'
 import { foldersUp, isFile, resolvePath, toPosix } from '../../../shared/paths.ts'
 import { decodePath, splitUrl } from '../../../shared/urls.ts'
 import type { CssPluginOptions } from '../options.ts'
@@ -39,9 +40,6 @@ const LOOKUPS = {
 }
 
 const oxc = lazyRequire<typeof import('oxc-resolver')>('oxc-resolver')
-
-const listAliases = (aliases: AliasOptions = []): readonly Alias[] =>
-  Array.isArray(aliases) ? aliases : Object.entries(aliases).map(([find, replacement]) => ({ find, replacement }))
 
 const matchesAlias = (specifier: string, { find }: Alias): boolean =>
   typeof find === 'string'
@@ -99,7 +97,7 @@ export class StyleResolver {
   }
 
   #findOnDisk(specifier: string, importer: string, lookup: Lookup): string | undefined {
-    const alias = listAliases(this.#options.alias).find((candidate) => matchesAlias(specifier, candidate))
+    const alias = aliasList(this.#options.alias).find((candidate) => matchesAlias(specifier, candidate))
     const name = alias ? specifier.replace(alias.find, alias.replacement) : specifier
     const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
     if (file) return toPosix(this.#options.preserveSymlinks ? file : realpathSync.native(file))

@@ -1,8 +1,8 @@
 import { jsString } from '../../../shared/escape.ts'
 import type { LocalsConvention } from '../../../shared/options/css.ts'
+import { isIdentifierName } from '../../../shared/syntax.ts'
 
 const WORD = /\p{Lu}?[\p{Ll}\p{Lo}\p{M}]+|\p{Lu}+(?![\p{Ll}\p{Lo}])|\d*(?:1st|2nd|3rd|(?![123])\dth)(?![a-z\d])|\d+/gu
-const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u
 
 const camelCase = (name: string): string =>
   (name.match(WORD) ?? [name])
@@ -33,7 +33,7 @@ export function applyConvention(
 }
 
 /** Whether a key is also a named export. Reserved words are, since an export may be renamed. */
-export const isNamedExport = (key: string): boolean => key !== 'default' && IDENTIFIER.test(key)
+export const isNamedExport = (key: string): boolean => key !== 'default' && isIdentifierName(key)
 
 /** A module with an object as its default export, and named exports that tree-shake. */
 export function exportsCode(exports: Record<string, string>): string {
