@@ -61,7 +61,8 @@ export class ModuleRunner {
     this.#loader = new Loader({
       modules: this.evaluatedModules,
       evaluator,
-      fetchModule: (...data) => this.#connection.invoke('fetchModule', data),
+      fetchModule: (url, importer, given) =>
+        this.#connection.invoke('fetchModule', [url, importer, { ...given, hmr: Boolean(hmr) }]),
       createMeta: (result) => this.#createMeta(result),
       importFrom: (specifier, importer) => this.#import(specifier, importer),
     })

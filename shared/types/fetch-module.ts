@@ -1,4 +1,6 @@
 export interface FetchFunctionOptions {
+  /** Whether the runner takes hot updates. Default: `true`. */
+  hmr?: boolean
   /** The runner has this module, and needs no code unless it has changed. */
   cached?: boolean
   /** The `version` that the runner has. */

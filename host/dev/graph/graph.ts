@@ -166,6 +166,7 @@ export class Graph implements EnvironmentModuleGraph {
   ): void {
     // A list and not recursion: a chain of imports can be longer than the stack.
     const waiting: [GraphNode, isSoft: boolean][] = [[start, softInvalidate]]
+    const accepting = new Set<GraphNode>()
     for (const [node, isSoft] of waiting) {
       const becomesHard = !isSoft && (node.job !== undefined || node === start)
       if (!isSoft) {
@@ -180,7 +181,12 @@ export class Graph implements EnvironmentModuleGraph {
       for (const importer of node.importers) {
         const isMadeOfIt = node.type === 'asset' || (!isSoft && importer.ingredients.has(node))
         if (isMadeOfIt || !importer.acceptedHmrDeps.has(node)) waiting.push([importer, !isMadeOfIt])
+        else accepting.add(importer)
       }
+    }
+    for (const node of accepting) {
+      node.acceptedChanges++
+      for (const importer of node.importers) accepting.add(importer)
     }
   }
 

@@ -36,6 +36,8 @@ export class GraphNode implements EnvironmentModuleNode {
   code: string | null = null
   exportNames: string[] | null = null
   syntheticNamedExports: boolean | string = false
+  /** Counts the changes below it that a module on the way accepted, and that so did not invalidate it. */
+  acceptedChanges = 0
   /** Why the last compilation failed, until the module changes. */
   error?: unknown
   /** The compilation, finished or not. Invalidation drops it, which tells one under way that it is stale. */

@@ -5,6 +5,7 @@ import { resolvePath } from '../../../shared/paths.ts'
 import type { DevEnvironment, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
 import { scriptNameOf } from '../../runner/script-name.ts'
 import type { FetchFunctionOptions, FetchResult } from '../../runner/types.ts'
+import type { GraphNode } from '../graph/node.ts'
 import { wrapId } from '../urls.ts'
 import { externalResult, missingPackage } from './externals.ts'
 import { functionMap } from './function-map.ts'
@@ -15,13 +16,25 @@ export interface FetchModuleOptions extends FetchFunctionOptions {
   inlineSourceMap?: boolean
 }
 
-const versions = new WeakMap<EnvironmentModuleNode, { state: unknown[]; version: number }>()
+type Versions = WeakMap<EnvironmentModuleNode, { state: unknown[]; version: number }>
+
+const hotVersions: Versions = new WeakMap()
+const plainVersions: Versions = new WeakMap()
 // A runner may outlive a server, whose successor must not repeat its numbers.
 let lastVersion = Date.now() * 1000
 
-/** It changes whenever the module is invalidated, which a change of anything that it imports also does. */
-function versionOf(node: EnvironmentModuleNode): number {
-  const state = [node.compiled, node.lastInvalidationTimestamp, node.lastHMRTimestamp]
+/**
+ * It changes whenever the module is invalidated, which a change of anything that it imports also does. A runner without
+ * hot updates calls no `accept` callback, so for it an accepted change counts too.
+ */
+function versionOf(node: EnvironmentModuleNode, { hmr = true }: FetchFunctionOptions): number {
+  const versions = hmr ? hotVersions : plainVersions
+  const state = [
+    node.compiled,
+    node.lastInvalidationTimestamp,
+    node.lastHMRTimestamp,
+    hmr || (node as GraphNode).acceptedChanges,
+  ]
   if (!versions.get(node)?.state.every((value, index) => value === state[index])) {
     versions.set(node, { state, version: ++lastVersion })
   }
@@ -32,7 +45,7 @@ function runnableCode(node: EnvironmentModuleNode, result: TransformResult, opti
   const file = node.file!
   // A runner loads one module at a time, so nothing tells that this one is outside every cycle.
   const { code, shifts, requestStarts } = toFunction(result.code, file, true)
-  const script = scriptNameOf(node.id!, versionOf(node))
+  const script = scriptNameOf(node.id!, versionOf(node, options))
   const places = requestStarts.map((start) => {
     const { line, column } = positionAt(result.code, start)
     return `:${line + 1 + (options.startOffset ?? 0)}:${column + 1}`
@@ -71,7 +84,7 @@ export async function fetchModule(
 
   const result = (await environment.transformRequest(moduleUrl))!
   const node = await moduleGraph.ensureEntryFromUrl(moduleUrl)
-  const version = versionOf(node)
+  const version = versionOf(node, options)
   if (options.cached && options.version === version) return { cache: true }
   const { id, file, hotPath } = node
   const code = runnableCode(node, result, options)

@@ -36,6 +36,19 @@ test('a module runs once, and again when something below it changes or the serve
   expect((await server.ssrLoadModule('/entry.ts')).state).not.toBe(first.state)
 })
 
+test('a change that an importer accepts still reaches a caller that takes no hot updates', async () => {
+  const project = createProject({
+    'entry.js': `export { word } from './store.js'`,
+    'store.js': `export { word } from './word.js'; import.meta.hot?.accept('./word.js', () => {})`,
+    'word.js': `export const word = 'one'`,
+  })
+  const { server } = await startDev(project)
+  const load = async () => (await server.ssrLoadModule('/entry.js')).word
+  expect(await load()).toBe('one')
+  project.write({ 'word.js': `export const word = 'two'` })
+  await expect.poll(load).toBe('two')
+})
+
 test('each kind of error has its source position, and the fix needs no restart', async () => {
   const project = createProject(
     { 'entry.js': `export { word } from './word.ts'`, 'other.js': `export {}` },
