@@ -1,4 +1,5 @@
 import type { ModuleRecord } from '../../runner/linker/record.ts'
+import { LazyTraffic } from './lazy-traffic.ts'
 import { BATCH_PATH, MOST_HAVE, RUNTIME_PATH } from './protocol.ts'
 import type { Registry } from './registry.ts'
 
@@ -23,6 +24,7 @@ function haveParameters(urls: Iterable<string>): string {
 /** Fetches batches until a module has all that it imports. */
 export class BatchFetcher {
   readonly #registry: Registry
+  readonly traffic: LazyTraffic = new LazyTraffic()
   /** The page's scripts. */
   readonly entries: Set<string> = new Set()
   /** Lazy imports that have arrived or are on their way, oldest first. */
@@ -54,7 +56,8 @@ export class BatchFetcher {
   #fetchLazy(url: string): Promise<string | null> {
     let fetching = this.#imports.get(url)
     if (!fetching) {
-      fetching = this.#fetch('import', url, haveParameters([...this.entries, ...[...this.#imports.keys()].reverse()]))
+      const have = haveParameters([...this.entries, ...[...this.#imports.keys()].reverse()])
+      fetching = this.traffic.request(() => this.#fetch('import', url, have))
       this.#imports.set(url, fetching)
       const arriving: Promise<unknown> = fetching
         .catch(() => this.#imports.delete(url))

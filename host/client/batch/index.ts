@@ -26,9 +26,12 @@ function createHost(path: string): ModuleHost {
 
 async function importUrl(href: string, options?: ImportCallOptions, isUpdate = false): Promise<Namespace> {
   const isOurs = href.startsWith(baseUrl) && !href.startsWith(`${baseUrl}@vite/`) && !options?.with?.type
-  const record = isOurs && (await fetcher.load(href.slice(origin.length), isUpdate))
+  const url = href.slice(origin.length)
+  const isNew = !isUpdate && !registry.get(url)
+  const record = isOurs && (await fetcher.load(url, isUpdate))
   if (!(record instanceof ModuleRecord)) return importNatively(href, options)
   await runModule(record)
+  if (isNew) await fetcher.traffic.lull()
   return namespaceOf(record)
 }
 

@@ -1,6 +1,7 @@
 import { hasParameter } from '../../../shared/ids.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../../shared/types/dev-server.ts'
 import { splitUrl } from '../../../shared/urls.ts'
+import { Lane } from '../compiler/lanes.ts'
 import { NOT_FOUND } from '../compiler/read-module.ts'
 import { importUrlOf } from '../imports/render.ts'
 import { prepare, type Prepared, preparedNow } from './prepared.ts'
@@ -67,6 +68,7 @@ export async function collect(
 ): Promise<Modules> {
   const modules: Modules = new Map()
   const seen = new Set<string>()
+  const lane = new Lane('request')
   await traverse<Instance>([root], (instance) => {
     if (seen.has(instance.url)) return []
     seen.add(instance.url)
@@ -76,7 +78,7 @@ export async function collect(
       return targets.filter((target) => target.kind === 'module')
     }
     const ready = preparedNow(instance.node)
-    return ready ? add(ready) : prepare(environment, instance.node).then(add)
+    return ready ? add(ready) : lane.run(() => prepare(environment, instance.node)).then(add)
   })
   return modules
 }

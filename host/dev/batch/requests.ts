@@ -43,6 +43,7 @@ export async function entryBatch(environment: DevEnvironment, root: Instance): P
 
 /** What an `import()` needs, but for the modules at and below `have`. */
 export async function lazyBatch(environment: DevEnvironment, root: Instance, have: string[]): Promise<Batch> {
+  const modules = await collect(environment, root)
   const known = new Set<EnvironmentModuleNode>()
   const learning = Promise.all(
     have.map(async (url) => {
@@ -50,7 +51,6 @@ export async function lazyBatch(environment: DevEnvironment, root: Instance, hav
       if (instance) await collectKnown(environment, [instance.node], known)
     }),
   )
-  const modules = await collect(environment, root)
   await Promise.race([learning, delay(PATIENCE_MS, undefined, { ref: false })])
   const parts = planParts(root.url, modules).filter(({ url, module }) => url === root.url || !known.has(module.node))
   return toBatch(environment, parts, naming(root.url))

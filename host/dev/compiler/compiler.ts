@@ -20,7 +20,7 @@ import { render, type RenderOptions } from '../imports/render.ts'
 import { unwrapId, withoutMarks } from '../urls.ts'
 import { assertMayCompile, assertMayLoad, gateOf } from './access.ts'
 import { Activity } from './activity.ts'
-import { createLookAhead } from './look-ahead.ts'
+import { Lane } from './lanes.ts'
 import { notFound, readModule, withLinkedMap } from './read-module.ts'
 import { recordFailure, recordSuccess } from './record.ts'
 
@@ -47,7 +47,7 @@ export class Compiler {
   readonly #gate: FileGate
   readonly #root: string
   readonly #watched = new Set<string>()
-  readonly #lookAhead = createLookAhead(async (node) => this.#isClosed || this.compile(node))
+  readonly #lookAhead = new Lane('guess')
   readonly #digests = new FileDigests()
   #cache?: TransformCache
   #lexer?: Lexer
@@ -187,7 +187,10 @@ export class Compiler {
   #lookAheadFrom({ imports }: CompiledModule): void {
     if (!this.#environment.config.dev.preTransformRequests) return
     for (const { syntax, module } of imports) {
-      if (module && !module.compiled && syntax.type !== 'dynamic') this.#lookAhead(module as GraphNode)
+      const node = module as GraphNode | undefined
+      if (!node || node.job?.compiled || syntax.type === 'dynamic') continue
+      // The request that follows fails in the same way, and reports it.
+      this.#lookAhead.run(async () => this.#isClosed || node.job?.compiled || this.compile(node)).catch(() => {})
     }
   }
 
