@@ -6,6 +6,7 @@ import { toArray } from '../../shared/objects.ts'
 import { isInside, resolvePath, toPosix } from '../../shared/paths.ts'
 import type { FileWatcher } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { hasManyFiles, scanInAPause } from './first-scan.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
@@ -20,7 +21,7 @@ class IdleWatcher extends EventEmitter implements FileWatcher {
 }
 
 /** Configs write `ignored` as globs, which chokidar no longer takes. One that starts with `!` makes an exception. */
-function ignoredBy(config: ResolvedConfig): Matcher[] {
+function ignoredBy(config: ResolvedConfig): [(path: string) => boolean, ...Matcher[]] {
   const { root, cacheDir, environments, server } = config
   const given = toArray<Matcher>(server.watch?.ignored)
   const globs = given.filter((entry) => typeof entry === 'string')
@@ -78,13 +79,15 @@ export async function createWatcher(config: ResolvedConfig): Promise<FileWatcher
   const { server, logger } = config
   if (server.watch === null) return new IdleWatcher()
   const catchUp = createCatchUp()
+  const ignored = ignoredBy(config)
   const watcher = new (await import('chokidar')).FSWatcher({
     ignoreInitial: true,
     ignorePermissionErrors: true,
     ...server.watch,
-    ignored: [...ignoredBy(config), catchUp.note],
+    ignored: [...ignored, catchUp.note],
   })
   catchUp.attach(watcher)
+  if (hasManyFiles(config.root, ignored[0])) scanInAPause(watcher)
   watcher.on('error', (error) => logger.warnOnce(`Some files are not watched: ${(error as Error).message}`))
   return watcher.setMaxListeners(0) as unknown as FileWatcher
 }

@@ -1,0 +1,81 @@
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { LazyTraffic } from '../../../host/client/batch/lazy-traffic.ts'
+import { Lane } from '../../../host/dev/compiler/lanes.ts'
+import { createApp, openApp, startDev } from '../../support/app.ts'
+import { currentResult } from '../../support/browser.ts'
+
+const range = (length) => Array.from({ length }, (_, index) => index)
+
+function gate() {
+  let open
+  return { opened: new Promise((resolve) => (open = resolve)), open }
+}
+
+test('an older lane goes first, guesses go last, and the event loop turns in between', async () => {
+  const order = []
+  const lanes = { guess: new Lane('guess'), first: new Lane('request'), second: new Lane('request') }
+  const work = ['guess', 'second', 'first'].flatMap((name) =>
+    range(50).map(() => lanes[name].run(async () => order.push(name))),
+  )
+  setImmediate(() => order.push('request'))
+  void lanes.first.run(() => new Promise(() => {}))
+  await Promise.all(work)
+  expect([...new Set(order)]).toEqual(['first', 'request', 'second', 'guess'])
+  expect(order.filter((name) => name !== 'request').join()).toMatch(/^(first,){50}(second,){50}(guess,?){50}$/)
+})
+
+test('lazy imports leave a connection free, and end together unless one is slow', async () => {
+  vi.useFakeTimers()
+  onTestFinished(() => vi.useRealTimers())
+  const traffic = new LazyTraffic()
+  const [sent, ended] = [[], []]
+  const responses = range(8).map(gate)
+  responses.forEach(async ({ opened }, index) => {
+    await traffic.request(() => (sent.push(index), opened))
+    await traffic.lull()
+    ended.push(index)
+  })
+  async function answer(indexes, milliseconds = 0) {
+    for (const index of indexes) responses[index].open()
+    await vi.advanceTimersByTimeAsync(milliseconds)
+    return [sent.length, ended.toSorted()]
+  }
+  expect(await answer([])).toEqual([5, []])
+  expect(await answer([0], 100)).toEqual([6, []])
+  expect(await answer([], 100)).toEqual([6, [0]])
+  expect(await answer([1, 2, 3, 4, 5, 6])).toEqual([8, [0]])
+  expect(await answer([7])).toEqual([8, range(8)])
+})
+
+test('a lazy import that is stuck or fails holds up no other', async () => {
+  const { opened, open } = gate()
+  const { page } = await openApp('dev', {
+    options: { plugins: [{ name: 'slow', transform: (_code, id) => (id.endsWith('/0.js') ? opened : null) }] },
+    files: {
+      ...Object.fromEntries(range(14).map((index) => [`${index}.js`, index % 2 ? 'export {' : 'export {}'])),
+      'main.js': `globalThis.result = {}
+        ${range(14).map((index) => `import('./${index}.js').then(() => 'ran', () => 'failed').then((end) => result[${index}] = end)`)}`,
+    },
+  })
+  const ends = Object.fromEntries(range(14).map((index) => [index, index % 2 ? 'failed' : 'ran']))
+  await expect.poll(() => currentResult(page)).toEqual({ ...ends, 0: undefined })
+  open()
+  await expect.poll(() => currentResult(page)).toEqual(ends)
+})
+
+test('a large project is scanned later, and what changed until then is not missed', async () => {
+  const project = createApp({
+    ...Object.fromEntries(range(600).map((index) => [`notes/${index}.txt`, ''])),
+    'edited.js': 'export default "before"',
+    'deleted.js': '',
+    'main.js': `export default import.meta.glob('./pages/*.js')`,
+  })
+  const { server } = await startDev(project)
+  const codeOf = (url) => server.transformRequest(url).then(({ code }) => code, String)
+  await Promise.all(['/edited.js', '/deleted.js', '/main.js'].map(codeOf))
+  project.write({ 'edited.js': 'export default "after"', 'pages/new.js': '', 'deleted.js': null })
+  await expect.poll(() => codeOf('/edited.js')).toContain('after')
+  await expect.poll(() => codeOf('/main.js')).toContain('pages/new.js')
+  await expect.poll(() => codeOf('/deleted.js')).toContain('there is no such file')
+  expect(Object.values(server.watcher.getWatched()).flat()).toContain('599.txt')
+})
