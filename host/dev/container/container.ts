@@ -234,6 +234,8 @@ export class Container implements EnvironmentPluginContainer {
 function toResolution(result: string | false | Partial<ResolvedId>, source: string, plugin?: string): ResolvedId {
   if (result === false) return { ...resolutionOf(source, plugin), external: true }
   if (typeof result === 'string') return resolutionOf(toPosix(result), plugin)
-  const resolution = resolutionOf(toPosix(result.id!), plugin)
-  return { ...resolution, ...result, id: resolution.id, meta: result.meta ?? resolution.meta }
+  const resolution = Object.assign(resolutionOf('', plugin), result)
+  resolution.id = toPosix(result.id!)
+  resolution.meta ??= {}
+  return resolution
 }

@@ -62,12 +62,12 @@ function logMethods(
 /** `this.resolve` for a plugin, inside the calls that led to it. */
 export const resolverFor =
   (container: Container, plugin: Plugin, skips: readonly Skip[], scan?: boolean): PluginContext['resolve'] =>
-  (source, importer, { skipSelf = true, ...options } = {}) =>
+  (source, importer, options = {}) =>
     container.resolveId(
       source,
       importer,
-      { scan, ...options },
-      skipSelf ? [...skips, { plugin, source, importer }] : skips,
+      scan ? { scan, ...options } : options,
+      (options.skipSelf ?? true) ? [...skips, { plugin, source, importer }] : skips,
     )
 
 /** The `this` of a plugin's hooks. Its methods are closures, since plugins pass them around unbound. */
@@ -94,30 +94,47 @@ export function createContext(container: Container, plugin: Plugin): PluginConte
   return context
 }
 
+function combinedSourcemap(run: ModuleRun): SourceMap {
+  const map = run.maps?.combine() ?? { version: 3, sources: [pathOf(run.id)], names: [], mappings: '' }
+  const toString = (): string => JSON.stringify(map)
+  const toUrl = (): string => `data:application/json;charset=utf-8;base64,${Buffer.from(toString()).toString('base64')}`
+  return Object.assign(Object.create({ toString, toUrl }), { file: run.id, ...map }) as SourceMap
+}
+
 /** The `this` of `load` and `transform`, which knows the module. */
 export function moduleContext(
   container: Container,
   plugin: Plugin,
-  base: PluginContext,
+  base: PluginContext & { environment?: unknown },
   run: ModuleRun,
   cacheNotes?: CacheNotes,
-): TransformPluginContext & { cacheNotes?: CacheNotes } {
+): TransformPluginContext & { environment: unknown; cacheNotes?: CacheNotes } {
+  const { debug, info, warn, error } = logMethods(container, plugin, run, cacheNotes)
+  // One is made for each hook on each module, and a spread takes ten times as long.
   return {
-    ...base,
+    environment: base.environment,
+    meta: base.meta,
+    fs: base.fs,
+    cache: base.cache,
+    parse: base.parse,
+    resolve: base.resolve,
+    load: base.load,
+    getModuleInfo: base.getModuleInfo,
+    getModuleIds: base.getModuleIds,
+    getWatchFiles: base.getWatchFiles,
+    setAssetSource: base.setAssetSource,
+    getFileName: base.getFileName,
+    debug,
+    info,
+    warn,
+    error,
     cacheNotes,
-    ...logMethods(container, plugin, run, cacheNotes),
     addWatchFile(file) {
       cacheNotes?.files.push(file)
       run.watchFiles.add(file)
       container.addWatchFile(file)
     },
     emitFile: (file) => container.emitted.emit(file, `${run.id}:${run.emitCount++}`),
-    getCombinedSourcemap() {
-      const map = run.maps?.combine() ?? { version: 3, sources: [pathOf(run.id)], names: [], mappings: '' }
-      const toString = (): string => JSON.stringify(map)
-      const toUrl = (): string =>
-        `data:application/json;charset=utf-8;base64,${Buffer.from(toString()).toString('base64')}`
-      return Object.assign(Object.create({ toString, toUrl }), { file: run.id, ...map }) as SourceMap
-    },
+    getCombinedSourcemap: () => combinedSourcemap(run),
   }
 }

@@ -81,7 +81,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         if (!importer || isLayerFile(importer, folder) || hookOptions.custom?.['web:pre-bundle'] === false) return null
         if (!BARE_SPECIFIER.test(source) && !isInNodeModules(importer) && !source.includes('node_modules')) return null
 
-        const resolved = await this.resolve(source, importer, { ...hookOptions, skipSelf: true })
+        const resolved = await this.resolve(source, importer, hookOptions)
         if (!resolved || resolved.external) return resolved
         // Served as source, a file that turns out to be in the bundle would exist twice.
         if (options.noDiscovery && !getOptimizer().holds(resolved.id)) await getOptimizer().knowsInputs()
