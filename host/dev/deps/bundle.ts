@@ -1,5 +1,4 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { basename } from 'node:path'
 import type { BuildFailure, BuildOptions, BuildResult, Metafile, OutputFile, Plugin } from 'esbuild'
 import { readScript } from '../../../plugins/resolve/read-script.ts'
@@ -12,11 +11,10 @@ import { ExternalStars } from './external-stars.ts'
 import { Gateways } from './gateways.ts'
 import type { Dependency, Layer } from './layer.ts'
 import { ownLocationPlugin, usesOwnLocation } from './own-location.ts'
+import { privateEsbuild } from './private-esbuild.ts'
 import { packageOfFile, type Project } from './project.ts'
 import { adaptRolldownPlugins } from './rolldown-plugins.ts'
 import { sharedFilesPlugin } from './shared-files.ts'
-
-type Esbuild = typeof import('esbuild')
 
 /** A layer that is not on the disk yet. */
 export interface Bundle {
@@ -25,18 +23,6 @@ export interface Bundle {
 }
 
 const NODE_REQUIRE = `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);`
-
-/** A copy of esbuild with a process of its own, which can be stopped without failing the calls of other features. */
-function privateEsbuild(): Esbuild {
-  const require = createRequire(import.meta.url)
-  const path = require.resolve('esbuild')
-  const shared = require.cache[path]
-  delete require.cache[path]
-  const own = require(path)
-  if (shared) require.cache[path] = shared
-  else delete require.cache[path]
-  return own
-}
 
 function jsxOptions(jsx: unknown): BuildOptions {
   if (!isPlainObject(jsx)) return {}

@@ -1,0 +1,31 @@
+import { createRequire } from 'node:module'
+
+type Esbuild = typeof import('esbuild')
+
+/** The process is short-lived, and collecting its garbage would take a fifth of its time. */
+const GO_SETTINGS = { GOGC: 'off', GOMEMLIMIT: '1GiB' }
+
+function loadCopy(): Esbuild {
+  const require = createRequire(import.meta.url)
+  const path = require.resolve('esbuild')
+  const shared = require.cache[path]
+  delete require.cache[path]
+  const own = require(path)
+  if (shared) require.cache[path] = shared
+  else delete require.cache[path]
+  return own
+}
+
+/** A copy of esbuild with a process of its own, which can be stopped without failing the calls of other features. */
+export function privateEsbuild(): Esbuild {
+  const esbuild = loadCopy()
+  // esbuild has no option for its process's variables, but starts that process within this call.
+  const added = Object.entries(GO_SETTINGS).filter(([name]) => !(name in process.env))
+  for (const [name, value] of added) process.env[name] = value
+  try {
+    void esbuild.initialize({})
+  } finally {
+    for (const [name] of added) delete process.env[name]
+  }
+  return esbuild
+}
