@@ -26,7 +26,7 @@ const subpaths = Object.values<{ types?: string; default?: string }>(manifest.ex
 function chunkOf(id: string): string | undefined {
   const path = relative('shared', id).replaceAll('\\', '/')
   if (path === 'urls.ts') return 'urls'
-  if (path === 'logger.ts') return undefined
+  if (path === 'logger.ts' || path === 'colors.ts') return undefined
   return /^(?:options\/|types\/|files\/)?[\w-]+\.ts$/.test(path) ? 'shared' : undefined
 }
 

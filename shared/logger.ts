@@ -1,4 +1,4 @@
-import colors from 'picocolors'
+import { colors } from './colors.ts'
 import type { Logger, LogLevel, LogOptions } from './types/logger.ts'
 
 export interface LoggerOptions {

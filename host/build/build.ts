@@ -1,7 +1,7 @@
-import colors from 'picocolors'
 import type * as Rollup from 'rollup'
 import { inputOptionsFor } from '../../plugins/preset/input-options.ts'
 import { outputOptionsFor, statedOutputs } from '../../plugins/preset/output-options.ts'
+import { colors } from '../../shared/colors.ts'
 import { environmentConfig } from '../../shared/environment.ts'
 import { importPeer } from '../../shared/optional-peer.ts'
 import type { InlineConfig } from '../../shared/options/config.ts'

@@ -1,5 +1,5 @@
-import colors from 'picocolors'
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
+import { colors } from '../../shared/colors.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 import { throughHandlers } from '../log-handlers.ts'
 

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs'
-import colors from 'picocolors'
+import { colors } from '../../shared/colors.ts'
 import { problem } from '../../shared/errors.ts'
 import { didYouMean } from '../../shared/options/check.ts'
 import type { InlineConfig } from '../../shared/options/config.ts'

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import colors from 'picocolors'
+import { colors } from '../../shared/colors.ts'
 import { displayPath } from '../../shared/errors.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util'
-import colors from 'picocolors'
 import type { RollupError } from 'rollup'
+import { colors } from '../../shared/colors.ts'
 import { displayPath } from '../../shared/errors.ts'
 import type { ErrorPayload } from '../../shared/types/hot.ts'
 

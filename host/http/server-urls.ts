@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net'
 import { networkInterfaces } from 'node:os'
-import colors from 'picocolors'
+import { colors } from '../../shared/colors.ts'
 import type { HttpOptions } from '../../shared/options/server.ts'
 import type { ResolvedServerUrls } from '../../shared/types/http.ts'
 import type { Logger } from '../../shared/types/logger.ts'

@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline'
-import colors from 'picocolors'
+import { colors } from '../../shared/colors.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 import { describeError } from './error-payload.ts'
 

@@ -1,4 +1,4 @@
-import colors from 'picocolors'
+import { colors } from '../../shared/colors.ts'
 import type { Measured } from './measure.ts'
 
 const KINDS = { asset: colors.green, stylesheet: colors.magenta, script: colors.cyan }

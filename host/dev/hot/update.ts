@@ -1,4 +1,4 @@
-import colors from 'picocolors'
+import { colors } from '../../../shared/colors.ts'
 import { relativePath } from '../../../shared/paths.ts'
 import type { InvalidatePayload, Update } from '../../../shared/types/hot.ts'
 import { toErrorPayload } from '../../http/error-payload.ts'
