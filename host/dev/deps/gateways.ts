@@ -21,7 +21,7 @@ function linesFor(file: string, { index, kind }: SharedFile): string[] {
     entry.type === 'direct' ? `${jsString(entry.name)} as ${variableName(index, at)}` : [],
   )
   return [
-    kind === 'async' ? '' : `export const ${runName(index)} = () => require(${jsString(file)})`,
+    `export const ${runName(index)} = () => ${kind === 'async' ? 'import' : 'require'}(${jsString(file)})`,
     variables ? `export { ${variables.join(', ')} } from ${jsString(file)}` : '',
   ]
 }

@@ -30,7 +30,7 @@ function standIn(file: string, { gateway, index, kind }: SharedFile): string {
   if (kind === 'commonjs') return `${start}\nmodule.exports = run()`
   if (kind === 'opaque') return `${start}\nexport default run().default\nexport * from '${RUN_TIME_NAMES}'`
   const forwards = (lexedExportsOf(file) ?? []).map((entry, at) => forward(entry, variableName(index, at), gateway))
-  return [kind === 'async' ? `import ${gateway}` : `${start}\nrun()`, ...forwards, 'export {}'].join('\n')
+  return [start, kind === 'async' ? 'await run()' : 'run()', ...forwards, 'export {}'].join('\n')
 }
 
 /** Where a file is on offer, with the path of its gateway as a string literal. */

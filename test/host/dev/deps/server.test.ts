@@ -107,6 +107,27 @@ test.each([
   }
 })
 
+test('a late entry waits for a bundled file with top-level await that has not run yet', async () => {
+  const project = createProject({
+    ...installed(
+      'kit',
+      { type: 'module' },
+      {
+        'index.js': `export const lazy = () => import('./slow.js')`,
+        'slow.js': `export const value = await Promise.resolve({})`,
+        'late.js': `import { value } from './slow.js'; export const seen = value`,
+      },
+    ),
+    'entry.js': `export * from 'kit'`,
+    'late.js': `export * from 'kit/late.js'`,
+  })
+  const { server } = await startDev(project, { ssr: { noExternal: true, optimizeDeps: { noDiscovery: false } } })
+  const { lazy } = await server.ssrLoadModule('/entry.js')
+  const { seen } = await server.ssrLoadModule('/late.js')
+  expect(seen).toEqual({})
+  expect(seen).toBe((await lazy()).value)
+})
+
 test('a file that a plugin compiles for the bundle is shared too', async () => {
   const project = createProject({
     ...installed(
