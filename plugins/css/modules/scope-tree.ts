@@ -2,6 +2,8 @@ import postcss, { AtRule, Rule, type Node, type PluginCreator, type Root } from 
 import parseValue from 'postcss-value-parser'
 import { lazyRequire } from '../../../shared/lazy.ts'
 import type { ImportedName, ModuleNames } from '../compile/job.ts'
+import { maskInheritedNames, unmask } from './inherited-names.ts'
+import { openModeBlocks } from './mode-blocks.ts'
 import { importPlaceholder, type Scoping } from './scoping.ts'
 
 interface IcssUtils {
@@ -19,10 +21,12 @@ const scope = lazyRequire<PluginCreator<object>>('postcss-modules-scope')
 /** Scopes the names in a tree. Names from other modules become placeholders. */
 export function scopeTree(root: Root, { mode, exportGlobals, scopedName }: Scoping): ModuleNames {
   const restoreScopes = liftScopeSelectors(root)
+  openModeBlocks(root)
+  const restoreNames = maskInheritedNames(root)
   const classes = new Set<string>()
   const generateScopedName = (name: string): string => {
-    classes.add(name)
-    return scopedName(name)
+    classes.add(unmask(name))
+    return scopedName(unmask(name))
   }
   const plugins = [
     values()(),
@@ -33,8 +37,10 @@ export function scopeTree(root: Root, { mode, exportGlobals, scopedName }: Scopi
   try {
     postcss(plugins).process(root, { from: undefined, map: false }).sync()
   } catch (error) {
-    throw withPosition(error as Error, root)
+    const fault = withPosition(error as Error, root) as Error & { reason?: string }
+    throw Object.assign(fault, fault.reason && { reason: unmask(fault.reason) })
   }
+  restoreNames()
   restoreScopes()
 
   const exported = readExports(root)

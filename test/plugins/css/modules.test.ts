@@ -27,6 +27,33 @@ describe('scoping', () => {
     expect(names).toEqual({ ...Object.fromEntries(scoped), size: '2px' })
   })
 
+  test('takes names that every object inherits, also beside @value', async () => {
+    const { names, text } = await namesOf({
+      'a.module.css': `@value valueOf: 1px; @value isPrototypeOf from './constructor.css';
+        .constructor { top: valueOf; left: isPrototypeOf; content: "toString" }
+        .__proto__ { composes: toString from './constructor.css' }`,
+      'constructor.css': '@value isPrototypeOf: 2px; .toString {}',
+    })
+    expect(Object.entries(names)).toEqual([
+      ['valueOf', '1px'],
+      ['isPrototypeOf', '2px'],
+      ['constructor', 'a-module_constructor'],
+      ['__proto__', 'a-module___proto__ constructor_toString'],
+    ])
+    expect(text('a.module.css')).toBe('.a-module_constructor{top:1px;left:2px;content:"toString"}.a-module___proto__{}')
+  })
+
+  test('leaves the rules in a :global block alone', async () => {
+    const { names, text } = await namesOf({
+      'a.module.css': `:global { .g, .h { .i {} :local(.l) {} } @media print { .j {} } :local { .m {} } }
+        .a { :global { &.k {} } } .b :global { .n {} }`,
+    })
+    expect(text('a.module.css')).toBe(
+      '.g, .h{.i{}.a-module_l{}}@media print{.j{}}.a-module_m{}.a-module_a{&.k{}}.a-module_b{.n{}}',
+    )
+    expect(Object.keys(names)).toEqual(['l', 'm', 'a', 'b'])
+  })
+
   test.each([
     [{ scopeBehaviour: 'global' }, { l: 'a-module_l' }],
     [{ globalModulePaths: [/a\.module/g] }, { l: 'a-module_l' }],
