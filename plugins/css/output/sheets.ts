@@ -1,6 +1,7 @@
 import type { PluginContext, RenderedChunk } from 'rollup'
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
 import { escapeRegExp } from '../../../shared/escape.ts'
+import { once } from '../../../shared/lazy.ts'
 import { postOrder } from '../../../shared/post-order.ts'
 import { styleMetaOf, type StyleMeta } from '../meta.ts'
 
@@ -19,6 +20,8 @@ export interface ModuleGraph {
   importsOf(id: string): readonly string[]
   styleOf(id: string): StyleMeta | undefined
   codeOf(id: string): string
+  /** The module, and perhaps its export, without which a plugin says that a stylesheet is not needed. */
+  ownerOf(id: string): readonly [id: string, exportName?: string] | undefined
   /** Whether importing the module runs it even if none of its exports is used. */
   hasEffects(id: string): boolean
 }
@@ -37,6 +40,7 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
     importsOf: (id) => read(id).imports,
     styleOf: (id) => read(id).style,
     codeOf: (id) => context.getModuleInfo(id)?.code ?? '',
+    ownerOf: (id) => context.getModuleInfo(id)?.meta.vite?.cssScopeTo,
     hasEffects: (id) => context.getModuleInfo(id)?.moduleSideEffects !== false,
   }
 }
@@ -44,7 +48,8 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
 /** The stylesheets that an output applies, by module id. Those of dead code and unused CSS modules are in no chunk. */
 export function findSheets(graph: ChunkGraph, modules: ModuleGraph, inlinesNames: boolean): Map<string, Sheet> {
   const placed = new Set([...graph.chunks.values()].flatMap((chunk) => chunk.moduleIds))
-  const isApplied = (id: string): boolean => modules.styleOf(id)?.use === 'apply'
+  const isOwnerUsed = createOwnerTest(graph, modules)
+  const isApplied = (id: string): boolean => modules.styleOf(id)?.use === 'apply' && isOwnerUsed(id)
   // A module that left no code is in no chunk, but what it imports may still count.
   const unplacedImports = (id: string): string[] => modules.importsOf(id).filter((other) => !placed.has(other))
   const unplacedStyles = (id: string): string[] => unplacedImports(id).filter(isApplied)
@@ -84,6 +89,20 @@ export function findSheets(graph: ChunkGraph, modules: ModuleGraph, inlinesNames
     }
   }
   return sheets
+}
+
+/** Vue's and Svelte's plugins tie a component's scoped styles to its export, with `meta.vite.cssScopeTo`. */
+function createOwnerTest(graph: ChunkGraph, modules: ModuleGraph): (id: string) => boolean {
+  const chunksByModule = once(
+    () => new Map([...graph.chunks.values()].flatMap((chunk) => chunk.moduleIds.map((id) => [id, chunk] as const))),
+  )
+  return (id) => {
+    const [owner, exportName] = modules.ownerOf(id) ?? []
+    // An owner that the build does not know, such as a component that was imported with a query, proves nothing.
+    if (!owner || !modules.importsOf(owner).includes(id)) return true
+    const rendered = chunksByModule().get(owner)?.modules[owner]
+    return Boolean(rendered && (!exportName || rendered.renderedExports.includes(exportName)))
+  }
 }
 
 const QUOTED_WORD = /(?<=["'`\s])[^"'`\s$]+(?=["'`\s$])/g

@@ -219,3 +219,31 @@ test('a watch rebuild equals a fresh build', async () => {
     for (const { fileName } of output) expect(project.read(`dist/${fileName}`)).toBe(project.read(`fresh/${fileName}`))
   }
 })
+
+test.each(BUNDLERS)('a style with cssScopeTo goes with the export that it belongs to on %s', async (bundler) => {
+  const component = (name) => ({
+    [`${name}.js`]: `import './${name}.css'; export const other = Math.random(); export default () => '${name}'`,
+    [`${name}.css`]: `.${name} { top: 0 }`,
+  })
+  const project = createProject({
+    ...Object.assign({}, ...['used', 'unused', 'partly', 'whole', 'lazy'].map(component)),
+    'main.js': `import used from './used.js'; import unused from './unused.js'; import { other } from './partly.js'
+      import { other as more } from './whole.js'; console.log(used, other, more, import('./lazy.js'))`,
+  })
+  const scoping = {
+    name: 'scoping',
+    load(id) {
+      const name = /(\w+)\.css$/.exec(id)?.[1]
+      const cssScopeTo = [id.replace(/css$/, 'js'), name === 'whole' ? undefined : 'default']
+      return name && { code: project.read(`${name}.css`), moduleType: 'js', meta: { vite: { cssScopeTo } } }
+    },
+  }
+  const { output } = await bundle(project, { input: 'main.js', bundler, plugins: [scoping, css()] })
+  const styles = output.filter(({ fileName }) => fileName.endsWith('.css')).map(({ source }) => source)
+  expect(
+    styles
+      .join()
+      .match(/(?<=\.)\w+/g)
+      .sort(),
+  ).toEqual(['lazy', 'used', 'whole'])
+})
