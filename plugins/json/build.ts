@@ -1,5 +1,5 @@
 import { createPathFilter } from '../../shared/filter.ts'
-import { extensionPattern, FOREIGN_REQUEST, splitId } from '../../shared/ids.ts'
+import { extensionPattern, FOREIGN_REQUEST, removeParameters, splitId } from '../../shared/ids.ts'
 import type { FeatureOptions } from '../../shared/options/feature.ts'
 import type { JsonOptions } from '../../shared/options/json.ts'
 import { isFile } from '../../shared/paths.ts'
@@ -21,6 +21,17 @@ export function jsonBuild(options: JsonPluginOptions): Plugin {
 
   return {
     name: 'web:json',
+    resolveId: {
+      filter,
+      order: 'pre',
+      // Rollup 5 would make a second module, with a second value, of a file that is also imported without the attribute.
+      async handler(source, importer, request) {
+        if (request.attributes?.type !== 'json' || parseInt(this.meta.rollupVersion) < 5) return null
+        const resolved = await this.resolve(source, importer, request)
+        if (!resolved || resolved.external || !isIncluded(splitId(resolved.id).path)) return resolved
+        return { ...resolved, id: removeParameters(resolved.id, 'attributes'), attributes: {} }
+      },
+    },
     load: {
       filter,
       // Last, so that other plugins can supply the text.

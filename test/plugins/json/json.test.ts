@@ -146,3 +146,13 @@ describe('as the only plugin', () => {
     expect((await importBuilt(project)).default).toBe(2)
   })
 })
+
+test('a file is one module, with and without the import attribute', async () => {
+  const project = createProject({
+    'a.json': '{"list":[]}',
+    'other.js': `export { default } from './a.json'`,
+    'main.js': `import a from './a.json' with { type: 'json' }; import b from './other.js'; export default a === b`,
+  })
+  await bundle(project, { input: 'main.js', plugins: [json()] })
+  expect((await importBuilt(project)).default).toBe(true)
+})
