@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer'
+import { readFileSync } from 'node:fs'
 import { createRequire, isBuiltin } from 'node:module'
 import { dirname, isAbsolute } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -48,6 +50,10 @@ const externalizePackages: Plugin = {
 
 function toProblem({ errors: [{ text, location }] }: BuildFailure, config: string): Error {
   const file = location ? resolvePath(dirname(config), location.file) : config
+  if (isFile(file) && !isUtf8(readFileSync(file)) && file.endsWith('.json')) {
+    const cause = 'The file is in another encoding than UTF-8, such as UTF-16.'
+    return problem({ code: 'TEXT_ENCODING', file, cause, remedy: 'Save the file as UTF-8.' })
+  }
   const at = location ? { line: location.line - (file.endsWith('.json') ? 0 : 1), column: location.column } : undefined
   const remedy = text.startsWith('Could not resolve')
     ? 'Correct the path, or install the package.'

@@ -7,7 +7,7 @@ import { syntheticExports } from './commonjs/generate.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { fileLoader } from './file-loader.ts'
 import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
-import { unresolvedImport } from './messages.ts'
+import { undecodableScript, unresolvedImport } from './messages.ts'
 import { refuseNeededBuiltins } from './needed-builtins.ts'
 import { Resolver } from './resolver.ts'
 import { withNativeResolver } from './rolldown.ts'
@@ -55,6 +55,8 @@ function resolvePlugin(resolver: Resolver): Plugin {
       if (isUnresolved(log)) this.error(unresolvedImport(log.exporter, log.id, resolver))
     },
     buildEnd(error?: RollupError & { errors?: RollupError[] }) {
+      const undecodable = error?.errors?.map(undecodableScript).find(Boolean)
+      if (undecodable) this.error(undecodable)
       const miss = [error, ...(error?.errors ?? [])].find(isUnresolved)
       if (!miss) return
       const better = unresolvedImport(miss.exporter, miss.id, resolver)

@@ -9,6 +9,9 @@ export const FILE_LOADER = 'web:load-file'
 /** A bundler would look for a file with the query in its name. */
 export const WITH_QUERY = /^[^\0].*[?#]/
 
+/** Rolldown knows a language only by an extension in lower case. */
+export const CAPITAL_EXTENSION = /^[^\0].*\.(?:[CM]?TS|[JT]SX|Tsx?|Jsx)$/
+
 /** Rollup reads each file in four trips through the thread pool, which takes a tenth of a large build. */
 const SCRIPT = /^[^\0].*\.(?:[cm]?[jt]s|[jt]sx)$/
 
@@ -23,7 +26,8 @@ export const fileLoader = (ids: RegExp[] = [WITH_QUERY, SCRIPT]): Plugin => ({
       if (!isAbsolute(path) || !isFile(path)) return null
       this.addWatchFile(path)
       // Rolldown tells the language by the end of the id, where a query hides it.
-      const moduleType = path === id ? undefined : /\.[cm]?(tsx?|jsx)$/.exec(path)?.[1]
+      const isPlain = path === id && !CAPITAL_EXTENSION.test(id)
+      const moduleType = isPlain ? undefined : /\.[cm]?(tsx?|jsx)$/.exec(path.toLowerCase())?.[1]
       return { code: readScript(path), ...(moduleType && { moduleType }) }
     },
   },

@@ -1,10 +1,13 @@
-import { readdirSync } from 'node:fs'
+import { isUtf8 } from 'node:buffer'
+import { readdirSync, readFileSync } from 'node:fs'
 import { basename, dirname, isAbsolute, resolve } from 'node:path'
-import { problem, type Problem } from '../../shared/errors.ts'
+import { stripVTControlCharacters } from 'node:util'
+import type { RollupError } from 'rollup'
+import { displayPath, problem, type Problem } from '../../shared/errors.ts'
 import { escapeRegExp } from '../../shared/escape.ts'
 import { pathOf } from '../../shared/ids.ts'
 import { didYouMean } from '../../shared/options/check.ts'
-import { isFile } from '../../shared/paths.ts'
+import { isFile, isInNodeModules, toPosix } from '../../shared/paths.ts'
 import { createAliasMatcher } from './alias.ts'
 import { readScript } from './read-script.ts'
 import type { Resolver } from './resolver.ts'
@@ -34,12 +37,38 @@ function similarFile(path: string): string {
   }
 }
 
+function brokenManifest(reason: string): string {
+  const file = /path: "((?:[^"\\]|\\.)*)"/.exec(reason)?.[1].replace(/\\(.)/g, '$1')
+  if (!file || !isFile(file)) return 'A package.json on the way to it is not valid JSON in UTF-8. Correct it.'
+  const otherwise = isInNodeModules(toPosix(file)) ? ', or install the package again' : ''
+  return isUtf8(readFileSync(file))
+    ? `The file ${displayPath(file)} is not valid JSON. Correct it${otherwise}.`
+    : `The file ${displayPath(file)} is in another encoding than UTF-8, such as UTF-16. Save it as UTF-8${otherwise}.`
+}
+
+/** Rolldown reads scripts itself, and only as UTF-8. */
+export function undecodableScript({ code, message }: RollupError): Error | undefined {
+  const file =
+    code === 'UNLOADABLE_DEPENDENCY' &&
+    /valid UTF-8/.test(message) &&
+    /Could not load (.+)/.exec(stripVTControlCharacters(message))?.[1]
+  if (!file) return undefined
+  return problem({
+    code: 'TEXT_ENCODING',
+    file: resolve(file),
+    cause: 'The file is in another encoding than UTF-8, such as UTF-16, and Rolldown reads only UTF-8.',
+    remedy: 'Save the file as UTF-8.',
+  })
+}
+
 function remedyFor(source: string, importer: string | undefined, resolver: Resolver): string {
   const { root, alias, conditions } = resolver.settings
   const aliased = createAliasMatcher(alias)(source)
   if (aliased)
     return `An alias turns it into "${aliased.replaced}", which is not there. Correct the import or the alias.`
   const [[path]] = readingsOf(source)
+  const reason = resolver.explain(path, importer) ?? ''
+  if (/^JSONError|UTF-8/i.test(reason)) return brokenManifest(reason)
   if (isRelative(path) || isAbsolute(path)) {
     const folder = isRelative(path) && importer ? dirname(pathOf(importer)) : root
     return similarFile(resolve(folder, `./${path}`)) || 'Create the file, or correct the path.'
@@ -48,10 +77,6 @@ function remedyFor(source: string, importer: string | undefined, resolver: Resol
   if (!BARE_SPECIFIER.test(path)) return 'Add the plugin that provides it, or list it in `external`.'
   if (/^[@~$]\//.test(path)) return 'Add its prefix to `resolve.alias`, or to "paths" in tsconfig.json.'
   const name = packageNameOf(path)
-  const reason = resolver.explain(path, importer) ?? ''
-  if (/^JSONError|UTF-8/i.test(reason)) {
-    return `The package.json of "${name}", or one above the importer, is not valid JSON in UTF-8. Correct it, or install the package again.`
-  }
   if (/not (?:exported|defined)/.test(reason)) {
     return `The "exports" of "${name}" do not offer it under the conditions ${conditions.join(', ')}. Import a path that they list.`
   }

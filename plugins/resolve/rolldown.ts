@@ -6,7 +6,7 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { formatOf } from './commonjs/detect.ts'
 import { marksEsModule } from './commonjs/export-names.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
-import { FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
+import { CAPITAL_EXTENSION, FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
 import { answer, requestOf } from './hooks.ts'
 import { nativeOptions } from './locator.ts'
 import { readScript } from './read-script.ts'
@@ -84,7 +84,7 @@ export async function withNativeResolver(
   const plugins = (await flattenPlugins(options.plugins as Plugin[]))
     .filter(({ name }) => name !== COMMONJS_PLUGIN)
     .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver) : plugin))
-    .map((plugin) => (plugin.name === FILE_LOADER ? fileLoader([WITH_QUERY]) : plugin))
+    .map((plugin) => (plugin.name === FILE_LOADER ? fileLoader([WITH_QUERY, CAPITAL_EXTENSION]) : plugin))
   return {
     ...options,
     plugins,

@@ -1,7 +1,7 @@
 import { resolveConfig } from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
-import { createApp, MODES, runApp, startDev } from '../../support/app.ts'
-import { reporting } from '../../support/samples.ts'
+import { BUILD_MODES, buildApp, createApp, MODES, runApp, startDev } from '../../support/app.ts'
+import { reporting, utf16 } from '../../support/samples.ts'
 import { installed } from './support.ts'
 
 describe.each(MODES)('resolving in an app, in %s', (mode) => {
@@ -67,5 +67,32 @@ test('createResolver applies aliases, and the options that it is given', async (
   expect(await forStyles('gone')).toBeUndefined()
   expect(await config.createResolver()('theme', undefined, false, true)).toBe(
     project.path('node_modules/theme/index.js'),
+  )
+})
+
+test.each(BUILD_MODES)('TypeScript may have an extension in capitals in %s', async (mode) => {
+  const project = createApp({
+    'A.TS': `export default 'word' as string`,
+    'main.js': `import a from './A.TS'; console.log(a)`,
+  })
+  const { output } = await buildApp(project, {}, mode)
+  expect(output[0].code).toMatch(/console\.log\(.word.\)/)
+})
+
+test.each(BUILD_MODES)('a package.json in UTF-16 is named in %s', async (mode) => {
+  const project = createApp({
+    'node_modules/lib/package.json': utf16('{}'),
+    'node_modules/lib/index.js': '',
+    'main.js': `import 'lib'`,
+  })
+  await expect(buildApp(project, {}, mode)).rejects.toThrow(
+    'lib/package.json is in another encoding than UTF-8, such as UTF-16. Save it as UTF-8, or install the package again.',
+  )
+})
+
+test.runIf(BUILD_MODES.includes('rolldown'))('Rolldown refuses a script in UTF-16 with the cause', async () => {
+  const project = createApp({ 'a.js': utf16('console.log(1)'), 'main.js': `import './a.js'` })
+  await expect(buildApp(project, {}, 'rolldown')).rejects.toThrow(
+    /app\/a\.js: The file is in another encoding than UTF-8/,
   )
 })

@@ -191,7 +191,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       'closed/x',
       'Cannot find "closed/x".\nThe "exports" of "closed" do not offer it under the conditions module, browser, production.',
     ],
-    ['damaged', 'Cannot find "damaged".\nThe package.json of "damaged", or one above the importer, is not valid JSON'],
+    ['damaged', 'Cannot find "damaged".\nThe file <installed>/damaged/package.json is not valid JSON'],
     ['old', 'Cannot find "old".\nAn alias turns it into "./new", which is not there.'],
     ['node:fs', '"node:fs" is built into Node, and browsers do not have it.\nKeep this code on the server'],
   ])('stops at an import of %s', async (specifier, message) => {
@@ -202,7 +202,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       'main.js': `\nimport { cp } from '${specifier}'\ncp()`,
     })
     await expect(buildAlone(project, bundler, { alias: { old: './new' } })).rejects.toThrow(
-      `${displayPath(project.path('main.js'))}:2:20: ${message}`,
+      `${displayPath(project.path('main.js'))}:2:20: ${message.replace('<installed>', displayPath(project.path('node_modules')))}`,
     )
   })
 
