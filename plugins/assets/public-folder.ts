@@ -1,8 +1,9 @@
-import { constants, readdirSync, realpathSync, statSync } from 'node:fs'
-import { copyFile, mkdir } from 'node:fs/promises'
+import { readdirSync, realpathSync, statSync } from 'node:fs'
+import { mkdir } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
 import { outputFolder } from '../../shared/files/output-url.ts'
+import { copyWhole } from '../../shared/files/replace-file.ts'
 import { isInside } from '../../shared/paths.ts'
 
 /** The names of the files below a folder. Links are followed, apart from those that lead back up or nowhere. */
@@ -32,6 +33,6 @@ export async function copyPublicFolder(
   for (const name of listFiles(publicDir)) {
     if (bundle[name]) continue
     await mkdir(dirname(join(outputDir, name)), { recursive: true })
-    await copyFile(join(publicDir, name), join(outputDir, name), constants.COPYFILE_FICLONE)
+    await copyWhole(join(publicDir, name), join(outputDir, name))
   }
 }

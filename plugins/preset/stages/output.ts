@@ -15,16 +15,17 @@ export const outputStage: Stage = (setup) => {
   if (isWorker) return { last: [minifyPlugin(setup)] }
   const { build, root } = config
   const { manifest: fileName, ssrManifest: ssrFileName } = build
+  const [drafts, folder] = build.write ? outDirPlugins(setup) : []
   const last = [
     preloadPlugin(setup),
     minifyPlugin(setup),
     build.license && license({ root, fileName: build.license === true ? undefined : build.license.fileName }),
     build.integrity && config.consumer === 'client' && integrity(files),
     (fileName || ssrFileName) && manifest({ ...files, fileName, ssrFileName, integrity: build.integrity }),
-    build.write && outDirPlugin(setup),
+    folder,
     config.logLevel !== 'silent' && sizeReportPlugin(setup),
   ]
-  return { last: last.filter((plugin) => typeof plugin === 'object') }
+  return { first: drafts ? [drafts] : [], last: last.filter((plugin) => typeof plugin === 'object') }
 }
 
 function preloadPlugin({ config: { build }, files }: Setup): Plugin {
@@ -61,7 +62,7 @@ function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
   })
 }
 
-function outDirPlugin({ config, files }: Setup): Plugin {
+function outDirPlugins({ config, files }: Setup): Plugin[] {
   const { build, root } = config
   const formats = build.lib ? (build.lib.formats?.length ?? 2) : 1
   return outDir({

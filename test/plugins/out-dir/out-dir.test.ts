@@ -1,4 +1,5 @@
 import { symlinkSync } from 'node:fs'
+import { VERSION } from 'rollup'
 import web, { build } from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp, createApp } from '../../support/app.ts'
@@ -95,4 +96,48 @@ test('a watch rebuild removes the files that it replaces, unless it fails', asyn
   await watcher.rebuild({ 'main.js': 'console.log(2)' })
   expect(project.list()).toHaveLength(2)
   expect(project.list()).not.toEqual(first)
+})
+
+// Rollup has taken a file system since 4.44.
+test.skipIf(/^4\.4[0-3]\./.test(VERSION))('a write that fails leaves the previous output as it was', async () => {
+  const project = createApp(MAIN)
+  await buildApp(project, { build: NAMED })
+  const contents = () => project.list().map((name) => [name, project.read(`dist/${name}`)])
+  const before = contents()
+  const unwritable = {
+    name: 'unwritable',
+    generateBundle() {
+      this.emitFile({ type: 'asset', fileName: 'last.txt', source: 'text' })
+    },
+  }
+  // As on a disk that fills up, the write stops after a part of the file.
+  const failing = {
+    name: 'failing',
+    generateBundle: {
+      order: 'post',
+      handler(_output, files) {
+        files['last.txt'].source = (async function* () {
+          yield 'half'
+          throw new Error('no space left')
+        })()
+      },
+    },
+  }
+  project.write({ 'main.js': 'console.log(2)' })
+  await expect(buildApp(project, { build: NAMED, plugins: [unwritable, failing] })).rejects.toThrow(
+    /Cannot write ".*last\.txt": no space left/,
+  )
+  await expect.poll(contents).toEqual(before)
+})
+
+test.each(BUILD_MODES)("the files are in place for other plugins' writeBundle hooks in %s", async (mode) => {
+  const project = createApp(MAIN)
+  let seen
+  const reader = {
+    name: 'reader',
+    enforce: 'pre',
+    writeBundle: { order: 'pre', handler: () => void (seen = project.list()) },
+  }
+  await buildApp(project, { build: NAMED, plugins: [reader] }, mode)
+  expect(seen).toEqual(['index.html', 'js/main.js'])
 })

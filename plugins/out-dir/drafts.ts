@@ -1,0 +1,106 @@
+import * as fs from 'node:fs/promises'
+import type { InputOptions, MinimalPluginContext, OutputBundle } from 'rollup'
+import { isRolldown } from '../../shared/bundler.ts'
+import { displayPath } from '../../shared/errors.ts'
+import { discardDraft, draftOf, putInPlace } from '../../shared/files/replace-file.ts'
+import { PAGE_FILE } from '../../shared/html/pages.ts'
+import { contentOf } from '../../shared/integrity.ts'
+import { relativePath, resolvePath } from '../../shared/paths.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+
+/** An output on its way to the disk. */
+interface Writing {
+  folder: string
+  bundle: OutputBundle
+  /** By file name. */
+  drafts: Map<string, string>
+  writes: Promise<void>[]
+  isAbandoned?: boolean
+}
+
+function takesFileSystem(context: MinimalPluginContext): boolean {
+  const [major, minor] = context.meta.rollupVersion.split('.').map(Number)
+  return !isRolldown(context) && (major > 4 || minor >= 44)
+}
+
+/** Pages and manifests name the other files, so they come last. */
+const rankOf = (fileName: string): number => Number(PAGE_FILE.test(fileName) || fileName.endsWith('.json'))
+
+/**
+ * Has Rollup write an output under temporary names, and renames the files once all are whole. It belongs ahead of
+ * other plugins, whose `writeBundle` hooks read the files.
+ */
+export function writeThroughDrafts(): Plugin {
+  const writings = new Map<object, Writing>()
+
+  function abandon(writing: Writing): void {
+    writing.isAbandoned = true
+    writing.drafts.forEach(discardDraft)
+  }
+
+  async function writeDraft(writing: Writing, fileName: string, content: string | Uint8Array): Promise<void> {
+    if (writing.isAbandoned) return
+    const file = resolvePath(writing.folder, fileName)
+    const draft = draftOf(file)
+    writing.drafts.set(fileName, draft)
+    try {
+      await fs.writeFile(draft, content)
+      if (writing.isAbandoned) discardDraft(draft)
+    } catch (error) {
+      abandon(writing)
+      throw Object.assign(error as Error, {
+        message: `Cannot write "${displayPath(file)}": ${(error as Error).message}`,
+      })
+    }
+  }
+
+  const writeFile: typeof fs.writeFile = (file, content, options) => {
+    for (const writing of writings.values()) {
+      const fileName = relativePath(writing.folder, resolvePath(String(file)))
+      const own = Object.hasOwn(writing.bundle, fileName) ? contentOf(writing.bundle[fileName]) : undefined
+      if (own !== content || writing.drafts.has(fileName)) continue
+      const write = writeDraft(writing, fileName, own)
+      writing.writes.push(write)
+      return write
+    }
+    return fs.writeFile(file, content, options)
+  }
+
+  function abandonAll(): void {
+    writings.forEach(abandon)
+  }
+
+  return {
+    name: 'web:out-dir-drafts',
+    options(input) {
+      return takesFileSystem(this) && !input.fs ? ({ ...input, fs: { ...fs, writeFile } } as InputOptions) : null
+    },
+    buildStart() {
+      abandonAll()
+      writings.clear()
+    },
+    generateBundle: {
+      order: 'post',
+      handler(output, bundle, isWrite) {
+        // With `output.file`, the target may be a device or a pipe.
+        if (!isWrite || !output.dir || !takesFileSystem(this)) return
+        writings.set(output, { folder: resolvePath(output.dir), bundle, drafts: new Map(), writes: [] })
+      },
+    },
+    writeBundle: {
+      order: 'pre',
+      sequential: true,
+      async handler(output) {
+        const writing = writings.get(output)
+        if (!writing) return
+        // Where outputs share a file, the bundler may have waited for the other's copy.
+        await Promise.all(writing.writes)
+        for (const [fileName, draft] of [...writing.drafts].sort(([a], [b]) => rankOf(a) - rankOf(b))) {
+          putInPlace(draft, resolvePath(writing.folder, fileName))
+        }
+        writings.delete(output)
+      },
+    },
+    closeBundle: abandonAll,
+  }
+}
