@@ -1,4 +1,6 @@
 import type { GetManualChunk, InputOptions, ManualChunkMeta, OutputOptions } from 'rollup'
+import { toArray } from '../../shared/objects.ts'
+import type { UserConfig } from '../../shared/options/config.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 
 interface Group {
@@ -9,7 +11,7 @@ interface Group {
 
 type Options = Record<string, any>
 
-/** These tune Rolldown's own optimizer and checks. The program is the same without them, and plugins set them unasked. */
+/** These tune Rolldown's own optimizer and checks. Plugins set them unasked, so only the user's own get a warning. */
 const TUNING = ['optimization', 'checks', 'platform', 'topLevelVar', 'polyfillRequire']
 const GROUP_OPTIONS = ['name', 'debugName', 'test', 'priority']
 const INPUT_ONLY = ['cwd', 'devtools', 'experimental', 'moduleTypes', 'resolve', 'transform', 'tsconfig']
@@ -18,7 +20,7 @@ const OUTPUT_ONLY = ['cleanDir', 'comments', 'keepNames', 'legalComments', 'mini
 function warnAbout(names: string[], path: string, logger: Logger): void {
   for (const name of names) {
     logger.warnOnce(
-      `The option "build.rolldownOptions.${path}${name}" has no effect on Rollup. Remove it, or set build.bundler to "rolldown".`,
+      `The option "${path}${name}" has no effect on Rollup. Remove it, or set build.bundler to "rolldown".`,
     )
   }
 }
@@ -47,33 +49,52 @@ function chunksByGroup(groups: Group[]): GetManualChunk {
   }
 }
 
-function splittingOptions(option: string, splitting: boolean | Options | undefined, logger: Logger): OutputOptions {
+function splittingOptions(path: string, splitting: boolean | Options | undefined, logger: Logger): OutputOptions {
   if (typeof splitting !== 'object') return splitting === false ? { inlineDynamicImports: true } : {}
   const { groups = [], ...limits } = splitting
-  warnAbout(Object.keys(limits), `output.${option}.`, logger)
+  warnAbout(Object.keys(limits), `${path}.`, logger)
   const others = groups.flatMap(Object.keys).filter((name: string) => !GROUP_OPTIONS.includes(name))
-  warnAbout(others, `output.${option}.groups[].`, logger)
+  warnAbout(others, `${path}.groups[].`, logger)
   return groups.length ? { manualChunks: chunksByGroup(groups) } : {}
 }
 
 /** Input options that may have been written for Rolldown, as Rollup takes them. */
-export const inputForRollup = (options: InputOptions, logger: Logger): InputOptions =>
-  without(options, INPUT_ONLY, '', logger)
+export const inputForRollup = (options: InputOptions, logger: Logger, owner = 'build'): InputOptions =>
+  without(options, INPUT_ONLY, `${owner}.rolldownOptions.`, logger)
 
 /** Output options that may have been written for Rolldown, as Rollup takes them. */
-export function outputForRollup(options: OutputOptions, logger: Logger): OutputOptions {
-  const { codeSplitting, advancedChunks, postBanner, postFooter, ...rest } = without(
-    options,
-    OUTPUT_ONLY,
-    'output.',
-    logger,
-  )
+export function outputForRollup(options: OutputOptions, logger: Logger, owner = 'build'): OutputOptions {
+  const path = `${owner}.rolldownOptions.output.`
+  const { codeSplitting, advancedChunks, postBanner, postFooter, ...rest } = without(options, OUTPUT_ONLY, path, logger)
   return {
     ...rest,
     ...(postBanner && { banner: joinAddons(postBanner, rest.banner) }),
     ...(postFooter && { footer: joinAddons(rest.footer, postFooter) }),
-    ...splittingOptions('advancedChunks', advancedChunks, logger),
-    ...splittingOptions('codeSplitting', codeSplitting, logger),
+    ...splittingOptions(`${path}advancedChunks`, advancedChunks, logger),
+    ...splittingOptions(`${path}codeSplitting`, codeSplitting, logger),
+  }
+}
+
+/** Warns of the tuning options in the config as the user wrote it, if Rollup builds. */
+export function warnOfTuning(
+  { build, worker, environments }: UserConfig,
+  bundler: string | undefined,
+  logger: Logger,
+): void {
+  const owners = [
+    ['build', build, bundler],
+    ['worker', worker, bundler],
+    ...Object.entries(environments ?? {}).map(
+      ([name, own]) => [`environments.${name}.build`, own?.build, own?.build?.bundler ?? bundler] as const,
+    ),
+  ] as const
+  const tuningIn = (options: Options): string[] => TUNING.filter((name) => options[name] !== undefined)
+  for (const [owner, settings, ownBundler] of owners) {
+    if (ownBundler === 'rolldown') continue
+    for (const options of [settings?.rollupOptions ?? [], settings?.rolldownOptions ?? []].flat()) {
+      warnAbout(tuningIn(options), `${owner}.rolldownOptions.`, logger)
+      warnAbout(toArray(options.output).flatMap(tuningIn), `${owner}.rolldownOptions.output.`, logger)
+    }
   }
 }
 

@@ -18,6 +18,7 @@ import { styleMetaOf } from '../../css/meta.ts'
 import { installPipelines, type PipelineChoices } from '../pipeline.ts'
 import { assetTest } from '../stages/assets.ts'
 import { standaloneResolver } from '../stages/resolve.ts'
+import { warnOfTuning } from '../../bridge/rolldown-options.ts'
 import { checkConfig } from './check.ts'
 import { resolveEnv } from './env.ts'
 import { gatherEnvironments, resolveEnvironment } from './environments.ts'
@@ -61,6 +62,7 @@ export async function resolveUserConfig(given: InlineConfig, request: ResolveReq
     customLogger: config.customLogger,
   })
   if (!only) checkConfig(config, given, logger)
+  if (!only && env.command === 'build') warnOfTuning(given, config.build?.bundler, logger)
 
   const mode = request.inlineConfig?.mode ?? config.mode ?? env.mode
   const root = resolveRoot(config)

@@ -1,9 +1,21 @@
 import { resolveFileSettings } from '../../../shared/files/settings.ts'
 import { knownOptions } from '../../../shared/options/check.ts'
 import { WORKER_RULES } from '../../../shared/options/worker.ts'
+import { toArray } from '../../../shared/objects.ts'
+import type { WorkerOptions } from '../../../shared/options/worker.ts'
+import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
+import { inputForRollup, outputForRollup } from '../../bridge/rolldown-options.ts'
 import { workers } from '../../workers/index.ts'
 import { sharesChunks } from '../../workers/shared-chunks.ts'
 import type { Stage } from '../stage.ts'
+
+/** The workers' bundler options, which may have been written for Rolldown, as Rollup takes them. */
+function optionsForRollup({ worker, build, command, logger }: EnvironmentConfig): WorkerOptions {
+  if (command !== 'build' || build.bundler !== 'rollup' || !(worker.rollupOptions || worker.rolldownOptions)) return {}
+  const { output, ...input } = { ...worker.rollupOptions, ...worker.rolldownOptions }
+  const outputs = toArray(output).map((each) => outputForRollup(each, logger, 'worker'))
+  return { rollupOptions: { ...inputForRollup(input, logger, 'worker'), output: outputs }, rolldownOptions: undefined }
+}
 
 export const workersStage: Stage = ({ config, files, createWorkerPlugins }) => {
   const { worker, build } = config
@@ -13,6 +25,7 @@ export const workersStage: Stage = ({ config, files, createWorkerPlugins }) => {
       workers({
         ...files,
         ...knownOptions(worker, WORKER_RULES),
+        ...optionsForRollup(config),
         shareChunks: worker.shareChunks ?? canShare,
         assetsDir: build.assetsDir,
         // A server's build bundles a web worker as the client's does, so that both give it the same URL.

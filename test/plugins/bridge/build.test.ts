@@ -105,6 +105,7 @@ test('what only Rolldown can do gets one warning on Rollup', async () => {
   const { esmExternalRequirePlugin } = await import('vite')
   const plugins = [
     esmExternalRequirePlugin({ external: ['a'] }),
+    { name: 'tuning', config: () => ({ build: { rolldownOptions: { checks: { eval: false } } } }) },
     { name: 'binary', load: (id) => (id.endsWith('.bin.js') ? { code: '', moduleType: 'binary' } : null) },
     { name: 'composed', transform: { filter: [{ kind: 'include' }], handler() {} } },
   ]
@@ -122,6 +123,7 @@ test('what only Rolldown can do gets one warning on Rollup', async () => {
   const ineffective = (name) =>
     `The option "build.rolldownOptions.${name}" has no effect on Rollup. Remove it, or set build.bundler to "rolldown".`
   expect(warnings.toSorted()).toEqual([
+    ineffective('optimization'),
     ineffective('output.codeSplitting.minSize'),
     ineffective('output.strictExecutionOrder'),
     ineffective('transform'),
@@ -129,6 +131,18 @@ test('what only Rolldown can do gets one warning on Rollup', async () => {
     'The plugin "builtin:esm-external-require" is a part of Rolldown, and has no effect on Rollup. Set build.bundler to "rolldown".',
     'The plugin "composed" filters "transform" with a list of expressions, which only Rolldown reads. The hook gets every module.',
   ])
+})
+
+test("a worker's Rolldown options are mapped on Rollup", async () => {
+  const output = { postBanner: '/*! first */', topLevelVar: true, keepNames: true }
+  const files = { 'main.js': `import Work from './work.js?worker'; new Work()`, 'work.js': 'postMessage(1)' }
+  const { warnings, project } = await buildWatched(files, { worker: { rolldownOptions: { output } } })
+  expect(warnings.map((warning) => /"(.*?)" has no effect/.exec(warning)?.[1]).sort()).toEqual([
+    'worker.rolldownOptions.output.keepNames',
+    'worker.rolldownOptions.output.topLevelVar',
+  ])
+  const script = project.list().find((name) => name.includes('work-'))
+  expect(project.read(`dist/${script}`)).toContain('/*! first */')
 })
 
 test('under rollup --watch, build.watch tells a plugin to name its dependencies', async () => {
