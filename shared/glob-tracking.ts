@@ -17,6 +17,9 @@ export interface GlobTracker {
 
 const GLOB_META = 'web:lists-files'
 
+/** Whether a module's code depends on which files exist. */
+export const listsFiles = (meta: Record<string, unknown>): boolean => Boolean(meta[GLOB_META])
+
 /** Calls `onChange` when a search finds other files than now. Its folders need not exist yet. */
 async function watchSearch(search: GlobSearch, onChange: () => void): Promise<FSWatcher> {
   let found = globFiles(search).join('\n')
@@ -54,7 +57,7 @@ export function trackGlobsInBuild(): GlobTracker {
 
   return {
     hooks: {
-      shouldTransformCachedModule: ({ meta }) => (meta[GLOB_META] ? true : null),
+      shouldTransformCachedModule: ({ meta }) => (listsFiles(meta) ? true : null),
       async closeWatcher() {
         await Promise.all([...watchers.values()].map(async (watcher) => (await watcher).close()))
         watchers.clear()

@@ -1,4 +1,5 @@
 import type { NormalizedOutputOptions } from 'rollup'
+import { bundledSources } from '../../shared/bundled-sources.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { findLicenses, type License } from './packages.ts'
@@ -12,15 +13,26 @@ export interface LicenseOptions {
 export function licenseBuild({ fileName = '.vite/license.md', root }: LicenseOptions): Plugin {
   // From `renderChunk`, which still sees the chunks that hold only stylesheets.
   const rendered = new WeakMap<NormalizedOutputOptions, string[]>()
+  let plugins: readonly Plugin[] = []
   return {
     name: 'web:license',
+    buildStart(input) {
+      plugins = input.plugins
+    },
+    renderStart(output) {
+      rendered.delete(output)
+    },
     renderChunk(_code, chunk, output) {
       rendered.set(output, [...(rendered.get(output) ?? []), ...chunk.moduleIds])
     },
     generateBundle(output, bundle) {
       // A font or image that a stylesheet refers to is no module.
       const assets = Object.values(bundle).flatMap((file) => (file.type === 'asset' ? file.originalFileNames : []))
-      const licenses = findLicenses([...(rendered.get(output) ?? []), ...assets.map((name) => resolvePath(root, name))])
+      const licenses = findLicenses([
+        ...(rendered.get(output) ?? []),
+        ...bundledSources(plugins, output),
+        ...assets.map((name) => resolvePath(root, name)),
+      ])
       const source = fileName.endsWith('.json') ? `${JSON.stringify(licenses, null, 2)}\n` : toMarkdown(licenses)
       this.emitFile({ type: 'asset', fileName, source })
     },

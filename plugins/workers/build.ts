@@ -1,4 +1,5 @@
 import type { NormalizedOutputOptions, PluginContext, RollupOptions } from 'rollup'
+import type { SourcesProvider } from '../../shared/bundled-sources.ts'
 import { createMarkers, type MarkerSite } from '../../shared/files/markers.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -11,20 +12,24 @@ import { linkWorker, type WorkerFile } from './link.ts'
 import type { WorkersOptions } from './options.ts'
 import { createWorkerPlugins } from './plugins.ts'
 import { renderWorkerUse, type BuiltWorker, type WorkerUse } from './render.ts'
+import { EarlierBundles } from './reuse.ts'
 import { chunkNameOf, needsEsOutput, sharesChunks } from './shared-chunks.ts'
 import { constructorModule, inlineConstructorModule } from './start-code.ts'
-import type { WorkerParent } from './sub-build.ts'
+import type { Bundler, WorkerParent } from './sub-build.ts'
 
 export function workersBuild(options: WorkersOptions): Plugin {
   let settings = resolveFileSettings(options)
   let stated: RollupOptions = {}
   let bundles: WorkerBundles
+  let earlier = new EarlierBundles()
   /** Set in a worker's build, where the main build's plugin does the bundling. */
   let parent: WorkerParent | undefined
   /** The workers that are chunks of this build. */
   const emittedChunks = new Set<string>()
   const watchFiles = new Set<string>()
   const filesByOutput = new WeakMap<NormalizedOutputOptions, WorkerFile[]>()
+  const sourcesByOutput = new WeakMap<NormalizedOutputOptions, string[]>()
+  const bundledSources: SourcesProvider = (output) => sourcesByOutput.get(output) ?? []
 
   const isChunk = (entry: WorkerEntry): boolean =>
     entry.isModule && !entry.isInline && isWebWorker(entry) && sharesChunks(options, settings, stated.output)
@@ -53,11 +58,11 @@ export function workersBuild(options: WorkersOptions): Plugin {
       return { fileName: plan.fileName, isEsModule, code: entry.isInline ? await parent.codeOf(plan) : undefined }
     const { output, needs } = site
     const destination = { root: settings.root, folder: outputFolder(output), sourcemap: output.sourcemap }
-    const { fileName, code, files } = await linkWorker(bundles, plan, destination)
+    const { fileName, code, files, sources } = await linkWorker(bundles, plan, destination)
     for (const file of files) if (!file.fileName.endsWith('.map')) needs.add(file.fileName)
-    if (settings.emitAssets || entry.runner === 'thread') {
-      filesByOutput.set(output, [...(filesByOutput.get(output) ?? []), ...files])
-    }
+    const isWritten = settings.emitAssets || entry.runner === 'thread'
+    if (isWritten) filesByOutput.set(output, [...(filesByOutput.get(output) ?? []), ...files])
+    if (isWritten || entry.isInline) sourcesByOutput.set(output, [...bundledSources(output), ...sources])
     return { fileName, isEsModule, code: entry.isInline ? code : undefined }
   }
 
@@ -73,6 +78,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
   return {
     name: 'web:workers',
     ...markers.hooks,
+    api: { ...markers.hooks.api, bundledSources },
     ...workerHooks(options, {
       settings: () => settings,
       importsAreModules: () => options.format === 'es' || settings.library,
@@ -93,7 +99,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
       parent = plugins.find((plugin) => plugin.api?.workerParent)?.api.workerParent
       emittedChunks.clear()
       watchFiles.clear()
-      bundles = new WorkerBundles(options, {
+      const bundler: Bundler = {
         isRolldown: 'rolldownVersion' in this.meta,
         settings,
         external: stated.external,
@@ -101,10 +107,21 @@ export function workersBuild(options: WorkersOptions): Plugin {
           createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client'),
         warn: (log) => this.warn(log),
         watch: (file) => watchFiles.add(file),
-      })
+      }
+      bundles = new WorkerBundles(options, bundler, earlier)
+      earlier = new EarlierBundles()
     },
+    buildEnd() {
+      if (this.meta.watchMode && bundles?.finished.length)
+        earlier = new EarlierBundles(bundles.finished, this.getModuleIds())
+    },
+    watchChange: (file, { event }) => earlier.noteChange(file, event),
     shouldTransformCachedModule: ({ meta }) => (meta[STARTS_WORKERS] ? true : null),
-    renderStart({ format }) {
+    renderStart(output) {
+      // Rolldown's watch mode passes the same output to every rebuild.
+      filesByOutput.delete(output)
+      sourcesByOutput.delete(output)
+      const { format } = output
       if (emittedChunks.size && format !== 'es') throw needsEsOutput(format)
     },
     generateBundle: {

@@ -1,25 +1,35 @@
+import type { RollupLog } from 'rollup'
 import { problem } from '../../shared/errors.ts'
+import { toPosix } from '../../shared/paths.ts'
 import type { WorkerEntry } from './entry.ts'
 import { assertWorkerInlinable } from './inline-limit.ts'
 import type { WorkersOptions } from './options.ts'
 import { planWorker, type WorkerPlan } from './plan.ts'
+import type { EarlierBundles } from './reuse.ts'
 import { subBuild, type Bundler, type SubBuildResult } from './sub-build.ts'
 
 export interface WorkerBundle extends SubBuildResult {
   plan: WorkerPlan
   /** The workers that it starts. */
   starts: WorkerPlan[]
+  /** The files that it was made from. */
+  files: Set<string>
+  warnings: RollupLog[]
+  startedAt: number
 }
 
 /** The workers of one build, each bundled once. */
 export class WorkerBundles {
   readonly #options: WorkersOptions
   readonly #bundler: Bundler
+  readonly #earlier?: EarlierBundles
+  readonly finished: WorkerBundle[] = []
   readonly #bundles = new Map<string, Promise<WorkerBundle>>()
   /** By token, the inline workers whose code each worker waits for. */
   readonly #embeds = new Map<string, Set<string>>()
 
-  constructor(options: WorkersOptions, bundler: Bundler) {
+  constructor(options: WorkersOptions, bundler: Bundler, earlier?: EarlierBundles) {
+    this.#earlier = earlier
     this.#options = options
     this.#bundler = bundler
   }
@@ -41,8 +51,17 @@ export class WorkerBundles {
   }
 
   #get(plan: WorkerPlan): Promise<WorkerBundle> {
-    if (!this.#bundles.has(plan.token)) this.#bundles.set(plan.token, this.#bundle(plan))
+    if (!this.#bundles.has(plan.token)) this.#bundles.set(plan.token, this.#reuseOrBundle(plan))
     return this.#bundles.get(plan.token)!
+  }
+
+  async #reuseOrBundle(plan: WorkerPlan): Promise<WorkerBundle> {
+    const reused = this.#earlier?.find(plan.token)
+    for (const file of reused?.files ?? []) this.#bundler.watch(file)
+    for (const warning of reused?.warnings ?? []) this.#bundler.warn({ ...warning })
+    const bundle = reused ?? (await this.#bundle(plan))
+    this.finished.push(bundle)
+    return bundle
   }
 
   async #bundle(plan: WorkerPlan): Promise<WorkerBundle> {
@@ -54,9 +73,21 @@ export class WorkerBundles {
         return (await this.#get(inner)).chunks[0].code
       },
     }
-    const result = await subBuild(plan, parent, this.#bundler)
+    const inputs = { files: new Set<string>(), warnings: [] as RollupLog[], startedAt: Date.now() }
+    const result = await subBuild(plan, parent, {
+      ...this.#bundler,
+      watch: (file) => {
+        inputs.files.add(toPosix(file))
+        this.#bundler.watch(file)
+      },
+      warn: (log) => {
+        // A copy, because the main build adds to a warning's text.
+        inputs.warnings.push({ ...log, message: log.message })
+        this.#bundler.warn(log)
+      },
+    })
     if (plan.entry.isInline) assertWorkerInlinable(plan.entry.id, Buffer.byteLength(result.chunks[0].code))
-    return { ...result, plan, starts }
+    return { ...result, ...inputs, plan, starts }
   }
 
   #noteEmbedding(outer: WorkerPlan, inner: WorkerPlan): void {

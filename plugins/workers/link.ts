@@ -20,6 +20,8 @@ export interface LinkedWorker {
   code: string
   /** Its own files and those of the workers that it starts. An inline worker has no script among them. */
   files: WorkerFile[]
+  /** The modules and files that all of these were made from. */
+  sources: string[]
 }
 
 /** The output that the files are for. */
@@ -84,5 +86,9 @@ export async function linkWorker(bundles: WorkerBundles, plan: WorkerPlan, to: D
       originalFileName: originalFileNames[0],
     })),
   ])
-  return { fileName: finish(plan.fileName), code: finish(reachable[0].chunks[0].code), files }
+  const sources = reachable.flatMap(({ chunks, assets }) => [
+    ...chunks.flatMap((chunk) => chunk.moduleIds),
+    ...assets.flatMap((asset) => asset.originalFileNames.map((name) => resolvePath(to.root, name))),
+  ])
+  return { fileName: finish(plan.fileName), code: finish(reachable[0].chunks[0].code), files, sources }
 }

@@ -8,6 +8,7 @@ import type {
   RollupOptions,
 } from 'rollup'
 import type { FileSettings, WorkerScript } from '../../shared/files/settings.ts'
+import { listsFiles } from '../../shared/glob-tracking.ts'
 import { importPeer } from '../../shared/optional-peer.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -39,6 +40,8 @@ export interface SubBuildResult {
   /** The entry comes first. */
   chunks: OutputChunk[]
   assets: OutputAsset[]
+  /** Whether it depends on which files exist, as it does with a glob. */
+  listsFiles: boolean
 }
 
 /** Nothing is written there, but the paths in source maps start from it. */
@@ -58,8 +61,16 @@ async function generate(
   const { id, runner, isInline = false } = plan.entry
   const { root, sourcemap } = bundler.settings
   const workerScript: WorkerScript = { lacksImportMeta: plan.format === 'iife' || isInline, isInline }
+  let hasListing = false
+  const own: Plugin = {
+    name: 'web:worker-build',
+    api: { workerScript, workerParent: parent },
+    buildEnd() {
+      hasListing = [...this.getModuleIds()].some((each) => listsFiles(this.getModuleInfo(each)?.meta ?? {}))
+    },
+  }
   const plugins = [
-    { name: 'web:worker-build', api: { workerScript, workerParent: parent } },
+    own,
     ...(isInline ? [limitInlineWorker(id)] : []),
     ...(runner === 'thread' ? [keepNodeBuiltins()] : []),
     ...(await bundler.createPlugins(plan)),
@@ -90,6 +101,7 @@ async function generate(
     return {
       chunks: chunks.sort((a, b) => Number(b.fileName === plan.fileName) - Number(a.fileName === plan.fileName)),
       assets: files.filter((file): file is OutputAsset => file.type === 'asset' && !maps.has(file.fileName)),
+      listsFiles: hasListing,
     }
   } catch (error) {
     // The fix may come in any of them.

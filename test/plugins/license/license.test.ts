@@ -26,3 +26,25 @@ test.each(BUILD_MODES)('the licences of the packages in the output are listed in
     { name: 'looks', version: '2.0.0', identifier: 'ISC' },
   ])
 })
+
+test.each(BUILD_MODES)('packages that only workers use are listed in %s', async (mode) => {
+  const names = ['in-dropped', 'in-inline', 'in-nested', 'in-worker', 'picture']
+  const project = createApp({
+    ...Object.fromEntries(
+      names.flatMap((name) => [
+        [`node_modules/${name}/package.json`, JSON.stringify({ name, version: '1.0.0' })],
+        [`node_modules/${name}/index.js`, `console.log('${name}')`],
+      ]),
+    ),
+    'node_modules/picture/a.png': 'picture',
+    'dropped.js': `import 'in-dropped'`,
+    'inline.js': `import 'in-inline'`,
+    'nested.js': `import 'in-nested'`,
+    'worker.js': `import 'in-worker'; import Nested from './nested.js?worker'
+      new Nested(); fetch(new URL('./node_modules/picture/a.png?no-inline', import.meta.url))`,
+    'main.js': `import Inline from './inline.js?worker&inline'; import Dropped from './dropped.js?worker'
+      new Inline(); new Worker(new URL('./worker.js', import.meta.url), { type: 'module' })`,
+  })
+  await buildApp(project, { build: { license: { fileName: 'licenses.json' } } }, mode)
+  expect(JSON.parse(project.read('dist/licenses.json')).map(({ name }) => name)).toEqual(names.slice(1))
+})

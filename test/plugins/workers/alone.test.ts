@@ -1,5 +1,6 @@
 import { cpSync } from 'node:fs'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
+import web from 'rollup-preset-web'
 import assets from 'rollup-preset-web/assets'
 import json from 'rollup-preset-web/json'
 import wasm from 'rollup-preset-web/wasm'
@@ -161,4 +162,50 @@ test.each(['iife', 'es'])('watch mode follows nested %s workers, through an erro
   await bundle(project, { input: 'main.js', plugins: plugins() })
   expect(watched).toEqual(contentsOf(project))
   expect(Object.values(watched).join()).toContain('three')
+})
+
+test('watch mode bundles again only the workers that a change may concern', async () => {
+  const project = createProject({
+    'main.js': `import A from './a.js?worker'; import B from './b.js?worker'; import './page.js'; new A(); new B()`,
+    'page.js': 'console.log(1)',
+    'a.js': `import Inner from './inner.js?worker&inline'; new Inner()`,
+    'inner.js': `postMessage('one')`,
+    'b.js': 'postMessage(1)',
+    'settings.txt': '1',
+  })
+  const bundled = []
+  const spy = { name: 'spy', buildStart: ({ input }) => void bundled.push(/\w+(?=\.js$)/.exec(input[0])[0]) }
+  const settings = {
+    name: 'settings',
+    buildStart() {
+      this.addWatchFile(project.path('settings.txt'))
+    },
+  }
+  const plugins = () => [workers({ root: project.root, plugins: () => [spy] }), settings]
+  const { rebuild } = await watchBundle(project, { input: 'main.js', plugins: plugins() })
+  async function bundledAfter(changes) {
+    bundled.length = 0
+    project.write({ dist: null })
+    expect(await rebuild(changes)).toBeUndefined()
+    return [...new Set(bundled)].sort()
+  }
+  expect(await bundledAfter({ 'settings.txt': '2' })).toEqual(['a', 'b', 'inner'])
+  expect(await bundledAfter({ 'b.js': 'postMessage(2)' })).toEqual(['b'])
+  expect(await bundledAfter({ 'inner.js': `postMessage('two')` })).toEqual(['a', 'inner'])
+  expect(await bundledAfter({ 'page.js': 'console.log(2)' })).toEqual([])
+  const watched = contentsOf(project)
+  project.write({ dist: null })
+  await bundle(project, { input: 'main.js', plugins: plugins() })
+  expect(watched).toEqual(contentsOf(project))
+})
+
+test("a rebuild sees the new files of a worker's glob", async () => {
+  const project = createApp({
+    'main.js': `import Work from './work.js?worker'; new Work()`,
+    'work.js': `postMessage(Object.keys(import.meta.glob('./list/*.js')))`,
+    'list/first.js': '',
+  })
+  const { rebuild } = await watchBundle(project, { plugins: [web({ root: project.root, logLevel: 'silent' })] })
+  await rebuild({ 'list/second.js': '', 'main.js': `${project.read('main.js')}; console.log(1)` })
+  expect(Object.values(contentsOf(project)).join()).toContain('second.js')
 })
