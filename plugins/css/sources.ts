@@ -10,6 +10,7 @@ import { isFile, isInNodeModules } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { noteInputs, styleChecks, type Kept } from './caching.ts'
 import { StyleCompiler } from './compile/compiler.ts'
+import { processDeclarations } from './compile/declaration-list.ts'
 import { fileOfUrl, mapOf, mapSources, ownPart, traceSources, urlOfFile, type StyleMap } from './compile/maps.ts'
 import type { CompileError } from './compile/job.ts'
 import { readStyle } from './compile/read.ts'
@@ -107,6 +108,7 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
 
   const plugin: Plugin = {
     name: 'web:css',
+    api: { processDeclarations: (css: string, page: string) => processDeclarations(compiler, css, page) },
     ...tracker.hooks,
     perEnvironmentWatchChangeDuringDev: true,
     buildStart({ plugins }) {

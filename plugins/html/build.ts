@@ -1,18 +1,21 @@
-import type { NormalizedOutputOptions, PluginContext } from 'rollup'
+import type { NormalizedOutputOptions, PluginContext, RollupOptions } from 'rollup'
+import { isRolldown } from '../../shared/bundler.ts'
 import type { NeedsProvider } from '../../shared/chunk-needs.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
+import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
 import { outputPathOf, PAGE_FILE } from '../../shared/html/pages.ts'
 import { readPage } from '../../shared/html/read-page.ts'
 import { transformIndexHtml, transformsSource } from '../../shared/html/transform.ts'
-import { isFile, relativePath } from '../../shared/paths.ts'
+import { isFile, relativePath, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { dropEmptyChunks, emitPage } from './emit.ts'
 import { inlineModuleHooks } from './inline-modules.ts'
-import { listedPages, withPages } from './input.ts'
+import { listedPages, pageSearch, withPages } from './input.ts'
 import type { HtmlPluginOptions } from './options.ts'
 import type { Page } from './page.ts'
 import { analysePage, type Build } from './read.ts'
+import { processStyleAttributes } from './style-attributes.ts'
 import { findEntryChunk } from './write-chunks.ts'
 import type { PageWriter } from './write-files.ts'
 import { writePage } from './write.ts'
@@ -32,15 +35,26 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
   const pages = new Map<string, Page>()
   const draftsByOutput = new WeakMap<NormalizedOutputOptions, Draft[]>()
   let listed = new Map<string, string>()
+  let stated: RollupOptions = {}
   let build: Build
+  const tracker = trackGlobsInBuild()
 
   // An HTML file that code imports is a template, for some other plugin.
   const isPage = (context: PluginContext, id: string): boolean =>
-    isIncluded(id) && Boolean(context.getModuleInfo(id)?.isEntry)
+    isIncluded(id) && (Boolean(context.getModuleInfo(id)?.isEntry) || [...listed.values()].includes(id))
 
   function pathsOf(file: string): string[] {
     const paths = [...listed].filter(([, source]) => source === file).map(([path]) => path)
     return paths.length ? paths : [outputPathOf(relativePath(build.settings.root, file))]
+  }
+
+  /** Rolldown's watch mode runs the `options` hook only once. */
+  function addNewPages(context: PluginContext, inputs: string[]): string[] {
+    listed = listedPages(options, stated)
+    const known = new Set(inputs.map((entry) => resolvePath(entry)))
+    const added = [...listed.values()].filter((file) => !known.has(file))
+    for (const id of added) context.emitFile({ type: 'chunk', id })
+    return added
   }
 
   const chunkNeeds: NeedsProvider = (output, name) => ({
@@ -54,13 +68,18 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
     api: { chunkNeeds },
     options(input) {
       listed = listedPages(options, input)
+      stated = { output: (input as RollupOptions).output }
       return listed.size ? { ...input, input: withPages(input.input, listed) } : null
     },
-    buildStart({ plugins, input }) {
-      const hasOneEntry = Object.keys(input).length === 1
+    closeWatcher: tracker.hooks.closeWatcher,
+    async buildStart({ plugins, input }) {
+      const search = this.meta.watchMode && pageSearch(options, stated)
+      const added = search && isRolldown(this) ? addNewPages(this, Object.values(input)) : []
+      const hasOneEntry = Object.keys(input).length + added.length === 1
       build = { options, plugins, hasOneEntry, modules, settings: resolveFileSettings(options, plugins) }
       modules.clear()
       pages.clear()
+      if (search) await tracker.track(this, 'pages', [search])
     },
     load: {
       filter: { id: PAGE_FILE },
@@ -78,7 +97,7 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
         if (!isPage(this, id)) return null
         const about = { path: `/${pathsOf(id)[0]}`, filename: id }
         const html = await transformIndexHtml(build.plugins.filter(transformsSource), source, about, this)
-        const { page, code } = await analysePage(this, build, id, html)
+        const { page, code } = await analysePage(this, build, id, await processStyleAttributes(html, id, build.plugins))
         pages.set(id, page)
         return { code, map: { mappings: '' }, moduleType: 'js', moduleSideEffects: 'no-treeshake' }
       },

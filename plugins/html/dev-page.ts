@@ -14,6 +14,7 @@ import { inlineCode, isInlineStyle, styleText } from './inline-modules.ts'
 import { isLocalUrl, isRemoteScript, locate, type Target } from './locate.ts'
 import type { HtmlPluginOptions } from './options.ts'
 import type { FoundUrl } from './srcset.ts'
+import { processStyleAttributes } from './style-attributes.ts'
 
 /** What the URLs of a page led to: files, and the bare names of those that were not there. */
 export type NamedFiles = Record<'found' | 'missing', Set<string>>
@@ -33,7 +34,8 @@ export interface DevPage {
 }
 
 /** Gives a page the URLs of the dev server, and has its inline scripts and styles compiled like files. */
-export async function rewriteDevPage(page: DevPage): Promise<string> {
+export async function rewriteDevPage(given: DevPage): Promise<string> {
+  const page = { ...given, html: await processStyleAttributes(given.html, given.file, given.environment.plugins) }
   const { elements } = await parsePage(page.html)
   const edits = await Promise.all(elements.map((element) => rewriteElement(page, element)))
   return spliceEdits(page.html, edits.flat())

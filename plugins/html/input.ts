@@ -1,15 +1,38 @@
 import type { InputOption, RollupOptions } from 'rollup'
+import { splitGlob, type FileGlob, type GlobSearch } from '../../shared/glob.ts'
 import { findPages } from '../../shared/html/pages.ts'
-import { toArray } from '../../shared/objects.ts'
+import { isPlainObject, toArray } from '../../shared/objects.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { HtmlPluginOptions } from './options.ts'
 
 /** The pages that the `pages` option names, by output path. Built and public pages are not sources. */
-export function listedPages(options: HtmlPluginOptions, { output }: RollupOptions = {}): Map<string, string> {
+export const listedPages = (options: HtmlPluginOptions, input: RollupOptions = {}): Map<string, string> =>
+  findPages(options.pages, resolvePath(options.root ?? '.'), skippedFolders(options, input))
+
+/** What to watch for pages that come and go, if the `pages` option has globs. */
+export function pageSearch(options: HtmlPluginOptions, input: RollupOptions): GlobSearch | undefined {
+  if (!options.pages || isPlainObject(options.pages)) return undefined
+  const patterns = [options.pages].flat()
+  const globsOf = (pattern: string): FileGlob[] => {
+    const { prefix, rest } = splitGlob(pattern)
+    const folder = resolvePath(options.root ?? '.', prefix)
+    // A folder's name stands for all that is in it.
+    return (rest ? [rest, `${rest}/**`] : ['**']).map((each) => ({ folder, pattern: each }))
+  }
+  return {
+    include: patterns.filter((pattern) => !pattern.startsWith('!')).flatMap(globsOf),
+    exclude: [
+      ...patterns.filter((pattern) => pattern.startsWith('!')).flatMap((pattern) => globsOf(pattern.slice(1))),
+      ...skippedFolders(options, input).map((folder) => ({ folder, pattern: '**' })),
+    ],
+  }
+}
+
+function skippedFolders(options: HtmlPluginOptions, { output }: RollupOptions): string[] {
   const root = resolvePath(options.root ?? '.')
   const statedOutputs = toArray(output).flatMap(({ dir }) => (dir ? [resolvePath(dir)] : []))
   const folders = [options.outDir ?? 'dist', options.publicDir || []].flat().map((folder) => resolvePath(root, folder))
-  return findPages(options.pages, root, [...statedOutputs, ...folders])
+  return [...statedOutputs, ...folders]
 }
 
 /** A build's input with the pages that it does not have yet. */

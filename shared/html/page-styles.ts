@@ -16,3 +16,6 @@ export interface PageStyles {
 
 export const findPageStyles = (plugins: readonly Pick<Plugin, 'api'>[]): PageStyles | undefined =>
   plugins.find((plugin) => plugin.api?.pageStyles)?.api.pageStyles
+
+/** Runs PostCSS on the text of a `style` attribute in a page. A plugin offers this as `api.processDeclarations`. */
+export type DeclarationProcessor = (css: string, page: string) => Promise<string>

@@ -1,6 +1,6 @@
 import html from 'rollup-preset-web/html'
 import { describe, expect, it } from 'vitest'
-import { buildApp, BUILD_MODES, createApp } from '../../support/app.ts'
+import { buildApp, BUILD_MODES, createApp, MODES, runApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { BUNDLERS, bundle, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
@@ -148,4 +148,38 @@ it('follows a page, its inline script and its files in watch mode', async () => 
   expect(project.read('dist/index.html')).toContain('base64,eQ==')
   await rebuild({ 'index.html': page('second') })
   expect(project.read('dist/index.js')).toMatch(/edited[^]*second/)
+})
+
+it('a new page that matches a glob starts a rebuild', async () => {
+  const project = createProject({ 'pages/a.html': '<p>a</p>' })
+  await watchBundle(project, { plugins: [html({ root: project.root, pages: '**/*.html' })] })
+  // Saved again and again, because nothing says when the watchers are ready.
+  let count = 0
+  await expect
+    .poll(() => (project.write({ [`pages/new/${count++}.html`]: '<p>new</p>' }), project.list()), { interval: 300 })
+    .toContain('pages/new/0.html')
+})
+
+it.each(MODES)('PostCSS runs on the style attributes that have a URL in %s', async (mode) => {
+  const plugin = {
+    postcssPlugin: 'words',
+    Once: (root) => void root.append('.added { top: 0 }'),
+    Declaration(declaration) {
+      declaration.value = declaration.value.replace('seven', '7').replace('wanted', 'a')
+    },
+  }
+  const files = {
+    'a.png': large('picture'),
+    'index.html': `<p style="--n: seven; --a: url(./wanted.png)"></p><p style="--n: seven"></p>
+      <p style="--a: url(./a.png); {{ more }"></p><script type="module" src="/main.js"></script>`,
+    'main.js': reporting(
+      `const [first, second] = document.querySelectorAll('p'); const url = /'(.*)'/.exec(first.getAttribute('style'))[1]`,
+      `[first.getAttribute('style').replace(url, ''), (await (await fetch(url)).text()).slice(0, 7), second.getAttribute('style')]`,
+    ),
+  }
+  expect(await runApp(mode, { files, options: { css: { postcss: { plugins: [plugin] } } } })).toEqual([
+    "--n: 7; --a: url('')",
+    'picture',
+    '--n: seven',
+  ])
 })
