@@ -1,4 +1,4 @@
-import type { NormalizedOutputOptions, RenderedChunk } from 'rollup'
+import type { RenderedChunk } from 'rollup'
 import { once } from './lazy.ts'
 import { postOrder } from './post-order.ts'
 
@@ -13,12 +13,13 @@ export interface ChunkGraph {
   loadedBefore(root: string): ReadonlySet<string>
 }
 
-const graphs = new WeakMap<NormalizedOutputOptions, ChunkGraph>()
+// Not by the output's options: Rolldown's watch mode passes the same object to every rebuild.
+const graphs = new WeakMap<object, ChunkGraph>()
 
 /** The graph of an output, made once from the `meta.chunks` of `renderChunk`. */
-export function chunkGraph(output: NormalizedOutputOptions, chunks: Record<string, RenderedChunk>): ChunkGraph {
-  if (!graphs.has(output)) graphs.set(output, createGraph(chunks))
-  return graphs.get(output)!
+export function chunkGraph(chunks: Record<string, RenderedChunk>): ChunkGraph {
+  if (!graphs.has(chunks)) graphs.set(chunks, createGraph(chunks))
+  return graphs.get(chunks)!
 }
 
 function createGraph(given: Record<string, RenderedChunk>): ChunkGraph {

@@ -34,6 +34,9 @@ type Chunk = RenderedChunk | OutputChunk
 /** By output and chunk, the sets that plugins have been given. */
 const handedOut = new WeakMap<NormalizedOutputOptions, Map<string, { css: GrowingSet; assets: GrowingSet }>>()
 
+/** For `renderStart`: Rolldown's watch mode passes the same output to every rebuild. */
+export const forgetChunkMetadata = (output: NormalizedOutputOptions): void => void handedOut.delete(output)
+
 const nameOf = (chunk: Chunk): string => ('preliminaryFileName' in chunk ? chunk.preliminaryFileName : chunk.fileName)
 
 function askProviders(plugins: Providers, output: NormalizedOutputOptions, name: string): Needs {

@@ -29,7 +29,7 @@ export function preloadBuild(options: PreloadOptions): Plugin {
     },
     async renderChunk(code, chunk, output, meta) {
       if (!chunk.dynamicImports.length) return null
-      const rendering = { code, chunk, output, graph: chunkGraph(output, meta.chunks), plugins, settings }
+      const rendering = { code, chunk, output, graph: chunkGraph(meta.chunks), plugins, settings }
       // A library leaves preloading to the app that bundles it.
       const isWanted = !settings.library && chunk.moduleIds.some(isIncluded)
       const edits = await lazyImportEdits(rendering, isWanted ? preloading : undefined)

@@ -39,9 +39,9 @@ export function createMarkers<Payload>(
     `(?:/\\*\\s*[#@]__PURE__\\s*\\*/\\s*)?${callee}\\(\\s*["'\`]([\\w-]+)["'\`]\\s*,\\s*URL\\s*\\)`,
     'g',
   )
-  const needsByOutput = new WeakMap<NormalizedOutputOptions, Map<string, Set<string>>>()
+  const needsByOutput = new WeakMap<NormalizedOutputOptions, { chunks: object; byChunk: Map<string, Set<string>> }>()
   const chunkNeeds: NeedsProvider = (output, fileName) => ({
-    assets: [...(needsByOutput.get(output)?.get(fileName) ?? [])],
+    assets: [...(needsByOutput.get(output)?.byChunk.get(fileName) ?? [])],
   })
   const hasMarkers = ({ modules }: RenderedChunk): boolean =>
     Object.values(modules).some(({ code }) => code?.includes(callee))
@@ -55,9 +55,11 @@ export function createMarkers<Payload>(
       renderChunk: {
         order: 'pre',
         async handler(code, chunk, output, { chunks }) {
+          // Rolldown's watch mode passes the same output to every rebuild, but other chunks.
+          if (needsByOutput.get(output)?.chunks !== chunks) needsByOutput.set(output, { chunks, byChunk: new Map() })
           if (!code.includes(callee)) return null
           const needs = new Set<string>()
-          needsByOutput.set(output, (needsByOutput.get(output) ?? new Map()).set(chunk.fileName, needs))
+          needsByOutput.get(output)!.byChunk.set(chunk.fileName, needs)
           const scriptUrl = scriptUrlCode(chunk.fileName, output.format, settings(), true)
           const site = { context: this, output, chunk, chunks, needs, scriptUrl, settings: settings() }
           const edits = declareSystemModule(code, output.format)

@@ -98,9 +98,11 @@ export function createFileReferences(name: string, settings: () => FileSettings)
     },
     reset: () => prepared.clear(),
     finish(output, bundle) {
+      const files = emitted.get(output) ?? []
+      emitted.delete(output)
       if (settings().emitAssets) return
       // Only emitting a file tells its name.
-      for (const [fileName, isRequired] of emitted.get(output) ?? []) if (!isRequired) delete bundle[fileName]
+      for (const [fileName, isRequired] of files) if (!isRequired) delete bundle[fileName]
     },
   }
 }

@@ -5,18 +5,15 @@ import { postOrder } from '../../shared/post-order.ts'
 const chunk = (imports = [], dynamicImports = [], isEntry = false) => ({ imports, dynamicImports, isEntry })
 
 test('a chunk counts as loaded only if every way to a lazy chunk loads it', () => {
-  const graph = chunkGraph(
-    {},
-    {
-      one: chunk(['common', 'extra', 'an-external'], ['route'], true),
-      two: chunk(['common'], ['between'], true),
-      common: chunk(),
-      extra: chunk(),
-      between: chunk([], ['route']),
-      route: chunk([], ['deep']),
-      deep: chunk([], ['route', 'one']),
-    },
-  )
+  const graph = chunkGraph({
+    one: chunk(['common', 'extra', 'an-external'], ['route'], true),
+    two: chunk(['common'], ['between'], true),
+    common: chunk(),
+    extra: chunk(),
+    between: chunk([], ['route']),
+    route: chunk([], ['deep']),
+    deep: chunk([], ['route', 'one']),
+  })
   expect(graph.roots).toEqual(['one', 'two', 'route', 'between', 'deep'])
   expect(graph.closure('one')).toEqual(['common', 'extra', 'one'])
   expect(['one', 'between', 'route', 'deep'].map((name) => [...graph.loadedBefore(name)])).toEqual([

@@ -1,6 +1,6 @@
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import { chunkGraph } from '../../../shared/chunk-graph.ts'
-import type { NeedsProvider } from '../../../shared/chunk-needs.ts'
+import { forgetChunkMetadata, type NeedsProvider } from '../../../shared/chunk-needs.ts'
 import { applyEdits } from '../../../shared/edits.ts'
 import { resolveFileSettings, type FileSettings } from '../../../shared/files/settings.ts'
 import type { PageStyles } from '../../../shared/html/page-styles.ts'
@@ -58,6 +58,7 @@ export function cssOutput(options: CssPluginOptions): Plugin {
       settings = resolveFileSettings(options, plugins)
     },
     renderStart(output) {
+      forgetChunkMetadata(output)
       states.set(output, { assets: new Map(), stylesheets: new Map() })
     },
     // Early, so that every other plugin can ask what a chunk needs, and the code is still as the bundler wrote it.
@@ -65,7 +66,7 @@ export function cssOutput(options: CssPluginOptions): Plugin {
       order: 'pre',
       async handler(code, chunk, output, meta) {
         const state = states.get(output)!
-        const graph = chunkGraph(output, meta.chunks)
+        const graph = chunkGraph(meta.chunks)
         const writer = writerFor(this, output)
         const plan = (state.plan = await (state.planning ??= makePlan(writer, graph, options)))
         const edits = await chunkEdits({ code, chunk, output, graph, plugins, settings }, plan, writer)
