@@ -28,7 +28,7 @@ async function transform(code: string, job: Job, own: TransformOptions): Promise
     const unknown = /Invalid target ("[^"]*")/.exec((error as Error).message)?.[1]
     if (unknown) {
       const remedy = 'Name an edition or an engine in the form "es2022" or "chrome111", or "esnext" to lower nothing.'
-      throw problem({ code: 'UNKNOWN_TARGET', cause: `There is no target ${unknown}.`, remedy })
+      throw problem({ code: 'INVALID_TARGET', cause: `There is no target ${unknown}.`, remedy })
     }
     if (!first) throw error
     throw problem({

@@ -4,7 +4,7 @@ import { findPublicFile } from '../../shared/files/public-files.ts'
 import { outputKey } from '../../shared/output-key.ts'
 import { isInside, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { checkFolder, realPath, shouldEmpty, type Places } from './guard.ts'
+import { checkFolder, realFolder, shouldEmpty, type Places } from './guard.ts'
 import { clearWay, listFiles, removeUntouched, type Listing } from './leftovers.ts'
 
 export interface OutDirOptions extends Places {
@@ -34,7 +34,7 @@ export function outDirBuild(options: OutDirOptions): Plugin {
     }
     checkFolder(folder, options, warn)
     if (!shouldEmpty(folder, options, context, warn)) return new Map()
-    const others = options.otherFolders.map(realPath).filter((other) => other !== folder && isInside(folder, other))
+    const others = options.otherFolders.map(realFolder).filter((other) => other !== folder && isInside(folder, other))
     return listFiles(folder, others)
   }
 
@@ -65,7 +65,7 @@ export function outDirBuild(options: OutDirOptions): Plugin {
       handler({ dir }) {
         unfinished++
         // With `output.file`, the folder is not the build's own.
-        const folder = dir && realPath(dir)
+        const folder = dir && realFolder(dir)
         if (folder && !leftovers.has(folder)) leftovers.set(folder, listLeftovers(this, folder))
       },
     },
@@ -73,14 +73,14 @@ export function outDirBuild(options: OutDirOptions): Plugin {
       order: 'post',
       handler({ dir }, bundle, isWrite) {
         if (!isWrite) unfinished--
-        else if (dir) clearWay(realPath(dir), Object.keys(bundle), leftovers.get(realPath(dir))!)
+        else if (dir) clearWay(realFolder(dir), Object.keys(bundle), leftovers.get(realFolder(dir))!)
       },
     },
     writeBundle: {
       order: 'pre',
       sequential: true,
       handler(output, bundle) {
-        const folder = realPath(output.dir ?? dirname(output.file!))
+        const folder = realFolder(output.dir ?? dirname(output.file!))
         claims.set(
           outputKey(output),
           Object.keys(bundle).map((fileName) => resolvePath(folder, fileName)),

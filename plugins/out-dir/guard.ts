@@ -1,8 +1,9 @@
-import { existsSync, realpathSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import type { PluginContext } from 'rollup'
 import { displayPath, problem } from '../../shared/errors.ts'
 import { pathOf } from '../../shared/ids.ts'
-import { foldersUp, isInside, relativePath, resolvePath } from '../../shared/paths.ts'
+import { isInside, resolvePath } from '../../shared/paths.ts'
+import { realPath } from '../../shared/real-path.ts'
 
 export interface Places {
   root: string
@@ -11,12 +12,8 @@ export interface Places {
 
 type Warn = (warning: Error) => void
 
-/** Where a path leads once links are followed, also if its end does not exist yet. */
-export function realPath(path: string): string {
-  const absolute = resolvePath(path)
-  const existing = [...foldersUp(absolute)].find((folder) => existsSync(folder)) ?? absolute
-  return resolvePath(realpathSync.native(existing), relativePath(existing, absolute))
-}
+/** Where a folder, which may be given relative to the working folder, leads once links are followed. */
+export const realFolder = (folder: string): string => realPath(resolvePath(folder))
 
 const about = (folder: string): string => `The output folder "${displayPath(folder) || '.'}"`
 
@@ -28,14 +25,14 @@ export function checkFolder(folder: string, { root, publicDir }: Places, warn: W
     throw problem({ code: 'UNSAFE_OUT_DIR', cause, remedy })
   }
   refuseIfHolds(
-    realPath(root),
+    realFolder(root),
     "the project's root",
     'Set build.outDir or output.dir to a folder of its own, like "dist".',
   )
   if (!publicDir) return
   const remedy = 'Choose another output folder, or set publicDir to another folder or to false.'
-  refuseIfHolds(realPath(publicDir), 'the public folder', remedy)
-  if (!isInside(realPath(publicDir), folder)) return
+  refuseIfHolds(realFolder(publicDir), 'the public folder', remedy)
+  if (!isInside(realFolder(publicDir), folder)) return
   warn(problem({ code: 'OUT_DIR_IN_PUBLIC', cause: `${about(folder)} lies in the public folder.`, remedy }))
 }
 
@@ -46,7 +43,7 @@ export function shouldEmpty(
   warn: Warn,
 ): boolean {
   if (empty === false || !existsSync(folder)) return false
-  if (!empty && !isInside(realPath(root), folder)) {
+  if (!empty && !isInside(realFolder(root), folder)) {
     const cause = `${about(folder)} lies outside the root, so earlier builds stay in it.`
     warn(problem({ code: 'OUT_DIR_NOT_EMPTIED', cause, remedy: 'Set build.emptyOutDir to true or to false.' }))
     return false
