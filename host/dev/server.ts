@@ -3,11 +3,11 @@ import { relativePath, toPosix } from '../../shared/paths.ts'
 import type { InlineConfig } from '../../shared/options/config.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import { bindCLIShortcuts } from '../cli/shortcuts.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { portOf } from '../http/listen.ts'
 import { createInstance, type Instance } from './instance.ts'
 import { logError, reportError } from './report-error.ts'
+import { bindCLIShortcuts } from './shortcuts.ts'
 
 /** The files that the config was made from. The `.env` files need not exist yet. */
 function configFilesOf({ configFile, configFileDependencies, envDir, mode }: ResolvedConfig): string[] {

@@ -38,7 +38,7 @@ const decodeName = (token: string): string =>
     : token
 
 /** Writes `text` over a range, right-aligned so that it meets what follows, and keeps the range's line breaks. */
-export function overwrite(code: string, start: number, end: number, text: string): Edit {
+function overwrite(code: string, start: number, end: number, text: string): Edit {
   const blank = code.slice(start, end).replace(/.+/g, (line) => ' '.repeat(line.length))
   const room = blank.search(/[^ ]|$/)
   return { start, end, text: text.padStart(room) + blank.slice(room) }
