@@ -9,6 +9,8 @@ export const needsBuiltin = (source: string, importer: string | undefined): bool
 
 /** Fails if such a use is left after tree-shaking. One behind `import.meta.env.SSR` is gone by then. */
 export function refuseNeededBuiltins(context: PluginContext, chunks: OutputChunk[]): void {
+  // On Rolldown, the details of a chunk's modules take long to read.
+  if (!chunks.some(({ moduleIds }) => moduleIds.some(builtinOf))) return
   const modules = new Map(chunks.flatMap((chunk) => Object.entries(chunk.modules)))
   for (const [id, { renderedLength }] of modules) {
     const name = builtinOf(id)

@@ -1,5 +1,5 @@
 import type { InputOptions } from 'rollup'
-import { jsString } from '../../shared/escape.ts'
+import { escapeRegExp, jsString } from '../../shared/escape.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
 import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -7,6 +7,7 @@ import { formatOf } from './commonjs/detect.ts'
 import { marksEsModule } from './commonjs/export-names.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { CAPITAL_EXTENSION, FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
+import { fixedImports } from './fixed-imports.ts'
 import { answer, requestOf } from './hooks.ts'
 import { nativeOptions } from './locator.ts'
 import { readScript } from './read-script.ts'
@@ -42,7 +43,7 @@ const interopCode = (file: string): string =>
     ? requiredValueCode(file)
     : `export { default } from ${jsString(file)}\nexport * from ${jsString(file)}`
 
-function nativePlugin(own: Plugin, resolver: Resolver): Plugin {
+function nativePlugin(own: Plugin, resolver: Resolver, leftOut: RegExp[]): Plugin {
   const verdicts = new Map<string, boolean>()
   const needsInterop = (file: string): boolean =>
     verdicts.get(file) ?? verdicts.set(file, hasOwnDefault(file, resolver)).get(file)!
@@ -50,7 +51,7 @@ function nativePlugin(own: Plugin, resolver: Resolver): Plugin {
     ...own,
     options: undefined,
     resolveId: {
-      filter: { id: SPECIAL_SPECIFIER },
+      filter: { id: { include: SPECIAL_SPECIFIER, exclude: leftOut } },
       handler(source, importer, options) {
         const request = requestOf(options)
         const found = resolver.resolve(source, importer, request)
@@ -81,15 +82,18 @@ export async function withNativeResolver(
 ): Promise<InputOptions> {
   const { settings } = resolver
   const stated = options as { resolve?: object; platform?: string; experimental?: object }
+  const fixed = stated.resolve ? [] : fixedImports(resolver).filter(([, file]) => !hasOwnDefault(file, resolver))
+  const alias = Object.fromEntries(fixed.map(([specifier, file]) => [`${specifier}$`, file]))
+  const leftOut = fixed.map(([specifier]) => new RegExp(`^${escapeRegExp(specifier)}$`))
   const plugins = (await flattenPlugins(options.plugins as Plugin[]))
     .filter(({ name }) => name !== COMMONJS_PLUGIN)
-    .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver) : plugin))
+    .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver, leftOut) : plugin))
     .map((plugin) => (plugin.name === FILE_LOADER ? fileLoader([WITH_QUERY, CAPITAL_EXTENSION]) : plugin))
   return {
     ...options,
     plugins,
     platform: stated.platform ?? (settings.runsInNode ? 'node' : 'browser'),
-    resolve: { ...nativeOptions(settings), ...stated.resolve },
+    resolve: { ...nativeOptions(settings), alias, ...stated.resolve },
     experimental: { lazyBarrel: true, ...stated.experimental },
   } as InputOptions
 }

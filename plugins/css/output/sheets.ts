@@ -1,4 +1,4 @@
-import type { PluginContext, RenderedChunk } from 'rollup'
+import type { ModuleInfo, PluginContext, RenderedChunk } from 'rollup'
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
 import { escapeRegExp } from '../../../shared/escape.ts'
 import { once } from '../../../shared/lazy.ts'
@@ -26,22 +26,28 @@ export interface ModuleGraph {
   hasEffects(id: string): boolean
 }
 
+interface Known {
+  info: ModuleInfo | null
+  imports: readonly string[]
+  style?: StyleMeta
+}
+
 /** Remembers what it reads, because on Rolldown each read crosses into native code. */
 export function readModuleGraph(context: PluginContext): ModuleGraph {
-  const known = new Map<string, { imports: readonly string[]; style?: StyleMeta }>()
-  function read(id: string): { imports: readonly string[]; style?: StyleMeta } {
+  const known = new Map<string, Known>()
+  function read(id: string): Known {
     if (!known.has(id)) {
       const info = context.getModuleInfo(id)
-      known.set(id, { imports: info?.importedIds ?? [], style: styleMetaOf(info) })
+      known.set(id, { info, imports: info?.importedIds ?? [], style: styleMetaOf(info) })
     }
     return known.get(id)!
   }
   return {
     importsOf: (id) => read(id).imports,
     styleOf: (id) => read(id).style,
-    codeOf: (id) => context.getModuleInfo(id)?.code ?? '',
+    codeOf: (id) => read(id).info?.code ?? '',
     ownerOf: (id) => context.getModuleInfo(id)?.meta.vite?.cssScopeTo,
-    hasEffects: (id) => context.getModuleInfo(id)?.moduleSideEffects !== false,
+    hasEffects: (id) => read(id).info?.moduleSideEffects !== false,
   }
 }
 
@@ -106,9 +112,12 @@ function createOwnerTest(graph: ChunkGraph, modules: ModuleGraph): (id: string) 
 }
 
 const QUOTED_WORD = /(?<=["'`\s])[^"'`\s$]+(?=["'`\s$])/g
+const BARE_IMPORT = /\bimport\s*["']/
 const EXPORTED_NAME = /(?<== ?["`])[^"`\s$]+/g
 
 function hasBareImport(code: string, id: string): boolean {
   const fileName = id.slice(id.lastIndexOf('/') + 1)
-  return new RegExp(`\\bimport\\s*["'](?:[^"'\\n]*/)?${escapeRegExp(fileName)}["']`).test(code)
+  return (
+    BARE_IMPORT.test(code) && new RegExp(`\\bimport\\s*["'](?:[^"'\\n]*/)?${escapeRegExp(fileName)}["']`).test(code)
+  )
 }

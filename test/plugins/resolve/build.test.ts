@@ -113,6 +113,30 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
     expect(await runAlone(project, bundler, { preserveSymlinks: true })).toEqual(['root'])
   })
 
+  test('a deduped package keeps its conditions, its subpaths and its default export', async () => {
+    const project = createProject({
+      ...installed(
+        'dual',
+        { exports: { '.': { import: './a.js', require: './b.cjs' }, './jsx-runtime': './c.js', './more': './d.js' } },
+        { 'a.js': says('imported'), 'b.cjs': 'module.exports = "required"', 'c.js': says('jsx'), 'd.js': says('more') },
+      ),
+      ...installed(
+        'compiled',
+        { main: 'index.cjs' },
+        { 'index.cjs': 'exports.__esModule = true; exports.default = "own"' },
+      ),
+      'required.cjs': `module.exports = require('dual')`,
+      'main.js': listing('dual', './required.cjs', 'dual/jsx-runtime', 'dual/more', 'compiled'),
+    })
+    expect(await runAlone(project, bundler, { dedupe: ['dual', 'compiled', 'absent'] })).toEqual([
+      'imported',
+      'required',
+      'jsx',
+      'more',
+      'own',
+    ])
+  })
+
   test('drops unused modules that have no side effects, and leaves URLs alone', async () => {
     const project = createProject({
       ...installed(
