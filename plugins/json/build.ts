@@ -13,8 +13,11 @@ export interface JsonPluginOptions extends FeatureOptions, JsonOptions {}
 const JSON_ID = extensionPattern(['json5?'])
 const filter = { id: { include: JSON_ID, exclude: FOREIGN_REQUEST } }
 
+/** After any comments, which JSON5 may have. */
+const STARTS_AS_DATA = /^(?:\s|\/\/.*(?!.)|\/\*(?:[^*]|\*(?!\/))*\*\/)*[[{"'\d-]/
+
 /** Another plugin has made a module of it already. JSON has no `export` at the start of a statement. */
-const isModule = (code: string): boolean => /(?:^|[;\n])\s*export[\s{*]/.test(code) && !/^\s*[[{"]/.test(code)
+const isModule = (code: string): boolean => !STARTS_AS_DATA.test(code) && /(?:^|[;\n])\s*export[\s{*]/.test(code)
 
 export function jsonBuild(options: JsonPluginOptions): Plugin {
   const isIncluded = createPathFilter(options)

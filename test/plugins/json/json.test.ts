@@ -156,3 +156,12 @@ test('a file is one module, with and without the import attribute', async () => 
   await bundle(project, { input: 'main.js', plugins: [json()] })
   expect((await importBuilt(project)).default).toBe(true)
 })
+
+test('"export" in a comment or string of JSON5 is no sign of a module', async () => {
+  const project = createProject({
+    'a.json5': `// Settings; export these with care\n/* and\nexport { these } */ { a: '; export default 1' }`,
+    'main.js': `export { default } from './a.json5'`,
+  })
+  await bundle(project, { input: 'main.js', plugins: [json()] })
+  expect((await importBuilt(project)).default).toEqual({ a: '; export default 1' })
+})
