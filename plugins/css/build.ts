@@ -6,6 +6,7 @@ import { relativePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { StyleCompiler } from './compile/compiler.ts'
 import { serializeMap } from './compile/maps.ts'
+import { sealSheet } from './compile/seal.ts'
 import { CSS_META, type StyleFile, type StyleMeta } from './meta.ts'
 import type { CssPluginOptions } from './options.ts'
 import { exportedStyleCode } from './output/exported.ts'
@@ -58,7 +59,7 @@ async function describeStyle(
   })
   const { use } = style.request
   return {
-    css: sheet.css,
+    css: use === 'apply' ? sealSheet(sheet.css) : sheet.css,
     map: serializeMap(sheet),
     files: [...files.values()],
     use: use === 'raw' || use === 'direct' ? 'apply' : use,

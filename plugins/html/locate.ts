@@ -27,7 +27,7 @@ export async function locate(
   resolveFile: ResolveFile,
 ): Promise<Target | undefined> {
   if (!isLocalUrl(url)) return undefined
-  const { path: encoded, ...suffix } = splitUrl(url)
+  const { path: encoded, ...suffix } = splitUrl(url.trim())
   const path = decodePath(encoded).replaceAll('\\', '/')
   if (findPublicFile(path, settings)) return { type: 'public', path: posix.normalize(path), ...suffix }
   const file = path.startsWith('/') ? resolvePath(settings.root, `.${path}`) : resolvePath(page, '..', path)

@@ -36,7 +36,11 @@ export async function runPostcss(
 
   async function parseImported(imported: string): Promise<Root> {
     const { language: syntax } = requestForFile(imported)
-    return parse(await preprocess(readCleanStyle(imported), imported, syntax, job), imported, syntax)
+    const root = await parse(await preprocess(readCleanStyle(imported), imported, syntax, job), imported, syntax)
+    // The `;` of a final `.a {};` would spoil the rule that comes after the import.
+    const last = root.nodes.findLast((node) => node.type !== 'comment')
+    if (last?.type === 'rule') delete last.raws.ownSemicolon
+    return root
   }
 
   try {

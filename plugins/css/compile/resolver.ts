@@ -171,7 +171,9 @@ export class StyleResolver {
 }
 
 /** Splits a URL, where a leading `#` starts a subpath import or an alias and no fragment. */
-export function splitStyleUrl(url: string): ReturnType<typeof splitUrl> {
+export function splitStyleUrl(written: string): ReturnType<typeof splitUrl> {
+  // Browsers drop the white space around a URL, also inside quotes.
+  const url = written.trim()
   const parts = splitUrl(url.slice(1))
   return { ...parts, path: url.slice(0, 1) + parts.path }
 }

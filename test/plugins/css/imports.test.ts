@@ -191,3 +191,32 @@ test.each([
 ])('broken CSS stops the build: %s', async (source, message) => {
   expect(await failureOf({ 'a.css': source })).toBe(`a.css:${message}\nCorrect the CSS at this position.`)
 })
+
+test('white space around a quoted URL is not part of it', async () => {
+  const files = { 'a.css': `.a { background: url(' b.png ') }`, 'b.png': 'b' }
+  expect(await compileFirst(files)).toBe('.a{background:url("b.png")}')
+})
+
+test('a stray semicolon at the end of an imported file spoils no later rule', async () => {
+  const { style } = await compile({
+    'a.css': `@import './b.css'; .a {}`,
+    'b.css': '.b {};\n',
+    'main.js': `import './a.css'`,
+  })
+  expect(style('a.css').css.trim()).toMatch(/^\.b \{\}\s*\.a \{\}$/)
+})
+
+test.each([
+  ['.a {};\n', '.a {}'],
+  ['.a {} }', '.a {} '],
+  ['.a {} .b', '.a {} '],
+  ['.a {} /* open', '.a {} '],
+  ['.a {} @layer x', '.a {} @layer x;'],
+  ['@layer x; @media print { .a { top: calc(1px', '@layer x; @media print { .a { top: calc(1px)}}'],
+  ['.a { content: "}', '.a { content: "}"}'],
+  ['.a { /* open', '.a { /* open*/}'],
+  ['.a { top: 0; --b: url(data:,{) } /* { */', '.a { top: 0; --b: url(data:,{) } /* { */'],
+])("the end of a package's stylesheet cannot run into the next one: %s", async (source, sealed) => {
+  const { style } = await compile({ 'node_modules/p/a.css': source, 'main.js': `import './node_modules/p/a.css'` })
+  expect(style('node_modules/p/a.css').css).toBe(sealed)
+})
