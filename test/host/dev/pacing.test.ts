@@ -44,7 +44,7 @@ test('lazy imports leave a connection free, and end together unless one is slow'
   expect(await answer([0], 100)).toEqual([6, []])
   expect(await answer([], 100)).toEqual([6, [0]])
   expect(await answer([1, 2, 3, 4, 5, 6])).toEqual([8, [0]])
-  expect(await answer([7])).toEqual([8, range(8)])
+  expect(await answer([7], 5)).toEqual([8, range(8)])
 })
 
 test('a lazy import that is stuck or fails holds up no other', async () => {
