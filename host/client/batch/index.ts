@@ -31,7 +31,7 @@ async function importUrl(href: string, options?: ImportCallOptions, isUpdate = f
   const record = isOurs && (await fetcher.load(url, isUpdate))
   if (!(record instanceof ModuleRecord)) return importNatively(href, options)
   await runModule(record)
-  if (isNew) await fetcher.traffic.lull()
+  if (isNew) await fetcher.traffic.together
   return namespaceOf(record)
 }
 

@@ -1,10 +1,7 @@
 /** A browser opens six connections to a server. One stays free for the dependencies that a batch turns out to need. */
 const MOST_AT_ONCE = 5
 
-/**
- * An import that is ready waits for others on their way while the page has 200 ms to spare. That is counted in ticks,
- * which come late in a page that is busy with those others.
- */
+/** 200 ms of the page's spare time, counted in ticks, which come late while it is busy with the batches themselves. */
 const TICK_MS = 5
 const TICKS = 40
 /** A hidden page gets one tick a second. */
@@ -14,13 +11,19 @@ const tick = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, T
 
 /** Paces the requests of lazy imports. */
 export class LazyTraffic {
+  /**
+   * What an import awaits before it ends. Imports that are made together end together if they all arrive soon, since a
+   * framework renders anew for each one that ends alone. If they don't, the page has the time for that.
+   */
+  together?: Promise<void>
   readonly #queue: (() => void)[] = []
   #running = 0
-  #lull?: Promise<void>
 
   async request<Result>(send: () => Promise<Result>): Promise<Result> {
+    if (!this.#running) this.together = undefined
     if (this.#running < MOST_AT_ONCE) this.#running++
     else await new Promise<void>((start) => this.#queue.push(start))
+    if (this.#running > 1) this.together ??= this.#waitForAll()
     return send().finally(() => {
       const next = this.#queue.shift()
       if (next) next()
@@ -28,13 +31,7 @@ export class LazyTraffic {
     })
   }
 
-  /** Lets imports that were made together end together: a framework renders anew for each one that ends alone. */
-  lull(): Promise<void> | undefined {
-    if (this.#running) this.#lull ??= this.#wait().finally(() => (this.#lull = undefined))
-    return this.#lull
-  }
-
-  async #wait(): Promise<void> {
+  async #waitForAll(): Promise<void> {
     const deadline = Date.now() + LONGEST_WAIT_MS
     for (let ticks = 0; this.#running && ticks < TICKS && Date.now() < deadline; ticks++) await tick()
   }

@@ -24,7 +24,8 @@ test('an older lane goes first, guesses go last, and the event loop turns in bet
   expect(order.filter((name) => name !== 'request').join()).toMatch(/^(first,){50}(second,){50}(guess,?){50}$/)
 })
 
-test('lazy imports leave a connection free, and end together unless one is slow', async () => {
+/** Makes eight lazy imports at once. It gives a function that answers some, and says how many were sent and which ended. */
+function importTogether() {
   vi.useFakeTimers()
   onTestFinished(() => vi.useRealTimers())
   const traffic = new LazyTraffic()
@@ -32,19 +33,28 @@ test('lazy imports leave a connection free, and end together unless one is slow'
   const responses = range(8).map(gate)
   responses.forEach(async ({ opened }, index) => {
     await traffic.request(() => (sent.push(index), opened))
-    await traffic.lull()
+    await traffic.together
     ended.push(index)
   })
-  async function answer(indexes, milliseconds = 0) {
+  return async function answer(indexes, milliseconds = 0) {
     for (const index of indexes) responses[index].open()
     await vi.advanceTimersByTimeAsync(milliseconds)
     return [sent.length, ended.toSorted()]
   }
+}
+
+test('lazy imports leave a connection free, and end together', async () => {
+  const answer = importTogether()
   expect(await answer([])).toEqual([5, []])
   expect(await answer([0], 100)).toEqual([6, []])
-  expect(await answer([], 100)).toEqual([6, [0]])
-  expect(await answer([1, 2, 3, 4, 5, 6])).toEqual([8, [0]])
+  expect(await answer([1, 2, 3, 4, 5, 6], 50)).toEqual([8, []])
   expect(await answer([7], 5)).toEqual([8, range(8)])
+})
+
+test('lazy imports end one by one when the server is slow', async () => {
+  const answer = importTogether()
+  expect(await answer([0], 200)).toEqual([6, [0]])
+  expect(await answer([1])).toEqual([7, [0, 1]])
 })
 
 test('a lazy import that is stuck or fails holds up no other', async () => {
