@@ -31,7 +31,11 @@ function partCode(part: Part): string {
   return `[${quote(part.url)},${functionOf(part).code}${natives}],\n`
 }
 
-/** The first line holds the imports, and each module starts on a line of its own. */
+/** Chromium then compiles the whole script on another thread, and not each function on the page's when it is called. */
+const COMPILE_AHEAD = '//# allFunctionsCalledOnLoad\n'
+const HEAD_LINES = 2
+
+/** The second line holds the imports, and each module starts on a line of its own. */
 export function batchCode({ imports, parts, ending }: Batch, base: string): string {
   const clientUrls = new Set<string>()
   for (const { module } of parts) for (const { kind, url } of module.targets) if (kind === 'client') clientUrls.add(url)
@@ -43,7 +47,7 @@ export function batchCode({ imports, parts, ending }: Batch, base: string): stri
       (url, index) => `import * as __web_${index} from ${quote(url)};__web_batch.provide(${quote(url)},__web_${index})`,
     ),
   ]
-  return `${head.join(';')};__web_batch.define([\n${parts.map(partCode).join('')}]);${ending}`
+  return `${COMPILE_AHEAD}${head.join(';')};__web_batch.define([\n${parts.map(partCode).join('')}]);${ending}`
 }
 
 /** It is made of the modules' own, so a batch that the page has is never put together. */
@@ -62,7 +66,7 @@ function sourceUrl(source: string, moduleUrl: string): string {
 
 /** An index map, with a section for each module. The sources have the URLs that they have without batches. */
 export function batchMap(environment: DevEnvironment, parts: Part[]): object {
-  let line = 1
+  let line = HEAD_LINES
   const sections = parts.map((part) => {
     const { node, result } = part.module
     const { code, shifts } = functionOf(part)

@@ -211,7 +211,7 @@ test('serves plain modules to all but module loads, and refuses what it must', a
   const asForeignScript = { 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'no-cors', 'sec-fetch-dest': 'script' }
   expect((await get(`${url}@batch?entry=/main.js`, asForeignScript)).status).toBe(403)
   // Where a browser sends no such headers, the `import` makes a batch a syntax error as a classic script.
-  expect((await get(`${url}@batch?update=/main.js`)).text).toMatch(/^import /)
+  expect((await get(`${url}@batch?update=/main.js`)).text).toMatch(/^import /m)
   expect((await get(`${url}@batch`)).status).toBe(400)
   expect(await get(`${url}@batch?import=/main.js${'&have=/main.js'.repeat(101)}`)).toEqual({
     status: 400,
