@@ -47,15 +47,10 @@ export async function refreshFooter(code: string, id: string): Promise<string> {
   if (!hasComponents && !MARK.test(code)) return ''
   const key = jsString(id)
   const marks = `
-import * as $Refresh$ from "${RUNTIME_URL}";
-function $RefreshReg$(type, name) { $Refresh$.register(type, ${key} + " " + name); }
-function $RefreshSig$() { return $Refresh$.createSignature(); }`
+import { createSignature as $RefreshSig$, register as $RefreshAdd$, acceptor as $RefreshAcceptor$ } from "${RUNTIME_URL}";
+function $RefreshReg$(type, name) { $RefreshAdd$(type, ${key} + " " + name); }`
   if (!hasComponents) return marks
   return `${marks}
 ${await exportsCode(code, id)}
-$Refresh$.registerExports(${key}, $RefreshExports$);
-import.meta.hot.accept((next) => {
-  const obstacle = next && $Refresh$.refresh($RefreshExports$, next);
-  if (obstacle) import.meta.hot.invalidate(obstacle);
-});`
+import.meta.hot.accept($RefreshAcceptor$(${key}, $RefreshExports$, import.meta.hot));`
 }
