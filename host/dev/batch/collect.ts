@@ -64,17 +64,16 @@ function traverse<Item>(roots: Item[], expand: (item: Item) => Item[] | Promise<
 export async function collect(
   environment: DevEnvironment,
   root: Instance,
-  isWanted: (instance: Instance) => boolean = () => true,
+  { isWanted, lane = new Lane('request') }: { isWanted?: (instance: Instance) => boolean; lane?: Lane } = {},
 ): Promise<Modules> {
   const modules: Modules = new Map()
   const seen = new Set<string>()
-  const lane = new Lane('request')
   await traverse<Instance>([root], (instance) => {
     if (seen.has(instance.url)) return []
     seen.add(instance.url)
     const add = (module: Prepared): Instance[] => {
       modules.set(instance.url, module)
-      const targets = isWanted(instance) ? module.targets : reexportedBy(module)
+      const targets = isWanted?.(instance) === false ? reexportedBy(module) : module.targets
       return targets.filter((target) => target.kind === 'module')
     }
     const ready = preparedNow(instance.node)

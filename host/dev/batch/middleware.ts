@@ -11,6 +11,7 @@ import { requestedModule } from '../middlewares/module-request.ts'
 import { IMMUTABLE, wantsMaps } from '../middlewares/transform.ts'
 import { collect, findInstance, type Instance } from './collect.ts'
 import { facadeCode, stepCode } from './facade.ts'
+import type { LastPage } from './last-page.ts'
 import { nativesInOrder } from './plan.ts'
 import { dependencyBatch, entryBatch, instanceAt, lazyBatch, updateBatch } from './requests.ts'
 import { type Batch, batchCode, batchEtag, batchMap } from './script.ts'
@@ -25,11 +26,12 @@ const isModuleLoad = ({ headers }: IncomingMessage): boolean =>
   headers['sec-fetch-mode'] === 'cors' && /^(?:script|worker|sharedworker)$/.test(String(headers['sec-fetch-dest']))
 
 /** Sends batches, and answers a browser that loads a module itself with a facade of the batched one. */
-export function batchMiddleware(environment: DevEnvironment): NextHandleFunction {
+export function batchMiddleware(environment: DevEnvironment, lastPage: LastPage): NextHandleFunction {
   const { base } = environment.config
   const sent = new SentBatches()
 
   function batchFor(kind: (typeof KINDS)[number], root: Instance, query: URLSearchParams): Promise<Batch> {
+    if (kind === 'entry' || kind === 'import') lastPage.noteBatch(root.node.url, kind)
     if (kind === 'entry') return entryBatch(environment, root)
     if (kind === 'import') return lazyBatch(environment, root, query.getAll('have'))
     if (kind === 'dependency') return dependencyBatch(environment, root, query.has('live'))
@@ -74,7 +76,10 @@ export function batchMiddleware(environment: DevEnvironment): NextHandleFunction
   return function serveBatches(request, response, next) {
     if (!isRead(request)) return next()
     const { path, query } = splitUrl(request.url!)
-    if (path === `/${RUNTIME_PATH}`) return send(request, response, RUNTIME, 'js')
+    if (path === `/${RUNTIME_PATH}`) {
+      lastPage.noteLoad()
+      return send(request, response, RUNTIME, 'js')
+    }
     if (path === `/${BATCH_PATH}`) return void sendBatch(request, response, new URLSearchParams(query)).catch(next)
 
     const moduleUrl = requestedModule(request)

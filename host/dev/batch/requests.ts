@@ -59,7 +59,7 @@ export async function lazyBatch(environment: DevEnvironment, root: Instance, hav
 /** The modules that a hot update has given new URLs. Its cost does not grow with the app. */
 export async function updateBatch(environment: DevEnvironment, root: Instance, since: number): Promise<Batch> {
   const isNew = ({ url, node }: Instance): boolean => url === root.url || node.lastHMRTimestamp >= since
-  const parts = planParts(root.url, await collect(environment, root, isNew))
+  const parts = planParts(root.url, await collect(environment, root, { isWanted: isNew }))
   const changed = parts.filter(({ url, module }) => isNew({ url, node: module.node }))
   return toBatch(environment, changed, naming(root.url))
 }

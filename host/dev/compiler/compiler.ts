@@ -190,7 +190,7 @@ export class Compiler {
       const node = module as GraphNode | undefined
       if (!node || node.job?.compiled || syntax.type === 'dynamic') continue
       // The request that follows fails in the same way, and reports it.
-      this.#lookAhead.run(async () => this.#isClosed || node.job?.compiled || this.compile(node)).catch(() => {})
+      this.#lookAhead.run(async () => node.job?.compiled || this.compile(node)).catch(() => {})
     }
   }
 
@@ -207,6 +207,7 @@ export class Compiler {
 
   async close(): Promise<void> {
     this.#isClosed = true
+    this.#lookAhead.close()
     this.activity.release()
     await Promise.all([this.container.close(), this.#cache?.close()])
   }

@@ -9,6 +9,7 @@ import { notFoundMiddleware } from '../../http/middlewares/not-found.ts'
 import { openInEditorMiddleware } from '../../http/middlewares/open-in-editor.ts'
 import { proxyMiddleware } from '../../http/middlewares/proxy.ts'
 import { staticFilesMiddleware } from '../../http/middlewares/static-files.ts'
+import { LastPage } from '../batch/last-page.ts'
 import { batchMiddleware } from '../batch/middleware.ts'
 import { gateOf } from '../compiler/access.ts'
 import type { DevEnvironment } from '../environment.ts'
@@ -26,12 +27,17 @@ const unlessImported = (middleware: NextHandleFunction): NextHandleFunction =>
   }
 
 /** Adds the built-in middlewares in their order, with those of the plugins' post hooks. It gives a way to close them. */
-export async function installMiddlewares(server: DevServer, postHooks: (() => unknown)[]): Promise<() => void> {
+export async function installMiddlewares(
+  server: DevServer,
+  postHooks: (() => unknown)[],
+): Promise<() => Promise<unknown>> {
   const { config, middlewares, httpServer, environments, ws } = server
   const { root, base, publicDir, appType, logger } = config
   const isMiddlewareMode = Boolean(config.server.middlewareMode)
   const gate = gateOf(config)
   const proxy = proxyMiddleware(config, config.server, httpServer)
+  const lastPage = new LastPage(environments.client)
+  if (config.server.batch) httpServer?.once('listening', () => void lastPage.compileAhead())
 
   middlewares.use(proxy)
   middlewares.use(baseMiddleware(base, isMiddlewareMode))
@@ -39,7 +45,7 @@ export async function installMiddlewares(server: DevServer, postHooks: (() => un
   middlewares.use(clientMiddleware(server))
   middlewares.use(unlessImported(staticFilesMiddleware(publicDir, gate.including(publicDir))))
   middlewares.use(emittedFilesMiddleware(Object.values(environments) as DevEnvironment[]))
-  if (config.server.batch) middlewares.use(batchMiddleware(environments.client))
+  if (config.server.batch) middlewares.use(batchMiddleware(environments.client, lastPage))
   middlewares.use(transformMiddleware(environments.client))
   middlewares.use(fsFilesMiddleware(gate))
   middlewares.use(staticFilesMiddleware(root, gate, { skipPages: true }))
@@ -50,5 +56,5 @@ export async function installMiddlewares(server: DevServer, postHooks: (() => un
     middlewares.use(notFoundMiddleware())
   }
   middlewares.use(errorMiddleware({ logger, ws, clientUrl: joinUrl(base, CLIENT_PATH), passOn: isMiddlewareMode }))
-  return () => proxy.close()
+  return () => Promise.all([proxy.close(), lastPage.close()])
 }

@@ -1,3 +1,5 @@
+import { basename } from 'node:path'
+import { createLogger } from 'rollup-preset-web'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { LazyTraffic } from '../../../host/client/batch/lazy-traffic.ts'
 import { Lane } from '../../../host/dev/compiler/lanes.ts'
@@ -71,6 +73,29 @@ test('a lazy import that is stuck or fails holds up no other', async () => {
   await expect.poll(() => currentResult(page)).toEqual({ ...ends, 0: undefined })
   open()
   await expect.poll(() => currentResult(page)).toEqual(ends)
+})
+
+test('a start compiles ahead what the last page loaded and is still imported, and nothing else', async () => {
+  const main = (lazy) => `globalThis.later = () => import('./unused.js')
+    Promise.all([${lazy.map((name) => `import('./${name}.js')`)}]).then((all) => (globalThis.result = all.length))`
+  const project = createApp({
+    'main.js': main(['dropped', 'broken', 'route']),
+    'route.js': `import './below.js'`,
+    ...Object.fromEntries(['below', 'dropped', 'broken', 'unused'].map((name) => [`${name}.js`, 'export {}'])),
+  })
+  const cacheDir = project.path('cache')
+  const first = await openApp('dev', { project, options: { cacheDir } })
+  expect(await first.result()).toBe(3)
+  await first.server.close()
+
+  project.write({ 'main.js': main(['broken', 'route']), 'broken.js': 'export {' })
+  const [compiled, errors] = [[], []]
+  const plugins = [{ name: 'spy', transform: (_code, id) => void compiled.push(basename(id)) }]
+  const customLogger = { ...createLogger('silent'), error: (message) => errors.push(message) }
+  const { server } = await startDev(project, { cacheDir, plugins, customLogger })
+  await expect.poll(() => compiled).toEqual(expect.arrayContaining(['below.js', 'broken.js']))
+  await server.waitForRequestsIdle()
+  expect([compiled.toSorted(), errors]).toEqual([['below.js', 'broken.js', 'main.js', 'route.js'], []])
 })
 
 test('a large project is scanned later, and what changed until then is not missed', async () => {
