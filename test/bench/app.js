@@ -7,7 +7,7 @@ const BRANCHES = 4
 const every = (n, index, text) => (index % n === 0 ? text : '')
 const range = (length) => Array.from({ length }, (_, index) => index)
 
-function component(index, count) {
+function component(index, count, showsImages) {
   const children = range(BRANCHES)
     .map((branch) => ROUTES + index * BRANCHES + branch)
     .filter((child) => child < count)
@@ -28,7 +28,7 @@ export default function Part${index}({ level = 0, labels = [] }: PartProps) {
   return (
     <article id="part${index}" className={${every(2, index, 'classes.box') || `'bare'`}} data-labels={labels.join()}>
       <button onClick={() => setPresses(presses + 1)}>part ${index} edit-0 {presses} {score}</button>
-      ${every(5, index, '<img src={picture} alt="" />')}
+      ${every(5, index, showsImages ? '<img src={picture} alt="" />' : '<i title={picture} />')}
       ${every(10, index, `<h3 className={classes.heading}>{${every(20, index, 'kebabCase(heading)') || 'heading'}}</h3>`)}
       ${children.map((child) => `<Part${child} level={level + 1} />`).join('')}
     </article>
@@ -43,7 +43,7 @@ const stylesheet = (index) => `.box { margin: ${index % 8}px; color: rgb(0, ${in
 `
 
 /** Writes a React app: components in a four-way tree below ten lazy routes, with CSS modules, SVGs and JSON files. */
-export function writeApp(folder, count) {
+export function writeApp(folder, count, showsImages) {
   rmSync(folder, { recursive: true, force: true })
   for (const name of ['src', 'node_modules']) mkdirSync(join(folder, name), { recursive: true })
   const write = (name, text) => text && writeFileSync(join(folder, name), text)
@@ -66,7 +66,7 @@ createRoot(document.getElementById('root')!).render(<Suspense><main>${range(ROUT
 `,
   )
   for (const index of range(count)) {
-    write(`src/Part${index}.tsx`, component(index, count))
+    write(`src/Part${index}.tsx`, component(index, count, showsImages))
     write(`src/Part${index}.module.css`, every(2, index, stylesheet(index)))
     write(
       `src/Part${index}.svg`,

@@ -1,4 +1,4 @@
-// npm run bench -- [dev] [rollup] [rolldown] [overhead] [--sizes 1000,10000] [--runs 3] [--only TEXT]
+// npm run bench -- [dev] [rollup] [rolldown] [overhead] [--sizes 1000,10000] [--runs 3] [--only TEXT] [--no-images]
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
@@ -15,6 +15,7 @@ const { positionals, values } = parseArgs({
     sizes: { type: 'string', default: '1000,10000' },
     runs: { type: 'string', default: '3' },
     only: { type: 'string', default: '' },
+    'no-images': { type: 'boolean', default: false },
   },
 })
 const runs = Number(values.runs)
@@ -22,7 +23,7 @@ const runs = Number(values.runs)
 async function runContest(contest, count) {
   const tools = Object.entries(CONTESTS[contest]).filter(([name]) => new RegExp(values.only).test(name))
   const entrants = tools.map(([name, tool]) => ({ name, tool, app: join(install(tool), `app-${count}`), samples: [] }))
-  for (const app of new Set(entrants.map(({ app }) => app))) writeApp(app, count)
+  for (const app of new Set(entrants.map(({ app }) => app))) writeApp(app, count, !values['no-images'])
   // The tools take turns, so that a slow spell of the machine hits all alike.
   for (let run = 0; run < runs; run++) {
     for (const { tool, app, samples } of entrants) {
