@@ -34,7 +34,12 @@ export interface Plan {
 const deliveryFor = (wanted: Delivery, format: InternalModuleFormat): Delivery =>
   wanted === 'import' && format !== 'es' && format !== 'cjs' ? 'inject' : wanted
 
-export async function makePlan(writer: Writer, graph: ChunkGraph, options: CssOutputOptions): Promise<Plan> {
+export async function makePlan(
+  writer: Writer,
+  graph: ChunkGraph,
+  options: CssOutputOptions,
+  areNamesWanted: boolean,
+): Promise<Plan> {
   const { context, output, settings } = writer
   const delivery = deliveryFor(options.css ?? 'extract', output.format)
   const isSplit = options.codeSplit !== false || delivery === 'inject'
@@ -46,7 +51,9 @@ export async function makePlan(writer: Writer, graph: ChunkGraph, options: CssOu
   const fileNames = new Map<Run, string>()
   const assetsOfRun = new Map<Run, string[]>()
   if (settings.emitAssets) warnOfApproximation(writer, graph, layout)
-  for (const run of settings.emitAssets || delivery === 'inject' ? layout.runs : []) {
+  // A server's manifest names the stylesheets that the client's build writes.
+  const isOnlyNamed = areNamesWanted && settings.consumer === 'server' && delivery === 'extract'
+  for (const run of settings.emitAssets || isOnlyNamed || delivery === 'inject' ? layout.runs : []) {
     assetsOfRun.set(run, await emitAssets(writer, run))
     if (delivery === 'inject') continue
     const name = isSplit ? nameOfRun(run, graph, settings.root) : nameOfOnlyRun(options.fileName)

@@ -2,6 +2,7 @@ import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollu
 import { chunkGraph } from '../../../shared/chunk-graph.ts'
 import { forgetChunkMetadata, type NeedsProvider } from '../../../shared/chunk-needs.ts'
 import { applyEdits } from '../../../shared/edits.ts'
+import { findFeature } from '../../../shared/feature.ts'
 import { resolveFileSettings, type FileSettings } from '../../../shared/files/settings.ts'
 import type { PageStyles } from '../../../shared/html/page-styles.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
@@ -68,7 +69,8 @@ export function cssOutput(options: CssPluginOptions): Plugin {
         const state = states.get(output)!
         const graph = chunkGraph(meta.chunks)
         const writer = writerFor(this, output)
-        const plan = (state.plan = await (state.planning ??= makePlan(writer, graph, options)))
+        state.planning ??= makePlan(writer, graph, options, Boolean(findFeature(plugins, 'manifest')))
+        const plan = (state.plan = await state.planning)
         const edits = await chunkEdits({ code, chunk, output, graph, plugins, settings }, plan, writer)
         return applyEdits(code, edits, Boolean(output.sourcemap))
       },

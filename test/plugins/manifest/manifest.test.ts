@@ -59,6 +59,22 @@ describe.each(BUILD_MODES)('in %s', (mode) => {
     })
   })
 
+  test('a server build names the stylesheets of the client build, and writes none', async () => {
+    const project = createProject(FILES)
+    const build = { manifest: true, rollupOptions: { input: ['main.js', 'other.js'] } }
+    const needs = () =>
+      Object.values(readJson(project, '.vite/manifest.json'))
+        .filter(({ file }) => file.endsWith('.js'))
+        .map(({ name, css, assets }) => ({ name, css, assets }))
+    await buildApp(project, { build }, mode)
+    const client = needs()
+    await buildApp(project, { build: { ...build, ssr: true } }, mode)
+    expect(needs()).toEqual(client)
+    expect(client.flatMap(({ css }) => css ?? [])).toHaveLength(3)
+    expect(project.list().filter((name) => !/\.js(?:on)?$/.test(name))).toEqual([])
+    expect(project.read('dist/main.js')).not.toContain('.css')
+  })
+
   test('plugins read and change what a chunk needs through viteMetadata', async () => {
     const seen = []
     const plugin = {
