@@ -5,10 +5,12 @@ import { aliasPlugin } from './alias.ts'
 import { Barrels, NARROWED_BARREL } from './barrels.ts'
 import { syntheticExports } from './commonjs/generate.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
+import { commonJsStarsPlugin } from './commonjs/stars.ts'
 import { fileLoader } from './file-loader.ts'
 import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
 import { undecodableScript, unresolvedImport } from './messages.ts'
 import { refuseNeededBuiltins } from './needed-builtins.ts'
+import { isOnlyTried } from './optional-imports.ts'
 import { Resolver } from './resolver.ts'
 import { withNativeResolver } from './rolldown.ts'
 import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
@@ -36,6 +38,14 @@ function resolvePlugin(resolver: Resolver): Plugin {
         const narrowed = importer && barrels.narrow(found, source, () => this.getModuleInfo(importer)?.code)
         return answer(this, narrowed ? { ...found, id: narrowed } : found, source, importer)
       },
+    },
+    // Server code tries modules that may not be installed. The runtime rejects the call if they are not.
+    async resolveDynamicImport(source, importer) {
+      if (resolver.settings.consumer !== 'server' || typeof source !== 'string') return null
+      if (resolver.resolve(source, importer)) return null
+      const code = this.getModuleInfo(importer)?.code
+      if (!code || !/\btry\b/.test(code) || !isOnlyTried(this.parse(code), source)) return null
+      return (await this.resolve(source, importer, { skipSelf: false })) ?? { id: source, external: true }
     },
     load: {
       filter: { id: [STAND_IN, NARROWED_BARREL] },
@@ -74,6 +84,7 @@ export function resolveBuild(options: ResolvePluginOptions): Plugin[] {
     aliasPlugin(settings.alias),
     resolvePlugin(new Resolver(settings)),
     commonJsPlugin(settings, syntheticExports),
+    commonJsStarsPlugin(settings),
     fileLoader(),
   ]
 }

@@ -6,6 +6,7 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { formatOf } from './commonjs/detect.ts'
 import { marksEsModule } from './commonjs/export-names.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
+import { STARS_PLUGIN } from './commonjs/stars.ts'
 import { CAPITAL_EXTENSION, FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
 import { fixedImports } from './fixed-imports.ts'
 import { answer, requestOf } from './hooks.ts'
@@ -50,6 +51,7 @@ function nativePlugin(own: Plugin, resolver: Resolver, leftOut: RegExp[]): Plugi
   return {
     ...own,
     options: undefined,
+    resolveDynamicImport: undefined,
     resolveId: {
       filter: { id: { include: SPECIAL_SPECIFIER, exclude: leftOut } },
       handler(source, importer, options) {
@@ -86,7 +88,7 @@ export async function withNativeResolver(
   const alias = Object.fromEntries(fixed.map(([specifier, file]) => [`${specifier}$`, file]))
   const leftOut = fixed.map(([specifier]) => new RegExp(`^${escapeRegExp(specifier)}$`))
   const plugins = (await flattenPlugins(options.plugins as Plugin[]))
-    .filter(({ name }) => name !== COMMONJS_PLUGIN)
+    .filter(({ name }) => name !== COMMONJS_PLUGIN && name !== STARS_PLUGIN)
     .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver, leftOut) : plugin))
     .map((plugin) => (plugin.name === FILE_LOADER ? fileLoader([WITH_QUERY, CAPITAL_EXTENSION]) : plugin))
   return {

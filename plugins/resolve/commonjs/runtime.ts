@@ -32,6 +32,19 @@ export function __requireModule(namespace) {
   }
   return required.get(namespace)
 }
+export function __mergeExports(values) {
+  const all = values.map(Object)
+  const lists = (value, key) => Object.prototype.propertyIsEnumerable.call(value, key)
+  const holderOf = (key) => all.find((value) => lists(value, key)) || all.find((value) => key in value) || all[0]
+  const names = {}
+  for (const value of all) for (const key of Object.keys(value)) names[key] = undefined
+  return new Proxy(names, {
+    get: (_, key) => holderOf(key)[key],
+    set: (_, key, value) => Reflect.set(holderOf(key), key, value),
+    getOwnPropertyDescriptor: (_, key) =>
+      lists(names, key) ? { enumerable: true, configurable: true, get: () => holderOf(key)[key] } : undefined,
+  })
+}
 export function __requireExternal(namespace) {
   return 'default' in namespace ? namespace.default : namespace
 }
