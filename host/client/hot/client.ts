@@ -48,7 +48,8 @@ export class HotClient {
 
   async notify(event: string, data: unknown): Promise<void> {
     const listeners: Listener[] = []
-    for (const record of this.#records.values()) listeners.push(...(record.listeners.get(event) ?? []))
+    for (const record of this.#records.values())
+      if (record.listeners.size) listeners.push(...(record.listeners.get(event) ?? []))
     await this.#callAll(listeners, data)
   }
 
