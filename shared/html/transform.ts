@@ -1,14 +1,17 @@
 import type { MinimalPluginContext } from 'rollup'
 import { handlerOf, pluginsWithHook } from '../hooks.ts'
-import { createLogger } from '../logger.ts'
 import { minimalContext } from '../minimal-context.ts'
 import type { IndexHtmlTransformContext } from '../types/html.ts'
+import type { Logger } from '../types/logger.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { injectTags } from './tags.ts'
 
 /** Whether a plugin's hook sees the page before its scripts and files are processed. */
 export const transformsSource = ({ transformIndexHtml: hook }: Plugin): boolean =>
   typeof hook === 'object' && hook?.order === 'pre'
+
+const loggerOf = async ({ server }: IndexHtmlTransformContext): Promise<Logger> =>
+  server?.config.logger ?? (await import('../logger.ts')).createLogger()
 
 /** Runs the plugins' `transformIndexHtml` hooks: `order: 'pre'`, the rest, `order: 'post'`. A build passes its `this`. */
 export async function transformIndexHtml(
@@ -18,7 +21,7 @@ export async function transformIndexHtml(
   pluginContext?: MinimalPluginContext,
 ): Promise<string> {
   for (const plugin of pluginsWithHook(plugins, 'transformIndexHtml')) {
-    const self = pluginContext ?? minimalContext(plugin.name, context.server?.config.logger ?? createLogger(), true)
+    const self = pluginContext ?? minimalContext(plugin.name, await loggerOf(context), true)
     const result = await handlerOf(plugin.transformIndexHtml).call(self, html, context)
     if (!result) continue
     if (typeof result === 'string') html = result
