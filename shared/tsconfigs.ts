@@ -3,7 +3,7 @@ import type { TsConfigJson, TsConfigResult } from 'get-tsconfig'
 import { problem } from './errors.ts'
 import { lazyRequire, once } from './lazy.ts'
 import { isFile, toPosix } from './paths.ts'
-import { readText } from './text.ts'
+import { readTsconfig } from './read-tsconfig.ts'
 
 const getTsconfig = lazyRequire<typeof import('get-tsconfig')>('get-tsconfig')
 
@@ -17,6 +17,8 @@ interface Project extends TsConfigResult {
 
 /** get-tsconfig asks its cache for every file, which is the only way to decode them and to learn where `extends` led. */
 class DecodingCache extends Map<string, string> {
+  /** The file that was asked for last. */
+  latest: string | undefined
   readonly #files: Set<string>
 
   constructor(files: Set<string>) {
@@ -28,7 +30,8 @@ class DecodingCache extends Map<string, string> {
     const file = /^readFileSync:(.*\.json):/.exec(key)?.[1]
     if (!file) return super.get(key)
     this.#files.add(toPosix(file))
-    return readText(file)
+    this.latest = file
+    return readTsconfig(file)
   }
 }
 
@@ -105,11 +108,12 @@ export class Tsconfigs {
 
   #parse(path: string): TsConfigResult['config'] {
     this.files.add(toPosix(path))
+    const cache = new DecodingCache(this.files)
     try {
-      return getTsconfig().parseTsconfig(path, new DecodingCache(this.files))
+      return getTsconfig().parseTsconfig(path, cache)
     } catch (error) {
       // The library hides why a file could not be read, and this throws that again.
-      if (isFile(path)) readText(path)
+      if (cache.latest && isFile(cache.latest)) readTsconfig(cache.latest)
       const remedy = 'Correct the tsconfig, or install the package that it extends.'
       throw problem({ code: 'TSCONFIG', file: path, cause: (error as Error).message, remedy })
     }

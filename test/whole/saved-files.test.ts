@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { buildApp, createApp, MODES, runApp } from '../support/app.ts'
+import { BUILD_MODES, buildApp, createApp, MODES, runApp } from '../support/app.ts'
 import { htmlPage, reporting, utf16 } from '../support/samples.ts'
 
 const FILES = {
@@ -63,4 +63,34 @@ test.each([
 ])('a %s that cannot be read is named', async (name, content, message) => {
   const project = createApp({ 'main.js': `import './tag.tsx'`, 'tag.tsx': '<b />', [name]: content })
   await expect(buildApp(project)).rejects.toThrow(message)
+})
+
+describe.each(BUILD_MODES)('a tsconfig in %s', (mode) => {
+  const SOURCES = { 'main.js': `import './tag.tsx'`, 'tag.tsx': 'console.log(<b />)' }
+
+  test.each([
+    [`{ "compilerOptions": { jsx: "react" } }`, /base\.json:1:24: Invalid JSON/],
+    [`{ 'compilerOptions': {} }`, /base\.json:1:3: Invalid JSON/],
+    ['{ "compilerOptions": {\n"jsx": "react" }', /base\.json:2:17: Invalid JSON: a "}" is missing/],
+    [Buffer.from('{} // é', 'latin1'), /base\.json:1:7: .*not valid UTF-8/],
+  ])('that extends %s is refused at the fault', async (base, message) => {
+    const project = createApp({ ...SOURCES, 'tsconfig.json': '{ "extends": "./base.json" }', 'base.json': base })
+    await expect(buildApp(project, {}, mode)).rejects.toThrow(message)
+  })
+
+  test('may have comments and trailing commas, and extend an empty file', async () => {
+    const tsconfig =
+      '{ // a "note\n"extends": "./base.json", /* b */ "compilerOptions": { "jsx": "react", "jsxFactory": "make", }, }'
+    const project = createApp({ ...SOURCES, 'tsconfig.json': tsconfig, 'base.json': '' })
+    expect((await buildApp(project, {}, mode)).output[0].code).toContain('make(')
+  })
+})
+
+test('a tsconfig may have no-break spaces, as for TypeScript', async () => {
+  const project = createApp({
+    'main.js': `import './box.ts'`,
+    'box.ts': 'console.log(class { unassigned?: number })',
+    'tsconfig.json': '{\u00a0"compilerOptions": { "useDefineForClassFields":\u00a0false } }',
+  })
+  expect((await buildApp(project)).output[0].code).not.toContain('unassigned')
 })
