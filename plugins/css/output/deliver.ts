@@ -61,6 +61,20 @@ const INJECT = `const inject = (css, key, next) => {
 
 const keyOf = (run: Run): string => shortHash(run.map(({ style }) => style.css).join('\0'))
 
+/** Whether an ES chunk has a top-level variable that hides the global `URL`. */
+async function hidesUrl(code: string, { context }: Writer): Promise<boolean> {
+  if (!/\bURL\b/.test(code)) return false
+  const { attachScopes } = await import('@rollup/pluginutils')
+  try {
+    const program = context.parse(code)
+    const imported = program.body.flatMap((node) => (node.type === 'ImportDeclaration' ? node.specifiers : []))
+    return imported.some(({ local }) => local.name === 'URL') || attachScopes(program).contains('URL')
+  } catch {
+    // Such as JSX that is left for the consumer.
+    return true
+  }
+}
+
 /** Makes a chunk add its styles to the page before its own code runs. */
 export async function injectEdits(
   rendering: Rendering,
@@ -78,8 +92,10 @@ export async function injectEdits(
     calls.push(`inject(${await renderAsCode(writer, run, fileName)}, "${keyOf(run)}", ${JSON.stringify(next)});`)
   }
   if (!calls.length) return []
-  // The chunk may have variables with the names of these globals.
-  const code = `\n;(({ document, URL }) => {\nif (!document) return\n${INJECT}\n${calls.join('\n')}\n})(globalThis);\n`
+  // The chunk may have variables with the names of these globals. But a consumer's bundler follows only the global `URL`.
+  const isFollowed = rendering.output.format === 'es' && calls.some((call) => call.includes('new URL('))
+  const globals = isFollowed && !(await hidesUrl(rendering.code, writer)) ? 'document' : 'document, URL'
+  const code = `\n;(({ ${globals} }) => {\nif (!document) return\n${INJECT}\n${calls.join('\n')}\n})(globalThis);\n`
   // An ES module's imports run first wherever they stand, and a re-export can be its last statement.
   return insert(
     rendering.output.format === 'es' ? bodyStart(rendering.code, 'es') : afterImports(rendering, sites),

@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module'
 import { runInNewContext, Script } from 'node:vm'
 import { describe, expect, test } from 'vitest'
-import { buildApp } from '../../../support/app.ts'
+import { BUILD_MODES, buildApp, createApp, runApp } from '../../../support/app.ts'
 import { openPage, resultOf } from '../../../support/browser.ts'
 import { createProject } from '../../../support/project.ts'
-import { large, PROBES } from '../../../support/samples.ts'
+import { large, PROBES, reporting } from '../../../support/samples.ts'
 import { serveFolder } from '../../../support/static-server.ts'
 import { buildCss, BUNDLERS, rank } from './support.ts'
 
@@ -154,4 +154,39 @@ test.each([
   await buildApp(project, { build: { lib: { entry: 'main.js', formats: ['es'], ...lib } } })
   expect(project.list().find((name) => name.endsWith('.css'))).toBe(stylesheet)
   expect(importsOf(project.read('dist/kit.js'))).toEqual(isImported ? [`./${stylesheet}`] : [])
+})
+
+describe.each(BUILD_MODES)("the files of a library's injected styles in %s", (mode) => {
+  async function buildLibrary(code) {
+    const project = createApp({
+      'kit.js': `import './kit.css'\n${code}`,
+      'kit.css': '.kit { background: url(./dot.png) }',
+      'dot.png': large('dot'),
+    })
+    const lib = { entry: 'kit.js', formats: ['es'], fileName: 'kit', assets: 'emit', css: 'inject' }
+    await buildApp(project, { build: { lib, rollupOptions: { external: [/^data:/] } } }, mode)
+    return project
+  }
+
+  test.each(['', 'export const isUrl = (value) => value instanceof URL'])(
+    "are followed by the consumer's bundler, beside the code %j",
+    async (code) => {
+      const library = await buildLibrary(code)
+      const files = {
+        ...Object.fromEntries(library.list().map((name) => [`kit/${name}`, library.read(`dist/${name}`)])),
+        'main.js': reporting(`import './kit/kit.js'`, `fetchText(cssUrls(computed('kit', 'backgroundImage'))[0])`),
+      }
+      expect(await runApp(mode, { files })).toBe(large('dot'))
+    },
+  )
+
+  test.each([
+    'export let { URL } = { URL: Date.now() }',
+    `import URL from 'data:text/javascript,export default 1'; console.log(URL)`,
+  ])('are found beside the code %j', async (code) => {
+    const library = await buildLibrary(code)
+    const main = reporting(`import './dist/kit.js'`, `fetchText(cssUrls(computed('kit', 'backgroundImage'))[0])`)
+    library.write({ 'main.js': main })
+    expect(await resultOf(await openPage(await serveFolder(library.root)))).toBe(large('dot'))
+  })
 })
