@@ -41,6 +41,31 @@ describe.each(BUILD_MODES)('the output folder in %s', (mode) => {
     await expect(buildApp(project, { plugins: [failing] }, mode)).rejects.toThrow('On purpose')
     expect([project.list(), project.read('dist/index.html')]).toEqual([['index.html', 'old.js'], 'previous'])
   })
+
+  test.each([
+    ['an import', { 'main.js': `import './gone.js'` }, {}, 'gone.js'],
+    [
+      'a worker',
+      { 'main.js': `new Worker(new URL('./job.js', import.meta.url))`, 'job.js': `import './gone.js'` },
+      {},
+      'gone.js',
+    ],
+    [
+      'the last hook',
+      {},
+      { generateBundle: { order: 'post', handler: () => Promise.reject(new Error('Late')) } },
+      'Late',
+    ],
+  ])('keeps every byte of the previous build when %s fails', async (_what, changes, hooks, message) => {
+    const project = createApp({ ...MAIN, 'public/robots.txt': 'old' })
+    await buildApp(project, { build: NAMED }, mode)
+    const contents = () => project.list().map((name) => [name, project.read(`dist/${name}`)])
+    const before = contents()
+    project.write({ 'main.js': 'console.log(2)', 'public/robots.txt': 'new', ...changes })
+    const plugins = [{ name: 'failing', enforce: 'post', ...hooks }]
+    await expect(buildApp(project, { build: NAMED, plugins }, mode)).rejects.toThrow(message)
+    expect(contents()).toEqual(before)
+  })
 })
 
 test.each(BUNDLERS)('several outputs of %s share a folder', async (bundler) => {
