@@ -5,6 +5,9 @@ import { problem } from './errors.ts'
 /** Finds the charset that a file declares (`@charset`, `<meta charset>`) in its first bytes, read as Latin-1. */
 export type CharsetFinder = (head: string) => string | undefined
 
+/** `@charset` in the one spelling that browsers honour. */
+export const findCssCharset: CharsetFinder = (head) => /^@charset "([^"]+)";/.exec(head)?.[1]
+
 const HEAD_BYTES = 1024
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.'
 

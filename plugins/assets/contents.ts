@@ -4,11 +4,11 @@ import { bytesCode } from '../../shared/files/bytes-code.ts'
 import { readForInlining } from '../../shared/files/read.ts'
 import { decodeSvg, findXmlCharset, isSvg } from '../../shared/files/svg.ts'
 import { CSS_ID } from '../../shared/ids.ts'
-import { decodeText, type CharsetFinder } from '../../shared/text.ts'
+import { decodeText, findCssCharset, type CharsetFinder } from '../../shared/text.ts'
 import { isBinaryType } from './file-types.ts'
 
 function charsetFinderFor(file: string): CharsetFinder {
-  if (CSS_ID.test(file)) return (head) => /^@charset "([^"]+)";/.exec(head)?.[1]
+  if (CSS_ID.test(file)) return findCssCharset
   if (/\.html?$/i.test(file)) return (head) => /<meta\s[^>]*?charset\s*=\s*["']?([\w:.-]+)/i.exec(head)?.[1]
   return findXmlCharset
 }

@@ -1,12 +1,10 @@
 import { problem } from '../../shared/errors.ts'
-import { readText } from '../../shared/text.ts'
+import { findCssCharset, readText } from '../../shared/text.ts'
 import { findCssUrls } from './css-urls.ts'
 import type { Target } from './locate.ts'
 import type { PageReader, PlainStylesheet } from './page.ts'
 
 const MAX_IMPORT_DEPTH = 100
-
-const findCharset = (head: string): string | undefined => /^@charset "([^"]+)";/.exec(head)?.[1]
 
 const isStylesheet = (target?: Target): target is Target => target?.type === 'asset' && /\.css$/i.test(target.path)
 
@@ -28,7 +26,7 @@ export async function readPlainStylesheets(
     }
     if (sheets.has(file)) return
     // It is written as UTF-8, whatever it was saved as.
-    const css = readText(file, findCharset).replace(/^@charset "[^"]+";/, '@charset "utf-8";')
+    const css = readText(file, findCssCharset).replace(/^@charset "[^"]+";/, '@charset "utf-8";')
     const urls = findCssUrls(css)
     const found = await Promise.all(urls.map(({ url }) => reader.locate(url, file)))
     sheets.set(file, { css, urls, targets: found })

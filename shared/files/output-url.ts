@@ -31,11 +31,15 @@ export function outputUrl({ fileName, ...context }: OutputReference, settings: F
 /** A chunk's name may still hold the bundler's placeholder for its hash, which has to stay as it is. */
 const encodeFileName = (fileName: string): string => encodePath(fileName).replace(/!~%7B([\w$]+)%7D~/g, '!~{$1}~')
 
-/** The URL of one output file as seen from another. */
-export function relativeUrl(hostId: string, fileName: string): string {
+/** What one output file writes to import another. */
+export function relativeSpecifier(hostId: string, fileName: string): string {
   const way = posix.relative(posix.dirname(`/${hostId}`), `/${fileName}`)
-  return encodeFileName(way.startsWith('../') ? way : `./${way}`)
+  return way.startsWith('../') ? way : `./${way}`
 }
+
+/** The URL of one output file as seen from another. */
+export const relativeUrl = (hostId: string, fileName: string): string =>
+  encodeFileName(relativeSpecifier(hostId, fileName))
 
 /** The URL for a stylesheet or page, where no code can run. */
 export function staticOutputUrl(reference: OutputReference, settings: FileSettings): string {

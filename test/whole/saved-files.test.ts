@@ -1,5 +1,8 @@
+import assets from 'rollup-preset-web/assets'
+import html from 'rollup-preset-web/html'
 import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp, createApp, MODES, runApp } from '../support/app.ts'
+import { bundle } from '../support/bundle.ts'
 import { htmlPage, reporting, utf16 } from '../support/samples.ts'
 
 const FILES = {
@@ -93,4 +96,15 @@ test('a tsconfig may have no-break spaces, as for TypeScript', async () => {
     'tsconfig.json': '{\u00a0"compilerOptions": { "useDefineForClassFields":\u00a0false } }',
   })
   expect((await buildApp(project)).output[0].code).not.toContain('unassigned')
+})
+
+test("a stylesheet's charset counts without the css plugin too", async () => {
+  const project = createApp({
+    'index.html': htmlPage('<link rel="stylesheet" href="./old.css">'),
+    'main.js': `import text from './old.css?raw'; console.log(text)`,
+    'old.css': Buffer.from('@charset "windows-1252";.café{}', 'latin1'),
+  })
+  const { output } = await bundle(project, { input: 'index.html', plugins: [html({ root: project.root }), assets()] })
+  expect(output[0].code).toContain('.café{}')
+  expect(project.read(`dist/${project.list().find((name) => name.endsWith('.css'))}`)).toBe('@charset "utf-8";.café{}')
 })

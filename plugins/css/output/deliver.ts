@@ -1,7 +1,7 @@
-import { posix } from 'node:path'
 import { bodyStart, chunkAt, type ImportSite } from '../../../shared/chunk-code.ts'
 import type { Edit } from '../../../shared/edits.ts'
 import { jsString } from '../../../shared/escape.ts'
+import { relativeSpecifier } from '../../../shared/files/output-url.ts'
 import { shortHash } from '../../../shared/hash.ts'
 import type { Rendering } from '../../../shared/lazy-imports.ts'
 import type { Plan } from './plan.ts'
@@ -9,11 +9,6 @@ import type { Run } from './runs.ts'
 import { renderAsCode, type Writer } from './writer.ts'
 
 const insert = (at: number, text: string): Edit[] => (text ? [{ start: at, end: at, text }] : [])
-
-function relativeSpecifier(host: string, fileName: string): string {
-  const way = posix.relative(posix.dirname(`/${host}`), `/${fileName}`)
-  return way.startsWith('../') ? way : `./${way}`
-}
 
 /** The place after the statements with which the bundler loads what a chunk imports. */
 function afterImports({ code, chunk, output: { format } }: Rendering, sites: ImportSite[]): number {
