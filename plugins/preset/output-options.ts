@@ -46,13 +46,18 @@ function libraryOutput(
     throw refuse(`The format "${format}" needs the name of a global variable.`, 'Set build.lib.name.')
   }
   const extension = extensionFor(format, config.root)
+  // A server's files are named after their entries, with no word for the format unless two would share a name.
+  const isNamedByEntry = config.consumer === 'server' && !lib.fileName
+  const isPlainUmd =
+    isNamedByEntry && format === 'umd' && !statedOutputs(config).some((other) => other.format === 'cjs')
   const packageName =
+    !isNamedByEntry &&
     typeof lib.entry === 'string' &&
     !stated.preserveModules &&
     findPackage(config.root)?.manifest.name?.replace(/^@.*\//, '')
   const entryFileNames = ({ name }: PreRenderedChunk): string => {
     if (typeof lib.fileName === 'function') return lib.fileName(format, name)
-    const infix = isEs(format) || format === 'cjs' ? '' : `.${format}`
+    const infix = isEs(format) || format === 'cjs' || isPlainUmd ? '' : `.${format}`
     return `${lib.fileName || packageName || name}${infix}.${extension}`
   }
   return {

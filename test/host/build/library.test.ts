@@ -39,6 +39,17 @@ describe.each(['rollup', 'rolldown'])('%s', (bundler) => {
     }
   })
 
+  test.each([
+    [{}, ['index.cjs', 'index.js']],
+    [{ formats: ['cjs', 'umd'] }, ['index.cjs', 'index.umd.cjs']],
+    [{ formats: ['es'], fileName: 'chosen' }, ['chosen.js']],
+  ])('for a server, files are named after the entry: %j', async (more, names) => {
+    const project = createProject(FILES)
+    const lib = { entry: 'src/index.ts', name: 'Widget', ...more }
+    await build({ root: project.root, logLevel: 'silent', build: { bundler, lib, ssr: true } })
+    expect(project.list()).toEqual(names)
+  })
+
   test('several entries share a chunk, under chosen names', async () => {
     const project = createProject(FILES)
     await buildLibrary(project, {
