@@ -1,4 +1,5 @@
 import type * as Rollup from 'rollup'
+import { resultMetadata } from '../../plugins/bridge/chunk-metadata.ts'
 import { inputOptionsFor } from '../../plugins/preset/input-options.ts'
 import { outputOptionsFor, statedOutputs } from '../../plugins/preset/output-options.ts'
 import { colors } from '../../shared/colors.ts'
@@ -41,7 +42,12 @@ export async function buildEnvironment(config: EnvironmentConfig, lastPlugins: P
   const started = performance.now()
   const { logger } = config
   const [bundler, input] = await Promise.all([loadBundler(config), inputOptionsFor(config)])
-  const options = { ...input, ...logOptions(input, logger), plugins: [...input.plugins, ...lastPlugins] }
+  const metadata = resultMetadata(input.plugins)
+  const options = {
+    ...input,
+    ...logOptions(input, logger),
+    plugins: [...input.plugins, metadata.plugin, ...lastPlugins],
+  }
   const outputs = statedOutputs(config).map((stated) => outputOptionsFor(config, stated))
   if (config.build.watch) {
     return reportRebuilds(
@@ -55,7 +61,7 @@ export async function buildEnvironment(config: EnvironmentConfig, lastPlugins: P
   try {
     const results: Rollup.RollupOutput[] = []
     for (const output of outputs)
-      results.push(await (config.build.write ? bundle.write(output) : bundle.generate(output)))
+      results.push(metadata.addTo(await (config.build.write ? bundle.write(output) : bundle.generate(output))))
     reportBuilt(logger, performance.now() - started)
     return config.build.lib || Array.isArray(config.build.rollupOptions.output) ? results : results[0]
   } finally {

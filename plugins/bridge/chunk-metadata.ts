@@ -1,4 +1,4 @@
-import type { NormalizedOutputOptions, OutputBundle, RenderedChunk } from 'rollup'
+import type { NormalizedOutputOptions, OutputBundle, RenderedChunk, RollupOutput } from 'rollup'
 import { chunkMetadata } from '../../shared/chunk-needs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 
@@ -15,4 +15,19 @@ export function addChunkMetadata(hook: string, parameters: unknown[], plugins: r
   if (hook !== 'generateBundle' && hook !== 'writeBundle') return
   for (const file of Object.values(parameters[1] as OutputBundle))
     if (file.type === 'chunk') attach(parameters[0], file)
+}
+
+/** Puts `viteMetadata` on the chunks that `build()` returns. `addTo` takes the output that was rendered last. */
+export function resultMetadata(plugins: readonly Plugin[]): {
+  plugin: Plugin
+  addTo(result: RollupOutput): RollupOutput
+} {
+  let rendered: NormalizedOutputOptions
+  return {
+    plugin: { name: 'web:result-metadata', renderStart: (output) => void (rendered = output) },
+    addTo(result) {
+      addChunkMetadata('writeBundle', [rendered, result.output], plugins)
+      return result
+    },
+  }
 }

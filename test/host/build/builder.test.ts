@@ -1,4 +1,4 @@
-import { BuildEnvironment, createBuilder } from 'rollup-preset-web'
+import { build, BuildEnvironment, createBuilder } from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { installed } from '../../plugins/resolve/support.ts'
 import { BUILD_MODES } from '../../support/app.ts'
@@ -173,4 +173,12 @@ test('a failed environment fails the command, and Rollup itself says that it bui
   const [own, stock] = [await runNode(project, [CLI, 'build']), await succeed(project, [ROLLUP_CLI, '-c'])]
   expect(own).toEqual({ status: 1, output: expect.stringContaining('The environment "edge" needs an entry module') })
   expect(stock).toContain('The bundler builds one environment. Run "rollup-web build" for all of them.')
+})
+
+test.each(['rollup', 'rolldown'])('the chunks that build() returns name their stylesheets, on %s', async (bundler) => {
+  const output = ['one', 'two'].map((name) => ({ assetFileNames: `${name}/[name][extname]` }))
+  const { root } = createProject(FILES)
+  const results = await build({ root, logLevel: 'silent', build: { bundler, write: false, rollupOptions: { output } } })
+  const lazyChunks = results.map((result) => result.output.find((file) => file.isDynamicEntry))
+  expect(lazyChunks.map((chunk) => [...chunk.viteMetadata.importedCss])).toEqual([['one/lazy.css'], ['two/lazy.css']])
 })
