@@ -9,6 +9,7 @@ export type Flags = Record<string, unknown>
 export const addCommonFlags = (cli: CAC): CAC =>
   cli
     .option('-c, --config <file>', 'The config file')
+    .option('--configLoader <name>', 'Has no effect: one loader reads every config')
     .option('--base <path>', 'Where the app is served (default: /)')
     .option('-m, --mode <mode>', 'The mode, which chooses the .env files')
     .option('-l, --logLevel <level>', 'info, warn, error or silent')
@@ -53,6 +54,7 @@ export const commonConfig = (root: string | undefined, flags: Flags): InlineConf
   withoutUndefined({
     root: text(root),
     configFile: text(flags.config),
+    configLoader: text(flags.configLoader),
     base: text(flags.base),
     mode: text(flags.mode),
     logLevel: text(flags.logLevel),

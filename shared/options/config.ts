@@ -162,6 +162,8 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
 export interface InlineConfig extends UserConfig {
   /** The config file, or `false` for none. Default: `rollup.config.*`, else `vite.config.*`, in the root. */
   configFile?: string | false
+  /** Has no effect, and gets a warning: one loader reads every config. */
+  configLoader?: 'bundle' | 'runner' | 'native'
   /** `false` reads no `.env` files. */
   envFile?: false
   /** Ignore the cache of pre-bundled dependencies. */

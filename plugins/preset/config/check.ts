@@ -78,7 +78,7 @@ const PER_ENVIRONMENT: RulesFor<Omit<EnvironmentOptions, 'consumer'>> = {
   build: BUILD,
 }
 
-const CONFIG: RulesFor<InlineConfig> = {
+const CONFIG: RulesFor<Omit<InlineConfig, 'configLoader'>> = {
   ...PER_ENVIRONMENT,
   root: 'string',
   base: 'string',

@@ -120,3 +120,10 @@ test.each([
   const printed = await succeed(createApp({ ...MAIN, 'rollup.config.js': config }), [ROLLUP_CLI, '-c'])
   expect(printed.includes('The config has no output.dir')).toBe(warns)
 })
+
+test('a script that chooses a config loader still runs, with a warning', async () => {
+  const project = createApp({ ...MAIN, 'vite.config.ts': `export default { build: { outDir: 'out' as string } }` })
+  const output = await succeed(project, [CLI, 'build', '--configLoader', 'runner'])
+  expect(output).toMatch(/configLoader.*no effect/)
+  expect(project.exists('out/index.html')).toBe(true)
+})
