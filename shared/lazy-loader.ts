@@ -1,5 +1,8 @@
 export const LOADER = '__webLoad'
 
+/** Replaces `.css` in the URL of a stylesheet that is not written after all. It is as long, so source maps hold. */
+export const REMOVED_STYLE = '.cs#'
+
 export interface LoaderParts {
   /** Expressions for URLs. A call names files by their index in both lists together. */
   stylesheets: string[]
@@ -25,7 +28,7 @@ const addLinks = ({ stylesheets, scripts, isModule, integrity }: LoaderParts): s
   const addLink = (index) => {
     const isStyle = index < ${stylesheets.length}
     const rel = isStyle ? 'stylesheet' : '${isModule ? 'modulepreload' : 'preload'}'
-    const href = new URL(urls[index], ${isModule ? 'import.meta.url' : 'document.baseURI'}).href
+    const href = new URL(urls[index], ${isModule ? 'import.meta.url' : 'document.baseURI'}).href${stylesheets.length ? `\n    if (href.includes('${REMOVED_STYLE}')) return` : ''}
     let link = [...document.querySelectorAll('link')].find((other) => other.rel == rel && other.href == href)
     if (!link) {
       const meta = document.querySelector('meta[property=csp-nonce]')

@@ -7,6 +7,7 @@ import type { ModulePreloadOptions } from '../../shared/options/build.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { POLYFILL, polyfillHooks } from './polyfill.ts'
+import { skipRemovedStyles } from './removed-styles.ts'
 
 export interface PreloadOptions extends FileOptions, Pick<ModulePreloadOptions, 'resolveDependencies'> {
   /** `false` fetches no chunk ahead. Lazy imports still wait for stylesheets and report failures. Default: `true`. */
@@ -34,6 +35,12 @@ export function preloadBuild(options: PreloadOptions): Plugin {
       const isWanted = !settings.library && chunk.moduleIds.some(isIncluded)
       const edits = await lazyImportEdits(rendering, isWanted ? preloading : undefined)
       return applyEdits(code, edits, Boolean(output.sourcemap))
+    },
+    generateBundle: {
+      order: 'post',
+      handler(output, bundle) {
+        if (settings.consumer === 'client') skipRemovedStyles(plugins, output, bundle)
+      },
     },
   }
 }
