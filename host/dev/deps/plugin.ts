@@ -17,6 +17,9 @@ import { findShared, runName } from './shared-files.ts'
 
 const SHARED_BODY = '\0web:shared-body:'
 
+/** An alias may turn `node:path` into a package for browsers. */
+const mayNamePackage = (source: string): boolean => BARE_SPECIFIER.test(source) || source.startsWith('node:')
+
 /** Whether a path names a script in a layer's folder. */
 export const isLayerFile = (path: string, folder: string): boolean =>
   path.startsWith(folder) && /^\/[\da-f]+\/[^/]+\.js$/.test(path.slice(folder.length))
@@ -60,7 +63,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
   }
 
   function isWanted(source: string, file: string, importer: string): boolean {
-    const isBare = BARE_SPECIFIER.test(source)
+    const isBare = mayNamePackage(source)
     if (sharedBody(file) && !getOptimizer().store.entries.has(file)) return false
     if (getOptimizer().holds(file)) return project.isBundlable(file) && (isBare || isInNodeModules(file))
     // A package that is served as source stays whole.
@@ -79,7 +82,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         if (isLayerFile(source, folder)) return source
         if (source.endsWith(BODY_QUERY) && sharedBody(pathOf(source))) return SHARED_BODY + pathOf(source)
         if (!importer || isLayerFile(importer, folder) || hookOptions.custom?.['web:pre-bundle'] === false) return null
-        if (!BARE_SPECIFIER.test(source) && !isInNodeModules(importer) && !source.includes('node_modules')) return null
+        if (!mayNamePackage(source) && !isInNodeModules(importer) && !source.includes('node_modules')) return null
 
         const resolved = await this.resolve(source, importer, hookOptions)
         if (!resolved || resolved.external) return resolved

@@ -13,7 +13,7 @@ const VIRTUAL = 'plugin'
 
 type HookName = 'options' | 'buildStart' | 'resolveId' | 'load' | 'transform' | 'buildEnd'
 
-/** Runs the plugins of `optimizeDeps.rolldownOptions` inside esbuild: their hooks up to `buildEnd`. */
+/** Runs the plugins of `optimizeDeps.rolldownOptions` inside esbuild: their hooks up to `buildEnd`, and a `banner` that is text. */
 export async function adaptRolldownPlugins(project: Project): Promise<EsbuildPlugin[]> {
   const plugins = await flattenPlugins(project.options.rolldownOptions?.plugins)
   if (!plugins.length) return []
@@ -62,6 +62,9 @@ export async function adaptRolldownPlugins(project: Project): Promise<EsbuildPlu
   const adapter: EsbuildPlugin = {
     name: 'web:rolldown-plugins',
     setup(build) {
+      const { banner } = build.initialOptions
+      const texts = [banner?.js, ...plugins.map((plugin) => plugin.banner)].filter((text) => typeof text === 'string')
+      if (texts.length) build.initialOptions.banner = { ...banner, js: texts.join('\n') }
       build.onStart(() => all('buildStart'))
       build.onEnd(() => all('buildEnd'))
       build.onResolve({ filter: /^/ }, async ({ path, importer, kind }) => {
