@@ -6,6 +6,7 @@ import { addChunkMetadata } from './chunk-metadata.ts'
 import { inStep } from './in-step.ts'
 import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
 import { viewOf } from './plugin-view.ts'
+import { outputForRollup } from './rolldown-options.ts'
 import { addVersions, versionsFor, type Versions } from './versions.ts'
 
 type Handler = (this: any, ...parameters: any[]) => any
@@ -55,6 +56,12 @@ function inBuild(name: string, handler: Handler, environment: Environment): Hand
     return handler.apply(this, parameters)
   }
 }
+
+/** A plugin that finds Vite 8 in the project sets Rolldown's output options. */
+const withRollupOutput = (handler: Handler, { logger }: Environment): Handler =>
+  function (options) {
+    return outputForRollup(handler.call(this, options) ?? options, logger)
+  }
 
 function withVersions(name: string, handler: Handler, versions: Versions): Handler {
   return function (...parameters) {
@@ -111,6 +118,7 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
             return handlerOf(hook).apply(this, parameters)
           }
     if (command === 'build' && BUNDLER_HOOKS.has(name)) handler = inBuild(name, handler, environment)
+    if (name === 'outputOptions' && !isOnRolldown) handler = withRollupOutput(handler, environment)
     if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = inStep(handler)
     handler = withVersions(name, handler, versions)
     return typeof hook === 'function' ? handler : viewOf(hook, { handler })

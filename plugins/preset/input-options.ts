@@ -5,6 +5,7 @@ import { withoutUndefined } from '../../shared/objects.ts'
 import { isFile, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import { injectPlugins, type Injections } from '../bridge/inject.ts'
 import { inputForRollup } from '../bridge/rolldown-options.ts'
 import { messagesPlugin } from './messages.ts'
 
@@ -47,10 +48,18 @@ function chooseInput({ build, consumer, environments, html, input, root }: Envir
 export async function inputOptionsFor(config: EnvironmentConfig): Promise<InputOptions & { plugins: Plugin[] }> {
   const { output: _output, plugins, ...stated } = config.build.rollupOptions
   const isServer = config.consumer === 'server'
+  const isOnRollup = config.build.bundler === 'rollup'
+  const { inject, ...transform } = (stated as { transform?: { inject?: Injections } }).transform ?? {}
+  const others = { ...stated, transform: Object.keys(transform).length ? transform : undefined }
   return {
     preserveEntrySignatures: config.build.lib ? 'strict' : isServer ? 'allow-extension' : false,
-    ...withoutUndefined(config.build.bundler === 'rollup' ? inputForRollup(stated, config.logger) : stated),
+    ...withoutUndefined(isOnRollup ? inputForRollup(others, config.logger) : stated),
     input: chooseInput(config),
-    plugins: [messagesPlugin, ...config.plugins, ...(await flattenPlugins(plugins as Plugin[]))],
+    plugins: [
+      messagesPlugin,
+      ...config.plugins,
+      ...(await flattenPlugins(plugins as Plugin[])),
+      ...(isOnRollup ? injectPlugins(inject) : []),
+    ],
   }
 }
