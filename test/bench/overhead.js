@@ -7,8 +7,9 @@ import { median, printTable } from './table.js'
 const FEATURES = ['assets', 'json', 'css', 'glob', 'workers', 'wasm', 'env', 'html']
 const MODULES = 1000
 
+/** In a process that has loaded Rollup, as that of any build has. */
 function importTime(name) {
-  const script = `const began = performance.now(); await import('rollup-preset-web/${name}'); console.log(String(performance.now() - began))`
+  const script = `await import('rollup'); const began = performance.now(); await import('rollup-preset-web/${name}'); console.log(String(performance.now() - began))`
   return Number(execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: import.meta.dirname }))
 }
 
@@ -32,21 +33,34 @@ async function buildTime(folder, plugins) {
   return performance.now() - began
 }
 
+/** The mean of the fastest third. Noise only ever adds time, and is larger than what is measured here. */
+function undisturbed(times) {
+  const fastest = times.toSorted((a, b) => a - b).slice(0, Math.ceil(times.length / 3))
+  return fastest.reduce((sum, time) => sum + time) / fastest.length
+}
+
 /** What each plugin costs a build that does not use its feature. A plugin with no hooks shows the noise. */
 export async function reportOverhead(folder, runs) {
   writePlainApp(folder)
-  const rows = []
-  for (const name of ['none', ...FEATURES]) {
-    const create = name === 'none' ? () => ({ name }) : (await import(`rollup-preset-web/${name}`)).default
-    const ratios = []
-    for (let run = 0; run < runs * 6; run++) {
-      // Which build goes first alternates, so that neither always pays for the other's garbage.
-      const order = run % 2 ? [[], [create()]] : [[create()], []]
-      const times = [await buildTime(folder, order[0]), await buildTime(folder, order[1])]
-      ratios.push(run % 2 ? times[1] / times[0] : times[0] / times[1])
-    }
-    const imports = name === 'none' ? [0] : Array.from({ length: runs * 2 }, () => importTime(name))
-    rows.push([name, median(imports).toFixed(0), ((median(ratios) - 1) * 100).toFixed(1)])
+  const entrants = [
+    { name: 'bare', plugins: () => [], times: [] },
+    { name: 'no hooks', plugins: () => [{ name: 'none' }], times: [] },
+  ]
+  for (const name of FEATURES) {
+    const { default: create } = await import(`rollup-preset-web/${name}`)
+    entrants.push({ name, plugins: () => [create()], times: [] })
   }
+  for (let round = 0; round < runs * 10; round++) {
+    // The order turns, so that none always pays for the same other's garbage.
+    const turn = round % entrants.length
+    const order = [...entrants.slice(turn), ...entrants.slice(0, turn)]
+    for (const { plugins, times } of round % 2 ? order.reverse() : order) times.push(await buildTime(folder, plugins()))
+  }
+  const [bare, ...others] = entrants
+  const rows = others.map(({ name, times }) => [
+    name,
+    FEATURES.includes(name) ? median(Array.from({ length: runs * 3 }, () => importTime(name))).toFixed(0) : '',
+    ((undisturbed(times) / undisturbed(bare.times) - 1) * 100).toFixed(1),
+  ])
   printTable(['Plugin', 'Import (ms)', 'Added to the build (%)'], rows)
 }
