@@ -27,6 +27,8 @@ class Supervisor {
   #address?: { port: number | undefined; askedFor: number }
   #forcesOptimize = false
   #isConfigBroken = false
+  /** Whether a restart was asked for since the config was last read. */
+  #isOutdated = false
   #isClosed = false
 
   constructor(inlineConfig: InlineConfig) {
@@ -73,13 +75,25 @@ class Supervisor {
 
   #restart(forceOptimize = false): Promise<void> {
     this.#forcesOptimize ||= forceOptimize
-    this.#nextRestart ??= this.#queue.then(() => {
-      // A change from here on is too late for this restart, and gets another.
-      this.#nextRestart = undefined
-      return this.#isClosed ? undefined : this.#replaceInstance()
-    })
+    this.#isOutdated = true
+    this.#nextRestart ??= this.#queue.then(() => (this.#isClosed ? undefined : this.#replaceInstance()))
     this.#queue = this.#nextRestart.catch(() => {})
     return this.#nextRestart
+  }
+
+  /** Starts over if files change meanwhile: a second restart would cut off the pages that reload after the first. */
+  async #createCurrent(): Promise<Instance> {
+    for (;;) {
+      this.#isOutdated = false
+      const creating = this.#create({ ...this.#inlineConfig, ...(this.#forcesOptimize && { forceOptimizeDeps: true }) })
+      const instance = await creating.catch(() => undefined)
+      if (!this.#isOutdated || this.#isClosed) {
+        // A change from here on is too late for this restart, and gets another.
+        this.#nextRestart = undefined
+        return creating
+      }
+      await instance?.stop()
+    }
   }
 
   async #replaceInstance(): Promise<void> {
@@ -87,7 +101,7 @@ class Supervisor {
     const { config, httpServer, middlewares, resolvedUrls } = server
     let next: Instance
     try {
-      next = await this.#create({ ...this.#inlineConfig, ...(this.#forcesOptimize && { forceOptimizeDeps: true }) })
+      next = await this.#createCurrent()
     } catch (error) {
       this.#isConfigBroken = true
       reportError(server.environments.client, error)

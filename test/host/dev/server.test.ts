@@ -174,6 +174,24 @@ describe('the dev server', () => {
     expect(server.resolvedUrls.local).toEqual([url])
   })
 
+  test('restarts once, with the latest config, if it is asked again in the middle of a restart', async () => {
+    const listening = []
+    let starts = 0
+    const plugin = {
+      name: 'counter',
+      config() {
+        if (++starts === 2) void server.restart()
+        return { define: { START: starts } }
+      },
+      configureServer: ({ httpServer, config }) =>
+        void httpServer.once('listening', () => listening.push(config.define.START)),
+    }
+    const { server, url } = await startDev(createApp({ 'a.js': 'export default START' }), { plugins: [plugin] })
+    await server.restart()
+    expect(listening).toEqual([1, 3])
+    expect(await textAt(`${url}a.js`)).toMatch(/default \(?3/)
+  })
+
   test('can be restarted from a hook, and stays mounted in another server', async () => {
     const project = createApp({ 'a.js': 'export default START', trigger: '' })
     const parent = createHttpServer()
