@@ -3,7 +3,6 @@ import { dirname } from 'node:path'
 import type { ExistingRawSourceMap } from 'rollup'
 import type { PreBundledMeta } from '../../../plugins/resolve/commonjs/importers.ts'
 import { BODY_QUERY } from '../../../plugins/resolve/commonjs/link.ts'
-import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
 import { escapeRegExp, jsString } from '../../../shared/escape.ts'
 import { devPath } from '../../../shared/files/dev-url.ts'
 import { pathOf } from '../../../shared/ids.ts'
@@ -12,13 +11,10 @@ import type { Plugin } from '../../../shared/types/plugin.ts'
 import { decodePath } from '../../../shared/urls.ts'
 import type { Dependency } from './layer.ts'
 import type { Optimizer } from './optimizer.ts'
-import { packageOfFile, type Project } from './project.ts'
+import { mayNamePackage, packageOfFile, type Project } from './project.ts'
 import { findShared, runName } from './shared-files.ts'
 
 const SHARED_BODY = '\0web:shared-body:'
-
-/** An alias may turn `node:path` into a package for browsers. */
-const mayNamePackage = (source: string): boolean => BARE_SPECIFIER.test(source) || source.startsWith('node:')
 
 /** Whether a path names a script in a layer's folder. */
 export const isLayerFile = (path: string, folder: string): boolean =>

@@ -1,7 +1,7 @@
 import { createAliasMatcher } from '../../../plugins/resolve/alias.ts'
 import { Resolver, type Resolution, type ResolveRequest } from '../../../plugins/resolve/resolver.ts'
 import { resolveSettings } from '../../../plugins/resolve/settings.ts'
-import { isListed, packageNameOf } from '../../../plugins/resolve/specifiers.ts'
+import { BARE_SPECIFIER, isListed, packageNameOf } from '../../../plugins/resolve/specifiers.ts'
 import { splitId } from '../../../shared/ids.ts'
 import type { DepOptimizationOptions } from '../../../shared/options/deps.ts'
 import { isInNodeModules, isInside, resolvePath } from '../../../shared/paths.ts'
@@ -14,6 +14,9 @@ const NEVER_BUNDLED = ['rollup-preset-web', 'vite']
 /** The package that an installed file belongs to, as its folder names it. */
 export const packageOfFile = (file: string): string | undefined =>
   isInNodeModules(file) ? packageNameOf(file.split('/node_modules/').at(-1)!) : undefined
+
+/** An alias may turn `node:path` into a package for browsers. */
+export const mayNamePackage = (source: string): boolean => BARE_SPECIFIER.test(source) || source.startsWith('node:')
 
 /** One environment as the scan and the bundler see it: with its aliases and resolve options, but no plugins. */
 export class Project {

@@ -1,12 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { BARE_SPECIFIER } from '../../../plugins/resolve/specifiers.ts'
 import { globFiles, splitGlob, type FileGlob } from '../../../shared/glob.ts'
 import { findPages, PAGE_FILE } from '../../../shared/html/pages.ts'
 import { parameterPattern, SCRIPT_ID, splitId } from '../../../shared/ids.ts'
 import { toArray } from '../../../shared/objects.ts'
 import { isFile, isInNodeModules, isInside, resolvePath } from '../../../shared/paths.ts'
 import { Tsconfigs } from '../../../shared/tsconfigs.ts'
-import type { Project } from './project.ts'
+import { mayNamePackage, type Project } from './project.ts'
 import { COMPONENT_FILE, referencesOf } from './scan-source.ts'
 
 /** How long the scan may keep the server from answering. */
@@ -77,7 +76,7 @@ export async function scanProject(
     const target = RELATIVE_ASSET.test(specifier) ? undefined : project.resolve(specifier, importer)
     if (!target || target.external || target.id.startsWith('\0')) return
     const { path, query } = splitId(target.id)
-    if (BARE_SPECIFIER.test(specifier) && project.isDependency(specifier, target)) report(specifier, path)
+    if (mayNamePackage(specifier) && project.isDependency(specifier, target)) report(specifier, path)
     else if (isInNodeModules(path) && !isInNodeModules(project.config.root)) return
     else if (!NOT_CODE.test(query) || WORKER.test(query)) files.add(path)
   }
