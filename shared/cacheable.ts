@@ -28,7 +28,7 @@ export const checksOf = (handler: object): Checks | undefined => checksByHandler
 
 const notesOf = (context: PluginContext): CacheNotes | undefined => (context as { cacheNotes?: CacheNotes }).cacheNotes
 
-/** It is false in a build. */
+/** Whether the dev server may keep this call's result. It is false in a build. */
 export const isBeingCached = (context: PluginContext): boolean => notesOf(context) !== undefined
 
 /** The result holds only while the named check gives this answer. */

@@ -29,6 +29,10 @@ function endOfPath(id: string): number {
 
 export const pathOf = (id: string): string => splitId(id).path
 
+/** A module's extension, without the dot. A block of a single-file component names its own in the query: `&lang.ts`. */
+export const extensionOf = ({ path, query }: Pick<IdParts, 'path' | 'query'>): string =>
+  /[?&]lang\.(\w+)(?:&|$)/.exec(query)?.[1] ?? /\.(\w+)$/.exec(path)?.[1] ?? ''
+
 /** Whether a query (`?a&b=1`) has a parameter, with or without a value. */
 export const hasParameter = (query: string, name: string): boolean =>
   query.includes(name) && new URLSearchParams(query).has(name)

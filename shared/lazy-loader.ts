@@ -47,8 +47,8 @@ const addLinks = ({ stylesheets, scripts, isModule, integrity }: LoaderParts): s
 
 /**
  * The function that a chunk calls as `LOADER(load, files)`. It is a declaration, so that it is there even when a cycle
- * of chunks calls into this one early. The bundler has not seen its globals, so the chunk may have
- * variables of the same names.
+ * of chunks calls into this one early. It takes its globals from `globalThis`: the bundler has not seen this code, so
+ * the chunk may have variables of the same names.
  */
 export function loaderCode(parts: LoaderParts): string {
   const hasFiles = parts.stylesheets.length + parts.scripts.length > 0

@@ -2,7 +2,7 @@ import type { SourceDescription, TransformPluginContext } from 'rollup'
 import { jsString } from '../../shared/escape.ts'
 import { featureOf } from '../../shared/feature.ts'
 import { handlerOf } from '../../shared/hooks.ts'
-import { CSS_ID, pathOf, splitId } from '../../shared/ids.ts'
+import { CSS_ID, extensionOf, pathOf, splitId } from '../../shared/ids.ts'
 import { lazyRequire } from '../../shared/lazy.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 
@@ -17,9 +17,7 @@ const COMPILED_BY: Record<string, string> = { ts: 'transpile', tsx: 'transpile',
 /** The type that the features take a module to have. */
 function typeByName(id: string): string {
   if (CSS_ID.test(id)) return 'css'
-  const { path, query } = splitId(id)
-  const extension = /[?&]lang\.(\w+)(?:&|$)/.exec(query)?.[1] ?? /\.(\w+)$/.exec(path)?.[1] ?? ''
-  const type = extension.replace(/^[cm]ts$/, 'ts')
+  const type = extensionOf(splitId(id)).replace(/^[cm]ts$/, 'ts')
   return Object.hasOwn(COMPILED_BY, type) ? type : 'js'
 }
 

@@ -2,7 +2,7 @@ import { isAbsolute } from 'node:path'
 import type { SourceDescription, TransformPluginContext } from 'rollup'
 import { cacheable, keepOutOfCache, reliesOn } from '../../shared/cacheable.ts'
 import { createPathFilter } from '../../shared/filter.ts'
-import { extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/ids.ts'
+import { extensionOf, extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/ids.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../shared/paths.ts'
 import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -36,8 +36,7 @@ export function transpileBuild(
 
   async function transform(this: TransformPluginContext, loaded: string, id: string): Promise<Transpiled | null> {
     const { path, query } = splitId(id)
-    // A block of a single-file component names its language in the query.
-    const extension = /[?&]lang\.(\w+)(?:&|$)/.exec(query)?.[1] ?? /\.(\w+)$/.exec(path)?.[1] ?? ''
+    const extension = extensionOf({ path, query })
     if (!candidates.test(`.${extension}`) || !(isIncluded(path) || (query && isIncluded(id)))) return null
 
     // The bundler has read the file as UTF-8, and it is UTF-16.

@@ -126,7 +126,7 @@ export interface ServerOptions extends HttpOptions {
     strict?: boolean
     /** The folders and files that may be read. Default: the workspace's root. */
     allow?: string[]
-    /** Globs of files that are never served. Default: `.env` files, keys, certificates and `.git`. */
+    /** Globs of files that are never served. Default: `.env` files, keys, certificates, npm and Yarn configs, `.git`. */
     deny?: string[]
   }
   /** The origin that asset URLs start with, for pages that another server sends. */
