@@ -1,6 +1,6 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
 
-type Log = RollupLog | string | (() => RollupLog | string)
+export type Log = RollupLog | string | (() => RollupLog | string)
 type Printer = (level: LogLevel, log: RollupLog) => void
 
 export function toLog(given: Log): RollupLog {

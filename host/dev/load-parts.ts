@@ -14,7 +14,7 @@ export const notReady = (name: string): Error =>
     remedy: 'Await its init() first.',
   })
 
-/** The same for code that cannot wait. They are there once any environment is set up. */
+/** The parts, for code that cannot wait. They are there once any environment is set up. */
 export function environmentParts(name: string): Parts {
   if (parts) return parts
   throw notReady(name)

@@ -5,10 +5,11 @@ import type { Position } from '../../../shared/errors.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { API_VERSIONS } from '../../../shared/minimal-context.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { Log } from '../../log-handlers.ts'
 import type { Container } from './container.ts'
 import { isLogged, sendLog, toPluginLog } from './logs.ts'
 import { parseAst } from './parse.ts'
-import { toPluginError, type Log, type Subject } from './plugin-error.ts'
+import { toPluginError, type Subject } from './plugin-error.ts'
 import type { MapChain } from './source-maps.ts'
 
 /** A call of `this.resolve` that must not come back to the plugin that made it. */

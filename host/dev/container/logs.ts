@@ -1,10 +1,9 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
 import type { Logger } from '../../../shared/types/logger.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import { throughHandlers, toLog } from '../../log-handlers.ts'
+import { throughHandlers, toLog, type Log } from '../../log-handlers.ts'
 import { describeError } from '../../http/error-payload.ts'
 import type { Container } from './container.ts'
-import type { Log } from './plugin-error.ts'
 
 const LEVELS = ['debug', 'info', 'warn', 'silent']
 const CODES = { debug: 'PLUGIN_LOG', info: 'PLUGIN_LOG', warn: 'PLUGIN_WARNING' }

@@ -1,4 +1,4 @@
-import type { RollupError, RollupLog } from 'rollup'
+import type { RollupError } from 'rollup'
 import { codeFrame, positionAt, type Position } from '../../../shared/errors.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { lazyRequire } from '../../../shared/lazy.ts'
@@ -12,8 +12,6 @@ export interface Subject {
   code?: string
   maps?: MapChain
 }
-
-export type Log = RollupLog | string | (() => RollupLog | string)
 
 /** A place in transformed code, as the user wrote it if the maps tell. */
 export function locate({ id, code = '', maps }: Subject, at: number | Position): { source: string; at: Position } {

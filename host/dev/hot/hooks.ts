@@ -21,12 +21,13 @@ export type ModulesByEnvironment = Map<DevEnvironment, GraphNode[]>
 const EMPTY_FILE_CHECKS = 10
 const EMPTY_FILE_PAUSE_MS = 10
 
+/** An editor may empty a file before it writes the new text, and the watcher can report it in between. */
 async function readSaved(file: string): Promise<string> {
   for (let check = 0; check < EMPTY_FILE_CHECKS && !statSync(file).size; check++) await delay(EMPTY_FILE_PAUSE_MS)
   return readText(file)
 }
 
-/** The two forms of the hook share one order. */
+/** The plugins with `hotUpdate` or the older `handleHotUpdate`, in one order. */
 function hotPlugins(plugins: readonly Plugin[]): Plugin[] {
   const both = plugins.map((plugin) => ({
     ...plugin,

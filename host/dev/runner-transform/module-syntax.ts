@@ -4,7 +4,7 @@ import { problem } from '../../../shared/errors.ts'
 import { moduleLexer } from '../../../shared/syntax.ts'
 import type { ImportEntry, ModuleShape } from '../../runner/linker/definition.ts'
 
-/** What the lexer finds in a module, with the edits that leave a function body. Each keeps its length and its lines. */
+/** What the lexer finds in a module, with the edits that leave a function body. They move no line, and rarely a column. */
 export interface ModuleSyntax extends Required<Pick<ModuleShape, 'requests' | 'locals' | 'forwards' | 'stars'>> {
   attributes?: ModuleShape['attributes']
   /** Where the statement of each request starts. */

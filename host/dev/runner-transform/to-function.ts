@@ -2,10 +2,10 @@ import { Script } from 'node:vm'
 import type { Program } from 'estree'
 import { type Edit, spliceEdits } from '../../../shared/edits.ts'
 import { problem } from '../../../shared/errors.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
 import { isInNodeModules } from '../../../shared/paths.ts'
 import type { Located } from '../../../shared/syntax.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
+import { parseAst } from '../container/parse.ts'
 import { mayAssign } from './assignments.ts'
 import { erase, type ModuleSyntax, readModuleSyntax } from './module-syntax.ts'
 import { findUsage, type Reference } from './references.ts'
@@ -21,15 +21,13 @@ export interface ModuleFunction {
   requestStarts: number[]
 }
 
-const parser = lazyRequire<typeof import('rollup/parseAst')>('rollup/parseAst')
-
 /** The lexer reports nothing for an empty list. */
 const EMPTY_EXPORT = /\bexport\s*\{(?:\s|\/\/.*|\/\*[^]*?\*\/)*\}/
 
 function parseModule(code: string, file: string): Program {
   try {
     // Without an export, the parser may take the code for a script, where `await (x)` is a call.
-    const program = parser().parseAst(`${code}\nexport{}`) as Program
+    const program = parseAst(`${code}\nexport{}`) as Program
     program.body.pop()
     return program
   } catch (error) {
