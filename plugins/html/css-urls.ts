@@ -9,16 +9,12 @@ const valueParser = lazyRequire<typeof import('postcss-value-parser')>('postcss-
 export const quoteCssUrl = (url: string): string =>
   `'${url.replace(/['\\<\n]/g, (character) => `\\${character.charCodeAt(0).toString(16)} `)}'`
 
-export interface CssUrl extends FoundUrl {
-  isImport: boolean
-}
-
 /** The URLs of `url()`, `image-set()` and `@import` in CSS that no plugin compiles. The ranges include the quotes. */
-export function findCssUrls(css: string): CssUrl[] {
+export function findCssUrls(css: string): FoundUrl[] {
   if (!/url\(|image-set\(|@import/i.test(css)) return []
-  const found: CssUrl[] = []
-  const add = ({ value, sourceIndex, sourceEndIndex }: Node, isImport: boolean): number =>
-    found.push({ url: unescapeCss(value), start: sourceIndex, end: sourceEndIndex, isImport })
+  const found: FoundUrl[] = []
+  const add = ({ value, sourceIndex, sourceEndIndex }: Node): number =>
+    found.push({ url: unescapeCss(value), start: sourceIndex, end: sourceEndIndex })
 
   function visit(nodes: Node[], stringsAreUrls: boolean): void {
     let previous = ''
@@ -27,9 +23,9 @@ export function findCssUrls(css: string): CssUrl[] {
       const isImport = /@import$/i.test(previous)
       // The parser is made for values, so a function's name may start with the end of the previous rule.
       const name = node.type === 'function' ? /[\w-]*$/.exec(node.value)![0].toLowerCase() : ''
-      if (node.type === 'string' && (stringsAreUrls || isImport)) add(node, isImport)
+      if (node.type === 'string' && (stringsAreUrls || isImport)) add(node)
       else if (node.type === 'function' && name !== 'url') visit(node.nodes, name.endsWith('image-set'))
-      else if (node.type === 'function' && node.nodes[0]) add(node.nodes[0], isImport)
+      else if (node.type === 'function' && node.nodes[0]) add(node.nodes[0])
       previous = node.type === 'word' ? node.value : ''
     }
   }

@@ -6,7 +6,7 @@ import { HTML_RULES, type HtmlOptions } from '../../shared/options/html.ts'
 export interface HtmlPluginOptions extends HtmlOptions, FileOptions {
   /** Add `<link rel="modulepreload">` for the chunks that a page's scripts import. Default: `true`. */
   modulePreload?: boolean | ModulePreloadOptions
-  /** The output folder, which the globs of `pages` pass over. Default: the config's `output.dir`, else `'dist'`. */
+  /** The output folder, which the globs of `pages` pass over, as they do the config's `output.dir`. Default: `'dist'`. */
   outDir?: string
 }
 

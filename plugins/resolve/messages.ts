@@ -101,10 +101,3 @@ export const missingBuiltin = (source: string, importer: string | undefined): Er
     remedy: 'Keep this code on the server, or point `resolve.alias` at a replacement for browsers.',
     ...placeOf(source, importer),
   })
-
-/** Whether a file takes names from a module in a static import, and so counts on its being there. */
-export function importsNamesFrom(source: string, importer: string): boolean {
-  const file = pathOf(importer)
-  const statement = `^\\s*(?:import|export)\\s*(?:[\\w$]+\\s*,\\s*)?\\{[^}]*\\}\\s*from\\s*['"]${escapeRegExp(source)}['"]`
-  return isFile(file) && new RegExp(statement, 'm').test(readScript(file))
-}

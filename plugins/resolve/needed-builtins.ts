@@ -1,7 +1,17 @@
 import type { OutputChunk, PluginContext } from 'rollup'
-import { isInNodeModules } from '../../shared/paths.ts'
-import { importsNamesFrom, missingBuiltin } from './messages.ts'
+import { escapeRegExp } from '../../shared/escape.ts'
+import { pathOf } from '../../shared/ids.ts'
+import { isFile, isInNodeModules } from '../../shared/paths.ts'
+import { missingBuiltin } from './messages.ts'
+import { readScript } from './read-script.ts'
 import { builtinOf } from './stand-ins.ts'
+
+/** Whether a file takes names from a module in a static import, and so counts on its being there. */
+function importsNamesFrom(source: string, importer: string): boolean {
+  const file = pathOf(importer)
+  const statement = `^\\s*(?:import|export)\\s*(?:[\\w$]+\\s*,\\s*)?\\{[^}]*\\}\\s*from\\s*['"]${escapeRegExp(source)}['"]`
+  return isFile(file) && new RegExp(statement, 'm').test(readScript(file))
+}
 
 /** Whether the project's code counts on a built-in module, and does not only test for it. */
 export const needsBuiltin = (source: string, importer: string | undefined): boolean =>

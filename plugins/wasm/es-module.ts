@@ -7,7 +7,7 @@ import { isIdentifierName } from '../../shared/syntax.ts'
 /** Code that gives a file's bytes or URL. */
 export interface WasmSource {
   code: string
-  /** It gives bytes. */
+  /** Whether the code gives the bytes, and not a URL. */
   isInline: boolean
 }
 

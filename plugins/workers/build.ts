@@ -1,5 +1,6 @@
 import type { NormalizedOutputOptions, PluginContext, RollupOptions } from 'rollup'
 import type { SourcesProvider } from '../../shared/bundled-sources.ts'
+import { isRolldown } from '../../shared/bundler.ts'
 import { createMarkers, type MarkerSite } from '../../shared/files/markers.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -100,7 +101,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
       emittedChunks.clear()
       watchFiles.clear()
       const bundler: Bundler = {
-        isRolldown: 'rolldownVersion' in this.meta,
+        isRolldown: isRolldown(this),
         settings,
         external: stated.external,
         createPlugins: ({ entry }) =>
