@@ -1,3 +1,4 @@
+import { applyAlias } from '../../shared/apply-alias.ts'
 import { escapeRegExp } from '../../shared/escape.ts'
 import { handlerOf } from '../../shared/hooks.ts'
 import type { Alias } from '../../shared/options/resolve.ts'
@@ -8,11 +9,6 @@ function patternOf(find: Alias['find']): RegExp {
   return new RegExp(`^${escapeRegExp(find)}${find.endsWith('/') ? '' : '(?:$|[/?])'}`)
 }
 
-function replace(specifier: string, { find, replacement }: Alias): string {
-  if (typeof find !== 'string') return specifier.replace(find, replacement)
-  return replacement + specifier.slice(find.length)
-}
-
 /** Gives the first alias that matches a specifier, and the specifier with it applied. */
 export function createAliasMatcher(
   aliases: readonly Alias[],
@@ -20,7 +16,7 @@ export function createAliasMatcher(
   const patterns = aliases.map(({ find }) => patternOf(find))
   return (specifier) => {
     const alias = aliases.find((_, index) => patterns[index].test(specifier))
-    return alias && { alias, replaced: replace(specifier, alias) }
+    return alias && { alias, replaced: applyAlias(specifier, alias) }
   }
 }
 

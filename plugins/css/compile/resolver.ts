@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs'
 import { basename, dirname, isAbsolute } from 'node:path'
 import type { ResolverFactory } from 'oxc-resolver'
 import type { PluginContext } from 'rollup'
+import { applyAlias } from '../../../shared/apply-alias.ts'
 import { findPublicFile } from '../../../shared/files/public-files.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
 import { pathOf } from '../../../shared/ids.ts'
@@ -98,7 +99,7 @@ export class StyleResolver {
 
   #findOnDisk(specifier: string, importer: string, lookup: Lookup): string | undefined {
     const alias = aliasList(this.#options.alias).find((candidate) => matchesAlias(specifier, candidate))
-    const name = alias ? specifier.replace(alias.find, alias.replacement) : specifier
+    const name = alias ? applyAlias(specifier, alias) : specifier
     const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
     if (file) return toPosix(this.#options.preserveSymlinks ? file : realpathSync.native(file))
     if (!alias && name.startsWith('/')) return undefined

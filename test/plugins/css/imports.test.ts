@@ -9,7 +9,7 @@ describe('@import', () => {
         @import 'by-exports'; @import '~by-field/part.css'; @import '#own'; @import 'paths/typed.css'; .a { top: 0 }`,
       'src/sibling.css': '.sibling {}',
       'top.css': '.top {}',
-      'lib/aliased.css': '.aliased {}',
+      '$$lib/aliased.css': '.aliased {}',
       'lib/own.css': '.own {}',
       'lib/typed.css': '.typed {}',
       'package.json': '{ "type": "module", "imports": { "#own": "./lib/own.css" } }',
@@ -21,7 +21,7 @@ describe('@import', () => {
       'node_modules/by-exports/package.json': '{ "exports": { "style": "./e.css", "default": "./e.js" } }',
       'node_modules/by-exports/e.css': '.exports {}',
     }
-    const options = (project) => ({ resolve: { alias: { '@': project.path('lib') } } })
+    const options = (project) => ({ resolve: { alias: { '@': project.path('$$lib') } } })
     expect(await compileFirst(files, { options })).toBe(
       '.sibling{}.top{}.aliased{}.field{}.exports{}.part{}.own{}.typed{}.a{top:0}',
     )
