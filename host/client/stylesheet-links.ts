@@ -1,10 +1,11 @@
 import type { Update } from '../../shared/types/hot.ts'
+import { decodePath } from '../../shared/urls.ts'
 import { baseUrl } from './settings.ts'
 
 /** Links whose successors are still loading. */
 const outdated = new WeakSet<HTMLLinkElement>()
 
-const decodedPath = (url: URL): string => url.pathname.replace(/(?:%[\da-f]{2})+/gi, decodeURIComponent)
+const decodedPath = (url: URL): string => decodePath(url.pathname)
 
 /** The old link stays until the new one has loaded, so that the page is never without its styles. */
 function replace(link: HTMLLinkElement, timestamp: number): Promise<void> {

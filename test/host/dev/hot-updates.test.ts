@@ -208,7 +208,8 @@ describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
 
   test('swaps a linked stylesheet and a style tag in place', async () => {
     const { project, page, server } = await openLoggingApp(mode, {
-      'index.html': `<link rel="stylesheet" href="/linked a.css"><script type="module" src="/main.js"></script>
+      'index.html': `<link rel="stylesheet" href="/caf%E9.css" vite-ignore>
+        <link rel="stylesheet" href="/linked a.css"><script type="module" src="/main.js"></script>
         <style data-vite-dev-id="rendered">p { color: red }</style>`,
       'linked a.css': 'body { z-index: 1 }',
       'main.js': `import { updateStyle } from '/@vite/client'; updateStyle('rendered', 'body { order: 7 }')`,
@@ -216,7 +217,7 @@ describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
     project.write({ 'linked a.css': 'body { z-index: 2 }' })
     const state = `[getComputedStyle(document.body).zIndex, getComputedStyle(document.body).order,
       document.querySelectorAll('link, style').length, globalThis.isFirstLoad]`
-    await expect.poll(() => page.evaluate(state)).toEqual(['2', '7', 2, true])
+    await expect.poll(() => page.evaluate(state)).toEqual(['2', '7', 3, true])
     expect(server.ws.clients.size).toBe(1)
   })
 
