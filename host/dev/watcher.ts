@@ -6,7 +6,7 @@ import { toArray } from '../../shared/objects.ts'
 import { isInside, resolvePath, toPosix } from '../../shared/paths.ts'
 import type { FileWatcher } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import { hasManyFiles, scanInAPause } from './first-scan.ts'
+import { hasManyFiles, scanInAPause } from './watcher-scan.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
