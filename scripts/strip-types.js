@@ -6,5 +6,10 @@ import { transformSync } from 'oxc-transform'
  */
 export default () => ({
   name: 'strip-types',
-  transform: (code, id) => (id.endsWith('.ts') ? transformSync(id, code).code : null),
+  transform(source, id) {
+    if (!id.endsWith('.ts')) return null
+    const { code, errors } = transformSync(id, source)
+    const error = errors.find(({ severity }) => severity === 'Error')
+    return error ? this.error(error.codeframe ?? error.message) : code
+  },
 })
