@@ -1,5 +1,5 @@
-import { dirname } from 'node:path'
 import type { PluginContext } from 'rollup'
+import { outputFolder } from '../../shared/files/output-url.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import { outputKey } from '../../shared/output-key.ts'
 import { isInside, resolvePath } from '../../shared/paths.ts'
@@ -80,7 +80,7 @@ export function outDirBuild(options: OutDirOptions): Plugin {
       order: 'pre',
       sequential: true,
       handler(output, bundle) {
-        const folder = realFolder(output.dir ?? dirname(output.file!))
+        const folder = realFolder(outputFolder(output))
         claims.set(
           outputKey(output),
           Object.keys(bundle).map((fileName) => resolvePath(folder, fileName)),

@@ -9,7 +9,7 @@ import { isFile, resolvePath } from '../../../shared/paths.ts'
 import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
 import { ExternalStars } from './external-stars.ts'
 import { Gateways } from './gateways.ts'
-import type { Dependency, Layer } from './layer.ts'
+import { isFileInput, type Dependency, type Layer } from './layer.ts'
 import { ownLocationPlugin, usesOwnLocation } from './own-location.ts'
 import { privateEsbuild } from './private-esbuild.ts'
 import { packageOfFile, type Project } from './project.ts'
@@ -95,7 +95,7 @@ function explainFailure(project: Project, error: BuildFailure): Error {
 const inputsOf = ({ outputs }: Metafile, root: string): string[] =>
   Object.values(outputs)
     .flatMap(({ inputs }) => Object.entries(inputs))
-    .filter(([path, { bytesInOutput }]) => bytesInOutput && !/^[\w-]{2,}:|^\(disabled\)/.test(path))
+    .filter(([path, { bytesInOutput }]) => bytesInOutput && isFileInput(path))
     .map(([path]) => resolvePath(root, path))
 
 /** Bundles dependencies for the folder `name`, in memory. esbuild's process lives only as long as this takes. */

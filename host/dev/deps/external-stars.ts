@@ -2,6 +2,7 @@ import { basename } from 'node:path'
 import type { BuildResult, Metafile, OutputFile } from 'esbuild'
 import { jsString } from '../../../shared/escape.ts'
 import { resolvePath } from '../../../shared/paths.ts'
+import { isFileInput } from './layer.ts'
 import { lexedExportsOf } from './shared-files.ts'
 
 const STAR = /\bexport\s*\*\s*from\s*("[^"\n]*");?/g
@@ -50,7 +51,7 @@ export class ExternalStars {
     const found = new Set<string>()
     const paths = new Set([entryPoint])
     for (const path of paths) {
-      if (inputs[path]?.format !== 'esm' || /^[\w-]{2,}:/.test(path)) continue
+      if (inputs[path]?.format !== 'esm' || !isFileInput(path)) continue
       const file = resolvePath(this.#root, path)
       for (const entry of lexedExportsOf(file) ?? []) {
         if (entry.type !== 'reexport-all') continue

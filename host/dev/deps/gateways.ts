@@ -6,7 +6,7 @@ import { jsString } from '../../../shared/escape.ts'
 import { resolvePath } from '../../../shared/paths.ts'
 import { parseAst } from '../container/parse.ts'
 import { withText } from './external-stars.ts'
-import type { Layer, SharedFile } from './layer.ts'
+import { isFileInput, type Layer, type SharedFile } from './layer.ts'
 import { packageOfFile, type Project } from './project.ts'
 import { lexedExportsOf, runName, variableName } from './shared-files.ts'
 
@@ -47,8 +47,7 @@ export class Gateways {
     const inputs = Object.entries(trial.metafile!.inputs).sort(([a], [b]) => (a < b ? -1 : 1))
     for (const [path, { format }] of inputs) {
       const file = resolvePath(project.config.root, path)
-      const isFile = !/^[\w-]{2,}:|^\(disabled\)/.test(path)
-      if (!isFile || !project.isBundlable(file) || earlier.some(({ shared }) => shared?.[file])) continue
+      if (!isFileInput(path) || !project.isBundlable(file) || earlier.some(({ shared }) => shared?.[file])) continue
       const gateway = names.get(packageOfFile(file)) ?? `gateway.${names.size}`
       names.set(packageOfFile(file), gateway)
       if (!this.#files.has(gateway)) this.#files.set(gateway, [])

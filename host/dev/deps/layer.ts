@@ -38,3 +38,6 @@ export interface Layer {
 
 export const entryFile = (folder: string, layer: Pick<Layer, 'name'>, { name }: Dependency): string =>
   `${folder}/${layer.name}/${name}.js`
+
+/** Whether a path among esbuild's inputs names a file, and not a generated or disabled module. */
+export const isFileInput = (path: string): boolean => !/^[\w-]{2,}:|^\(disabled\)/.test(path)

@@ -46,7 +46,7 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
     importsOf: (id) => read(id).imports,
     styleOf: (id) => read(id).style,
     codeOf: (id) => read(id).info?.code ?? '',
-    ownerOf: (id) => context.getModuleInfo(id)?.meta.vite?.cssScopeTo,
+    ownerOf: (id) => read(id).info?.meta.vite?.cssScopeTo,
     hasEffects: (id) => read(id).info?.moduleSideEffects !== false,
   }
 }
