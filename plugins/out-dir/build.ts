@@ -5,6 +5,7 @@ import { outputKey } from '../../shared/output-key.ts'
 import { isInside, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { checkFolder, realFolder, shouldEmpty, type Places } from './guard.ts'
+import type { Journal } from './journal.ts'
 import { clearWay, listFiles, removeUntouched, type Listing } from './leftovers.ts'
 
 export interface OutDirOptions extends Places {
@@ -18,7 +19,7 @@ export interface OutDirOptions extends Places {
   outputs: number
 }
 
-export function outDirBuild(options: OutDirOptions): Plugin {
+export function outDirBuild(options: OutDirOptions, journal: Journal): Plugin {
   /** By output folder, what was there before the build. */
   const leftovers = new Map<string, Listing>()
   /** By output, the files that it wrote last. */
@@ -26,6 +27,7 @@ export function outDirBuild(options: OutDirOptions): Plugin {
   const warned = new Set<string>()
   let unfinished = 0
   let written = 0
+  journal.onUndo(() => leftovers.clear())
 
   function listLeftovers(context: PluginContext, folder: string): Listing {
     const warn = (warning: Error): void => {
@@ -45,7 +47,7 @@ export function outDirBuild(options: OutDirOptions): Plugin {
     for (const [folder, listing] of leftovers) {
       const isPublic = (file: string): boolean =>
         options.copiesPublicDir && Boolean(findPublicFile(file.slice(folder.length), options))
-      removeUntouched(listing, (file) => claimed.has(file) || isPublic(file))
+      removeUntouched(listing, journal, (file) => claimed.has(file) || isPublic(file))
     }
     leftovers.clear()
     written = 0
@@ -73,7 +75,8 @@ export function outDirBuild(options: OutDirOptions): Plugin {
       order: 'post',
       handler({ dir }, bundle, isWrite) {
         if (!isWrite) unfinished--
-        else if (dir) clearWay(realFolder(dir), Object.keys(bundle), leftovers.get(realFolder(dir))!)
+        else if (dir)
+          clearWay(realFolder(dir), Object.keys(bundle), leftovers.get(realFolder(dir)) ?? new Map(), journal)
       },
     },
     writeBundle: {

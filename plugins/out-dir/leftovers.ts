@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, rmdirSync, rmSync } from 'node:fs'
 import { posix } from 'node:path'
 import { foldersUp } from '../../shared/paths.ts'
+import type { Journal } from './journal.ts'
 
 /** What lies in a folder, deepest first. A file or link has a stamp that changes when it is written. */
 export type Listing = Map<string, string>
@@ -28,20 +29,22 @@ export function listFiles(folder: string, skipped: string[], listing: Listing = 
 }
 
 /** Removes the listed files that nothing has written since, and the folders that this leaves empty. */
-export function removeUntouched(listing: Listing, isKept: (file: string) => boolean): void {
+export function removeUntouched(listing: Listing, journal: Journal, isKept: (file: string) => boolean): void {
   for (const [path, stamp] of listing) {
     if (isKept(path) || stampOf(path) !== stamp) continue
-    if (stamp !== FOLDER) rmSync(path, { force: true })
-    else if (!readdirSync(path).length) rmdirSync(path)
+    if (stamp === FOLDER && readdirSync(path).length) continue
+    journal.note(path, 'replace')
+    if (stamp === FOLDER) rmdirSync(path)
+    else rmSync(path, { force: true })
   }
 }
 
 /** Removes the leftovers that stand in the way of new files: a folder where a file goes, or the other way round. */
-export function clearWay(folder: string, fileNames: string[], listing: Listing): void {
+export function clearWay(folder: string, fileNames: string[], listing: Listing, journal: Journal): void {
   for (const file of fileNames.map((name) => posix.join(folder, name))) {
     const blocker = [...foldersUp(file)].find(
       (path) => listing.has(path) && (listing.get(path) === FOLDER) === (path === file),
     )
-    if (blocker) removeUntouched(listing, (path) => path !== blocker && !path.startsWith(`${blocker}/`))
+    if (blocker) removeUntouched(listing, journal, (path) => path !== blocker && !path.startsWith(`${blocker}/`))
   }
 }

@@ -15,14 +15,14 @@ export const outputStage: Stage = (setup) => {
   if (isWorker) return { last: [minifyPlugin(setup)] }
   const { build, root } = config
   const { manifest: fileName, ssrManifest: ssrFileName } = build
-  const [drafts, folder] = build.write ? outDirPlugins(setup) : []
+  const [drafts, ...folder] = build.write ? outDirPlugins(setup) : []
   const last = [
     preloadPlugin(setup),
     minifyPlugin(setup),
     build.license && license({ root, fileName: build.license === true ? undefined : build.license.fileName }),
     build.integrity && config.consumer === 'client' && integrity(files),
     (fileName || ssrFileName) && manifest({ ...files, fileName, ssrFileName, integrity: build.integrity }),
-    folder,
+    ...folder,
     config.logLevel !== 'silent' && sizeReportPlugin(setup),
   ]
   return { first: drafts ? [drafts] : [], last: last.filter((plugin) => typeof plugin === 'object') }

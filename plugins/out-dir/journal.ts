@@ -1,0 +1,98 @@
+import * as fs from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { putInPlace } from '../../shared/files/replace-file.ts'
+
+/** What may be copied where a hard link will not do. The temporary folder can be in memory. */
+const MAX_COPIED_BYTES = 512 * 1024 * 1024
+
+interface Earlier {
+  stats?: fs.Stats
+  /** Brings it back. Missing where there was nothing, or where nothing could be kept. */
+  restore?: () => void
+}
+
+function statsOf(path: string): fs.Stats | undefined {
+  try {
+    return fs.lstatSync(path)
+  } catch {
+    return undefined
+  }
+}
+
+function attempt(step: () => void): boolean {
+  try {
+    step()
+    return true
+  } catch {
+    return false
+  }
+}
+
+/** What paths held before a build changed them. It is kept outside the output, which plugins may upload or pack. */
+export class Journal {
+  private entries = new Map<string, Earlier>()
+  private store?: string
+  private copiedBytes = 0
+  private readonly listeners: (() => void)[] = []
+
+  get isEmpty(): boolean {
+    return !this.entries.size
+  }
+
+  onUndo(listener: () => void): void {
+    this.listeners.push(listener)
+  }
+
+  /** Call before a path changes. A hard link keeps a file that is removed or replaced, but not one that is overwritten. */
+  note(path: string, change: 'replace' | 'overwrite'): void {
+    if (this.entries.has(path)) return
+    const stats = statsOf(path)
+    this.entries.set(path, { stats, restore: stats && this.keep(path, stats, change) })
+    if (!stats && !statsOf(dirname(path))) this.note(dirname(path), change)
+  }
+
+  /** Restores what it can: an error of its own would hide the one that failed the build. */
+  undo(): void {
+    const shallowFirst = [...this.entries].sort(([a], [b]) => a.length - b.length)
+    // New files go first, which makes room on a full disk.
+    for (const [path, { stats }] of shallowFirst.toReversed()) {
+      const now = statsOf(path)
+      if (!now || stats?.isDirectory() === now.isDirectory()) continue
+      attempt(() => (now.isDirectory() ? fs.rmdirSync(path) : fs.unlinkSync(path)))
+    }
+    for (const [, { restore }] of shallowFirst) if (restore) attempt(restore)
+    this.forget()
+    for (const listener of this.listeners) listener()
+  }
+
+  forget(): void {
+    const { store } = this
+    if (store) attempt(() => fs.rmSync(store, { recursive: true }))
+    this.entries = new Map()
+    this.store = undefined
+    this.copiedBytes = 0
+  }
+
+  private keep(path: string, stats: fs.Stats, change: 'replace' | 'overwrite'): Earlier['restore'] {
+    if (stats.isDirectory()) return () => fs.mkdirSync(path)
+    if (stats.isSymbolicLink()) {
+      const target = fs.readlinkSync(path)
+      return () => {
+        if (statsOf(path)?.isFile()) fs.unlinkSync(path)
+        fs.symlinkSync(target, path)
+      }
+    }
+    if (!stats.isFile() || !attempt(() => (this.store ??= fs.mkdtempSync(join(tmpdir(), 'rollup-web-previous-')))))
+      return
+    const kept = join(this.store!, String(this.entries.size))
+    const isKept = (change === 'replace' && attempt(() => fs.linkSync(path, kept))) || this.copy(path, kept, stats)
+    return isKept ? () => putInPlace(kept, path) : undefined
+  }
+
+  private copy(path: string, kept: string, { size }: fs.Stats): boolean {
+    if (this.copiedBytes + size > MAX_COPIED_BYTES) return false
+    this.copiedBytes += size
+    return attempt(() => fs.copyFileSync(path, kept, fs.constants.COPYFILE_FICLONE))
+  }
+}
