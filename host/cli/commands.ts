@@ -8,6 +8,7 @@ import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { PreviewServer } from '../../shared/types/preview-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { debugPlugin } from './debug.ts'
+import { optimiseLater } from './engine.ts'
 import { buildOptions, commonConfig, httpOptions, text, type Flags } from './flags.ts'
 
 function inlineConfig(root: string | undefined, flags: Flags, own: InlineConfig): InlineConfig {
@@ -46,6 +47,7 @@ export async function dev(root: string | undefined, flags: Flags): Promise<void>
   )
   announce(await server.listen())
   warnOfMissingPage(server.config)
+  optimiseLater()
 }
 
 export async function build(root: string | undefined, flags: Flags): Promise<void> {
