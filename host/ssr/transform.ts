@@ -1,7 +1,7 @@
 import { loadLexer } from '../../shared/syntax.ts'
 import type { TransformResult } from '../../shared/types/dev-server.ts'
 import { functionMap } from '../dev/runner-transform/function-map.ts'
-import { toFunction } from '../dev/runner-transform/to-function.ts'
+import { definitionCode, toFunction } from '../dev/runner-transform/to-function.ts'
 import { runDefinition } from './run-definition.ts'
 
 const CONTEXT =
@@ -15,14 +15,15 @@ export async function ssrTransform(
   originalCode: string = code,
 ): Promise<TransformResult> {
   const lexer = await loadLexer()
-  const { code: definition, shape, shifts } = toFunction(code, url, true)
+  const converted = toFunction(code, url, true)
+  const { shape, shifts } = converted
   const map = functionMap({ code, map: inMap, source: url }, shifts)
   const lazy = lexer
     .parse(code)[0]
     .flatMap((entry) => (entry.type === 'dynamic' && !entry.glob && entry.specifier) || [])
   return {
     // The helper comes last, so that it moves no line.
-    code: `"use strict";await __web_run__(${CONTEXT},${definition});\nfunction __web_run__(...all){return(${runDefinition})(...all)}`,
+    code: `"use strict";await __web_run__(${CONTEXT},${definitionCode(converted)});\nfunction __web_run__(...all){return(${runDefinition})(...all)}`,
     map: inMap?.mappings ? map : { ...map, sourcesContent: [originalCode] },
     ssr: true,
     deps: [...new Set(shape.requests)],

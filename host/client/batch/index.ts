@@ -1,12 +1,13 @@
 // The page's side of batches. Batches and facades call these exports.
 import { exportsOf, namespaceOf, watch } from '../../runner/linker/bindings.ts'
-import type { ModuleHost, Namespace } from '../../runner/linker/definition.ts'
+import type { ModuleDefinition, ModuleHost, Namespace } from '../../runner/linker/definition.ts'
 import { evaluate } from '../../runner/linker/evaluate.ts'
 import { link } from '../../runner/linker/link.ts'
 import { ModuleRecord } from '../../runner/linker/record.ts'
 import { nativeTurns, runModule } from '../../runner/linker/run.ts'
 import { baseUrl, BatchFetcher } from './fetch-batch.ts'
-import { type Definition, importNatively, Registry } from './registry.ts'
+import type { Description } from './protocol.ts'
+import { importNatively, Registry } from './registry.ts'
 
 const { origin } = new URL(baseUrl)
 const registry = new Registry(createHost)
@@ -35,8 +36,9 @@ async function importUrl(href: string, options?: ImportCallOptions, isUpdate = f
   return namespaceOf(record)
 }
 
-export function define(definitions: Definition[]): void {
-  for (const definition of definitions) registry.define(definition)
+export function define(descriptions: string, bodies: ModuleDefinition['body'][]): void {
+  const parsed: Description[] = JSON.parse(descriptions)
+  parsed.forEach((description, index) => registry.define(description, bodies[index]))
 }
 
 export const provide = (key: string, namespace: Namespace): void => registry.provide(key, namespace)

@@ -1,4 +1,5 @@
 // What the server's batches and the page's runtime agree on.
+import type { ModuleShape } from '../../runner/linker/definition.ts'
 
 /** Below the base. */
 export const BATCH_PATH = '@batch'
@@ -9,6 +10,9 @@ export const MOST_HAVE = 100
 
 /** A module that the browser loads itself: an external URL, or a name in an import map. */
 export type NativeImport = [specifier: string, attributes?: Record<string, string>]
+
+/** What a batch says of a module, besides its function. `natives` has an entry for each request. */
+export type Description = [url: string, shape: ModuleShape, natives?: (NativeImport | null)[]]
 
 export const keyOfNative = ([specifier, attributes]: NativeImport): string =>
   attributes ? `${specifier} ${JSON.stringify(attributes)}` : specifier

@@ -1,13 +1,11 @@
 import type { ModuleDefinition, ModuleHost, Namespace } from '../../runner/linker/definition.ts'
 import { type AnyRecord, isUnlinked, ModuleRecord, NativeRecord } from '../../runner/linker/record.ts'
-import { keyOfNative, type NativeImport } from './protocol.ts'
-
-export type Definition = [url: string, definition: ModuleDefinition, natives?: (NativeImport | null)[]]
+import { type Description, keyOfNative, type NativeImport } from './protocol.ts'
 
 /** A page's one instance of each module, by its URL without the origin. */
 export class Registry {
   readonly #records = new Map<string, AnyRecord>()
-  readonly #natives = new WeakMap<ModuleRecord, Definition[2]>()
+  readonly #natives = new WeakMap<ModuleRecord, Description[2]>()
   readonly #createHost: (url: string) => ModuleHost
 
   constructor(createHost: (url: string) => ModuleHost) {
@@ -19,7 +17,8 @@ export class Registry {
   }
 
   /** A module that is here already stays. One that has yet to be linked gives way to a live form of itself. */
-  define([url, definition, natives]: Definition): void {
+  define([url, shape, natives]: Description, body: ModuleDefinition['body']): void {
+    const definition = Object.assign(shape, { body })
     const known = this.#records.get(url)
     if (known) {
       if (isUnlinked(known) && definition.live) known.definition = definition

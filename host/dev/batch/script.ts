@@ -1,11 +1,12 @@
 import { posix } from 'node:path'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { encodePath, isExternalUrl } from '../../../shared/urls.ts'
+import type { Description } from '../../client/batch/protocol.ts'
 import { etagOf } from '../../http/send.ts'
 import { ownVersion } from '../cache/key.ts'
 import { servedMap } from '../middlewares/served-map.ts'
 import { functionMap } from '../runner-transform/function-map.ts'
-import type { ModuleFunction } from '../runner-transform/to-function.ts'
+import { jsonOnOneLine, type ModuleFunction } from '../runner-transform/to-function.ts'
 import type { Part } from './plan.ts'
 import { runtimeUrl } from './urls.ts'
 
@@ -22,20 +23,21 @@ const quote = JSON.stringify
 
 const functionOf = ({ module, live }: Part): ModuleFunction => (live ? module.live() : module.copied)
 
-function partCode(part: Part): string {
+function describe(part: Part): Description {
   const { targets } = part.module
-  const hasNatives = targets.some(({ kind }) => kind === 'native')
-  const natives = hasNatives
-    ? `,${quote(targets.map((target) => (target.kind === 'native' ? target.native : null)))}`
-    : ''
-  return `[${quote(part.url)},${functionOf(part).code}${natives}],\n`
+  const { shape } = functionOf(part)
+  if (!targets.some(({ kind }) => kind === 'native')) return [part.url, shape]
+  return [part.url, shape, targets.map((target) => (target.kind === 'native' ? target.native : null))]
 }
+
+/** As literals, the shapes would cost the browser as much to compile and to cache as the modules' own code. */
+const descriptionsOf = (parts: Part[]): string => `'${jsonOnOneLine(parts.map(describe)).replace(/['\\]/g, '\\$&')}'`
 
 /** Chromium then compiles the whole script on another thread, and not each function on the page's when it is called. */
 const COMPILE_AHEAD = '//# allFunctionsCalledOnLoad\n'
 const HEAD_LINES = 2
 
-/** The second line holds the imports, and each module starts on a line of its own. */
+/** The second line holds the imports and the shapes, and each module starts on a line of its own. */
 export function batchCode({ imports, parts, ending }: Batch, base: string): string {
   const clientUrls = new Set<string>()
   for (const { module } of parts) for (const { kind, url } of module.targets) if (kind === 'client') clientUrls.add(url)
@@ -47,7 +49,8 @@ export function batchCode({ imports, parts, ending }: Batch, base: string): stri
       (url, index) => `import * as __web_${index} from ${quote(url)};__web_batch.provide(${quote(url)},__web_${index})`,
     ),
   ]
-  return `${COMPILE_AHEAD}${head.join(';')};__web_batch.define([\n${parts.map(partCode).join('')}]);${ending}`
+  const bodies = parts.map((part) => `${functionOf(part).code},\n`).join('')
+  return `${COMPILE_AHEAD}${head.join(';')};__web_batch.define(${descriptionsOf(parts)},[\n${bodies}]);${ending}`
 }
 
 /** It is made of the modules' own, so a batch that the page has is never put together. */

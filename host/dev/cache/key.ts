@@ -10,7 +10,7 @@ import type { Hook } from '../container/hook-list.ts'
 import { installationDigests } from '../deps/cache.ts'
 
 /** Goes up whenever the layout of a pack or a record changes. */
-const FORMAT = 1
+const FORMAT = 2
 
 /** A value as text, or nothing if it holds a function, an instance or a cycle: what those do can't be written down. */
 function spell(value: unknown): string | undefined {

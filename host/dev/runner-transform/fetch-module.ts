@@ -9,7 +9,7 @@ import type { GraphNode } from '../graph/node.ts'
 import { wrapId } from '../urls.ts'
 import { externalResult, missingPackage } from './externals.ts'
 import { functionMap } from './function-map.ts'
-import { toFunction } from './to-function.ts'
+import { definitionCode, toFunction } from './to-function.ts'
 
 export interface FetchModuleOptions extends FetchFunctionOptions {
   /** Default: `true`. */
@@ -44,14 +44,15 @@ function versionOf(node: EnvironmentModuleNode, { hmr = true }: FetchFunctionOpt
 function runnableCode(node: EnvironmentModuleNode, result: TransformResult, options: FetchModuleOptions): string {
   const file = node.file!
   // A runner loads one module at a time, so nothing tells that this one is outside every cycle.
-  const { code, shifts, requestStarts } = toFunction(result.code, file, true)
+  const converted = toFunction(result.code, file, true)
+  const { shifts, requestStarts } = converted
   const script = scriptNameOf(node.id!, versionOf(node, options))
   const places = requestStarts.map((start) => {
     const { line, column } = positionAt(result.code, start)
     return `:${line + 1 + (options.startOffset ?? 0)}:${column + 1}`
   })
   const placeOf = `(request)=>${JSON.stringify(script)}+${JSON.stringify(places)}[request]`
-  const named = `__vite_ssr_exports__.definition=${code};__vite_ssr_exports__.placeOf=${placeOf}\n//# sourceURL=${script}`
+  const named = `__vite_ssr_exports__.definition=${definitionCode(converted)};__vite_ssr_exports__.placeOf=${placeOf}\n//# sourceURL=${script}`
   if (options.inlineSourceMap === false) return named
   const map = functionMap({ code: result.code, map: result.map, source: file }, shifts, options.startOffset)
   const sources = map.sources

@@ -44,8 +44,19 @@ function overwrite(code: string, start: number, end: number, text: string): Edit
   return { start, end, text: text.padStart(room) + blank.slice(room) }
 }
 
+const LINE_END = /;?(?:[\r\n]|$)/y
+
+/** Whether no code follows on the line, so that an edit which ends here moves none. */
+export function endsLine(code: string, position: number): boolean {
+  LINE_END.lastIndex = position
+  return LINE_END.test(code)
+}
+
 /** The semicolon ends a statement before it that has none. */
-export const erase = (code: string, start: number, end: number): Edit => overwrite(code, start, end, ';')
+export function erase(code: string, start: number, end: number): Edit {
+  if (!endsLine(code, end)) return overwrite(code, start, end, ';')
+  return { start, end, text: `;${code.slice(start, end).replace(/.+/g, '')}` }
+}
 
 function readImportClause(code: string, statement: StaticImport, request: number, into: ModuleSyntax['imports']): void {
   let position = statement.importStart + 'import'.length

@@ -7,13 +7,13 @@ import type { Located } from '../../../shared/syntax.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
 import { parseAst } from '../container/parse.ts'
 import { mayAssign } from './assignments.ts'
-import { erase, type ModuleSyntax, readModuleSyntax } from './module-syntax.ts'
+import { endsLine, erase, type ModuleSyntax, readModuleSyntax } from './module-syntax.ts'
 import { findUsage, type Reference } from './references.ts'
 
-/** An ES module as the source of a `ModuleDefinition`. */
+/** An ES module as the two halves of a `ModuleDefinition`. */
 export interface ModuleFunction {
   shape: ModuleShape
-  /** An expression. The module's lines follow its first line, in their order. */
+  /** The expression of its `body`. The module's lines follow its first line, in their order. */
   code: string
   /** The edits that move columns, at offsets of the module. */
   shifts: Edit[]
@@ -61,7 +61,7 @@ function unusedName(code: string): string {
 }
 
 /** JavaScript counts two more characters as line breaks than JSON does. */
-const jsonOnOneLine = (value: object): string =>
+export const jsonOnOneLine = (value: object): string =>
   JSON.stringify(value).replace(/[\u2028\u2029]/g, (character) => `\\u${character.charCodeAt(0).toString(16)}`)
 
 const insert = (at: number, text: string): Edit => ({ start: at, end: at, text })
@@ -145,7 +145,7 @@ export function toFunction(code: string, file: string, live: boolean): ModuleFun
     shifts = editFromTree(parseModule(code, file), syntax, shape, code, context)
     body = spliceEdits(code, [...syntax.edits, ...shifts])
   }
-  shifts.push(...syntax.edits.filter(({ start, end, text }) => text.length !== end - start))
+  shifts.push(...syntax.edits.filter(({ start, end, text }) => text.length !== end - start && !endsLine(code, end)))
 
   const names = [...imports.keys()]
   // One function for all: with one for each import, the page's main thread would stop to compile every one of them.
@@ -154,11 +154,12 @@ export function toFunction(code: string, file: string, live: boolean): ModuleFun
   const getters = [...variables.keys()].map((name) =>
     name === defaultName ? `()=>${context}.named(${name},"${name}")` : `()=>${name}`,
   )
-  const fields = jsonOnOneLine(shape).slice(1, -1)
   // The parentheses make V8 compile the function at once, not twice.
   const head =
-    `{${fields && `${fields},`}` +
-    `body:(${shape.async ? 'async ' : ''}function*(${context}){${names.length ? `let ${names};` : ''}` +
+    `(${shape.async ? 'async ' : ''}function*(${context}){${names.length ? `let ${names};` : ''}` +
     `${context}.bind(${setImport},[${getters}]);yield;`
-  return { shape, code: `${head}\n${body}\n})}`, shifts, requestStarts: syntax.requestStarts }
+  return { shape, code: `${head}\n${body}\n})`, shifts, requestStarts: syntax.requestStarts }
 }
+
+/** The expression of a whole `ModuleDefinition`, with the function's lines. */
+export const definitionCode = ({ shape, code }: ModuleFunction): string => `{...${jsonOnOneLine(shape)},body:${code}}`

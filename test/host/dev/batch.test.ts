@@ -144,6 +144,15 @@ describe.each(['dev', 'dev-unbatched'])('%s', (mode) => {
   })
 })
 
+test('export names reach the page as they are', async () => {
+  const names = ["it's", 'back\\slash', '"', '\n', '\u2028', '${x}`', '\\u0041', "\\'"]
+  const { page } = await openWatched({
+    'main.js': `import * as all from './names.js'; globalThis.result = Object.keys(all)`,
+    'names.js': `const value = 1; export { ${names.map((name) => `value as ${JSON.stringify(name)}`)} }`,
+  })
+  expect(await resultOf(page)).toEqual(names.toSorted())
+})
+
 test('sends each module once, an update with only what changed, and nothing again on a reload', async () => {
   const leaves = Array.from({ length: 30 }, (_, index) => `leaf${index}.js`)
   const { page, project, responses, batches } = await openWatched({
@@ -157,7 +166,7 @@ test('sends each module once, an update with only what changed, and nothing agai
     ...Object.fromEntries(leaves.map((leaf) => [leaf, ''])),
     ...packageFiles('library', 'globalThis.library = true'),
   })
-  const defined = async () => (await batches()).flatMap((text) => text.match(/(?<=^\[")[^"?]+/gm) ?? [])
+  const defined = async () => (await batches()).flatMap((text) => text.match(/(?<=\[")[^"?]+(?=[^"]*",\{)/g) ?? [])
   await resultOf(page)
   const first = await defined()
   expect([first.length, new Set(first).size]).toEqual([37, 37])

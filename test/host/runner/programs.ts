@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process'
-import { toFunction } from '../../../host/dev/runner-transform/to-function.ts'
+import { definitionCode, toFunction } from '../../../host/dev/runner-transform/to-function.ts'
 import { modulesThatRunEarly } from '../../../host/dev/batch/live-modules.ts'
 import { namespaceOf } from '../../../host/runner/linker/bindings.ts'
 import { ModuleRecord } from '../../../host/runner/linker/record.ts'
@@ -59,7 +59,7 @@ export function runInLinker({ files, entries }, form) {
 
   function define(name, live) {
     if (records.has(name)) return records.get(name)
-    const { code } = toFunction(files[name], name, form === 'live' || live.has(name))
+    const code = definitionCode(toFunction(files[name], name, form === 'live' || live.has(name)))
     const record = new ModuleRecord(name, new Function(`'use strict';return ${code}`)(), {
       meta: {},
       import: importModule,
