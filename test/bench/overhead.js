@@ -1,11 +1,13 @@
 import { execFileSync } from 'node:child_process'
+import { randomInt } from 'node:crypto'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { rollup } from 'rollup'
 import { median, printTable } from './table.js'
 
 const FEATURES = ['assets', 'json', 'css', 'glob', 'workers', 'wasm', 'env', 'html']
-const MODULES = 1000
+/** Short builds, so that those of one round meet the same machine. */
+const MODULES = 200
 
 /** In a process that has loaded Rollup, as that of any build has. */
 function importTime(name) {
@@ -33,10 +35,14 @@ async function buildTime(folder, plugins) {
   return performance.now() - began
 }
 
-/** The mean of the fastest third. Noise only ever adds time, and is larger than what is measured here. */
-function undisturbed(times) {
-  const fastest = times.toSorted((a, b) => a - b).slice(0, Math.ceil(times.length / 3))
-  return fastest.reduce((sum, time) => sum + time) / fastest.length
+/** Compared round by round, since the machine's speed drifts by more than what is measured here. */
+function addedPercent(times, bareTimes) {
+  return (median(times.map((time, round) => time / bareTimes[round])) - 1) * 100
+}
+
+function shuffled(items) {
+  const left = [...items]
+  return items.map(() => left.splice(randomInt(left.length), 1)[0])
 }
 
 /** What each plugin costs a build that does not use its feature. A plugin with no hooks shows the noise. */
@@ -50,17 +56,15 @@ export async function reportOverhead(folder, runs) {
     const { default: create } = await import(`rollup-preset-web/${name}`)
     entrants.push({ name, plugins: () => [create()], times: [] })
   }
-  for (let round = 0; round < runs * 10; round++) {
-    // The order turns, so that none always pays for the same other's garbage.
-    const turn = round % entrants.length
-    const order = [...entrants.slice(turn), ...entrants.slice(0, turn)]
-    for (const { plugins, times } of round % 2 ? order.reverse() : order) times.push(await buildTime(folder, plugins()))
+  for (let round = 0; round < runs * 50; round++) {
+    // In any order, so that none always pays for the same other's garbage.
+    for (const { plugins, times } of shuffled(entrants)) times.push(await buildTime(folder, plugins()))
   }
   const [bare, ...others] = entrants
   const rows = others.map(({ name, times }) => [
     name,
     FEATURES.includes(name) ? median(Array.from({ length: runs * 3 }, () => importTime(name))).toFixed(0) : '',
-    ((undisturbed(times) / undisturbed(bare.times) - 1) * 100).toFixed(1),
+    addedPercent(times, bare.times).toFixed(1),
   ])
   printTable(['Plugin', 'Import (ms)', 'Added to the build (%)'], rows)
 }
