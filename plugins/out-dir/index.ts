@@ -3,11 +3,12 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { outDirBuild, type OutDirOptions } from './build.ts'
 import { writeThroughDrafts } from './drafts.ts'
 import { Journal } from './journal.ts'
+import { stopLateOutputs } from './late-outputs.ts'
 import { rollBack } from './roll-back.ts'
 
 /**
- * Three plugins. The first keeps files from being half written. The second guards the output folder, and removes what
- * earlier builds left there once this one has been written. The third undoes the changes of a build that fails.
+ * Keeps files from being half written, guards the output folder, removes what earlier builds left there once this one
+ * has been written, and undoes the changes of a build that fails. The first two plugins belong ahead of all others.
  */
 export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature<OutDirOptions, Plugin[]>({
   name: 'out-dir',
@@ -21,7 +22,7 @@ export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature<OutDir
   },
   build(options) {
     const journal = new Journal()
-    return [writeThroughDrafts(), outDirBuild(options, journal), rollBack(options, journal)]
+    return [stopLateOutputs(), writeThroughDrafts(), outDirBuild(options, journal), rollBack(options, journal)]
   },
   dev: () => [],
 })

@@ -15,7 +15,7 @@ export const outputStage: Stage = (setup) => {
   if (isWorker) return { last: [minifyPlugin(setup)] }
   const { build, root } = config
   const { manifest: fileName, ssrManifest: ssrFileName } = build
-  const [drafts, ...folder] = build.write ? outDirPlugins(setup) : []
+  const [lateOutputs, drafts, ...folder] = build.write ? outDirPlugins(setup) : []
   const last = [
     preloadPlugin(setup),
     minifyPlugin(setup),
@@ -25,7 +25,7 @@ export const outputStage: Stage = (setup) => {
     ...folder,
     config.logLevel !== 'silent' && sizeReportPlugin(setup),
   ]
-  return { first: drafts ? [drafts] : [], last: last.filter((plugin) => typeof plugin === 'object') }
+  return { first: drafts ? [lateOutputs, drafts] : [], last: last.filter((plugin) => typeof plugin === 'object') }
 }
 
 function preloadPlugin({ config: { build }, files }: Setup): Plugin {

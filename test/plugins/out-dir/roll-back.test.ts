@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process'
 import { existsSync, mkdirSync, readdirSync, readlinkSync, symlinkSync } from 'node:fs'
+import { rollup } from 'rollup'
 import web, { build } from 'rollup-preset-web'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp } from '../../support/app.ts'
@@ -8,6 +9,11 @@ import { BUNDLERS } from '../../support/bundle.ts'
 const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
 const LIB = { entry: 'main.js', name: 'Kit', fileName: 'kit' }
 const fail = () => Promise.reject(new Error('On purpose'))
+
+function signal() {
+  let resolve
+  return { promise: new Promise((done) => (resolve = () => done(null))), resolve }
+}
 
 const contentsOf = (project) => ({
   paths: readdirSync(project.path('dist'), { recursive: true }).sort(),
@@ -140,5 +146,35 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
     await expect.poll(words).toEqual(['first', 'first'])
     await saveUntil('last', () => !state.running && words().includes('last'))
     await expect.poll(words).toEqual(['last', 'last'])
+  })
+})
+
+// As `rollup -c` and its watcher do: all outputs at once, and the bundle is closed at the first error.
+describe.each(['dir', 'file'])('an output.%s that is still under way when another fails', (kind) => {
+  test.each(['renderChunk', 'generateBundle'])('is not written from %s on', async (hook) => {
+    const project = createApp({ 'main.js': 'console.log(1)', 'dist/es.js': 'previous', 'dist/cjs.js': 'previous' })
+    const before = contentsOf(project)
+    const [reached, closing] = [signal(), signal()]
+    const failing = {
+      name: 'failing',
+      writeBundle: ({ format }) => (format === 'es' ? reached.promise.then(fail) : null),
+    }
+    const slow = {
+      name: 'slow',
+      [hook]: { order: 'post', handler: () => (reached.resolve(), closing.promise) },
+    }
+    const plugins = [failing, web({ root: project.root, logLevel: 'silent' })]
+    const built = await rollup({ input: project.path('main.js'), plugins })
+    const placeOf = (name) =>
+      kind === 'dir' ? { dir: project.path('dist'), entryFileNames: name } : { file: project.path(`dist/${name}`) }
+    const writes = [
+      built.write({ ...placeOf('es.js'), format: 'es' }),
+      built.write({ ...placeOf('cjs.js'), format: 'cjs', plugins: [slow] }),
+    ]
+    await expect(Promise.all(writes)).rejects.toThrow('On purpose')
+    const closed = built.close()
+    setImmediate(closing.resolve)
+    await Promise.allSettled([closed, ...writes])
+    expect(contentsOf(project)).toEqual(before)
   })
 })

@@ -1,0 +1,83 @@
+import { isRolldown } from '../../shared/bundler.ts'
+import { problem } from '../../shared/errors.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+
+/** An output whose own write has failed never reports back. */
+const MAX_WAIT_MS = 5000
+
+/**
+ * Rollup writes outputs side by side, and closes the bundle at the first error. This stops the other outputs, which
+ * would otherwise be written over what has just been brought back. It belongs ahead of the plugins that change files.
+ */
+export function stopLateOutputs(): Plugin {
+  const unfinished = new Set<object>()
+  const writing = new Set<object>()
+  const stopped = new WeakSet<object>()
+  let areSideBySide = false
+  let onAllWritten: (() => void) | undefined
+
+  function refuseIfStopped(output: object): void {
+    if (!stopped.has(output)) return
+    throw problem({
+      code: 'OUTPUT_STOPPED',
+      cause: 'This output was stopped, because the bundle was closed before it was written.',
+      remedy: 'Mend the error of the output that failed, or wait for every write() before close().',
+    })
+  }
+
+  function forget(): void {
+    unfinished.clear()
+    writing.clear()
+    areSideBySide = false
+  }
+
+  async function stopUnfinished(): Promise<void> {
+    for (const output of unfinished) stopped.add(output)
+    if (!writing.size) return
+    let timer: NodeJS.Timeout | undefined
+    await new Promise<void>((resolve) => {
+      onAllWritten = resolve
+      timer = setTimeout(resolve, MAX_WAIT_MS)
+    })
+    clearTimeout(timer)
+  }
+
+  return {
+    name: 'web:out-dir-late-outputs',
+    buildStart: forget,
+    renderStart: {
+      order: 'pre',
+      handler(output) {
+        if (isRolldown(this)) return
+        areSideBySide ||= unfinished.size > 0
+        unfinished.add(output)
+      },
+    },
+    generateBundle: {
+      order: 'post',
+      handler(output, _bundle, isWrite) {
+        if (!isWrite) return void unfinished.delete(output)
+        refuseIfStopped(output)
+        writing.add(output)
+      },
+    },
+    writeBundle: {
+      order: 'pre',
+      sequential: true,
+      handler(output) {
+        unfinished.delete(output)
+        writing.delete(output)
+        if (!writing.size) onAllWritten?.()
+        refuseIfStopped(output)
+      },
+    },
+    closeBundle: {
+      order: 'pre',
+      sequential: true,
+      async handler() {
+        if (areSideBySide) await stopUnfinished()
+        forget()
+      },
+    },
+  }
+}
