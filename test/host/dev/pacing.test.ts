@@ -5,13 +5,9 @@ import { LazyTraffic } from '../../../host/client/batch/lazy-traffic.ts'
 import { Lane } from '../../../host/dev/compiler/lanes.ts'
 import { createApp, openApp, startDev } from '../../support/app.ts'
 import { currentResult } from '../../support/browser.ts'
+import { gate } from '../../support/gate.ts'
 
 const range = (length) => Array.from({ length }, (_, index) => index)
-
-function gate() {
-  let open
-  return { opened: new Promise((resolve) => (open = resolve)), open }
-}
 
 test('an older lane goes first, guesses go last, and the event loop turns in between', async () => {
   const order = []

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { BUILD_MODES, MODES, openApp, runApp } from '../../support/app.ts'
+import { gate } from '../../support/gate.ts'
 import { htmlPage, large, reporting } from '../../support/samples.ts'
 
 const logs = (word) => `(globalThis.order ??= []).push('${word}')`
@@ -214,8 +215,7 @@ describe.each(BUILD_MODES)('critical CSS (%s)', (mode) => {
       },
     })
     expect(project.read('dist/index.html')).toContain(`<P CLASS='shown'>&copy;`)
-    let release
-    const held = new Promise((resolve) => (release = resolve))
+    const { opened: held, open: release } = gate()
     await page.route('**/*.css', (route) => held.then(() => route.continue()))
     await page.reload({ waitUntil: 'domcontentloaded' })
     const ranks = () => page.evaluate(`[computed('shown', 'zIndex'), computed('later', 'zIndex')]`)

@@ -5,15 +5,11 @@ import web, { build } from 'rollup-preset-web'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp } from '../../support/app.ts'
 import { BUNDLERS } from '../../support/bundle.ts'
+import { gate } from '../../support/gate.ts'
 
 const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
 const LIB = { entry: 'main.js', name: 'Kit', fileName: 'kit' }
 const fail = () => Promise.reject(new Error('On purpose'))
-
-function signal() {
-  let resolve
-  return { promise: new Promise((done) => (resolve = () => done(null))), resolve }
-}
 
 const contentsOf = (project) => ({
   paths: readdirSync(project.path('dist'), { recursive: true }).sort(),
@@ -154,14 +150,14 @@ describe.each(['dir', 'file'])('an output.%s that is still under way when anothe
   test.each(['renderChunk', 'generateBundle'])('is not written from %s on', async (hook) => {
     const project = createApp({ 'main.js': 'console.log(1)', 'dist/es.js': 'previous', 'dist/cjs.js': 'previous' })
     const before = contentsOf(project)
-    const [reached, closing] = [signal(), signal()]
+    const [reached, closing] = [gate(), gate()]
     const failing = {
       name: 'failing',
-      writeBundle: ({ format }) => (format === 'es' ? reached.promise.then(fail) : null),
+      writeBundle: ({ format }) => (format === 'es' ? reached.opened.then(fail) : null),
     }
     const slow = {
       name: 'slow',
-      [hook]: { order: 'post', handler: () => (reached.resolve(), closing.promise) },
+      [hook]: { order: 'post', handler: () => (reached.open(), closing.opened) },
     }
     const plugins = [failing, web({ root: project.root, logLevel: 'silent' })]
     const built = await rollup({ input: project.path('main.js'), plugins })
@@ -173,7 +169,7 @@ describe.each(['dir', 'file'])('an output.%s that is still under way when anothe
     ]
     await expect(Promise.all(writes)).rejects.toThrow('On purpose')
     const closed = built.close()
-    setImmediate(closing.resolve)
+    setImmediate(closing.open)
     await Promise.allSettled([closed, ...writes])
     expect(contentsOf(project)).toEqual(before)
   })
