@@ -37,6 +37,7 @@ export function stopLateOutputs(): Plugin {
     let timer: NodeJS.Timeout | undefined
     await new Promise<void>((resolve) => {
       onAllWritten = resolve
+      // This timer keeps the process alive: Rollup reports an error if it exits during a hook.
       timer = setTimeout(resolve, MAX_WAIT_MS)
     })
     clearTimeout(timer)
