@@ -65,7 +65,7 @@ const socket =
     onDisconnect: (webSocket) => void client.notify('vite:ws:disconnect', { webSocket }),
   })
 
-export const createHotContext = (path: string): HotContext => client.createContext(path)
+export const createHotContext = (path: string, version = 0): HotContext => client.createContext(path, version)
 
 /** Adds a parameter to a path on this server. Code that plugins generate for Vite calls it. */
 export const injectQuery = (url: string, parameter: string): string =>

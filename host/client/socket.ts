@@ -90,8 +90,10 @@ export function connectSocket(settings: SocketSettings, scriptUrl: string, handl
 
   async function connect(): Promise<void> {
     const urls = socketUrls(settings, scriptUrl)
+    const query = new URLSearchParams({ token: settings.token })
+    if (typeof document !== 'undefined' && settings.since !== undefined) query.set('since', String(settings.since))
     for (const url of urls) {
-      const socket = await open(`${url}?token=${encodeURIComponent(settings.token)}`, 'vite-hmr', receive)
+      const socket = await open(`${url}?${query}`, 'vite-hmr', receive)
       if (socket) return use(socket, url)
     }
     deliver = () => {}

@@ -5,6 +5,7 @@ import type { DevServer, FileWatcher } from '../../shared/types/dev-server.ts'
 import type { WebSocketServer } from '../../shared/types/hot.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createHttpService } from '../http/service.ts'
+import { LatePages } from '../http/socket/late-pages.ts'
 import { createSocketServer } from '../http/socket/server.ts'
 import { createRunnableDevEnvironment } from '../ssr/runnable-environment.ts'
 import { createSsrMethods } from '../ssr/server-methods.ts'
@@ -67,7 +68,8 @@ async function runConfigureServerHooks(server: DevServer): Promise<(() => unknow
 
 export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycle): Promise<Instance> {
   const http = createHttpService(config, config.server)
-  const ws = createSocketServer(config, http.httpServer)
+  const latePages = new LatePages()
+  const ws = createSocketServer(config, http.httpServer, latePages)
   const watcher = await createWatcher(config)
   const closers: (() => unknown)[] = [() => watcher.close(), () => ws.close(), () => http.close()]
   const stop = once(async (): Promise<void> => {
@@ -127,7 +129,7 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
     closers.push(followFileChanges(server, lifecycle.takesFile))
     // No earlier, so that `configureServer` hooks are in time for the `ready` event.
     watcher.add(pathsToWatch(config, lifecycle.configFiles))
-    closers.push(await installMiddlewares(server, await runConfigureServerHooks(server)))
+    closers.push(await installMiddlewares(server, latePages, await runConfigureServerHooks(server)))
     return { server, start, stop }
   } catch (error) {
     await stop()

@@ -165,4 +165,6 @@ export interface SocketSettings {
   overlay: boolean
   /** The server's own `host:port`, to try when a reverse proxy does not pass sockets on. */
   directHost?: string
+  /** How many updates and reloads the server had sent when the page began to load. */
+  since?: number
 }

@@ -1,5 +1,6 @@
 import type { HotPayload, Update } from '../../../shared/types/hot.ts'
 import { createContext, type HotContext, type HotRecord, type Listener, type ModuleNamespace } from './context.ts'
+import { EarlyUpdates } from './early-updates.ts'
 
 export interface HotClientOptions {
   transport: { send(payload: HotPayload): unknown }
@@ -16,6 +17,7 @@ export interface HotClientOptions {
 export class HotClient {
   readonly #options: HotClientOptions
   readonly #records = new Map<string, HotRecord>()
+  readonly #early = new EarlyUpdates()
   #queue: Promise<void> = Promise.resolve()
   #firstInvalidatedBy: string | undefined
 
@@ -23,8 +25,13 @@ export class HotClient {
     this.#options = options
   }
 
-  /** The `import.meta.hot` for a new run of a module. What the run before registered is dropped. */
-  createContext(path: string): HotContext {
+  /**
+   * The `import.meta.hot` for a new run of a module. What the run before registered is dropped. `version` is the
+   * timestamp of the last update that the code has; without it the code is taken to be current.
+   */
+  createContext(path: string, version = Infinity): HotContext {
+    const updates = this.#early.take(path, version)
+    if (updates.length) void this.handle({ type: 'update', updates })
     const data = this.#records.get(path)?.data ?? {}
     const record: HotRecord = { data, acceptors: [], disposers: [], pruners: [], listeners: new Map() }
     this.#records.set(path, record)
@@ -85,6 +92,7 @@ export class HotClient {
 
   async #update(updates: Update[]): Promise<void> {
     const stylesheets = updates.filter(({ type }) => type === 'css-update').map(this.#options.updateStylesheet ?? noop)
+    for (const update of updates) if (update.type === 'js-update' && !this.has(update.path)) this.#early.add(update)
     // Read before any module runs again, which replaces its record.
     const jobs = updates
       .filter(({ type, path }) => type === 'js-update' && this.has(path))

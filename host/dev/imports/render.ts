@@ -54,6 +54,12 @@ function editImport(entry: CompiledImport, code: string, options: RenderOptions)
   return edits
 }
 
+/** The version lets a page see that an update overtook this code. */
+function hotContextArguments(node: EnvironmentModuleNode, { accepted }: CompiledModule): string {
+  const version = Math.max(node.lastHMRTimestamp, ...accepted.map(({ module }) => module.lastHMRTimestamp))
+  return JSON.stringify(node.hotPath) + (version ? `, ${version}` : '')
+}
+
 function editsFor(node: EnvironmentModuleNode, compiled: CompiledModule, options: RenderOptions): Edit[] {
   const { code, imports, accepted, usesHot } = compiled
   const edits = imports.flatMap((entry) => editImport(entry, code, options))
@@ -63,7 +69,7 @@ function editsFor(node: EnvironmentModuleNode, compiled: CompiledModule, options
     // All on the first line, so that lines keep their numbers in stack traces.
     const text =
       `import { createHotContext as __vite__createHotContext } from ${JSON.stringify(options.base + CLIENT_PATH.slice(1))};` +
-      `import.meta.hot = __vite__createHotContext(${JSON.stringify(node.hotPath)});`
+      `import.meta.hot = __vite__createHotContext(${hotContextArguments(node, compiled)});`
     edits.push({ start: 0, end: 0, text: code.startsWith('#!') ? `${text}//` : text })
   }
   if (imports.some(({ module, external }) => !module && !external)) {

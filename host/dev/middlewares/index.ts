@@ -9,6 +9,7 @@ import { notFoundMiddleware } from '../../http/middlewares/not-found.ts'
 import { openInEditorMiddleware } from '../../http/middlewares/open-in-editor.ts'
 import { proxyMiddleware } from '../../http/middlewares/proxy.ts'
 import { staticFilesMiddleware } from '../../http/middlewares/static-files.ts'
+import type { LatePages } from '../../http/socket/late-pages.ts'
 import { LastPage } from '../batch/last-page.ts'
 import { batchMiddleware } from '../batch/middleware.ts'
 import { gateOf } from '../compiler/access.ts'
@@ -29,6 +30,7 @@ const unlessImported = (middleware: NextHandleFunction): NextHandleFunction =>
 /** Adds the built-in middlewares in their order, with those of the plugins' post hooks. It gives a way to close them. */
 export async function installMiddlewares(
   server: DevServer,
+  latePages: LatePages,
   postHooks: (() => unknown)[],
 ): Promise<() => Promise<unknown>> {
   const { config, middlewares, httpServer, environments, ws } = server
@@ -42,7 +44,7 @@ export async function installMiddlewares(
   middlewares.use(proxy)
   middlewares.use(baseMiddleware(base, isMiddlewareMode))
   middlewares.use(openInEditorMiddleware(root, gate, config.webSocketToken))
-  middlewares.use(clientMiddleware(server))
+  middlewares.use(clientMiddleware(server, latePages))
   middlewares.use(unlessImported(staticFilesMiddleware(publicDir, gate.including(publicDir))))
   middlewares.use(emittedFilesMiddleware(Object.values(environments) as DevEnvironment[]))
   if (config.server.batch) middlewares.use(batchMiddleware(environments.client, lastPage))

@@ -8,6 +8,7 @@ import { describeError } from '../error-payload.ts'
 import type { UpgradeListener } from '../upgrades.ts'
 import { createEndpoint } from './endpoint.ts'
 import { createKeptError } from './kept-error.ts'
+import type { LatePages } from './late-pages.ts'
 import { MAX_MESSAGE_BYTES, parseMessage, toPayload } from './messages.ts'
 import { PING_PROTOCOL } from './settings.ts'
 
@@ -25,6 +26,7 @@ type Listener = (...parameters: any[]) => unknown
 export function createSocketServer(
   config: HttpConfig,
   httpServer: HttpServer | null,
+  latePages?: LatePages,
 ): WebSocketServer & { listen(): Promise<void> } {
   const clients = new Set<WebSocketClient>()
   const listeners = new Map<string, Set<Listener>>()
@@ -58,8 +60,10 @@ export function createSocketServer(
     })
     clients.add(client)
     client.send({ type: 'connected' })
-    const error = keptError.take()
-    if (error) client.send(error)
+    const missed: HotPayload | undefined = latePages?.mustReload(request)
+      ? { type: 'full-reload', path: '*' }
+      : keptError.take()
+    if (missed) client.send(missed)
     emit('connection', socket, request)
     emit('vite:client:connect', undefined, client)
   }
@@ -78,6 +82,7 @@ export function createSocketServer(
     send(first: HotPayload | string, data?: unknown) {
       const payload = toPayload(first, data)
       keptError.note(payload, clients.size > 0)
+      latePages?.noteMessage(payload)
       const text = JSON.stringify(payload)
       for (const { socket } of clients) socket.send(text)
     },

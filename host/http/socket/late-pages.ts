@@ -1,0 +1,37 @@
+import type { IncomingMessage } from 'node:http'
+import type { HotPayload } from '../../../shared/types/hot.ts'
+import { requestQuery } from '../request.ts'
+
+/** Reloading cannot help if a service worker keeps an old client, or a plugin sends an update for every load. */
+const MOST_LATE_IN_A_ROW = 10
+
+/** Finds the pages that missed a change because their socket was not open yet. Each says when it began to load. */
+export class LatePages {
+  #changes = 0
+  #changesAtLastPage: number | undefined
+  #lateInARow = 0
+
+  /** Takes note of what was sent to all pages. */
+  noteMessage({ type }: HotPayload): void {
+    if (type === 'update' || type === 'full-reload') this.#changes++
+  }
+
+  notePageRequest(): void {
+    this.#changesAtLastPage = this.#changes
+  }
+
+  /** The `since` of a client script. It dates from the request for the page, unless another server sent that. */
+  takeSince(): number {
+    const since = this.#changesAtLastPage ?? this.#changes
+    this.#changesAtLastPage = undefined
+    return since
+  }
+
+  mustReload(upgrade: IncomingMessage): boolean {
+    const since = requestQuery(upgrade).get('since')
+    if (since === null) return false
+    const isLate = Number(since) < this.#changes
+    this.#lateInARow = isLate ? this.#lateInARow + 1 : 0
+    return isLate && this.#lateInARow <= MOST_LATE_IN_A_ROW
+  }
+}
