@@ -1,4 +1,5 @@
 import type { ErrorPayload } from '../../shared/types/hot.ts'
+import { isPage } from './is-page.ts'
 import { OVERLAY_STYLE } from './overlay-style.ts'
 
 type ShownError = Partial<ErrorPayload['err']>
@@ -8,7 +9,6 @@ const TIP = 'Fix the error and this goes away. To close it now, press Esc or cli
 /** A file with its position in a line of a stack, in brackets or after `at`. */
 const PLACE_IN_STACK = /(?<=\(|at (?:async )?)((?:file:\/\/|[a-z]:[\\/]|\/).*:\d+:\d+)/i
 
-const isPage = typeof document !== 'undefined'
 /** A worker has no `HTMLElement` to extend. */
 const Base = (isPage ? HTMLElement : Object) as typeof HTMLElement
 

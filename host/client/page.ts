@@ -1,7 +1,6 @@
 import type { FullReloadPayload } from '../../shared/types/hot.ts'
+import { isPage } from './is-page.ts'
 import { settings } from './settings.ts'
-
-const isPage = typeof document !== 'undefined'
 
 /** A branch switch asks for many reloads in a row. */
 const RELOAD_DELAY_MS = 20

@@ -1,4 +1,5 @@
 import type { HotPayload, SocketSettings } from '../../shared/types/hot.ts'
+import { isPage } from './is-page.ts'
 
 export interface SocketHandlers {
   /** Gets each payload after the one before has been dealt with. */
@@ -83,7 +84,7 @@ export function connectSocket(settings: SocketSettings, scriptUrl: string, handl
       clearInterval(pings)
       handlers.onDisconnect?.(socket)
       const isLeaving = performance.now() - leftAt < LONGEST_RETRY_MS
-      if (typeof document !== 'undefined' && !isLeaving) void reloadWhenServerIsBack(url)
+      if (isPage && !isLeaving) void reloadWhenServerIsBack(url)
     })
     handlers.onConnect?.(socket)
   }
@@ -91,13 +92,13 @@ export function connectSocket(settings: SocketSettings, scriptUrl: string, handl
   async function connect(): Promise<void> {
     const urls = socketUrls(settings, scriptUrl)
     const query = new URLSearchParams({ token: settings.token })
-    if (typeof document !== 'undefined' && settings.since !== undefined) query.set('since', String(settings.since))
+    if (isPage && settings.since !== undefined) query.set('since', String(settings.since))
     for (const url of urls) {
       const socket = await open(`${url}?${query}`, 'vite-hmr', receive)
       if (socket) return use(socket, url)
     }
     deliver = () => {}
-    if (typeof document !== 'undefined' && (await hasRestarted(scriptUrl, settings.token))) return location.reload()
+    if (isPage && (await hasRestarted(scriptUrl, settings.token))) return location.reload()
     console.error(
       `[web] The socket for updates could not be opened at ${urls.join(' or ')}.\n` +
         'If a proxy stands between, let it pass WebSockets on, or say where the socket is in server.ws.',

@@ -1,5 +1,6 @@
+import { isPage } from './is-page.ts'
+
 const ID_ATTRIBUTE = 'data-vite-dev-id'
-const isPage = typeof document !== 'undefined'
 
 const styles = new Map<string, HTMLStyleElement>()
 

@@ -1,5 +1,6 @@
 import type { Update } from '../../shared/types/hot.ts'
 import { decodePath } from '../../shared/urls.ts'
+import { isPage } from './is-page.ts'
 import { baseUrl } from './settings.ts'
 
 /** Links whose successors are still loading. */
@@ -29,7 +30,7 @@ function replace(link: HTMLLinkElement, timestamp: number): Promise<void> {
 }
 
 export async function updateStylesheet({ path, timestamp }: Update): Promise<void> {
-  if (typeof document === 'undefined') return
+  if (!isPage) return
   const changed = new URL(`.${path}`, baseUrl)
   const links = [...document.querySelectorAll<HTMLLinkElement>('link[rel~=stylesheet][href]')].filter((link) => {
     const url = new URL(link.href)

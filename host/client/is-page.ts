@@ -1,0 +1,2 @@
+/** The client also runs in workers, which have no document. */
+export const isPage: boolean = typeof document !== 'undefined'
