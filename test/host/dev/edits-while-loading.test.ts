@@ -29,6 +29,7 @@ async function prepare(mode, files, options) {
   page.on('request', (request) => request.isNavigationRequest() && loads.push(request.url()))
 
   return {
+    project,
     server,
     page,
     loads,
@@ -124,12 +125,10 @@ describe.each(['dev', 'dev-unbatched'])('an edit while the page loads (%s)', (mo
       'part.js': part('old'),
     })
     await app.server.transformRequest('/part.js')
-    app.holdRequest('/slow')
     await app.open()
     await app.connected()
     await app.page.waitForLoadState()
-    await app.page.evaluate(`void fetch('/slow')`)
-    await app.edit({ 'part.js': part('new') })
+    app.project.write({ 'part.js': part('new') })
     await expect.poll(() => app.page.evaluate('updates')).toBe(1)
     await app.page.evaluate('navigate()')
     // Messages are handled in order, so a second update would come first.
