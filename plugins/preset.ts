@@ -7,12 +7,14 @@ export function web(options: UserConfig = {}): Plugin {
   // Kept across watch rebuilds, so that plugins keep their state and Rollup's cache stays valid.
   let config: EnvironmentConfig | undefined
 
+  const calledAt = Date.now()
+
   return {
     name: 'web',
     api: { presetOptions: options },
     async options(input) {
       const { expandPreset, resolveForBundler } = await import('./preset/expand.ts')
-      config ??= await resolveForBundler(this, input)
+      config ??= await resolveForBundler(this, input, calledAt)
       return expandPreset(this, input, config)
     },
   }

@@ -21,6 +21,7 @@ function printsOutput({ output }: RollupOptions): boolean {
 export async function resolveForBundler(
   context: MinimalPluginContext,
   input: RollupOptions,
+  configLoadedAt: number,
 ): Promise<EnvironmentConfig> {
   const listed = await flattenPlugins(input.plugins as Plugin[])
   const isServed = context.meta.watchMode && listed.some((plugin) => plugin.name === 'web:serve')
@@ -42,6 +43,7 @@ export async function resolveForBundler(
     {
       env: { command: 'build', mode: given.mode ?? defaultMode, isSsrBuild: Boolean(build.ssr), isPreview: false },
       wasNodeEnvSet,
+      configLoadedAt,
       unknownOutputs: !input.output,
     },
   )

@@ -39,7 +39,7 @@ const STAGES: Stage[] = [
   outputStage,
 ]
 
-export interface PipelineChoices {
+export interface PipelineChoices extends Pick<Setup, 'configLoadedAt'> {
   /** Use only the plugins that the config lists: it is a Rollup config without the preset. */
   listedOnly?: boolean
   /** The output options are not known yet, and may ask for source maps. */
@@ -89,6 +89,7 @@ function createSetup(environment: Environment, listed: Plugin[], choices: Pipeli
     files,
     listed,
     isWorker,
+    configLoadedAt: choices.configLoadedAt,
     createWorkerPlugins: (name = environment.name) => workerPipeline(environment.getTopLevelConfig(), name, choices),
   }
 }

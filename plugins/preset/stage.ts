@@ -16,6 +16,8 @@ export interface Setup {
   listed: readonly Plugin[]
   /** Whether the plugins are for a worker's own build. */
   isWorker: boolean
+  /** When `web()` was called, if the bundler itself runs the config. Every build of that config starts later. */
+  configLoadedAt?: number
   /** A fresh pipeline for a worker's build, with `worker.plugins` in it. It is this environment's, or the named one's. */
   createWorkerPlugins(environmentName?: string): Promise<Plugin[]>
 }
