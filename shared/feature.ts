@@ -1,6 +1,5 @@
-import { problem } from './errors.ts'
 import { toArray } from './objects.ts'
-import { checkOptions, type OptionRules, type RulesFor } from './options/check.ts'
+import { assertOptions, type OptionRules, type RulesFor } from './options/check.ts'
 import type { Plugin } from './types/plugin.ts'
 import { admitVirtualIds } from './virtual-ids.ts'
 import { readyForVite } from './vite/ready.ts'
@@ -11,6 +10,7 @@ type Parts = Plugin | Plugin[]
 export interface Feature {
   readonly name: string
   readonly options: object
+  readonly rules: OptionRules
   /** Fresh build plugins with the same options, apart from `overrides`. */
   build(overrides?: object): Plugin[]
   /** Fresh plugins for a dev server: the adapter, or the build plugins if the feature needs none. */
@@ -41,6 +41,7 @@ export function defineFeature<Options extends object, Built extends Parts>(
     const feature: Feature = {
       name,
       options,
+      rules: rules as OptionRules,
       build: (overrides) => toArray<Plugin>(create(build, { ...options, ...overrides })),
       dev: (overrides) => toArray<Plugin>(create(dev, { ...options, ...overrides })),
     }
@@ -56,17 +57,8 @@ export function defineFeature<Options extends object, Built extends Parts>(
   }
 
   return (options = {} as Options) => {
-    if (typeof options !== 'object' || !options || Array.isArray(options)) {
-      const remedy = `Give it an object with any of: ${Object.keys(rules).join(', ')}.`
-      throw problem({ code: 'INVALID_OPTION', cause: `${name}() takes an object of options, or nothing.`, remedy })
-    }
-    const [unknown] = checkOptions(`${name}()`, options, rules as OptionRules)
-    if (!unknown) return listed(create(build, options))
-    throw problem({
-      code: 'UNKNOWN_OPTION',
-      cause: `${name}() has no option "${unknown.name}".`,
-      remedy: unknown.hint || `Its options are: ${unknown.siblings.join(', ')}.`,
-    })
+    assertOptions(`${name}()`, options, rules as OptionRules)
+    return listed(create(build, options))
   }
 }
 

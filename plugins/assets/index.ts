@@ -1,7 +1,8 @@
 import type { Plugin } from 'rollup'
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { assetsBuild } from './build.ts'
-import { assetsDev } from './dev.ts'
+import { assetsDev as dev } from './dev.ts'
 import { ASSETS_RULES, type AssetsOptions } from './options.ts'
 
 /** Imports of images, media, fonts and other files as URLs, text or bytes, and `new URL('./file', import.meta.url)`. */
@@ -9,7 +10,10 @@ export const assets: (options?: AssetsOptions) => Plugin = defineFeature({
   name: 'assets',
   rules: ASSETS_RULES,
   build: assetsBuild,
-  dev: assetsDev,
+  dev,
 })
 
-export { assets as default, assetsDev, type AssetsOptions }
+/** The dev adapter alone, for a dev server. */
+export const assetsDev: (options?: AssetsOptions) => Plugin = defineAdapter(assets, { needsServer: true })
+
+export { assets as default, type AssetsOptions }

@@ -1,7 +1,8 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { cssBuild } from './build.ts'
-import { cssDev } from './dev.ts'
+import { cssDev as dev } from './dev.ts'
 import { CSS_PLUGIN_RULES, type CssPluginOptions } from './options.ts'
 
 export type { CssModulesOptions } from '../../shared/options/css.ts'
@@ -12,7 +13,10 @@ export const css: (options?: CssPluginOptions) => Plugin[] = defineFeature({
   name: 'css',
   rules: CSS_PLUGIN_RULES,
   build: cssBuild,
-  dev: cssDev,
+  dev,
 })
 
-export { css as default, cssDev }
+/** The dev adapter alone, for a dev server. */
+export const cssDev: (options?: CssPluginOptions) => Plugin[] = defineAdapter(css, { needsServer: true })
+
+export { css as default }

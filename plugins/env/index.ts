@@ -1,10 +1,10 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { envBuild } from './build.ts'
-import { envDev } from './dev.ts'
+import { envDev as dev } from './dev.ts'
 import { ENV_RULES, type EnvOptions } from './options.ts'
 
-export { envDev } from './dev.ts'
 export { loadEnv } from './load-env.ts'
 export type { EnvOptions } from './options.ts'
 
@@ -13,7 +13,10 @@ export const env: (options?: EnvOptions) => Plugin[] = defineFeature({
   name: 'env',
   rules: ENV_RULES,
   build: envBuild,
-  dev: envDev,
+  dev,
 })
+
+/** The dev adapter alone, for a dev server. */
+export const envDev: (options?: EnvOptions) => Plugin = defineAdapter(env)
 
 export default env

@@ -1,8 +1,9 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { FEATURE_RULES, FILTER_RULES } from '../../shared/options/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { globBuild } from './build.ts'
-import { globDev } from './dev.ts'
+import { globDev as dev } from './dev.ts'
 import type { GlobOptions } from './transform.ts'
 
 export type { GlobOptions }
@@ -12,8 +13,10 @@ export const glob: (options?: GlobOptions) => Plugin = defineFeature({
   name: 'glob',
   rules: { ...FEATURE_RULES, dynamicImports: ['false|object', FILTER_RULES] },
   build: globBuild,
-  dev: globDev,
+  dev,
 })
 
-export { globDev }
+/** The dev adapter alone, for a dev server. */
+export const globDev: (options?: GlobOptions) => Plugin = defineAdapter(glob, { needsServer: true })
+
 export default glob

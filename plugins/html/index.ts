@@ -1,10 +1,10 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { htmlBuild } from './build.ts'
-import { htmlDev } from './dev.ts'
+import { htmlDev as dev } from './dev.ts'
 import { HTML_PLUGIN_RULES, type HtmlPluginOptions } from './options.ts'
 
-export { htmlDev } from './dev.ts'
 export type { HtmlPluginOptions } from './options.ts'
 
 /** Builds HTML pages as entries, with the scripts, styles and files that they refer to. */
@@ -12,7 +12,10 @@ export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
   name: 'html',
   rules: HTML_PLUGIN_RULES,
   build: htmlBuild,
-  dev: htmlDev,
+  dev,
 })
+
+/** The dev adapter alone, for a dev server. */
+export const htmlDev: (options?: HtmlPluginOptions) => Plugin[] = defineAdapter(html, { needsServer: true })
 
 export default html

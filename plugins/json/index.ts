@@ -1,3 +1,4 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { FEATURE_RULES } from '../../shared/options/feature.ts'
 import { JSON_RULES } from '../../shared/options/json.ts'
@@ -13,7 +14,7 @@ export const json: (options?: JsonPluginOptions) => Plugin = defineFeature({
   build: jsonBuild,
 })
 
-/** The dev adapter. JSON is the same in dev as in a build. */
-export const jsonDev: (options?: JsonPluginOptions) => Plugin = json
+/** The dev adapter alone, for a dev server. */
+export const jsonDev: (options?: JsonPluginOptions) => Plugin = defineAdapter(json)
 
 export default json

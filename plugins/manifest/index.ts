@@ -1,3 +1,4 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { FILE_RULES } from '../../shared/options/files.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -6,14 +7,17 @@ import { manifestBuild, type ManifestOptions } from './build.ts'
 export type { Manifest, ManifestChunk } from '../../shared/types/manifest.ts'
 
 /** A dev server writes no files. */
-const manifestDev = (): Plugin => ({ name: 'web:manifest' })
+const dev = (): Plugin => ({ name: 'web:manifest' })
 
 /** Writes which output files each source file became, for a backend that renders its own pages. */
 const manifest: (options?: ManifestOptions) => Plugin = defineFeature<ManifestOptions, Plugin>({
   name: 'manifest',
   rules: { ...FILE_RULES, fileName: 'boolean|string', ssrFileName: 'boolean|string', integrity: 'boolean' },
   build: manifestBuild,
-  dev: manifestDev,
+  dev,
 })
 
-export { manifest as default, manifest, manifestDev, type ManifestOptions }
+/** The dev adapter alone, for a dev server. */
+export const manifestDev: (options?: ManifestOptions) => Plugin = defineAdapter(manifest)
+
+export { manifest as default, manifest, type ManifestOptions }

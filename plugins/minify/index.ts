@@ -1,17 +1,21 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { minifyBuild } from './build.ts'
 import { MINIFY_RULES, type MinifyOptions } from './options.ts'
 
 /** A dev server sends code as it was written. */
-const minifyDev = (): Plugin => ({ name: 'web:minify' })
+const dev = (): Plugin => ({ name: 'web:minify' })
 
 /** Lowers each chunk's syntax for a target, and minifies it. */
 const minify: (options?: MinifyOptions) => Plugin = defineFeature<MinifyOptions, Plugin>({
   name: 'minify',
   rules: MINIFY_RULES,
   build: minifyBuild,
-  dev: minifyDev,
+  dev,
 })
 
-export { minify as default, minify, minifyDev, type MinifyOptions }
+/** The dev adapter alone, for a dev server. */
+export const minifyDev: (options?: MinifyOptions) => Plugin = defineAdapter(minify)
+
+export { minify as default, minify, type MinifyOptions }

@@ -1,8 +1,9 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { FEATURE_RULES } from '../../shared/options/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { reactBuild, type ReactOptions } from './build.ts'
-import { reactDev } from './dev.ts'
+import { reactDev as dev } from './dev.ts'
 
 export type { ReactOptions }
 
@@ -11,8 +12,10 @@ export const react: (options?: ReactOptions) => Plugin = defineFeature({
   name: 'react',
   rules: { ...FEATURE_RULES, jsxImportSource: 'string', jsxRuntime: "'automatic'|'classic'" },
   build: reactBuild,
-  dev: reactDev,
+  dev,
 })
 
-export { reactDev }
+/** The dev adapter alone, for a dev server. */
+export const reactDev: (options?: ReactOptions) => Plugin = defineAdapter(react, { needsServer: true })
+
 export default react

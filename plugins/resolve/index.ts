@@ -1,9 +1,10 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { FEATURE_RULES } from '../../shared/options/feature.ts'
 import { RESOLVE_RULES } from '../../shared/options/resolve.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { resolveBuild } from './build.ts'
-import { resolveDev } from './dev.ts'
+import { resolveDev as dev } from './dev.ts'
 import type { ResolvePluginOptions } from './settings.ts'
 
 export type { Alias, AliasOptions } from '../../shared/options/resolve.ts'
@@ -14,8 +15,10 @@ export const resolve = defineFeature<ResolvePluginOptions, Plugin[]>({
   name: 'resolve',
   rules: { ...FEATURE_RULES, ...RESOLVE_RULES, production: 'boolean', commonjs: 'boolean' },
   build: resolveBuild,
-  dev: resolveDev,
+  dev,
 })
 
-export { resolveDev }
+/** The dev adapter alone, for a dev server. */
+export const resolveDev: (options?: ResolvePluginOptions) => Plugin[] = defineAdapter(resolve)
+
 export default resolve

@@ -1,17 +1,21 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { FEATURE_RULES } from '../../shared/options/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { sizeReportBuild, type SizeReportOptions } from './build.ts'
 
 /** A dev server writes no files. */
-const sizeReportDev = (): Plugin => ({ name: 'web:size-report' })
+const dev = (): Plugin => ({ name: 'web:size-report' })
 
 /** Lists the written files with their sizes, and warns of large chunks. */
 const sizeReport: (options?: SizeReportOptions) => Plugin = defineFeature<SizeReportOptions, Plugin>({
   name: 'size-report',
   rules: { ...FEATURE_RULES, compressedSize: 'boolean', chunkSizeWarningLimit: 'number', logger: 'object' },
   build: sizeReportBuild,
-  dev: sizeReportDev,
+  dev,
 })
 
-export { sizeReport as default, sizeReport, sizeReportDev, type SizeReportOptions }
+/** The dev adapter alone, for a dev server. */
+export const sizeReportDev: (options?: SizeReportOptions) => Plugin = defineAdapter(sizeReport)
+
+export { sizeReport as default, sizeReport, type SizeReportOptions }

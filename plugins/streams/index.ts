@@ -1,7 +1,8 @@
 import type { Plugin } from 'rollup'
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { streamsBuild } from './build.ts'
-import { streamsDev } from './dev.ts'
+import { streamsDev as dev } from './dev.ts'
 import { STREAMS_RULES, type StreamsOptions } from './options.ts'
 
 /** Gives code that uses web streams a polyfill, in the browsers that lack them. */
@@ -9,7 +10,10 @@ export const streams: (options?: StreamsOptions) => Plugin = defineFeature({
   name: 'streams',
   rules: STREAMS_RULES,
   build: streamsBuild,
-  dev: streamsDev,
+  dev,
 })
 
-export { streams as default, streamsDev, type StreamsOptions }
+/** The dev adapter alone, for a dev server. */
+export const streamsDev: (options?: StreamsOptions) => Plugin = defineAdapter(streams)
+
+export { streams as default, type StreamsOptions }

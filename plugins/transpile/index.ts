@@ -1,7 +1,8 @@
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { transpileBuild } from './build.ts'
-import { transpileDev } from './dev.ts'
+import { transpileDev as dev } from './dev.ts'
 import { TRANSPILE_RULES, type TranspileOptions } from './options.ts'
 
 export type { TranspileOptions }
@@ -11,8 +12,10 @@ export const transpile: (options?: TranspileOptions) => Plugin = defineFeature({
   name: 'transpile',
   rules: TRANSPILE_RULES,
   build: (options: TranspileOptions) => transpileBuild(options),
-  dev: transpileDev,
+  dev,
 })
 
-export { transpileDev }
+/** The dev adapter alone, for a dev server. */
+export const transpileDev: (options?: TranspileOptions) => Plugin = defineAdapter(transpile)
+
 export default transpile

@@ -1,8 +1,9 @@
 import type { Plugin } from 'rollup'
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
 import { wasmBuild } from './build.ts'
-import { wasmDev } from './dev.ts'
+import { wasmDev as dev } from './dev.ts'
 
 export type WasmOptions = FileOptions
 
@@ -11,7 +12,10 @@ export const wasm: (options?: WasmOptions) => Plugin = defineFeature({
   name: 'wasm',
   rules: FILE_RULES,
   build: wasmBuild,
-  dev: wasmDev,
+  dev,
 })
 
-export { wasm as default, wasmDev }
+/** The dev adapter alone, for a dev server. */
+export const wasmDev: (options?: WasmOptions) => Plugin = defineAdapter(wasm, { needsServer: true })
+
+export { wasm as default }

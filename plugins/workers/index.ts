@@ -1,7 +1,8 @@
 import type { Plugin } from 'rollup'
+import { defineAdapter } from '../../shared/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { workersBuild } from './build.ts'
-import { workersDev } from './dev.ts'
+import { workersDev as dev } from './dev.ts'
 import { WORKERS_RULES, type WorkersOptions } from './options.ts'
 
 /** Bundles the scripts of workers, shared workers, worklets, service workers and Node's worker threads. */
@@ -9,7 +10,10 @@ export const workers: (options?: WorkersOptions) => Plugin = defineFeature({
   name: 'workers',
   rules: WORKERS_RULES,
   build: workersBuild,
-  dev: workersDev,
+  dev,
 })
 
-export { workers as default, workersDev, type WorkersOptions }
+/** The dev adapter alone, for a dev server. */
+export const workersDev: (options?: WorkersOptions) => Plugin = defineAdapter(workers, { needsServer: true })
+
+export { workers as default, type WorkersOptions }

@@ -86,6 +86,21 @@ export function checkOptions(owner: string, options: object, rules: OptionRules,
   })
 }
 
+/** Throws unless the options are an object in which each has a rule and follows it. */
+export function assertOptions(owner: string, options: unknown, rules: OptionRules): void {
+  if (typeof options !== 'object' || !options || Array.isArray(options)) {
+    const remedy = `Give it an object with any of: ${Object.keys(rules).join(', ')}.`
+    throw problem({ code: 'INVALID_OPTION', cause: `${owner} takes an object of options, or nothing.`, remedy })
+  }
+  const [unknown] = checkOptions(owner, options, rules)
+  if (!unknown) return
+  throw problem({
+    code: 'UNKNOWN_OPTION',
+    cause: `${owner} has no option "${unknown.name}".`,
+    remedy: unknown.hint || `Its options are: ${unknown.siblings.join(', ')}.`,
+  })
+}
+
 /** A copy without the options that have no rule. The preset only warns of those, and a feature would refuse them. */
 export function knownOptions<Options>(options: Options, rules: OptionRules): Options {
   if (!isPlainObject(options)) return options
