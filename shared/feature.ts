@@ -1,3 +1,4 @@
+import { installGuard } from './guard/install.ts'
 import { toArray } from './objects.ts'
 import { assertOptions, type OptionRules, type RulesFor } from './options/check.ts'
 import type { Plugin } from './types/plugin.ts'
@@ -52,6 +53,7 @@ export function defineFeature<Options extends object, Built extends Parts>(
 
   function listed(made: Built): Built {
     const parts = toArray<Plugin>(made)
+    installGuard(parts)
     readyForVite(parts, featureOf(parts[0])!)
     return made
   }

@@ -32,3 +32,7 @@ export function* foldersUp(folder: string): Generator<string> {
 }
 
 export const isInNodeModules = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file)
+
+/** Whether a folder or file of this name holds a repository's history. */
+export const isRepositoryFolder = (name: string): boolean =>
+  /^(?:\.(?:git|hg|svn|jj|sl|bzr|pijul|fslckout)|_darcs|_FOSSIL_)$/i.test(name)

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { problem } from '../../shared/errors.ts'
+import { watchSource } from '../../shared/files-read.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { isLfsPointer } from '../../shared/files/read.ts'
 import { createFileReferences } from '../../shared/files/references.ts'
@@ -9,7 +10,7 @@ import { isInside } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { assetHooks } from './hooks.ts'
 import type { AssetsOptions } from './options.ts'
-import { copyPublicFolder } from './public-folder.ts'
+import { copyPublicFolder, publicFolderOf } from './public-folder.ts'
 import { createReachTest, removeEmptyEntries } from './unused.ts'
 
 const lfsPointer = (file: string): Error =>
@@ -33,10 +34,11 @@ export function assetsBuild(options: AssetsOptions): Plugin {
     name: 'web:assets',
     ...tracker.hooks,
     ...references.hooks,
+    api: { ...references.hooks.api, publicFolder: publicFolderOf(settings.publicDir, Boolean(publicDir)) },
     ...assetHooks(options, {
       settings,
       plugins: () => plugins,
-      onRead: (context, file) => context.addWatchFile(file),
+      onRead: watchSource,
       urlWriter: { ...references, tracker },
       async importedUrl(context, use, id) {
         if (use.isPublic) return references.urlCode(context, use)

@@ -1,23 +1,23 @@
 import { mkdir } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { dirname } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
-import { outputFolder } from '../../shared/files/output-url.ts'
-import { listPublicFiles } from '../../shared/files/public-files.ts'
+import { publicCopies, type PublicFolder } from '../../shared/files/public-files.ts'
 import { copyWhole } from '../../shared/files/replace-file.ts'
 
+export const publicFolderOf = (path: string | false, isCopied: boolean): PublicFolder | undefined =>
+  path ? { path, isCopied } : undefined
+
 /**
- * Copies the public folder into the output folder, where a built file of the same name wins. These files are not
- * emitted, because plugins would then process them, and a large video would pass through memory.
+ * Copies the public folder into the output folder. These files are not emitted, because plugins would then process
+ * them, and a large video would pass through memory.
  */
 export async function copyPublicFolder(
   publicDir: string,
   output: NormalizedOutputOptions,
   bundle: OutputBundle,
 ): Promise<void> {
-  const outputDir = outputFolder(output)
-  for (const name of listPublicFiles(publicDir, outputDir)) {
-    if (bundle[name]) continue
-    await mkdir(dirname(join(outputDir, name)), { recursive: true })
-    await copyWhole(join(publicDir, name), join(outputDir, name))
+  for (const { original, path } of publicCopies(publicDir, output, bundle)) {
+    await mkdir(dirname(path), { recursive: true })
+    await copyWhole(original, path)
   }
 }

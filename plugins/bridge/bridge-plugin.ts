@@ -1,4 +1,5 @@
 import { featureOf } from '../../shared/feature.ts'
+import { noteWatchedFiles } from '../../shared/files-read.ts'
 import { handlerOf } from '../../shared/hooks.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -51,6 +52,7 @@ function inBuild(name: string, handler: Handler, environment: Environment): Hand
   const ssr = environment.config.consumer === 'server'
   return function (...parameters) {
     this.environment = environment
+    if (environment.config.build.bundler === 'rolldown') noteWatchedFiles(this)
     if (name in SSR_PARAMETER) parameters[SSR_PARAMETER[name]] = { ...parameters[SSR_PARAMETER[name]], ssr }
     addChunkMetadata(name, parameters, environment.plugins)
     return handler.apply(this, parameters)

@@ -1,6 +1,7 @@
 import type { PluginContext } from 'rollup'
 import type { Edit } from '../../shared/edits.ts'
 import { problem } from '../../shared/errors.ts'
+import { watchSource } from '../../shared/files-read.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import { hasParameter } from '../../shared/ids.ts'
 import { decodePath } from '../../shared/urls.ts'
@@ -45,7 +46,7 @@ export async function replaceFileUrls(
     if (findPublicFile(rootPath, settings)) return urlOf({ type: 'public', path: rootPath, ...describe(url) })
     const path = await resolver.findUrl(url, style.file, 'url')
     if (path) {
-      context.addWatchFile(path)
+      watchSource(context, path)
       return urlOf({ type: 'asset', path, ...describe(url) })
     }
     for (const wanted of resolver.wanted) context.addWatchFile(wanted)

@@ -2,6 +2,7 @@ import { basename, dirname } from 'node:path'
 import type { LoadHook, PluginContext, SourceMapInput, TransformPluginContext, TransformResult } from 'rollup'
 import { cacheable, keepOutOfCache } from '../../shared/cacheable.ts'
 import { jsString } from '../../shared/escape.ts'
+import { watchFile, watchSource } from '../../shared/files-read.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import type { GlobTracker } from '../../shared/glob-tracking.ts'
@@ -90,7 +91,9 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     })
     const { file, exports, globs } = compiled
     for (const warning of compiled.warnings) this.warn(warning)
-    for (const dependency of [...compiled.dependencies, ...globFiles({ include: globs })]) this.addWatchFile(dependency)
+    // What is no stylesheet may only have been scanned, as by Tailwind.
+    for (const read of compiled.dependencies) (isStyleFile(read) ? watchSource : watchFile)(this, read)
+    for (const scanned of globFiles({ include: globs })) watchFile(this, scanned)
     const meta = globs.length ? await tracker.track(this, id, [{ include: globs }]) : undefined
     if (exports && options.modules && options.modules.dts) writeDeclarations(file, exports)
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import type { PluginContext, TransformResult } from 'rollup'
 import { isRolldown } from '../../shared/bundler.ts'
+import { watchSource } from '../../shared/files-read.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { pathOf } from '../../shared/ids.ts'
@@ -80,7 +81,7 @@ export function envBuild(options: EnvOptions): Plugin[] {
       fingerprint = shortHash(JSON.stringify([...values.replacements]), 16)
       // Rollup can watch for a file that does not exist yet.
       const isWatchable = (file: string): boolean => isFile(file) || (!isRolldown(this) && !existsSync(file))
-      for (const file of values.files.filter(isWatchable)) this.addWatchFile(file)
+      for (const file of values.files.filter(isWatchable)) watchSource(this, file)
     },
     shouldTransformCachedModule: {
       order: 'pre',

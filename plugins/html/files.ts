@@ -1,4 +1,5 @@
 import { problem } from '../../shared/errors.ts'
+import { watchSource } from '../../shared/files-read.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
 import { findUrlAttributes, needsFile } from './asset-sources.ts'
@@ -34,7 +35,7 @@ async function findTarget(
   if (target?.type === 'asset') {
     // A link to another page is an address, and that page is built on its own.
     if (element.name === 'link' && PAGE_FILE.test(target.path)) return undefined
-    context.addWatchFile(target.path)
+    watchSource(context, target.path)
   } else if (!target && isLocalUrl(url) && needsFile(element) && !(await isExternal(url))) {
     const cause = `"${url}" is no file of the project or its public folder, so the URL is left as it is.`
     const remedy = 'Correct the path, or add the attribute vite-ignore if the file is served from elsewhere.'

@@ -1,4 +1,5 @@
 import { problem } from '../../shared/errors.ts'
+import { watchSource } from '../../shared/files-read.ts'
 import { findCssCharset, readText } from '../../shared/text.ts'
 import { findCssUrls } from './css-urls.ts'
 import type { Target } from './locate.ts'
@@ -30,7 +31,7 @@ export async function readPlainStylesheets(
     const urls = findCssUrls(css)
     const found = await Promise.all(urls.map(({ url }) => reader.locate(url, file)))
     sheets.set(file, { css, urls, targets: found })
-    for (const target of found) if (target?.type === 'asset') reader.context.addWatchFile(target.path)
+    for (const target of found) if (target?.type === 'asset') watchSource(reader.context, target.path)
     for (const { path } of found.filter(isStylesheet)) await read(path, [...importers, file])
   }
 

@@ -1,62 +1,113 @@
-import type { PluginContext } from 'rollup'
-import { outputFolder } from '../../shared/files/output-url.ts'
+import type { NormalizedOutputOptions, PluginContext } from 'rollup'
 import { findPublicFile } from '../../shared/files/public-files.ts'
-import { outputKey } from '../../shared/output-key.ts'
-import { isInside, resolvePath } from '../../shared/paths.ts'
+import type { Guard, GuardOptions, Plan } from '../../shared/guard/guard.ts'
+import { isDeclaration } from '../../shared/guard/sources.ts'
+import { PAGE_FILE } from '../../shared/html/pages.ts'
+import { isInside } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { checkFolder, realFolder, shouldEmpty, type Places } from './guard.ts'
+import { emptyingOf, realFolder, reportSources, warnOfPageInPublic, type EmptyingOptions } from './emptying.ts'
 import type { Journal } from './journal.ts'
-import { clearWay, listFiles, removeUntouched, type Listing } from './leftovers.ts'
+import { clearWay, listFiles, Ownership, removeUntouched, type Listing } from './leftovers.ts'
 
-export interface OutDirOptions extends Places {
+export interface OutDirOptions extends EmptyingOptions, Omit<GuardOptions, 'root'> {
   /** Whether the public folder's files are part of the output. */
   copiesPublicDir: boolean
-  /** Remove what earlier builds left. Default: only inside the root. */
-  empty?: boolean | null
   /** The output folders of other environments, which stay if they lie inside this one. */
   otherFolders: string[]
   /** How many outputs a build is expected to write. */
   outputs: number
 }
 
-export function outDirBuild(options: OutDirOptions, journal: Journal): Plugin {
-  /** By output folder, what was there before the build. */
-  const leftovers = new Map<string, Listing>()
-  /** By output, the files that it wrote last. */
+/** An output folder as it was before the build wrote to it. */
+interface Found {
+  isListedOnly: boolean
+  files: Listing
+  /** Those that are this build's to remove. */
+  leftovers: Listing
+  /** Set once the folder is known to hold no source. */
+  isEmptied?: boolean
+}
+
+/** Removes what earlier builds left in the output folder. */
+export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journal): Plugin[] {
+  const folders = new Map<string, Found | undefined>()
+  /** By build and output, the files that it wrote last. */
   const claims = new Map<string, string[]>()
   const warned = new Set<string>()
+  let ownership: Ownership
   let unfinished = 0
   let written = 0
-  journal.onUndo(() => leftovers.clear())
+  journal.onUndo(() => folders.clear())
 
-  function listLeftovers(context: PluginContext, folder: string): Listing {
-    const warn = (warning: Error): void => {
-      if (!warned.has(warning.message)) context.warn(warning)
-      warned.add(warning.message)
+  const warnOnce = (context: PluginContext) => (warning: Error) => {
+    if (!warned.has(warning.message)) context.warn(warning)
+    warned.add(warning.message)
+  }
+
+  const othersIn = (folder: string): string[] =>
+    options.otherFolders.map(realFolder).filter((other) => other !== folder && isInside(folder, other))
+
+  function inspect(context: PluginContext, folder: string): Found | undefined {
+    const emptying = emptyingOf(folder, options, warnOnce(context))
+    if (emptying === 'nothing') return undefined
+    const files = listFiles(folder, othersIn(folder))
+    return { isListedOnly: emptying === 'listed', files, leftovers: ownership.select(files) }
+  }
+
+  function prepare(context: PluginContext, plan: Plan, found: Found): void {
+    const { folder, writes, ledger } = plan
+    const others = othersIn(folder)
+    const sources = guard
+      .sourcesIn(context, plan)
+      .filter(({ places }) => !others.some((other) => isInside(other, places[0])))
+    if (found.isListedOnly) {
+      const isListed = ledger?.read()
+      const read = new Set(sources.flatMap(({ places }) => places))
+      for (const [path, stats] of found.leftovers) {
+        if (stats.isDirectory() || read.has(path) || !isListed?.(path)) found.leftovers.delete(path)
+      }
+    } else if (sources.length) {
+      // What another build of the config has just written is in no danger.
+      const endangered = sources.filter(({ places }) => places.some((place) => found.leftovers.has(place)))
+      return reportSources(folder, endangered, options, warnOnce(context))
     }
-    checkFolder(folder, options, warn)
-    if (!shouldEmpty(folder, options, context, warn)) return new Map()
-    const others = options.otherFolders.map(realFolder).filter((other) => other !== folder && isInside(folder, other))
-    return listFiles(folder, others)
+    found.isEmptied = true
+    for (const { path, original } of writes) {
+      if (!original && found.files.has(path) && !found.leftovers.has(path) && !found.isListedOnly) ownership.share(path)
+    }
+    const paths = writes.map(({ path }) => path)
+    clearWay(paths, found.leftovers, journal)
   }
 
   /** Only when every output is on disk, so that a build that fails takes nothing away. */
   function removeLeftovers(): void {
     if (unfinished || !written) return
     const claimed = new Set([...claims.values()].flat())
-    for (const [folder, listing] of leftovers) {
+    // `tsc && rollup -c` puts types in the folder, for a later build of the config or for the package.
+    const sparesTypes = options.configLoadedAt && !options.empty && ![...claimed].some(isDeclaration)
+    for (const [folder, found] of folders) {
+      if (!found?.isEmptied) continue
       const isPublic = (file: string): boolean =>
-        options.copiesPublicDir && Boolean(findPublicFile(file.slice(folder.length), options))
-      removeUntouched(listing, journal, (file) => claimed.has(file) || isPublic(file))
+        options.copiesPublicDir && !found.isListedOnly && Boolean(findPublicFile(file.slice(folder.length), options))
+      const isKept = (file: string): boolean =>
+        claimed.has(file) || isPublic(file) || Boolean(sparesTypes && isDeclaration(file))
+      removeUntouched(found.leftovers, journal, isKept)
     }
-    leftovers.clear()
+    folders.clear()
     written = 0
   }
 
-  return {
+  function noteWritten(output: NormalizedOutputOptions): void {
+    for (const { path } of guard.planOf(output).writes) ownership.noteWritten(path)
+  }
+
+  const plugin: Plugin = {
     name: 'web:out-dir',
     buildStart() {
+      ownership ??= new Ownership(guard.since)
       unfinished = 0
+      // A build that was refused has judged a folder by sources that it may no longer have.
+      if (!written) folders.clear()
     },
     buildEnd(error) {
       if (error) written = 0
@@ -68,30 +119,40 @@ export function outDirBuild(options: OutDirOptions, journal: Journal): Plugin {
         unfinished++
         // With `output.file`, the folder is not the build's own.
         const folder = dir && realFolder(dir)
-        if (folder && !leftovers.has(folder)) leftovers.set(folder, listLeftovers(this, folder))
+        if (folder && !folders.has(folder)) folders.set(folder, inspect(this, folder))
       },
     },
     generateBundle: {
       order: 'post',
-      handler({ dir }, bundle, isWrite) {
-        if (!isWrite) unfinished--
-        else if (dir)
-          clearWay(realFolder(dir), Object.keys(bundle), leftovers.get(realFolder(dir)) ?? new Map(), journal)
+      handler(output, _bundle, isWrite) {
+        if (!isWrite) return void unfinished--
+        if (!output.dir) return
+        const plan = guard.planOf(output)
+        if (plan.writes.some(({ path }) => PAGE_FILE.test(path)))
+          warnOfPageInPublic(plan.folder, options, warnOnce(this))
+        const found = folders.get(plan.folder)
+        if (found) prepare(this, plan, found)
       },
     },
     writeBundle: {
       order: 'pre',
       sequential: true,
-      handler(output, bundle) {
-        const folder = realFolder(outputFolder(output))
+      handler(output) {
+        const { builder, writes } = guard.planOf(output)
         claims.set(
-          outputKey(output),
-          Object.keys(bundle).map((fileName) => resolvePath(folder, fileName)),
+          builder,
+          writes.filter(({ original }) => !original).map(({ path }) => path),
         )
+        noteWritten(output)
         unfinished--
         if (++written >= options.outputs) removeLeftovers()
       },
     },
     closeBundle: { order: 'pre', sequential: true, handler: removeLeftovers },
   }
+  // A file that another plugin's `writeBundle` hook changes is still this build's.
+  return [
+    plugin,
+    { name: 'web:out-dir-written', writeBundle: { order: 'post', sequential: true, handler: noteWritten } },
+  ]
 }

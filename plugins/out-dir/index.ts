@@ -1,4 +1,5 @@
 import { defineFeature } from '../../shared/feature.ts'
+import { Guard } from '../../shared/guard/guard.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { outDirBuild, type OutDirOptions } from './build.ts'
 import { writeThroughDrafts } from './drafts.ts'
@@ -19,10 +20,20 @@ export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature<OutDir
     empty: 'boolean',
     otherFolders: 'array',
     outputs: 'number',
+    configFile: 'string',
+    configDependencies: 'array',
+    configLoadedAt: 'number',
   },
   build(options) {
+    const guard = new Guard(options)
     const journal = new Journal()
-    return [stopLateOutputs(), writeThroughDrafts(), outDirBuild(options, journal), rollBack(options, journal)]
+    return [
+      stopLateOutputs(),
+      writeThroughDrafts(),
+      guard.plugin,
+      ...outDirBuild(options, guard, journal),
+      rollBack(options, guard, journal),
+    ]
   },
   dev: () => [],
 })

@@ -2,6 +2,8 @@ import * as fs from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { putInPlace } from '../../shared/files/replace-file.ts'
+import { statsOf } from '../../shared/guard/written-files.ts'
+import { realPath } from '../../shared/real-path.ts'
 
 /** What may be copied where a hard link will not do. The temporary folder can be in memory. */
 const MAX_COPIED_BYTES = 512 * 1024 * 1024
@@ -12,14 +14,6 @@ interface Earlier {
   restore?: () => void
 }
 
-function statsOf(path: string): fs.Stats | undefined {
-  try {
-    return fs.lstatSync(path)
-  } catch {
-    return undefined
-  }
-}
-
 function attempt(step: () => void): boolean {
   try {
     step()
@@ -28,6 +22,9 @@ function attempt(step: () => void): boolean {
     return false
   }
 }
+
+/** A bundle that failed may be closed long after. By then another build can have written the same path. */
+const lastNotedBy = new Map<string, Journal>()
 
 /** What paths held before a build changed them. It is kept outside the output, which plugins may upload or pack. */
 export class Journal {
@@ -46,15 +43,19 @@ export class Journal {
 
   /** Call before a path changes. A hard link keeps a file that is removed or replaced, but not one that is overwritten. */
   note(path: string, change: 'replace' | 'overwrite'): void {
+    lastNotedBy.set(path, this)
     if (this.entries.has(path)) return
     const stats = statsOf(path)
     this.entries.set(path, { stats, restore: stats && this.keep(path, stats, change) })
+    if (stats?.isSymbolicLink() && change === 'overwrite') this.note(realPath(path), change)
     if (!stats && !statsOf(dirname(path))) this.note(dirname(path), change)
   }
 
   /** Restores what it can: an error of its own would hide the one that failed the build. */
   undo(): void {
-    const shallowFirst = [...this.entries].sort(([a], [b]) => a.length - b.length)
+    const shallowFirst = [...this.entries]
+      .filter(([path]) => lastNotedBy.get(path) === this)
+      .sort(([a], [b]) => a.length - b.length)
     // New files go first, which makes room on a full disk.
     for (const [path, { stats }] of shallowFirst.toReversed()) {
       const now = statsOf(path)
@@ -69,6 +70,7 @@ export class Journal {
   forget(): void {
     const { store } = this
     if (store) attempt(() => fs.rmSync(store, { recursive: true }))
+    for (const path of this.entries.keys()) if (lastNotedBy.get(path) === this) lastNotedBy.delete(path)
     this.entries = new Map()
     this.store = undefined
     this.copiedBytes = 0
@@ -87,7 +89,13 @@ export class Journal {
       return
     const kept = join(this.store!, String(this.entries.size))
     const isKept = (change === 'replace' && attempt(() => fs.linkSync(path, kept))) || this.copy(path, kept, stats)
-    return isKept ? () => putInPlace(kept, path) : undefined
+    return isKept
+      ? () => {
+          putInPlace(kept, path)
+          // By this time, later builds know whose file it is.
+          fs.utimesSync(path, stats.atimeMs / 1000, stats.mtimeMs / 1000)
+        }
+      : undefined
   }
 
   private copy(path: string, kept: string, { size }: fs.Stats): boolean {

@@ -1,25 +1,12 @@
-import { statSync } from 'node:fs'
-import { outputFolder } from '../../shared/files/output-url.ts'
-import { listPublicFiles } from '../../shared/files/public-files.ts'
+import { haveSameContent } from '../../shared/files/digest.ts'
+import type { Guard } from '../../shared/guard/guard.ts'
 import { outputKey } from '../../shared/output-key.ts'
-import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { OutDirOptions } from './build.ts'
-import { realFolder } from './guard.ts'
 import type { Journal } from './journal.ts'
 
-/** A public folder can hold gigabytes, and few of its files change between builds. */
-function isCopyOf(source: string, copy: string): boolean {
-  try {
-    const [original, copied] = [statSync(source), statSync(copy)]
-    return original.size === copied.size && original.ctimeMs < copied.ctimeMs
-  } catch {
-    return false
-  }
-}
-
 /** Brings the previous output back when a build fails after it has begun to write. */
-export function rollBack({ publicDir, copiesPublicDir, outputs }: OutDirOptions, journal: Journal): Plugin {
+export function rollBack({ outputs }: OutDirOptions, guard: Guard, journal: Journal): Plugin {
   /** No hook tells of a failed write: it shows as an output that is still here at the end. */
   const unfinished = new Set<string>()
   let finished = 0
@@ -46,14 +33,12 @@ export function rollBack({ publicDir, copiesPublicDir, outputs }: OutDirOptions,
     renderStart: { order: 'pre', handler: (output) => void unfinished.add(outputKey(output)) },
     generateBundle: {
       order: 'post',
-      handler(output, bundle, isWrite) {
+      handler(output, _bundle, isWrite) {
         if (!isWrite) return void unfinished.delete(outputKey(output))
         process.off('exit', settleAtExit).on('exit', settleAtExit)
-        const folder = realFolder(outputFolder(output))
-        for (const name of Object.keys(bundle)) journal.note(resolvePath(folder, name), 'overwrite')
-        for (const name of copiesPublicDir && publicDir ? listPublicFiles(publicDir, outputFolder(output)) : []) {
-          const copy = resolvePath(folder, name)
-          if (!isCopyOf(`${publicDir}/${name}`, copy)) journal.note(copy, 'replace')
+        for (const { path, original } of guard.planOf(output).writes) {
+          // A public folder can hold gigabytes, and few of its files change between builds.
+          if (!original || !haveSameContent(original, path)) journal.note(path, original ? 'replace' : 'overwrite')
         }
       },
     },

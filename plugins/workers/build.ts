@@ -1,6 +1,7 @@
 import type { NormalizedOutputOptions, PluginContext, RollupOptions } from 'rollup'
 import type { SourcesProvider } from '../../shared/bundled-sources.ts'
 import { isRolldown } from '../../shared/bundler.ts'
+import { watchFile } from '../../shared/files-read.ts'
 import { createMarkers, type MarkerSite } from '../../shared/files/markers.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -45,7 +46,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
     } else if (!parent) {
       // Bundling now lets it overlap with the main build, and tells the watcher of the files in time.
       await bundles.reachableFrom(bundles.plan(entry)).finally(() => {
-        for (const file of watchFiles) context.addWatchFile(file)
+        for (const file of watchFiles) watchFile(context, file)
       })
     }
     return markers.mark({ ...use, entry: { ...entry, id: portableId(entry.id, settings.root) } })

@@ -7,8 +7,10 @@ import type {
   RollupLog,
   RollupOptions,
 } from 'rollup'
+import { noteSource } from '../../shared/files-read.ts'
 import type { FileSettings, WorkerScript } from '../../shared/files/settings.ts'
 import { listsFiles } from '../../shared/glob-tracking.ts'
+import { pathOf } from '../../shared/ids.ts'
 import { importPeer } from '../../shared/optional-peer.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -66,6 +68,7 @@ async function generate(
     name: 'web:worker-build',
     api: { workerScript, workerParent: parent },
     buildEnd() {
+      for (const each of this.getModuleIds()) noteSource(pathOf(each))
       hasListing = [...this.getModuleIds()].some((each) => listsFiles(this.getModuleInfo(each)?.meta ?? {}))
     },
   }

@@ -1,7 +1,10 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
 import { addParameter, splitId } from '../ids.ts'
-import { isFile, isInside, resolvePath } from '../paths.ts'
+import { isFile, isInside, isRepositoryFolder, resolvePath } from '../paths.ts'
+import { realPath } from '../real-path.ts'
+import { outputFolder } from './output-url.ts'
 import type { FileSettings } from './settings.ts'
 
 /** The file in the public folder that a decoded root path (`/robots.txt`) names, if there is one. */
@@ -30,6 +33,7 @@ function listFiles(folder: string, parents: string[] = []): string[] {
   const real = realpathSync(folder)
   if (parents.includes(real)) return []
   return readdirSync(folder).flatMap((name) => {
+    if (isRepositoryFolder(name)) return []
     const path = join(folder, name)
     const stats = statSync(path, { throwIfNoEntry: false })
     if (stats?.isDirectory()) return listFiles(path, [...parents, real]).map((below) => `${name}/${below}`)
@@ -37,8 +41,33 @@ function listFiles(folder: string, parents: string[] = []): string[] {
   })
 }
 
-/** The names of the public files that an output gets. An output folder inside the public folder is served with it. */
-export function listPublicFiles(publicDir: string, outputDir: string): string[] {
-  if (isInside(publicDir, outputDir) || !statSync(publicDir, { throwIfNoEntry: false })?.isDirectory()) return []
+/** A plugin that knows the public folder offers this as `api.publicFolder`. */
+export interface PublicFolder {
+  path: string
+  /** Whether the plugin copies it into each output. */
+  isCopied: boolean
+}
+
+const spared = new WeakMap<NormalizedOutputOptions, Set<string>>()
+
+/** Keeps an output's copies away from these paths. */
+export const spareFromCopies = (output: NormalizedOutputOptions, paths: string[]): void =>
+  void spared.set(output, new Set(paths))
+
+/**
+ * The public files that an output gets, each with the real path of its copy. A built file of the same name wins.
+ * An output folder inside the public folder gets none, because it is served with it.
+ */
+export function publicCopies(
+  publicDir: string,
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): { original: string; path: string }[] {
+  const folder = realPath(outputFolder(output))
+  if (isInside(realPath(publicDir), folder) || !statSync(publicDir, { throwIfNoEntry: false })?.isDirectory()) return []
+  const built = new Set(Object.values(bundle).map(({ fileName }) => fileName))
   return listFiles(publicDir)
+    .filter((name) => !built.has(name))
+    .map((name) => ({ original: resolvePath(publicDir, name), path: resolvePath(folder, name) }))
+    .filter(({ path }) => !spared.get(output)?.has(path))
 }

@@ -1,5 +1,6 @@
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import { jsString } from '../escape.ts'
+import { watchSource } from '../files-read.ts'
 import { relativePath, resolvePath } from '../paths.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { createMarkers, type MarkerSite } from './markers.ts'
@@ -80,7 +81,7 @@ export function createFileReferences(name: string, settings: () => FileSettings)
   })
 
   function prepare(context: PluginContext, file: string, inline?: boolean): Promise<PreparedFile> {
-    context.addWatchFile(file)
+    watchSource(context, file)
     return read(file, inline)
   }
 

@@ -62,7 +62,7 @@ function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
   })
 }
 
-function outDirPlugins({ config, files }: Setup): Plugin[] {
+function outDirPlugins({ config, files, configLoadedAt }: Setup): Plugin[] {
   const { build, root } = config
   const formats = build.lib ? (build.lib.formats?.length ?? 2) : 1
   return outDir({
@@ -71,6 +71,9 @@ function outDirPlugins({ config, files }: Setup): Plugin[] {
     copiesPublicDir: build.copyPublicDir,
     empty: build.emptyOutDir,
     otherFolders: Object.values(config.environments).map((other) => resolvePath(root, other.build.outDir)),
+    configFile: config.configFile,
+    configDependencies: config.configFileDependencies,
+    configLoadedAt,
     outputs: Math.max(formats, toArray(build.rollupOptions.output).length),
   })
 }

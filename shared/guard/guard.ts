@@ -1,0 +1,280 @@
+/**
+ * The guard stops a build before it writes over a file that it has read, or over one that no build made. Every feature
+ * brings it along. The preset, which also empties the output folder, asks it what that folder holds.
+ */
+import { existsSync, statSync } from 'node:fs'
+import { isAbsolute } from 'node:path'
+import type { InputOptions, ModuleJSON, NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
+import { isRolldown } from '../bundler.ts'
+import { displayPath, problem } from '../errors.ts'
+import { trackReads } from '../files-read.ts'
+import { digestOf, digestOfFile } from '../files/digest.ts'
+import { outputFolder } from '../files/output-url.ts'
+import { publicCopies, spareFromCopies, type PublicFolder } from '../files/public-files.ts'
+import { PAGE_FILE } from '../html/pages.ts'
+import { CSS_ID, SCRIPT_ID } from '../ids.ts'
+import { contentOf } from '../integrity.ts'
+import { outputKey } from '../output-key.ts'
+import { isFile, isInNodeModules, isInside, isRepositoryFolder, relativePath, resolvePath } from '../paths.ts'
+import { realPath } from '../real-path.ts'
+import type { Plugin } from '../types/plugin.ts'
+import { Ledger } from './ledger.ts'
+import { importsOf, isDeclaration, runningConfig, Sources, type Source } from './sources.ts'
+import { isAfter, noteWritten, statsOf, writtenTo } from './written-files.ts'
+
+export interface GuardOptions {
+  root?: string
+  configFile?: string
+  configDependencies?: string[]
+  /** What has changed since then is the work of the config's builds. Default: the start of the first build. */
+  configLoadedAt?: number
+}
+
+/** A file that an output is about to write. */
+export interface Write {
+  /** In the output folder's real path. */
+  path: string
+  /** The public file that it is a copy of. */
+  original?: string
+  /** It is named after a file of the project, not by the config, so nobody may have foreseen where it lands. */
+  isNamedBySource: boolean
+  digest(): string | undefined
+}
+
+/** What one output does to the disk. */
+export interface Plan {
+  /** Tells the build and its output from others, and is the same in each rebuild. */
+  builder: string
+  /** A real path. */
+  folder: string
+  writes: Write[]
+  /** Set where built files lie among hand-written ones. */
+  ledger?: Ledger
+}
+
+const HASHED_NAME = /[-.](?=[\w-]{0,7}[\dA-Z])[\w-]{8}\.\w+$/
+
+const plans = new WeakMap<NormalizedOutputOptions, Plan>()
+
+const wasBuilt = (path: string): boolean => writtenTo(path)?.builder !== undefined
+
+export class Guard {
+  readonly #options: GuardOptions
+  #plugins: readonly Plugin[] = []
+  #input = ''
+  #startedAt?: number
+  #cached: ModuleJSON[] = []
+  #filesRead: () => string[] = () => []
+  #sources?: Sources
+  #written: Plan[] = []
+
+  /** It belongs after the plugins that emit files, and ahead of those that change the disk. */
+  readonly plugin: Plugin = {
+    name: 'web:guard',
+    api: { guard: true },
+    options: (input) => this.noteCache(input.cache),
+    buildStart: {
+      order: 'pre',
+      handler: ({ plugins, input }) => {
+        this.#startedAt ??= Date.now()
+        this.#input = JSON.stringify(input)
+        this.#plugins = plugins
+        this.#filesRead = trackReads()
+        this.#sources = undefined
+      },
+    },
+    writeBundle: { order: 'post', sequential: true, handler: (output) => this.#afterWriting(plans.get(output)) },
+    // Other plugins may have changed the files since.
+    closeBundle: { order: 'post', sequential: true, handler: () => this.#written.splice(0).forEach(record) },
+  }
+
+  constructor(options: GuardOptions = {}) {
+    this.#options = options
+    const check = this.checkWrites.bind(this)
+    this.plugin.generateBundle = {
+      order: 'post',
+      handler(output, bundle, isWrite) {
+        if (isWrite) check(this, output, bundle)
+      },
+    }
+  }
+
+  /** From when on a changed file counts as the work of the config's builds. */
+  get since(): number {
+    return this.#options.configLoadedAt ?? this.#startedAt ?? Date.now()
+  }
+
+  /** Rollup does not list what the `transform` hooks of a cached module once read. */
+  noteCache(cache: InputOptions['cache']): void {
+    const stated = typeof cache === 'object' ? ((cache as { cache?: typeof cache }).cache ?? cache) : undefined
+    this.#cached = stated?.modules?.filter((module) => module.transformDependencies.length) ?? []
+  }
+
+  /** What the output was found to write. It is known from the guard's `generateBundle` hook on. */
+  planOf(output: NormalizedOutputOptions): Plan {
+    return plans.get(output)!
+  }
+
+  checkWrites(context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle): void {
+    const folder = realPath(outputFolder(output))
+    const builder = `${this.#input}\n${outputKey(output)}`
+    const writes = [...this.#listBuilt(folder, bundle), ...this.#listCopies(builder, output, bundle)]
+    const plan: Plan = { builder, folder, writes }
+    plans.set(output, plan)
+    const root = this.#root()
+    for (const { path } of writes) refuseRepository(root, path)
+    const sources = this.sourcesIn(context, plan)
+    const publicDir = this.#publicFolders().map(({ path }) => realPath(path))
+    const isMixed =
+      [root, ...publicDir].some((place) => isInside(folder, place)) ||
+      sources.some(({ file }) => !isDeclaration(file) && !wasBuilt(file))
+    // A build that writes only the files that its config names needs no ledger.
+    const hasUse = publicDir.length || writes.some(({ isNamedBySource }) => isNamedBySource)
+    if (hasUse && (isMixed || publicDir.some((place) => isInside(place, folder)))) plan.ledger = new Ledger(folder)
+    const isListed = plan.ledger?.read() ?? (() => false)
+
+    for (const write of plan.writes) {
+      if (!isFile(write.path) || wasBuilt(write.path)) continue
+      const source = this.#sourcesOf(context).at(write.path)
+      const isSource = source && (!source.isOnlyWatched || sources.includes(source))
+      if (!isSource && !(isMixed && write.isNamedBySource)) continue
+      if (write.digest() === digestOfFile(write.path)) continue
+      if (isSource) throw overwritesSource(source, write)
+      if (!isListed(write.path)) throw overwritesUnknown(write)
+    }
+    // Listed already now, because no hook tells of a build that fails after it has written.
+    const listed = writes.filter(({ path, isNamedBySource }) => isNamedBySource && !this.#sources?.at(path))
+    plan.ledger?.add(new Map(listed.map((write) => [write.path, write.digest()])))
+  }
+
+  /** The files in the output's folder that the build has read. */
+  sourcesIn(context: PluginContext, { folder, writes }: Plan): Source[] {
+    if (!existsSync(folder)) return []
+    const inside = this.#sourcesOf(context).inside(folder)
+    const targets = new Set(writes.map(({ path }) => path))
+    const looksBuilt = ({ places: [place] }: Source): boolean =>
+      (SCRIPT_ID.test(place) || PAGE_FILE.test(place)) && (targets.has(place) || HASHED_NAME.test(place))
+    // Where built scripts or pages are watched, something scans the folder, and being watched says nothing of a file.
+    const isScanned = inside.some((source) => source.isOnlyWatched && looksBuilt(source))
+    return inside.filter(({ file, isOnlyWatched }) => !isOnlyWatched || !(isScanned || isDeclaration(file)))
+  }
+
+  #root(): string {
+    const stated = this.#plugins.map(({ api }) => api?.feature?.options.root).find(Boolean)
+    return realPath(resolvePath(this.#options.root ?? stated ?? '.'))
+  }
+
+  #publicFolders(): PublicFolder[] {
+    return this.#plugins.flatMap(({ api }) => api?.publicFolder ?? [])
+  }
+
+  #listBuilt(folder: string, bundle: OutputBundle): Write[] {
+    // The pages and copies of other plugins were there before the guard, which has no record of them.
+    const writesPages = this.#plugins.some(({ api }) => api?.feature?.name === 'html')
+    const writesCopies = this.#plugins.some(({ api }) => api?.chunkNeeds)
+    return Object.values(bundle).map((file) => {
+      const isCopy = file.type === 'asset' && file.originalFileNames?.length > 0 && !CSS_ID.test(file.fileName)
+      return {
+        path: resolvePath(folder, file.fileName),
+        isNamedBySource: PAGE_FILE.test(file.fileName) ? writesPages : writesCopies && isCopy,
+        digest: () => digestOf(contentOf(file)),
+      }
+    })
+  }
+
+  #listCopies(builder: string, output: NormalizedOutputOptions, bundle: OutputBundle): Write[] {
+    const folders = this.#publicFolders().filter(({ isCopied }) => isCopied)
+    spareFromCopies(output, [])
+    const copies = folders.flatMap(({ path }) => publicCopies(path, output, bundle))
+    // A built file wins over a public one, also if another build of the config made it.
+    const taken = copies.filter(({ original, path }) => {
+      const written = writtenTo(path)
+      if (written) return written.builder !== undefined && written.builder !== builder && written.at > this.since
+      const stats = statsOf(path)
+      return stats?.isFile() && isAfter(stats.mtimeMs, Math.max(this.since, statSync(original).ctimeMs))
+    })
+    const spared = taken.map(({ path }) => path)
+    spareFromCopies(output, spared)
+    return copies
+      .filter((copy) => !taken.includes(copy))
+      .map(({ original, path }) => ({ path, original, isNamedBySource: true, digest: () => digestOfFile(original) }))
+  }
+
+  #sourcesOf(context: PluginContext): Sources {
+    if (this.#sources) return this.#sources
+    const { configFile, configDependencies = [] } = this.#options
+    const configs = configFile ? [configFile] : runningConfig()
+    const cached = this.#cached.filter(({ id, code }) => context.getModuleInfo(id)?.code === code)
+    // An external module is not read, and may well be another output: a CommonJS wrapper imports the bundle.
+    const modules = [...context.getModuleIds()].filter(
+      (id) => isInNodeModules(id) || !context.getModuleInfo(id)?.isExternal,
+    )
+    const watched = isRolldown(context) ? this.#filesRead() : context.getWatchFiles()
+    // Rollup watches an asset's `originalFileName`, which starts at the root.
+    const startsAtRoot = this.#root() === realPath(process.cwd())
+    return (this.#sources = new Sources(
+      [...modules, ...configs],
+      [
+        ...watched.filter((file) => startsAtRoot || isAbsolute(file)),
+        ...cached.flatMap((module) => module.transformDependencies),
+        ...(configFile ? configDependencies : importsOf(configs)),
+      ],
+    ))
+  }
+
+  #afterWriting(plan: Plan | undefined): void {
+    if (!plan) return
+    // A source that was written back unchanged is still the user's.
+    const kept = { ...plan, writes: plan.writes.filter(({ path }) => !this.#sources?.at(path)) }
+    for (const { path, original } of kept.writes) noteWritten(path, original ? undefined : plan.builder)
+    if (!plan.ledger) return
+    record(kept)
+    this.#written = [...this.#written.filter(({ builder }) => builder !== plan.builder), kept]
+  }
+}
+
+/** For a plugin that has no hook with which to add the guard. */
+export function checkIfUnguarded(context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle): void {
+  if (!plans.has(output)) new Guard().checkWrites(context, output, bundle)
+}
+
+/** A repository's own folder takes nothing from a build, apart from Git's hooks. */
+function refuseRepository(root: string, path: string): void {
+  const names = relativePath(root, path).split('/')
+  const at = names.findIndex(isRepositoryFolder)
+  if (at < 0 || (names[at + 1] === 'hooks' && names.length > at + 2)) return
+  throw problem({
+    code: 'OUTPUT_IN_REPOSITORY',
+    file: path,
+    cause: `The build would write into "${names[at]}", which belongs to version control.`,
+    remedy: 'Choose another output folder or file name.',
+  })
+}
+
+function record({ ledger, writes }: Plan): void {
+  ledger?.add(new Map(writes.map(({ path }) => [path, digestOfFile(path)])))
+}
+
+const describe = ({ original }: Write): string =>
+  original ? `the copy of "${displayPath(original)}"` : 'a file of its output'
+
+const remedyFor = ({ original }: Write): string =>
+  original
+    ? 'Choose another output folder, rename the public file, or set copyPublicDir to false.'
+    : 'Choose another output folder or file name.'
+
+const overwritesSource = ({ file }: Source, write: Write): Error =>
+  problem({
+    code: 'OUTPUT_OVERWRITES_SOURCE',
+    file,
+    cause: `The build reads this file, and would overwrite it with ${describe(write)}.`,
+    remedy: remedyFor(write),
+  })
+
+const overwritesUnknown = (write: Write): Error =>
+  problem({
+    code: 'OUTPUT_OVERWRITES_FILE',
+    file: write.path,
+    cause: `This file lies among the project's sources, and the build would overwrite it with ${describe(write)}.`,
+    remedy: `${remedyFor(write)} If an earlier build left the file there, delete it.`,
+  })

@@ -1,0 +1,39 @@
+import type { InputOptions } from 'rollup'
+import { flattenPlugins, handlerOf } from '../hooks.ts'
+import type { Plugin } from '../types/plugin.ts'
+
+/** The preset brings a guard of its own. */
+const isGuarded = ({ api }: Plugin): boolean => Boolean(api?.guard || api?.presetOptions)
+
+async function withGuard(input: InputOptions, configLoadedAt: number): Promise<InputOptions | undefined> {
+  const plugins = await flattenPlugins(input.plugins as Plugin[])
+  if (plugins.some(isGuarded)) return undefined
+  const { Guard } = await import('./guard.ts')
+  const guard = new Guard({ configLoadedAt })
+  guard.noteCache(input.cache)
+  return { ...input, plugins: [...plugins, guard.plugin] } as InputOptions
+}
+
+/** Has a feature add the guard to its build, as the last plugin: only there does it see every file of an output. */
+export function installGuard(parts: Plugin[]): void {
+  const calledAt = Date.now()
+  const [first] = parts
+  const { options } = first
+  // Such a plugin may stand in `output.plugins`, where Rollup warns of an `options` hook.
+  if (parts.length === 1 && first.writeBundle && !(options || first.buildStart || first.generateBundle)) {
+    first.generateBundle = {
+      order: 'post',
+      async handler(output, bundle, isWrite) {
+        if (isWrite) (await import('./guard.ts')).checkIfUnguarded(this, output, bundle)
+      },
+    }
+    return
+  }
+  first.options = {
+    ...(typeof options === 'object' && options),
+    async handler(input) {
+      const own = options && (await handlerOf(options).call(this, input))
+      return (await withGuard(own ?? input, calledAt)) ?? own
+    },
+  }
+}

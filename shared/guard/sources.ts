@@ -1,0 +1,96 @@
+import { readFileSync, statSync } from 'node:fs'
+import { basename, dirname, isAbsolute } from 'node:path'
+import { isNotedSource } from '../files-read.ts'
+import { pathOf } from '../ids.ts'
+import { isFile, isInNodeModules, resolvePath } from '../paths.ts'
+import { realPath } from '../real-path.ts'
+import { statsOf } from './written-files.ts'
+
+/** A file that a build has read. */
+export interface Source {
+  /** As the build named it. */
+  file: string
+  /** Where its folder and the file itself lie, once links are followed. */
+  places: string[]
+  /** It is only known to be watched. So is whatever a scanner such as Tailwind finds, an earlier output included. */
+  isOnlyWatched: boolean
+}
+
+export const isDeclaration = (file: string): boolean => /\.d(?:\.\w+)?\.[cm]?ts(?:\.map)?$|\.tsbuildinfo$/.test(file)
+
+function identityOf(file: string): string | undefined {
+  const stats = isFile(file) ? statSync(file, { bigint: true }) : undefined
+  return stats?.ino && stats.nlink > 1 ? `${stats.dev}:${stats.ino}` : undefined
+}
+
+/** Everything that one build has read. */
+export class Sources {
+  readonly #all: Source[] = []
+  readonly #realFolders = new Map<string, string>()
+  readonly #byPlace = new Map<string, Source>()
+  /** Those that have further names, as hard links. */
+  readonly #byIdentity = new Map<string, Source>()
+
+  constructor(ids: Iterable<string>, watched: Iterable<string>) {
+    const certain = new Set([...ids].filter((id) => isAbsolute(id)).map((id) => resolvePath(pathOf(id))))
+    const others = [...watched].filter((file) => !file.includes('\0')).map((file) => resolvePath(file))
+    for (const file of new Set([...certain, ...others])) this.#add(file, !certain.has(file) && !isNotedSource(file))
+  }
+
+  /** `folder` is a real path. */
+  inside(folder: string): Source[] {
+    const prefix = folder.endsWith('/') ? folder : `${folder}/`
+    return this.#all.filter(({ file, places }) => places.some((place) => place.startsWith(prefix)) && isFile(file))
+  }
+
+  /** The source that a write to this path would change. */
+  at(path: string): Source | undefined {
+    const identity = this.#byIdentity.size ? identityOf(path) : undefined
+    return this.#byPlace.get(realPath(path)) ?? this.#byIdentity.get(identity ?? '')
+  }
+
+  #add(file: string, isOnlyWatched: boolean): void {
+    const folder = dirname(file)
+    if (!this.#realFolders.has(folder)) this.#realFolders.set(folder, realPath(folder))
+    const source = { file, places: [resolvePath(this.#realFolders.get(folder)!, basename(file))], isOnlyWatched }
+    // Packages are most of a large build, and their resolver has followed the links.
+    const stats = isInNodeModules(file) ? undefined : statsOf(file)
+    // Only following a file gives the letter case of the disk.
+    if (stats && (stats.isSymbolicLink() || process.platform !== 'linux')) source.places.push(realPath(file))
+    const identity = stats?.isFile() && stats.nlink > 1 && identityOf(file)
+    if (identity) this.#byIdentity.set(identity, source)
+    for (const place of source.places) if (!this.#byPlace.has(place)) this.#byPlace.set(place, source)
+    this.#all.push(source)
+  }
+}
+
+const BUNDLER_CLI = /^(?:rollup|rolldown)$|rolldown[\\/]bin[\\/]/
+
+/** The config file that the bundler's command line names, or else the script that calls the bundler. */
+export function runningConfig(): string[] {
+  const [, script, ...flags] = process.argv
+  if (!script) return []
+  if (!BUNDLER_CLI.test(basename(script)) && !BUNDLER_CLI.test(script)) return [resolvePath(script)]
+  const named = flags.flatMap((flag, index) => {
+    const match = /^(?:-\w*c|--config)(?:=(.+))?$/.exec(flag)
+    return match ? [match[1] ?? flags[index + 1] ?? ''] : []
+  })
+  const usual = ['rollup', 'rolldown'].flatMap((name) =>
+    ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'].map((extension) => `${name}.config.${extension}`),
+  )
+  return [...named, ...usual].map((file) => resolvePath(file)).filter(isFile)
+}
+
+const RELATIVE_IMPORT = /\b(?:from|import|require)\s*\(?\s*['"](\.\.?\/[^'"\n]+)['"]/g
+
+/** The files that a config seems to import. A match in a comment does no harm, as it only spares a file. */
+export function importsOf(configs: string[]): string[] {
+  const found = new Set(configs.filter((file) => isFile(file) && !isInNodeModules(file)))
+  for (const file of found) {
+    for (const [, specifier] of readFileSync(file, 'utf8').matchAll(RELATIVE_IMPORT)) {
+      const imported = ['', '.js', '.ts'].map((ending) => resolvePath(dirname(file), specifier + ending)).find(isFile)
+      if (imported && !isInNodeModules(imported)) found.add(imported)
+    }
+  }
+  return [...found]
+}

@@ -1,0 +1,35 @@
+/** What the builds of this process have written. Those of one config run in one process, and know each other by this. */
+import { lstatSync, type Stats } from 'node:fs'
+
+export interface Written {
+  /** The build and output that made it. A copy of a public file has none. */
+  builder?: string
+  at: number
+}
+
+/** Gives nothing where a part of the path is a file, or the name is too long. */
+export function statsOf(path: string): Stats | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false })
+  } catch {
+    return undefined
+  }
+}
+
+/** A value that changes when a file is written, but not when it is linked, renamed or brought back. */
+export const stampOf = (stats: Stats | undefined): string | undefined =>
+  stats && `${stats.size}:${Math.round(stats.mtimeMs)}`
+
+/** `Date.now()` drops the fraction of a millisecond that a file's times have. */
+export const isAfter = (fileTime: number, time: number): boolean => fileTime >= time + 1
+
+const written = new Map<string, Written & { stamp?: string }>()
+
+export const noteWritten = (path: string, builder?: string): void =>
+  void written.set(path, { builder, at: Date.now(), stamp: stampOf(statsOf(path)) })
+
+/** Takes a real path, and answers only while that still holds what was written. */
+export function writtenTo(path: string): Written | undefined {
+  const entry = written.get(path)
+  return entry?.stamp && entry.stamp === stampOf(statsOf(path)) ? entry : undefined
+}
