@@ -15,7 +15,7 @@ import { PAGE_FILE } from '../html/pages.ts'
 import { CSS_ID, SCRIPT_ID } from '../ids.ts'
 import { contentOf } from '../integrity.ts'
 import { outputKey } from '../output-key.ts'
-import { isFile, isInNodeModules, isInside, isRepositoryFolder, relativePath, resolvePath } from '../paths.ts'
+import { isFile, isInside, isRepositoryFolder, relativePath, resolvePath } from '../paths.ts'
 import { realPath } from '../real-path.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { Ledger } from './ledger.ts'
@@ -61,7 +61,9 @@ const wasBuilt = (path: string): boolean => writtenTo(path)?.builder !== undefin
 export class Guard {
   readonly #options: GuardOptions
   #plugins: readonly Plugin[] = []
-  #input = ''
+  /** One plugin object can serve several configs. Each is known by its entries, of which pages can come and go. */
+  readonly #builds = new Map<string, string[]>()
+  #build = ''
   #startedAt?: number
   #cached: ModuleJSON[] = []
   #filesRead: () => string[] = () => []
@@ -77,7 +79,7 @@ export class Guard {
       order: 'pre',
       handler: ({ plugins, input }) => {
         this.#startedAt ??= Date.now()
-        this.#input = JSON.stringify(input)
+        this.#build = this.#identify(Object.values(input))
         this.#plugins = plugins
         this.#filesRead = trackReads()
         this.#sources = undefined
@@ -117,7 +119,7 @@ export class Guard {
 
   checkWrites(context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle): void {
     const folder = realPath(outputFolder(output))
-    const builder = `${this.#input}\n${outputKey(output)}`
+    const builder = `${this.#build}\n${outputKey(output)}`
     const writes = [...this.#listBuilt(folder, bundle), ...this.#listCopies(builder, output, bundle)]
     const plan: Plan = { builder, folder, writes }
     plans.set(output, plan)
@@ -135,7 +137,7 @@ export class Guard {
 
     for (const write of plan.writes) {
       if (!isFile(write.path) || wasBuilt(write.path)) continue
-      const source = this.#sourcesOf(context).at(write.path)
+      const source = this.#sourcesOf(context, writes).at(write.path)
       const isSource = source && (!source.isOnlyWatched || sources.includes(source))
       if (!isSource && !(isMixed && write.isNamedBySource)) continue
       if (write.digest() === digestOfFile(write.path)) continue
@@ -150,13 +152,22 @@ export class Guard {
   /** The files in the output's folder that the build has read. */
   sourcesIn(context: PluginContext, { folder, writes }: Plan): Source[] {
     if (!existsSync(folder)) return []
-    const inside = this.#sourcesOf(context).inside(folder)
+    const inside = this.#sourcesOf(context, writes).inside(folder)
     const targets = new Set(writes.map(({ path }) => path))
     const looksBuilt = ({ places: [place] }: Source): boolean =>
       (SCRIPT_ID.test(place) || PAGE_FILE.test(place)) && (targets.has(place) || HASHED_NAME.test(place))
     // Where built scripts or pages are watched, something scans the folder, and being watched says nothing of a file.
     const isScanned = inside.some((source) => source.isOnlyWatched && looksBuilt(source))
     return inside.filter(({ file, isOnlyWatched }) => !isOnlyWatched || !(isScanned || isDeclaration(file)))
+  }
+
+  #identify(entries: string[]): string {
+    const isGone = (entry: string): boolean => PAGE_FILE.test(entry) && !existsSync(entry)
+    const [known] =
+      [...this.#builds].find(([, last]) => last.some((each) => entries.includes(each)) || last.every(isGone)) ?? []
+    const name = known ?? entries.join()
+    this.#builds.set(name, entries)
+    return name
   }
 
   #root(): string {
@@ -200,25 +211,29 @@ export class Guard {
       .map(({ original, path }) => ({ path, original, isNamedBySource: true, digest: () => digestOfFile(original) }))
   }
 
-  #sourcesOf(context: PluginContext): Sources {
+  #sourcesOf(context: PluginContext, writes: Write[]): Sources {
     if (this.#sources) return this.#sources
     const { configFile, configDependencies = [] } = this.#options
     const configs = configFile ? [configFile] : runningConfig()
     const cached = this.#cached.filter(({ id, code }) => context.getModuleInfo(id)?.code === code)
     // An external module is not read, and may well be another output: a CommonJS wrapper imports the bundle.
-    const modules = [...context.getModuleIds()].filter(
-      (id) => isInNodeModules(id) || !context.getModuleInfo(id)?.isExternal,
-    )
+    const isExternal = (id: string): boolean => context.getModuleInfo(id)?.code === null
     const watched = isRolldown(context) ? this.#filesRead() : context.getWatchFiles()
     // Rollup watches an asset's `originalFileName`, which starts at the root.
     const startsAtRoot = this.#root() === realPath(process.cwd())
+    // The public folder may hold built files, so only what its links lead to elsewhere is sure to be a source.
+    const publicDirs = this.#publicFolders().map(({ path }) => realPath(path))
+    const linked = writes
+      .flatMap(({ original }) => (original ? realPath(original) : []))
+      .filter((file) => !publicDirs.some((folder) => file.startsWith(`${folder}/`)))
     return (this.#sources = new Sources(
-      [...modules, ...configs],
+      [...context.getModuleIds(), ...configs, ...linked],
       [
         ...watched.filter((file) => startsAtRoot || isAbsolute(file)),
         ...cached.flatMap((module) => module.transformDependencies),
         ...(configFile ? configDependencies : importsOf(configs)),
       ],
+      isExternal,
     ))
   }
 

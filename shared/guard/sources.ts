@@ -31,9 +31,15 @@ export class Sources {
   /** Those that have further names, as hard links. */
   readonly #byIdentity = new Map<string, Source>()
 
-  constructor(ids: Iterable<string>, watched: Iterable<string>) {
-    const certain = new Set([...ids].filter((id) => isAbsolute(id)).map((id) => resolvePath(pathOf(id))))
-    const others = [...watched].filter((file) => !file.includes('\0')).map((file) => resolvePath(file))
+  constructor(ids: Iterable<string>, watched: Iterable<string>, isExternal: (id: string) => boolean) {
+    const others = new Set([...watched].filter((file) => !file.includes('\0')).map((file) => resolvePath(file)))
+    const certain = new Set<string>()
+    for (const id of ids) {
+      if (!isAbsolute(id)) continue
+      const file = resolvePath(pathOf(id))
+      // Asking costs a copy of the module's code on Rolldown.
+      if (isInNodeModules(id) || !isExternal(id)) certain.add(file)
+    }
     for (const file of new Set([...certain, ...others])) this.#add(file, !certain.has(file) && !isNotedSource(file))
   }
 

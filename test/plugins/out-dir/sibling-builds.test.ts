@@ -1,0 +1,132 @@
+import { join } from 'node:path'
+import web from 'rollup-preset-web'
+import { describe, expect, test, vi } from 'vitest'
+import { BUNDLERS, bundle } from '../../support/bundle.ts'
+import { ROLLUP_CLI, startNode, succeed } from '../../support/cli.ts'
+import { CHECKOUT, createProject } from '../../support/project.ts'
+import { htmlPage, large } from '../../support/samples.ts'
+import { createNeighbourProject, needsNeighbours } from '../../neighbours/project.ts'
+
+needsNeighbours()
+
+const CLIS = { rollup: ROLLUP_CLI, rolldown: join(CHECKOUT, 'node_modules/rolldown/bin/cli.mjs') }
+const config = (text) => ({ 'rollup.config.js': `import web from 'rollup-preset-web'\n${text}` })
+const withoutHashes = (names) => names.map((name) => name.replace(/-[\w-]{8}\./, '.'))
+
+describe.each(BUNDLERS)('the builds of one config on %s', (bundler) => {
+  const args = [CLIS[bundler], '-c', 'rollup.config.js']
+  const files = {
+    'plain.js': 'console.log("plain")',
+    'a.js': `import pic from './pic.png'; console.log("a0", pic)`,
+    'b.js': `import pic from './pic.png'; console.log("b0", pic)`,
+    'pic.png': large('pic'),
+    'public/robots.txt': '',
+    'dist/old/chunk.js': '',
+    ...config(`const output = { dir: 'dist', entryFileNames: '[name]-[hash].js', assetFileNames: '[name]-[hash][extname]' }
+      export default [{ input: 'plain.js', output }, ...['a.js', 'b.js'].map((input) => ({ input, output, plugins: [web()] }))]`),
+  }
+  const ALL = ['a.js', 'b.js', 'pic.png', 'plain.js', 'robots.txt']
+
+  test('keep each other, and lose what the last run left', async () => {
+    const project = createProject(files)
+    await succeed(project, args)
+    project.write({ 'a.js': 'console.log("a1")', 'plain.js': 'console.log(1)' })
+    await succeed(project, args)
+    expect([withoutHashes(project.list()), project.exists('dist/old')]).toEqual([ALL, false])
+  })
+
+  test('keep each other while watching, and a file that both write', async () => {
+    const project = createProject(files)
+    startNode(project, [...args, '-w'])
+    const state = () => {
+      try {
+        return [
+          withoutHashes(project.list()),
+          project.list().flatMap((name) => /\b[ab]\d\b/.exec(project.read(`dist/${name}`))?.[0] ?? []),
+        ]
+      } catch {
+        // A file went while the folder was read.
+        return []
+      }
+    }
+    await expect.poll(state).toEqual([ALL, ['a0', 'b0']])
+    for (const [name, word, words] of [
+      ['b.js', 'b1', ['a0', 'b1']],
+      ['b.js', 'b2', ['a0', 'b2']],
+    ]) {
+      // A watcher does not say when it is ready, so a save is repeated until it shows.
+      const save = () => project.write({ [name]: `console.log("${word}")` })
+      await vi.waitUntil(() => state()[1]?.includes(word) || (save(), false), { interval: 300, timeout: 20_000 })
+      await expect.poll(state).toEqual([ALL, words])
+    }
+  })
+
+  test("do not copy a public file over each other's files", async () => {
+    const project = createProject({
+      'index.html': htmlPage(),
+      'main.js': 'console.log(1)',
+      'plain.js': 'console.log("built")',
+      'public/index.html': 'public',
+      'public/plain.js': 'public',
+      ...config(`export default [
+        { input: 'plain.js', output: { dir: 'dist' } },
+        { input: 'index.html', output: { dir: 'dist' }, plugins: [web()] },
+        { input: 'main.js', output: { file: 'dist/sw.js' }, plugins: [web()] },
+      ]`),
+    })
+    await succeed(project, args)
+    expect(['dist/index.html', 'dist/plain.js'].map(project.read)).toEqual([
+      expect.stringContaining('<script'),
+      expect.stringContaining('built'),
+    ])
+  })
+
+  test('may read what an earlier one wrote', async () => {
+    const project = createProject({
+      'main.js': 'console.log(1 + 1)',
+      ...config(`export default [
+        { input: 'main.js', output: { dir: 'dist/esm' } },
+        { input: 'dist/esm/main.js', output: { dir: 'dist', entryFileNames: 'min.js' }, plugins: [web()] },
+      ]`),
+    })
+    await succeed(project, args)
+    await succeed(project, args)
+    expect(project.list()).toEqual(['esm/main.js', 'min.js'])
+  })
+
+  test('are not the builds that a script starts one after the other', async () => {
+    const project = createProject({ 'a.js': 'f(1)', 'b.js': 'f(2)' })
+    const output = { entryFileNames: '[name].js' }
+    for (const input of ['a.js', 'b.js']) {
+      await bundle(project, { bundler, input, output, plugins: [web({ root: project.root, logLevel: 'silent' })] })
+    }
+    expect(project.list()).toEqual(['b.js'])
+  })
+})
+
+test('the types that tsc wrote stay for the build that bundles them', async () => {
+  const project = createNeighbourProject({
+    'main.js': 'export const a = 1',
+    'dist/types/index.d.ts': `export * from './a.js'`,
+    'dist/types/a.d.ts': 'export declare const a: number',
+    'dist/old.js': '',
+    ...config(`import { dts } from 'rollup-plugin-dts'
+      export default [
+        { input: 'main.js', output: { dir: 'dist', entryFileNames: 'index.js' }, plugins: [web()] },
+        { input: 'dist/types/index.d.ts', output: { file: 'dist/index.d.ts' }, plugins: [dts()] },
+      ]`),
+  })
+  await succeed(project, [ROLLUP_CLI, '-c'])
+  expect(project.list()).toEqual(['index.d.ts', 'index.js', 'types/a.d.ts', 'types/index.d.ts'])
+})
+
+test('a build that reads types in its own folder leaves the folder as it is', async () => {
+  const project = createProject({ 'dist/types/index.d.ts': 'f()', 'dist/index.js': 'built' })
+  const plugins = [web({ root: project.root, logLevel: 'silent' })]
+  const output = { entryFileNames: 'index.d.ts' }
+  const { warnings } = await bundle(project, { input: 'dist/types/index.d.ts', output, plugins })
+  expect([project.list(), warnings.filter((text) => /folder/.test(text))]).toEqual([
+    ['index.d.ts', 'index.js', 'types/index.d.ts'],
+    [],
+  ])
+})
