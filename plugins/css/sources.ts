@@ -95,7 +95,8 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     for (const read of compiled.dependencies) (isStyleFile(read) ? watchSource : watchFile)(this, read)
     for (const scanned of globFiles({ include: globs })) watchFile(this, scanned)
     const meta = globs.length ? await tracker.track(this, id, [{ include: globs }]) : undefined
-    if (exports && options.modules && options.modules.dts) writeDeclarations(file, exports)
+    if (exports && options.modules && options.modules.dts)
+      writeDeclarations(file, exports, (warning) => this.warn(warning))
 
     const map = compiler.settings.sourcemap ? await mapOf(compiled, file) : undefined
     const earlier = map && loaded.get(id) !== source ? combinedMap(this, file) : undefined

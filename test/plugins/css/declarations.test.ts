@@ -16,3 +16,14 @@ test.each(BUILD_MODES)('%s: with dts, a misspelt class fails tsc', async (mode) 
   const { output } = await runNode(project, [join(CHECKOUT, 'node_modules/typescript/bin/tsc')])
   expect(output.match(/^\S+ error .*/gm)).toEqual([expect.stringMatching(/^view\.ts\(2,48\).*'titel' does not exist/)])
 })
+
+test('hand-written types are not overwritten', async () => {
+  const project = createApp({
+    'card.module.css': '.title { top: 0 }',
+    'card.module.css.d.ts': '// By hand.',
+    'main.js': `import './card.module.css'`,
+  })
+  const { warnings } = await buildApp(project, { css: { modules: { dts: true } } })
+  expect(project.read('card.module.css.d.ts')).toBe('// By hand.')
+  expect(warnings).toEqual([expect.stringContaining('card.module.css.d.ts: These types were not generated')])
+})
