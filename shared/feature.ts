@@ -21,6 +21,8 @@ export interface Feature {
 export interface FeatureDefinition<Options, Built extends Parts> {
   name: string
   rules: RulesFor<Options>
+  /** What to write in place of the options of the plugins that this one replaces. */
+  alternatives?: Record<string, string>
   build: (options: Options) => Built
   /** Its plugins take the places of the build plugins, in order. Extra ones follow the last. */
   dev?: (options: Options) => Parts
@@ -59,7 +61,7 @@ export function defineFeature<Options extends object, Built extends Parts>(
   }
 
   return (options = {} as Options) => {
-    assertOptions(`${name}()`, options, rules as OptionRules)
+    assertOptions(`${name}()`, options, rules as OptionRules, definition.alternatives)
     return listed(create(build, options))
   }
 }

@@ -87,17 +87,23 @@ export function checkOptions(owner: string, options: object, rules: OptionRules,
 }
 
 /** Throws unless the options are an object in which each has a rule and follows it. */
-export function assertOptions(owner: string, options: unknown, rules: OptionRules): void {
+export function assertOptions(
+  owner: string,
+  options: unknown,
+  rules: OptionRules,
+  alternatives: Record<string, string> = {},
+): void {
   if (typeof options !== 'object' || !options || Array.isArray(options)) {
     const remedy = `Give it an object with any of: ${Object.keys(rules).join(', ')}.`
     throw problem({ code: 'INVALID_OPTION', cause: `${owner} takes an object of options, or nothing.`, remedy })
   }
   const [unknown] = checkOptions(owner, options, rules)
   if (!unknown) return
+  const hint = Object.hasOwn(alternatives, unknown.name) ? `Use ${alternatives[unknown.name]}.` : unknown.hint
   throw problem({
     code: 'UNKNOWN_OPTION',
     cause: `${owner} has no option "${unknown.name}".`,
-    remedy: unknown.hint || `Its options are: ${unknown.siblings.join(', ')}.`,
+    remedy: hint || `Its options are: ${unknown.siblings.join(', ')}.`,
   })
 }
 
