@@ -39,14 +39,25 @@ export class BuildState {
 
   /** `stylesheets` are the URL paths to swap. Without them the pages reload. */
   succeed(stylesheets: string[] | undefined): void {
+    this.#updatePages(stylesheets)
+    this.error = undefined
+    this.#release()
+  }
+
+  /** The same for a change that no build has made, and which so mends no error. */
+  refresh(stylesheets: string[] | undefined): void {
+    if (stylesheets?.length === 0) return
+    this.#updatePages(stylesheets)
+    if (this.error) this.#ws.send(this.error)
+  }
+
+  #updatePages(stylesheets: string[] | undefined): void {
     const timestamp = Date.now()
     const toUpdate = (path: string): Update => ({ type: 'css-update', path, acceptedPath: path, timestamp })
     const updates = this.hasServedErrorPage ? undefined : stylesheets?.map(toUpdate)
     if (!updates || updates.length) this.version = randomUUID()
     this.#ws.send(updates ? { type: 'update', updates } : { type: 'full-reload' })
-    this.error = undefined
     this.hasServedErrorPage = false
-    this.#release()
   }
 
   #release(): void {

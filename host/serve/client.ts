@@ -5,7 +5,7 @@ import { connectSocket } from '../client/socket.ts'
 import { HELLO_EVENT } from './protocol.ts'
 
 /** The server declares it ahead of this code. */
-declare const SETTINGS: SocketSettings
+declare const SETTINGS: SocketSettings & { build: string }
 
 const script = new URL(import.meta.url)
 const base = new URL('..', script)
@@ -36,8 +36,10 @@ async function swapStylesheet(path: string, timestamp: number): Promise<void> {
   const links = [...document.querySelectorAll<HTMLLinkElement>('link[rel~="stylesheet"]')].filter(({ href }) =>
     isAt(href, path),
   )
-  // It came some other way: by `@import`, by `fetch`, or into a shadow root.
-  if (!links.length && performance.getEntriesByType('resource').some(({ name }) => isAt(name, path))) location.reload()
+  // It came some other way: by `@import`, by `fetch`, into a shadow root, or from the server of the page.
+  const isLoaded =
+    location.origin !== base.origin || performance.getEntriesByType('resource').some(({ name }) => isAt(name, path))
+  if (!links.length && isLoaded) location.reload()
   await Promise.all(links.map((link) => swapLink(link, timestamp)))
 }
 
@@ -53,5 +55,10 @@ async function onPayload(payload: HotPayload): Promise<void> {
   }
 }
 
-const socket = connectSocket(SETTINGS, script.href, { onPayload })
-socket.send({ type: 'custom', event: HELLO_EVENT, data: script.searchParams.get('build') })
+// Both the page and its bundle may load this.
+const STARTED = Symbol.for(`web:serve ${base.port}`)
+if (!(STARTED in globalThis)) {
+  Object.assign(globalThis, { [STARTED]: true })
+  const socket = connectSocket(SETTINGS, script.href, { onPayload })
+  socket.send({ type: 'custom', event: HELLO_EVENT, data: script.searchParams.get('build') ?? SETTINGS.build })
+}

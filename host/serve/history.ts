@@ -35,15 +35,23 @@ export class History {
     return earlier && isStylesheet(file) ? this.#snapshot!.get(earlier.key)!.content : earlier?.content
   }
 
-  noteServed(file: string): void {
-    if (!this.isBuilt(file) && !this.#others.has(file)) this.#others.set(file, fingerprint(file))
+  /** Whether a change of the file is noticed here. */
+  knows(file: string): boolean {
+    return this.isBuilt(file) || this.#earlier.has(file) || this.#others.has(file)
+  }
+
+  /** Returns whether the file is new among those that no build makes. */
+  noteServed(file: string): boolean {
+    if (this.isBuilt(file) || this.#others.has(file)) return false
+    this.#others.set(file, fingerprint(file))
+    return true
   }
 
   /** Takes in a build. Returns the stylesheets to swap, under all their names, or nothing if pages must reload. */
   advance(snapshot: Snapshot): string[] | undefined {
     const before = this.#snapshot
     const keys = before && changedStylesheets(before, snapshot)
-    const others = this.#takeChangedOthers()
+    const others = this.takeChangedOthers()
     this.#snapshot = snapshot
     this.#builtFiles = new Set([...snapshot.values()].map(({ file }) => file))
 
@@ -58,7 +66,7 @@ export class History {
     return [...keys.map((key) => snapshot.get(key)!.file), ...oldNames, ...others]
   }
 
-  #takeChangedOthers(): string[] {
+  takeChangedOthers(): string[] {
     return [...this.#others].flatMap(([file, known]) => {
       const current = fingerprint(file)
       this.#others.set(file, current)

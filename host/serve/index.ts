@@ -1,9 +1,11 @@
+import { jsString } from '../../shared/escape.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { isPlainObject } from '../../shared/objects.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import { SERVE_RULES, type ServeOptions } from './options.ts'
+import { httpOptionsOf, SERVE_ALTERNATIVES, SERVE_RULES, type ServeOptions } from './options.ts'
 import { followBuilds } from './follow-builds.ts'
+import type { RunningServer } from './server.ts'
 
 export type { ServeOptions }
 
@@ -19,18 +21,32 @@ function unstated(defaults: object, stated: Record<string, unknown> = {}, depth 
 
 const NAME = 'web:serve'
 
+const loaderCode = (url: string): string =>
+  `globalThis.document && globalThis.document.head.appendChild(Object.assign(globalThis.document.createElement('script'), { type: 'module', src: ${jsString(url)} }));`
+
 function servePlugin(options: ServeOptions): Plugin {
-  const { publicDir: _publicDir, ...httpOptions } = options
   let preset: ResolvedConfig | undefined
+  let running: RunningServer | undefined
 
   return {
     name: NAME,
-    config: ({ server }, { command }) =>
-      command === 'serve' ? { server: unstated(httpOptions, { ...server }) } : null,
+    config({ server, appType }, { command }) {
+      if (command !== 'serve') return null
+      const pages = options.historyApiFallback === false && !appType && { appType: 'mpa' as const }
+      return { ...pages, server: unstated(httpOptionsOf(options), { ...server }) }
+    },
     configResolved(config) {
       preset = config
     },
-    ...followBuilds(async () => (await import('./server.ts')).startServer(options, preset)),
+    ...(options.liveReload === 'bundle' && {
+      // Ahead of the entry's own code, so that a page still reloads after that has thrown.
+      intro({ isEntry, fileName }) {
+        return this.meta.watchMode && running && isEntry && /\.[cm]?js$/.test(fileName)
+          ? loaderCode(running.clientUrl)
+          : ''
+      },
+    }),
+    ...followBuilds(async () => (running = await (await import('./server.ts')).startServer(options, preset))),
   }
 }
 
@@ -38,9 +54,13 @@ function servePlugin(options: ServeOptions): Plugin {
 export const serve: (options?: ServeOptions) => Plugin = defineFeature({
   name: 'serve',
   rules: SERVE_RULES,
+  alternatives: SERVE_ALTERNATIVES,
   build: servePlugin,
-  // The dev server serves by itself, and has taken the options through the `config` hook.
-  dev: () => ({ name: NAME }),
+  // The dev server serves by itself, and has taken the HTTP options through the `config` hook.
+  dev: (options) => ({
+    name: NAME,
+    configureServer: async (server) => (await import('./dev.ts')).extendDevServer(server, options),
+  }),
 })
 
 export default serve

@@ -1,4 +1,6 @@
 import type { NextHandleFunction } from 'connect'
+import { toArray } from '../../shared/objects.ts'
+import { resolvePath } from '../../shared/paths.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { joinUrl } from '../../shared/urls.ts'
 import { createFileGate } from '../http/file-gate.ts'
@@ -20,8 +22,9 @@ import { resolveServeConfig, type ServeConfig } from './config.ts'
 import type { BuildListener } from './follow-builds.ts'
 import type { ServeOptions } from './options.ts'
 import { CLIENT_PATH } from './protocol.ts'
-import { siteMiddleware } from './site-middleware.ts'
+import { siteMiddleware, type SiteServing } from './site-middleware.ts'
 import { Site } from './site.ts'
+import { watchStaticFiles, type StaticWatcher } from './static-watcher.ts'
 
 /** The ports of closed servers, by project and options. After a config reload the open pages wait at the old one. */
 const formerPorts = new Map<string, number>()
@@ -31,15 +34,17 @@ function addMiddlewares(
   config: ServeConfig,
   site: Site,
   state: BuildState,
+  serving: Omit<SiteServing, 'clientUrl'>,
 ): void {
   const gate = createFileGate(config)
   const clientUrl = (): string => `${joinUrl(config.base, CLIENT_PATH)}?build=${state.version}`
-  const hasClient = config.server.ws !== false && config.server.hmr !== false
-  const serveSite = siteMiddleware(site, gate, clientUrl)
+  const hasClient = config.server.ws !== false && config.server.hmr !== false && serving.liveReload !== false
+  const serveSite = siteMiddleware(site, gate, { ...serving, clientUrl })
 
   const serveClient: NextHandleFunction = (request, response, next) => {
     if (requestPath(request) !== CLIENT_PATH) return next()
-    const code = `const SETTINGS = ${JSON.stringify(socketSettings(config, httpServer))};\n${clientCode}`
+    const settings = { ...socketSettings(config, httpServer), build: state.version }
+    const code = `const SETTINGS = ${JSON.stringify(settings)};\n${clientCode}`
     send(request, response, hasClient ? code : '', 'js')
   }
   const holdDuringBuild: NextHandleFunction = (_request, _response, next) => state.whenIdle(next)
@@ -56,41 +61,59 @@ function addMiddlewares(
     .use(serveClient)
     .use(holdDuringBuild)
     .use(serveSite)
-    .use(htmlFallbackMiddleware(config.appType, (path) => site.find(path) !== undefined))
+    .use(htmlFallbackMiddleware(config.appType, (path) => site.find(path) !== undefined, config.fallbackPage))
     .use(serveSite)
     .use(serveErrorPage)
     .use(notFoundMiddleware())
     .use(errorMiddleware({ logger: config.logger }))
 }
 
-export async function startServer(options: ServeOptions, preset?: ResolvedConfig): Promise<BuildListener> {
+export interface RunningServer extends BuildListener {
+  /** The whole URL of the script for pages. */
+  clientUrl: string
+}
+
+export async function startServer(options: ServeOptions, preset?: ResolvedConfig): Promise<RunningServer> {
   const config = resolveServeConfig(options, preset)
   const service = createHttpService(config, config.server)
   const ws = createSocketServer(config, service.httpServer)
   const site = new Site(config)
   const state = new BuildState(ws)
-  addMiddlewares(service, config, site, state)
+  let watcher: StaticWatcher | undefined
+  addMiddlewares(service, config, site, state, { ...options, onStaticFile: (file) => watcher?.add(file) })
 
   const identity = `${config.root} ${config.server.port}`
   const formerPort = formerPorts.get(identity)
   formerPorts.delete(identity)
   await service.listen(config.server.strictPort ? config.server.port || formerPort : formerPort)
   await ws.listen()
-  service.printUrls()
+  async function close(): Promise<void> {
+    formerPorts.set(identity, portOf(service.httpServer)!)
+    await Promise.all([ws.close(), service.close(), watcher?.close()])
+  }
+  try {
+    const watched = toArray(options.watch).map((path) => resolvePath(config.root, path))
+    if (options.liveReload !== false) watcher = await watchStaticFiles(watched, site, state, config.logger)
+    await options.onListening?.(service.httpServer!)
+  } catch (error) {
+    await close()
+    throw error
+  }
+  const isVerbose = options.verbose !== false
+  if (isVerbose) service.printUrls()
   if (config.server.open && !formerPort) service.openBrowser()
 
   let builds = 0
+  const { local, network } = service.resolvedUrls!
   return {
+    clientUrl: joinUrl(local[0] ?? network[0], CLIENT_PATH),
     started() {
       state.start()
       // Rollup has just cleared the terminal.
-      if (builds++ && process.stderr.isTTY) service.printUrls()
+      if (builds++ && isVerbose && process.stderr.isTTY) service.printUrls()
     },
     succeeded: (outputs) => state.succeed(site.update(outputs)),
     failed: (error) => state.fail(error),
-    async close() {
-      formerPorts.set(identity, portOf(service.httpServer)!)
-      await Promise.all([ws.close(), service.close()])
-    },
+    close,
   }
 }

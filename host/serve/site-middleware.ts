@@ -6,25 +6,39 @@ import type { FileGate } from '../http/file-gate.ts'
 import { isRead, requestPath } from '../http/request.ts'
 import { sendFile } from '../http/send-file.ts'
 import { send } from '../http/send.ts'
+import { statedTypeOf, type ServeOptions } from './options.ts'
 import { withScript } from './pages.ts'
 import type { Site, SiteFile } from './site.ts'
 
+export interface SiteServing extends Pick<ServeOptions, 'mimeTypes' | 'liveReload'> {
+  clientUrl(): string
+  /** Called the first time that a file is served which no build has made. */
+  onStaticFile(file: string): void
+}
+
 /** Serves the site's files, and its pages with the client in them. */
-export function siteMiddleware(site: Site, siteGate: FileGate, clientUrl: () => string): NextHandleFunction {
+export function siteMiddleware(site: Site, siteGate: FileGate, serving: SiteServing): NextHandleFunction {
   function sendPage(request: IncomingMessage, response: ServerResponse, page: Uint8Array): void {
     // HTML that a script fetches is data.
     const isFetched = request.headers['sec-fetch-dest'] === 'empty' && !request.headers.accept?.includes('text/html')
-    send(request, response, isFetched ? page : withScript(page, clientUrl()), 'html')
+    send(
+      request,
+      response,
+      isFetched || serving.liveReload === false ? page : withScript(page, serving.clientUrl()),
+      'html',
+    )
   }
 
   async function answer(request: IncomingMessage, response: ServerResponse, found: SiteFile): Promise<void> {
     const { file, folder, content } = found
     const gate = siteGate.including(folder)
     gate.assert(file)
-    if (content !== undefined) return send(request, response, content, await contentTypeOf(file))
-    site.history.noteServed(file)
-    if (/\.html?$/i.test(file)) sendPage(request, response, readFileSync(file))
-    else await sendFile(request, response, file, gate)
+    const type = statedTypeOf(file, serving)
+    if (content !== undefined) return send(request, response, content, type ?? (await contentTypeOf(file)))
+    if (site.history.noteServed(file)) serving.onStaticFile(file)
+    if (type ? type === 'text/html' : /\.html?$/i.test(file)) return sendPage(request, response, readFileSync(file))
+    if (type) response.setHeader('Content-Type', type)
+    await sendFile(request, response, file, gate)
   }
 
   return function serveSite(request, response, next) {

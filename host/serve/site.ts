@@ -3,12 +3,11 @@ import { isFile, foldersUp, isInside, relativePath, resolvePath } from '../../sh
 import type { Output } from './follow-builds.ts'
 import { History } from './history.ts'
 import { entryPage } from './pages.ts'
-import { takeSnapshot } from './snapshot.ts'
+import { isStylesheet, takeSnapshot } from './snapshot.ts'
 
 export interface SiteSettings {
   root: string
-  /** Empty if there is none. */
-  publicDir: string
+  publicDirs: string[]
   /** Without the preset, an index.html above the output is written by hand and loads the bundle from there. */
   hasPreset: boolean
 }
@@ -22,7 +21,7 @@ export interface SiteFile {
 
 const hasPage = (folder: string): boolean => isFile(resolvePath(folder, 'index.html'))
 
-/** The files that `serve()` offers: the folders of the outputs, laid over each other, and the public folder. */
+/** The files that `serve()` offers: the folders of the outputs, laid over each other, and the public folders. */
 export class Site {
   readonly history = new History()
   /** A page that loads the entries, for a build that has none of its own. */
@@ -58,16 +57,26 @@ export class Site {
     if (pageFolder) this.#folders.add(pageFolder)
     this.standInPage = isWithoutPage() ? entryPage(outputs) : undefined
 
-    return this.history.advance(takeSnapshot(outputs))?.flatMap((file) =>
+    return this.#urlPaths(this.history.advance(takeSnapshot(outputs)))
+  }
+
+  /** The same for what has changed between builds, in the served files that no build makes. */
+  refresh(): string[] | undefined {
+    const changed = this.history.takeChangedOthers()
+    return changed.every(isStylesheet) ? this.#urlPaths(changed) : undefined
+  }
+
+  #urlPaths(files: string[] | undefined): string[] | undefined {
+    return files?.flatMap((file) =>
       this.#allFolders()
         .filter((folder) => isInside(folder, file))
         .map((folder) => `/${relativePath(folder, file)}`),
     )
   }
 
-  /** The public folder goes first, so that a changed file there wins over its copy in the output. */
+  /** The public folders go first, so that a changed file there wins over its copy in the output. */
   #allFolders(): string[] {
-    return [this.#settings.publicDir, ...this.#folders].filter(Boolean)
+    return [...this.#settings.publicDirs, ...this.#folders]
   }
 
   #pageFolderAbove(output: string): string | undefined {

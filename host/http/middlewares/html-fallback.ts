@@ -15,14 +15,17 @@ export const pageExistsIn =
 const pageFor = (path: string): string =>
   path.endsWith('.html') ? path : path.endsWith('/') ? `${path}index.html` : `${path}.html`
 
-/** Rewrites `/a/` to `/a/index.html` and `/a` to `/a.html`, and in a single-page app the rest to `/index.html`. */
-export const htmlFallbackMiddleware = (appType: ResolvedConfig['appType'], pageExists: PageTest): NextHandleFunction =>
+/** Rewrites `/a/` to `/a/index.html` and `/a` to `/a.html`, and in a single-page app the rest to `appPage`. */
+export const htmlFallbackMiddleware = (
+  appType: ResolvedConfig['appType'],
+  pageExists: PageTest,
+  appPage = '/index.html',
+): NextHandleFunction =>
   function fallBackToPage(request, _response, next) {
     if (appType === 'custom' || !isRead(request) || !takesPage(request)) return next()
     const { path, query } = splitUrl(request.url!)
     const page = pageFor(path)
     if (pageExists(decodePath(page))) request.url = page + query
-    else if (appType === 'spa' && path !== '/favicon.ico' && !hasMalformedPath(request))
-      request.url = `/index.html${query}`
+    else if (appType === 'spa' && path !== '/favicon.ico' && !hasMalformedPath(request)) request.url = appPage + query
     next()
   }

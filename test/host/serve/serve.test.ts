@@ -3,6 +3,7 @@ import { watch } from 'rolldown'
 import { createServer, default as web } from 'rollup-preset-web'
 import serve from 'rollup-preset-web/serve'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { startDev } from '../../support/app.ts'
 import { currentResult, openPage } from '../../support/browser.ts'
 import { bundle, watchBundle } from '../../support/bundle.ts'
 import { rawRequest, startServer, statusesOf } from '../../support/http.ts'
@@ -117,6 +118,107 @@ test('holds requests until every output is written, but not those for the proxy'
   expect(await statusesOf(url, Object.keys(expected))).toEqual(expected)
 })
 
+test('a page by hand in the public folder: edits of it, of its stylesheet and of the bundle all show', async () => {
+  const html = (title) =>
+    `<title>${title}</title><link rel="stylesheet" href="/global.css"><script defer src="/build/main.js"></script>`
+  const project = createProject({
+    'main.js': 'globalThis.result = 1',
+    'public/index.html': html('one'),
+    'public/global.css': 'body { color: rgb(1, 0, 0) }',
+  })
+  const output = { dir: project.path('public/build'), format: 'iife' }
+  const options = { publicDir: project.path('public'), watch: project.path('public') }
+  const { url, rebuild } = await watchServed(project, { input: 'main.js', output, options })
+  const page = await openPage(url)
+  await expect.poll(() => currentResult(page)).toBe(1)
+  await page.evaluate('globalThis.isSamePage = true')
+
+  project.write({ 'public/global.css': 'body { color: rgb(2, 0, 0) }' })
+  await expect.poll(() => colorOf(page)).toBe('rgb(2, 0, 0)')
+  expect(await page.evaluate('globalThis.isSamePage')).toBe(true)
+  await rebuild({ 'main.js': 'globalThis.result = 2' })
+  await expect.poll(() => currentResult(page)).toBe(2)
+  project.write({ 'public/index.html': html('two') })
+  await expect.poll(() => page.title().catch(() => {})).toBe('two')
+})
+
+test('an edit of a static file needs no option, and leaves the error of the build showing', async () => {
+  const project = createProject({
+    'main.js': 'globalThis.result = 1',
+    'public/index.html': '<link rel="stylesheet" href="/a.css"><script type="module" src="/main.js"></script>',
+    'public/a.css': 'body { color: rgb(1, 0, 0) }',
+  })
+  const { url, rebuild } = await watchServed(project, {
+    input: 'main.js',
+    options: { publicDir: project.path('public') },
+  })
+  const page = await openPage(url)
+  await rebuild({ 'main.js': 'const = 1' })
+  await page.locator('vite-error-overlay').getByText('const = 1').waitFor()
+  project.write({ 'public/a.css': 'body { color: rgb(2, 0, 0) }' })
+  await expect.poll(() => colorOf(page)).toBe('rgb(2, 0, 0)')
+  await page.locator('vite-error-overlay').getByText('const = 1').waitFor()
+})
+
+test("liveReload: 'bundle' reloads a page of another server, also for the files of `watch`", async () => {
+  const project = createProject({ 'main.js': 'globalThis.result = 1', 'views/page.txt': 'one' })
+  const options = { liveReload: 'bundle', watch: [project.path('views')] }
+  const { rebuild } = await watchServed(project, { input: 'main.js', output: { format: 'iife' }, options })
+  const backend = await startServer((request, response) => {
+    response.setHeader('Content-Type', request.url === '/' ? 'text/html' : 'text/javascript')
+    response.end(
+      request.url === '/'
+        ? `<title>${project.read('views/page.txt')}</title><script src="/main.js"></script>`
+        : project.read('dist/main.js'),
+    )
+  })
+  const page = await openPage()
+  const connection = () => page.waitForEvent('websocket').then((socket) => socket.waitForEvent('framereceived'))
+  await Promise.all([connection(), page.goto(backend.url)])
+  await Promise.all([connection(), rebuild({ 'main.js': 'globalThis.result = 2; throw new Error("broken")' })])
+  expect(await currentResult(page)).toBe(2)
+  project.write({ 'views/page.txt': 'two' })
+  await expect.poll(() => page.title().catch(() => {})).toBe('two')
+})
+
+const STATIC_FILES = {
+  'main.js': 'console.log(1)',
+  'first/a.txt': 'first',
+  'second/a.txt': 'second',
+  'second/b.glsl': 'shader',
+  'second/.env': 'SECRET',
+  'second/200.html': 'fallback',
+}
+
+test.each(['watch', 'dev'])('%s: several folders, media types, no fallback and onListening', async (mode) => {
+  const project = createProject({ ...STATIC_FILES, 'index.html': 'home' })
+  let url
+  const options = {
+    ...LOOPBACK,
+    publicDir: ['first', 'second'].map(project.path),
+    mimeTypes: { 'text/x-shader': ['glsl'] },
+    historyApiFallback: false,
+    verbose: false,
+    onListening: (server) => (url = `http://127.0.0.1:${server.address().port}/`),
+  }
+  if (mode === 'dev') await startDev(project, { plugins: [serve(options)] })
+  else expect((await watchServed(project, { input: 'main.js', options })).url).toBeUndefined()
+  expect((await rawRequest(url, '/a.txt')).text).toBe('first')
+  expect(await rawRequest(url, '/b.glsl')).toMatchObject({
+    text: 'shader',
+    headers: { 'content-type': 'text/x-shader' },
+  })
+  const expected = { '/main.js': 200, '/200.html': 200, '/.env': 403, '/route': 404 }
+  expect(await statusesOf(url, Object.keys(expected))).toEqual(expected)
+})
+
+test('historyApiFallback names a page, and liveReload: false leaves it as it is', async () => {
+  const project = createProject(STATIC_FILES)
+  const options = { publicDir: project.path('second'), historyApiFallback: '/200.html', liveReload: false }
+  const { url } = await watchServed(project, { input: 'main.js', options })
+  expect((await rawRequest(url, '/deep/route')).text).toBe('fallback')
+})
+
 test('follows the watcher of Rolldown too', async () => {
   const project = createProject({ 'main.js': 'globalThis.result = 1' })
   const printedUrl = watchForUrl()
@@ -163,5 +265,6 @@ test('under the dev server its options are the defaults, and it opens no port of
 
 test('names a wrong option', async () => {
   expect(() => serve({ prot: 1 })).toThrow('serve() has no option "prot".')
+  expect(() => serve({ contentBase: 'dist' })).toThrow('Use publicDir')
   expect(() => serve({ port: '1' })).toThrow('The option "port" of serve() cannot be "1".\nSet it to a number.')
 })
