@@ -1,54 +1,70 @@
-import type { TransformPluginContext } from 'rollup'
+import type { PluginContext, RollupError, TransformPluginContext } from 'rollup'
+import { isRolldown } from '../../shared/bundler.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
 import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { relativePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import type { StyleCompiler } from './compile/compiler.ts'
+import { haveChanged, recordInputs } from './caching.ts'
 import { serializeMap } from './compile/maps.ts'
 import { sealSheet } from './compile/seal.ts'
-import { CSS_META, type StyleFile, type StyleMeta } from './meta.ts'
+import { createInstance, type Instance } from './instance.ts'
+import { CSS_META, styleMetaOf, type StyleFile, type StyleMeta } from './meta.ts'
 import type { CssPluginOptions } from './options.ts'
 import { exportedStyleCode } from './output/exported.ts'
 import { cssOutput } from './output/plugin.ts'
 import { replaceFileUrls } from './referenced-files.ts'
-import { STYLE_ID } from './request.ts'
-import { sheetImports } from './sheet-imports.ts'
-import { createStyleSources, type Style } from './sources.ts'
-import { moduleCode, sheetCode } from './style-code.ts'
+import { importRewriters } from './sheet-imports.ts'
+import { createStyleSources, type Style, type ToScript } from './sources.ts'
+import { applyingImport, moduleCode, sheetCode } from './style-code.ts'
 import { hasStyleTarget, styleTargetImports, styleTargetRuntime } from './style-target.ts'
 
+const INPUTS_META = 'web:css-inputs'
+
 /** The first plugin compiles. The others belong after any plugins that work on plain CSS. */
-export function cssBuild(options: CssPluginOptions): Plugin[] {
-  const sources = createStyleSources(options, trackGlobsInBuild())
-  const toScript: Plugin = {
-    name: 'web:css-script',
-    load: sources.load,
-    transform: {
-      filter: { id: STYLE_ID },
-      async handler(css, id) {
-        const style = sources.styleOf(this, css, id)
-        if (!style) return null
-        const meta = await describeStyle(this, style, sources.compiler)
-        const isPlaced = meta.use === 'apply' && hasStyleTarget(options)
-        if (isPlaced) meta.use = 'text'
-        const script = isPlaced ? placedScript(style, meta, options) : scriptOf(style, meta)
-        return { ...script, map: { mappings: '' }, meta: { [CSS_META]: meta }, moduleType: 'js' }
-      },
-    },
+export function cssBuild(given: CssPluginOptions): Plugin[] {
+  const options = given.buildSourcemap ? { ...given, sourcemap: true } : given
+  const instance = createInstance(options)
+  const sources = createStyleSources(instance, trackGlobsInBuild())
+
+  const toScript: ToScript = async function (style, id) {
+    const { meta, watched } = await describeStyle(this, style)
+    const isPlaced = meta.use === 'apply' && hasStyleTarget(options)
+    if (isPlaced) meta.use = 'text'
+    const script = isPlaced ? placedScript(style, meta, instance) : scriptOf(style, meta, id, instance)
+    // Rolldown has no cache.
+    const inputs = !isRolldown(this) && (await recordInputs([...style.dependencies, ...watched], style.compiler))
+    return { ...script, map: { mappings: '' }, meta: { [CSS_META]: meta, [INPUTS_META]: inputs }, moduleType: 'js' }
   }
+  const scripts = sources.scriptPlugins(toScript, {
+    async shouldTransformCachedModule({ id, meta }) {
+      const inputs = sources.requestOf(this, id) && meta[INPUTS_META]
+      return (inputs && (await haveChanged(inputs, sources.compilerOf(this)))) || null
+    },
+    buildEnd(error) {
+      if (error) explainMissingDefault(this, error)
+    },
+  })
   const target = hasStyleTarget(options) ? [styleTargetRuntime()] : []
-  return [sources.plugin, toScript, sheetImports(options), cssOutput(options), ...target]
+  return [sources.plugin, ...scripts, ...importRewriters(options, sources), cssOutput(instance), ...target]
+}
+
+/** Other CSS plugins give every stylesheet a default export, and Rollup's error does not say how to get one. */
+function explainMissingDefault(context: PluginContext, error: RollupError): void {
+  const { code, binding, exporter, message } = error
+  if (code !== 'MISSING_EXPORT' || binding !== 'default' || !exporter) return
+  const remedy =
+    'For its CSS, add ?inline or set the CSS option exportText. For its class names, set the CSS option modules: true.'
+  if (styleMetaOf(context.getModuleInfo(exporter)) && !message.includes(remedy)) error.message += `\n${remedy}`
 }
 
 async function describeStyle(
   context: TransformPluginContext,
   style: Style,
-  compiler: StyleCompiler,
-): Promise<StyleMeta> {
-  const { settings } = compiler
+): Promise<{ meta: StyleMeta; watched: string[] }> {
+  const { settings } = style.compiler
   const files = new Map<string, StyleFile>()
-  const sheet = await replaceFileUrls(context, style, compiler, async ({ inline, ...file }) => {
+  const sheet = await replaceFileUrls(context, style, async ({ inline, ...file }) => {
     const isAsset = file.type === 'asset'
     const dataUrl = isAsset && inline !== false && (await prepareFile(file.path, settings, inline)).dataUrl
     if (dataUrl) return dataUrl
@@ -58,13 +74,14 @@ async function describeStyle(
     return placeholder
   })
   const { use } = style.request
-  return {
+  const meta: StyleMeta = {
     css: use === 'apply' ? sealSheet(sheet.css) : sheet.css,
     map: serializeMap(sheet),
     files: [...files.values()],
     use: use === 'raw' || use === 'direct' ? 'apply' : use,
     scoped: Boolean(style.exports),
   }
+  return { meta, watched: sheet.watched }
 }
 
 interface Script {
@@ -72,13 +89,20 @@ interface Script {
   moduleSideEffects: boolean | 'no-treeshake'
 }
 
-function scriptOf(style: Style, meta: StyleMeta): Script {
-  if (meta.use === 'apply') return { code: moduleCode(style), moduleSideEffects: meta.scoped ? false : 'no-treeshake' }
+function scriptOf(style: Style, meta: StyleMeta, id: string, instance: Instance): Script {
+  if (meta.use === 'apply')
+    return { code: moduleCode(style, instance), moduleSideEffects: meta.scoped ? false : 'no-treeshake' }
   const value = exportedStyleCode(meta)
-  return { code: meta.use === 'sheet' ? sheetCode(value) : `export default ${value};`, moduleSideEffects: false }
+  if (meta.use === 'sheet') return { code: sheetCode(value), moduleSideEffects: false }
+  const applying = applyingImport(style, id, instance)
+  return { code: `${applying}export default ${value};`, moduleSideEffects: Boolean(applying) }
 }
 
-const placedScript = (style: Style, meta: StyleMeta, options: CssPluginOptions): Script => ({
-  code: [styleTargetImports(options), moduleCode(style), `placeStyle(target, ${exportedStyleCode(meta)});`].join('\n'),
+const placedScript = (style: Style, meta: StyleMeta, instance: Instance): Script => ({
+  code: [
+    styleTargetImports(instance.options),
+    moduleCode(style, instance),
+    `placeStyle(target, ${exportedStyleCode(meta)});`,
+  ].join('\n'),
   moduleSideEffects: true,
 })

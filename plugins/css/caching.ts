@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs'
 import type { PluginContext } from 'rollup'
 import { isBeingCached, keepOutOfCache, reliesOn, type Checks } from '../../shared/cacheable.ts'
+import { shortHash } from '../../shared/hash.ts'
+import { isFile } from '../../shared/paths.ts'
 import type { Compiled, StyleCompiler } from './compile/compiler.ts'
 import { askPluginsOf, type Search } from './compile/resolver.ts'
 import { identityOf } from './modules/identity.ts'
@@ -10,14 +13,17 @@ export interface Kept extends Pick<Compiled, 'css' | 'map' | 'file' | 'exports' 
 }
 
 /** How the dev server's cache tells that a compiled stylesheet still holds. The last check hands it to `keep`. */
-export const styleChecks = (getCompiler: () => StyleCompiler, keep: (id: string, kept: Kept) => void): Checks => ({
-  hasPostcssConfig: async () => Boolean(await getCompiler().postcssConfig()),
-  identity: (_context, file: string) => identityOf(file, '', getCompiler().settings.root),
+export const styleChecks = (
+  compilerOf: (context: PluginContext) => StyleCompiler,
+  keep: (context: PluginContext, id: string, kept: Kept) => void,
+): Checks => ({
+  hasPostcssConfig: async (context) => Boolean(await compilerOf(context).postcssConfig()),
+  identity: (context, file: string) => identityOf(file, '', compilerOf(context).settings.root),
   search(context, method: Search['method'], question: Search['question']) {
-    const resolver = getCompiler().createResolver(askPluginsOf(context))
+    const resolver = compilerOf(context).createResolver(askPluginsOf(context))
     return resolver[method](...question)
   },
-  keep: (_context, id: string, kept: Kept) => keep(id, kept),
+  keep,
 })
 
 /** Tells the cache what went into a stylesheet, besides the files that are watched. */
@@ -37,3 +43,36 @@ export function noteInputs(
   }
   reliesOn(context, 'keep', [id, kept])
 }
+
+/**
+ * What a stylesheet was made from, besides its own text, which is all that Rollup's `cache` compares. It is kept in the
+ * module's `meta`.
+ */
+export interface Inputs {
+  postcssConfig: string
+  /** By file. That of a file which was looked for in vain is empty. */
+  digests: Record<string, string>
+}
+
+/** A compiler lasts for one build, so a partial that many stylesheets share is read once. */
+const knownDigests = new WeakMap<StyleCompiler, Map<string, string>>()
+
+function digestOf(file: string, compiler: StyleCompiler): string {
+  if (!knownDigests.has(compiler)) knownDigests.set(compiler, new Map())
+  const known = knownDigests.get(compiler)!
+  if (!known.has(file)) known.set(file, isFile(file) ? shortHash(readFileSync(file), 16) : '')
+  return known.get(file)!
+}
+
+/** A config that cannot be loaded counts as another one, and compiling then reports it. */
+const configFileOf = async (compiler: StyleCompiler): Promise<string> =>
+  (await compiler.postcssConfig()?.catch(() => ({ file: 'broken' })))?.file ?? ''
+
+export const recordInputs = async (files: string[], compiler: StyleCompiler): Promise<Inputs> => ({
+  postcssConfig: await configFileOf(compiler),
+  digests: Object.fromEntries(files.map((file) => [file, digestOf(file, compiler)])),
+})
+
+export const haveChanged = async ({ postcssConfig, digests }: Inputs, compiler: StyleCompiler): Promise<boolean> =>
+  Object.entries(digests).some(([file, digest]) => digestOf(file, compiler) !== digest) ||
+  postcssConfig !== (await configFileOf(compiler))

@@ -7,25 +7,26 @@ import { shortHash } from '../../shared/hash.ts'
 import { removeParameters } from '../../shared/ids.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { serializeMap } from './compile/maps.ts'
+import { insertStyleCode } from './inject-code.ts'
+import { createInstance, type Instance } from './instance.ts'
 import { CSS_META, type StyleMeta } from './meta.ts'
 import { keepDeclarationsCurrent } from './modules/declarations-dev.ts'
-import type { CssPluginOptions } from './options.ts'
+import { detailsOf, modulesOptions, type CssPluginOptions } from './options.ts'
 import { replaceFileUrls, type FileReference } from './referenced-files.ts'
-import { STYLE_ID } from './request.ts'
-import { sheetImports } from './sheet-imports.ts'
-import { createStyleSources, type Style } from './sources.ts'
-import { moduleCode, sheetCode } from './style-code.ts'
-import { hasStyleTarget, styleTargetImports, styleTargetRuntime } from './style-target.ts'
+import { importRewriters } from './sheet-imports.ts'
+import { createStyleSources, type Style, type ToScript } from './sources.ts'
+import { applyingImport, moduleCode, sheetCode } from './style-code.ts'
+import { hasStyleTarget, PLACE_STYLE_IMPORT, styleTargetImports, styleTargetRuntime } from './style-target.ts'
 
 /** The dev adapter: styles are put into the page by their modules, and replaced there when they change. */
 export function cssDev(given: CssPluginOptions = {}): Plugin[] {
   const options = { ...given, sourcemap: given.devSourcemap ?? false }
-  const sources = createStyleSources(options, trackGlobsInDev())
+  const instance = createInstance(options)
+  const sources = createStyleSources(instance, trackGlobsInDev(), true)
   /** When each file in a `url()` last changed. A browser would go on showing what it has under the same URL. */
   const versions = new Map<string, number>()
 
-  async function urlOf({ type, path, suffix, inline }: FileReference): Promise<string> {
-    const { settings } = sources.compiler
+  async function urlOf({ type, path, suffix, inline }: FileReference, settings: FileSettings): Promise<string> {
     if (type === 'public') return devUrlOfPath(path, settings) + suffix
     if (inline) return (await prepareFile(path, settings, true)).dataUrl!
     const version = versions.get(path) ?? 0
@@ -33,38 +34,37 @@ export function cssDev(given: CssPluginOptions = {}): Plugin[] {
     return devUrl(path, settings) + (version ? suffix.replace(/^\??/, (mark) => `?v=${version}${mark && '&'}`) : suffix)
   }
 
-  const toScript: Plugin = {
-    name: 'web:css-script',
+  const toScript: ToScript = async function (style, id) {
+    const { settings } = style.compiler
+    const sheet = await replaceFileUrls(this, style, (file) => urlOf(file, settings))
+    const map = serializeMap(sheet)
+    const { use } = style.request
+    const css = map && use !== 'text' ? sheet.css + mapComment(map) : sheet.css
+    if (use === 'direct' || use === 'raw') return { code: css, map: { mappings: '' } }
+    const meta: StyleMeta = { css: sheet.css, map, files: [], use, scoped: Boolean(style.exports) }
+    const script =
+      use === 'apply'
+        ? appliedCode(style, css, id, instance)
+        : applyingImport(style, id, instance) + exportedCode(style, css, settings)
+    return { code: script, map: { mappings: '' }, meta: { [CSS_META]: meta }, moduleType: 'js' }
+  }
+  const scripts = sources.scriptPlugins(toScript, {
     perEnvironmentWatchChangeDuringDev: true,
     watchChange: (file) => void (versions.has(file) && versions.set(file, Date.now())),
-    load: sources.load,
-    transform: {
-      filter: { id: STYLE_ID },
-      async handler(code, id) {
-        const style = sources.styleOf(this, code, id)
-        if (!style) return null
-        const sheet = await replaceFileUrls(this, style, sources.compiler, urlOf)
-        const map = serializeMap(sheet)
-        const { use } = style.request
-        const css = map && use !== 'text' ? sheet.css + mapComment(map) : sheet.css
-        if (use === 'direct' || use === 'raw') return { code: css, map: { mappings: '' } }
-        const meta: StyleMeta = { css: sheet.css, map, files: [], use, scoped: Boolean(style.exports) }
-        const script =
-          use === 'apply' ? appliedCode(style, css, id, options) : exportedCode(style, css, sources.compiler.settings)
-        return { code: script, map: { mappings: '' }, meta: { [CSS_META]: meta }, moduleType: 'js' }
-      },
-    },
-  }
-  const target = hasStyleTarget(options) ? [styleTargetRuntime()] : []
-  const declares = options.modules && options.modules.dts && options.consumer !== 'server'
+  })
+  const declares = modulesOptions(options).dts && options.consumer !== 'server'
   return [
     sources.plugin,
-    toScript,
-    sheetImports(options),
-    ...target,
-    ...(declares ? [keepDeclarationsCurrent(sources)] : []),
+    ...scripts,
+    ...importRewriters(options, sources),
+    ...(hasStyleTarget(options) || hasOwnPlace(options) ? [styleTargetRuntime()] : []),
+    ...(declares ? [keepDeclarationsCurrent(instance, sources)] : []),
   ]
 }
+
+/** Whether `inject` asks for other elements than those that the dev server's client adds. */
+const hasOwnPlace = ({ inject, output }: CssPluginOptions): boolean =>
+  !output && Object.keys(detailsOf(inject)).length > 0
 
 const mapComment = (map: string): string =>
   `\n/*# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')} */`
@@ -79,24 +79,32 @@ function exportedCode({ request, file }: Style, css: string, settings: FileSetti
   return `${sheetCode(jsString(css), '(import.meta.hot?.data ?? {}).sheet')}\nimport.meta.hot?.accept();`
 }
 
-function appliedCode(style: Style, css: string, id: string, options: CssPluginOptions): string {
-  if (options.consumer === 'server') return moduleCode(style) || 'export {};'
-  const placing = hasStyleTarget(options)
-    ? [
-        styleTargetImports(options),
-        'const kept = import.meta.hot?.data ?? {};',
-        `kept.style = placeStyle(target, ${jsString(css)}, kept.style);`,
-        'const remove = () => { kept.style.remove(); kept.style = undefined };',
-      ]
-    : [
-        'import { updateStyle, removeStyle } from "/@vite/client";',
-        `const id = ${jsString(id)};`,
-        `updateStyle(id, ${jsString(css)});`,
-        'const remove = () => removeStyle(id);',
-      ]
+/** Statements that show the CSS, and define `remove`. */
+function placingCode(css: string, id: string, options: CssPluginOptions): string[] {
+  const place = `kept.style = placeStyle(target, ${jsString(css)}, kept.style);`
+  const keeping = [
+    'const kept = import.meta.hot?.data ?? {};',
+    'const remove = () => { kept.style?.remove(); kept.style = undefined };',
+  ]
+  if (hasStyleTarget(options)) return [styleTargetImports(options), ...keeping, place]
+  if (hasOwnPlace(options)) {
+    const target = `const target = ${insertStyleCode(detailsOf(options.inject))};`
+    return [PLACE_STYLE_IMPORT, target, ...keeping, `if (globalThis.document) ${place}`]
+  }
   return [
-    ...placing,
-    moduleCode(style),
+    'import { updateStyle, removeStyle } from "/@vite/client";',
+    `const id = ${jsString(id)};`,
+    `updateStyle(id, ${jsString(css)});`,
+    'const remove = () => removeStyle(id);',
+  ]
+}
+
+function appliedCode(style: Style, css: string, id: string, instance: Instance): string {
+  const { options } = instance
+  if (options.consumer === 'server') return moduleCode(style, instance) || 'export {};'
+  return [
+    ...placingCode(css, id, options),
+    moduleCode(style, instance),
     'if (import.meta.hot) {',
     acceptCode(style),
     'import.meta.hot.prune(remove);',

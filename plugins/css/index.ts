@@ -3,7 +3,7 @@ import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { cssBuild } from './build.ts'
 import { cssDev as dev } from './dev.ts'
-import { CSS_PLUGIN_RULES, type CssPluginOptions } from './options.ts'
+import { CSS_ALTERNATIVES, CSS_PLUGIN_RULES, type CssPluginOptions } from './options.ts'
 
 export type { CssModulesOptions } from '../../shared/options/css.ts'
 export type { CssPluginOptions }
@@ -12,6 +12,7 @@ export type { CssPluginOptions }
 export const css: (options?: CssPluginOptions) => Plugin[] = defineFeature({
   name: 'css',
   rules: CSS_PLUGIN_RULES,
+  alternatives: CSS_ALTERNATIVES,
   build: cssBuild,
   dev,
 })

@@ -5,7 +5,6 @@ import { watchSource } from '../../shared/files-read.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import { hasParameter } from '../../shared/ids.ts'
 import { decodePath } from '../../shared/urls.ts'
-import type { StyleCompiler } from './compile/compiler.ts'
 import { editSheet, type Sheet } from './compile/maps.ts'
 import { findMention } from './compile/read.ts'
 import { askPluginsOf, splitStyleUrl } from './compile/resolver.ts'
@@ -31,14 +30,18 @@ function describe(url: string): Pick<FileReference, 'suffix' | 'inline'> {
   return { suffix, inline: hasParameter(query, 'inline') || undefined }
 }
 
-/** Replaces each URL that names a file with what `urlOf` gives for it. One that names none stays, with a warning. */
+/**
+ * Replaces each URL that names a file with what `urlOf` gives for it. One that names none stays, with a warning.
+ * `watched` has the files that the result depends on.
+ */
 export async function replaceFileUrls(
   context: PluginContext,
   style: Style,
-  compiler: StyleCompiler,
   urlOf: (reference: FileReference) => Promise<string>,
-): Promise<Sheet> {
-  const { settings } = compiler
+): Promise<Sheet & { watched: string[] }> {
+  const { compiler } = style
+  const { settings, options } = compiler
+  const watched = new Set<string>()
   const resolver = compiler.createResolver(askPluginsOf(context))
 
   async function rewrite(url: string): Promise<string | undefined> {
@@ -47,9 +50,13 @@ export async function replaceFileUrls(
     const path = await resolver.findUrl(url, style.file, 'url')
     if (path) {
       watchSource(context, path)
+      watched.add(path)
       return urlOf({ type: 'asset', path, ...describe(url) })
     }
-    for (const wanted of resolver.wanted) context.addWatchFile(wanted)
+    for (const wanted of resolver.wanted) {
+      context.addWatchFile(wanted)
+      watched.add(wanted)
+    }
     const cause = `Cannot find the file "${url}".`
     const remedy = 'The URL is left as it is. If no server provides it, correct the path.'
     const place = findMention(url, [style.file, ...style.dependencies])
@@ -59,11 +66,11 @@ export async function replaceFileUrls(
 
   const rewritten = new Map<string, string | undefined>()
   const edits: Edit[] = []
-  for (const token of findUrls(style.css)) {
+  for (const token of options.url === false ? [] : findUrls(style.css)) {
     if (token.isImport || !isLocalUrl(token.url)) continue
     if (!rewritten.has(token.url)) rewritten.set(token.url, await rewrite(token.url))
     const url = rewritten.get(token.url)
     if (url) edits.push(replaceUrl(token, url))
   }
-  return editSheet(style, edits, style.file, Boolean(style.map))
+  return { ...(await editSheet(style, edits, style.file, Boolean(style.map))), watched: [...watched] }
 }

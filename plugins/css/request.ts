@@ -13,10 +13,15 @@ export interface StyleRequest {
   isModule: boolean
   /** Besides the uses of a compiled style: the source text, or the CSS that a `<link>` gets in dev. */
   use: StyleMeta['use'] | 'raw' | 'direct'
+  /** Whether it is `exportText`, and no query, that asks for the text. */
+  isTextByOption?: boolean
 }
 
 /** Makes any stylesheet a CSS module, as `composes` and `@value` need. */
 export const MODULE_PARAMETER = 'css-module'
+
+/** Applies a stylesheet that would export its text because of `exportText`. */
+export const APPLY_PARAMETER = 'css-apply'
 
 const EXTENSION = `\\.(${CSS_EXTENSIONS.join('|')})`
 const IN_PATH = new RegExp(`(\\.module)?${EXTENSION}$`, 'i')
@@ -30,6 +35,9 @@ export const STYLE_ID: RegExp = new RegExp(`${EXTENSION}(?:$|[?#&])`, 'i')
 export const STYLE_WITH_QUERY: RegExp = new RegExp(`${EXTENSION}\\?`, 'i')
 
 export const isStyleFile = (path: string): boolean => IN_PATH.test(path)
+
+/** Whether a query makes its module a part of another file, such as a component's or a page's `<style>`. */
+export const namesLanguage = (query: string): boolean => IN_QUERY.test(query)
 
 export function parseRequest(id: string): StyleRequest | undefined {
   const { path, query } = splitId(id)

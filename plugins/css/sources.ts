@@ -1,10 +1,10 @@
 import { basename, dirname } from 'node:path'
 import type { LoadHook, PluginContext, SourceMapInput, TransformPluginContext, TransformResult } from 'rollup'
 import { cacheable, keepOutOfCache } from '../../shared/cacheable.ts'
+import { problem } from '../../shared/errors.ts'
 import { jsString } from '../../shared/escape.ts'
 import { watchFile, watchSource } from '../../shared/files-read.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
-import { createPathFilter } from '../../shared/filter.ts'
 import type { GlobTracker } from '../../shared/glob-tracking.ts'
 import { escapeGlob, globFiles, type FileGlob } from '../../shared/glob.ts'
 import { isFile, isInNodeModules } from '../../shared/paths.ts'
@@ -16,13 +16,16 @@ import { fileOfUrl, mapOf, mapSources, ownPart, traceSources, urlOfFile, type St
 import type { CompileError } from './compile/job.ts'
 import { readStyle } from './compile/read.ts'
 import { askPluginsOf } from './compile/resolver.ts'
+import { instancesIn, ownerOf, type Instance } from './instance.ts'
 import { writeDeclarations } from './modules/declarations.ts'
-import { ineffectiveOptions, type CssPluginOptions } from './options.ts'
-import { isStyleFile, parseRequest, STYLE_ID, STYLE_WITH_QUERY, type StyleRequest } from './request.ts'
+import { ineffectiveOptions, modulesOptions } from './options.ts'
+import { isScript, OtherCssPlugins, type Warn } from './other-plugins.ts'
+import { isStyleFile, STYLE_ID, STYLE_WITH_QUERY, type StyleRequest } from './request.ts'
 
 /** A stylesheet as the step that makes JavaScript of it gets it: compiled, and then changed by any other plugins. */
 export interface Style extends Kept {
   request: StyleRequest
+  compiler: StyleCompiler
 }
 
 /** The map from the module's current code to its file. */
@@ -32,39 +35,79 @@ function combinedMap(context: TransformPluginContext, file: string): StyleMap | 
   return mapSources(map, (source) => urlOfFile(map.sources.length > 1 && isFile(source) ? source : file))
 }
 
+/** Makes a module of a compiled stylesheet. */
+export type ToScript = (this: TransformPluginContext, style: Style, id: string) => Promise<TransformResult>
+
 /** The first half of the feature, the same in builds and in dev: from a stylesheet's file to plain CSS. */
 export interface StyleSources {
-  readonly compiler: StyleCompiler
   /** Goes before the user's plugins, so that they see plain CSS. */
   readonly plugin: Plugin
-  /** Goes after them, so that they can load a stylesheet themselves. */
-  readonly load: Plugin['load']
-  /** The compiled style of a module whose code is now `css`, if it is one of ours. */
-  styleOf(context: TransformPluginContext, css: string, id: string): Style | undefined
+  /** The plugins that go after them, so that they can load a stylesheet themselves. The first also gets `hooks`. */
+  scriptPlugins(toScript: ToScript, hooks: Partial<Plugin>): Plugin[]
+  compilerOf(context: PluginContext): StyleCompiler
+  /** What a module id asks for, if its stylesheet is this instance's. */
+  requestOf(context: PluginContext, id: string): StyleRequest | undefined
 }
 
-export function createStyleSources(options: CssPluginOptions, tracker: GlobTracker): StyleSources {
-  const isIncluded = createPathFilter(options)
-  const warnings = ineffectiveOptions(options)
-  let compiler = new StyleCompiler(options, resolveFileSettings(options))
+/** What belongs to one build, since a plugin object may serve several at once. */
+interface Build {
+  compiler: StyleCompiler
+  instances: Instance[]
+  others: OtherCssPlugins
+  /** Vue's plugin scopes a component's plain CSS in its `transform`, and here that comes after our own. */
+  isVueLater: boolean
   // These two only carry a module from one hook to the next. What must survive Rollup's cache is in `meta`.
-  const loaded = new Map<string, string>()
-  const compiledById = new Map<string, Kept>()
+  loaded: Map<string, string>
+  compiled: Map<string, Kept>
+}
 
-  function requestOf(id: string): StyleRequest | undefined {
-    const request = parseRequest(id)
-    return request && isIncluded(request.path) ? request : undefined
+type Handler = (this: TransformPluginContext, css: string, id: string) => Promise<TransformResult>
+
+const SCRIPT_PLUGIN = 'web:css-script'
+const VUE_STYLE = /[?&]vue&type=style&/
+
+function createBuild(instance: Instance, plugins: readonly Plugin[], isDev: boolean, warn?: Warn): Build {
+  const instances = instancesIn(plugins, instance)
+  if (new Set(instances).size < instances.length) {
+    const cause = 'The result of one css() call is in the list of plugins twice.'
+    throw problem({ code: 'INVALID_OPTION', cause, remedy: 'List it once.' })
+  }
+  const position = plugins.findIndex(({ api }) => api?.cssInstance === instance)
+  const scriptPosition = plugins.findIndex(({ name }, index) => index > position && name === SCRIPT_PLUGIN)
+  return {
+    compiler: new StyleCompiler(instance.options, resolveFileSettings(instance.options, plugins)),
+    instances,
+    others: new OtherCssPlugins(position < 0 ? [] : plugins, position, isDev, warn),
+    isVueLater: scriptPosition >= 0 && plugins.slice(scriptPosition).some(({ name }) => /^(?:vite:)?vue$/.test(name)),
+    loaded: new Map(),
+    compiled: new Map(),
+  }
+}
+
+export function createStyleSources(instance: Instance, tracker: GlobTracker, isDev = false): StyleSources {
+  const { options } = instance
+  const { dts } = modulesOptions(options)
+  const warnings = ineffectiveOptions(options)
+  // Rollup gives all contexts of one build the same `getModuleInfo`. In other hosts the latest build is meant.
+  const builds = new WeakMap<object, Build>()
+  let latest = createBuild(instance, [], isDev)
+  const buildOf = (context: PluginContext): Build => builds.get(context.getModuleInfo) ?? latest
+  const compilerOf = (context: PluginContext): StyleCompiler => buildOf(context).compiler
+
+  function requestOf(context: PluginContext, id: string): StyleRequest | undefined {
+    const request = instance.requestOf(id)
+    return request && ownerOf(buildOf(context).instances, request.path) === instance ? request : undefined
   }
 
   const loader = (wants: (request: StyleRequest) => boolean): LoadHook =>
     function (id) {
-      const request = requestOf(id)
+      const request = requestOf(this, id)
       if (!request || !wants(request) || !isStyleFile(request.path) || !isFile(request.path)) return null
       // Rollup watches a file by itself only if no plugin loads it.
       this.addWatchFile(request.path)
       const source = readStyle(request.path)
       if (request.use === 'raw') return { code: `export default ${jsString(source)}`, moduleType: 'js' }
-      loaded.set(id, source)
+      buildOf(this).loaded.set(id, source)
       return { code: source, moduleType: 'js' }
     }
 
@@ -77,14 +120,23 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     if (missing.length) await tracker.track(context, id, [{ include: missing }])
   }
 
-  function keep(id: string, kept: Kept): void {
+  function keep(context: PluginContext, id: string, kept: Kept): void {
+    const { loaded, compiled } = buildOf(context)
     loaded.delete(id)
-    compiledById.set(id, kept)
+    compiled.set(id, kept)
   }
 
   async function compile(this: TransformPluginContext, source: string, id: string): Promise<TransformResult> {
-    const request = requestOf(id)
+    const request = requestOf(this, id)
     if (!request || request.use === 'raw') return null
+    const build = buildOf(this)
+    const { compiler, others } = build
+    const isChanged = build.loaded.get(id) !== source
+    if (others.exist) keepOutOfCache(this)
+    if (await others.take(this, source, id, request, isChanged)) {
+      build.compiled.delete(id)
+      return null
+    }
     const compiled = await compiler.compile(source, request, askPluginsOf(this)).catch(async (error: CompileError) => {
       await watchForRemedy(this, id, error)
       throw error
@@ -95,16 +147,15 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
     for (const read of compiled.dependencies) (isStyleFile(read) ? watchSource : watchFile)(this, read)
     for (const scanned of globFiles({ include: globs })) watchFile(this, scanned)
     const meta = globs.length ? await tracker.track(this, id, [{ include: globs }]) : undefined
-    if (exports && options.modules && options.modules.dts)
-      writeDeclarations(file, exports, (warning) => this.warn(warning))
+    if (exports && dts) writeDeclarations(file, exports, (warning) => this.warn(warning))
 
     const map = compiler.settings.sourcemap ? await mapOf(compiled, file) : undefined
-    const earlier = map && loaded.get(id) !== source ? combinedMap(this, file) : undefined
+    const earlier = map && isChanged ? combinedMap(this, file) : undefined
     const whole = map && earlier ? traceSources(map, (url) => (url === urlOfFile(file) ? earlier : undefined)) : map
     const { css, composed } = compiled
     const kept: Kept = { css, map: whole, file, exports, composed, dependencies: [...compiled.dependencies] }
-    keep(id, kept)
-    if (earlier || (options.modules && options.modules.dts)) keepOutOfCache(this)
+    keep(this, id, kept)
+    if (earlier || dts) keepOutOfCache(this)
     else noteInputs(this, id, compiled, kept, compiler)
     const own = map ? mapSources(ownPart(map, file), fileOfUrl) : { mappings: '' }
     return { code: compiled.css, map: own as SourceMapInput, meta }
@@ -112,39 +163,56 @@ export function createStyleSources(options: CssPluginOptions, tracker: GlobTrack
 
   const plugin: Plugin = {
     name: 'web:css',
-    api: { processDeclarations: (css: string, page: string) => processDeclarations(compiler, css, page) },
+    api: {
+      cssInstance: instance,
+      processDeclarations: (css: string, page: string) => processDeclarations(latest.compiler, css, page),
+    },
     ...tracker.hooks,
     perEnvironmentWatchChangeDuringDev: true,
-    buildStart({ plugins }) {
+    // The dev server of Vite passes no plugins.
+    buildStart({ plugins = [] }) {
       for (const message of warnings.splice(0)) this.warn({ code: 'UNSUPPORTED_OPTION', message })
-      compiler = new StyleCompiler(options, resolveFileSettings(options, plugins))
+      latest = createBuild(instance, plugins, isDev, (warning) => this.warn(warning))
+      builds.set(this.getModuleInfo, latest)
     },
-    watchChange: (file) => compiler.forget(file),
+    watchChange: (file) => latest.compiler.forget(file),
     resolveId: { filter: { id: STYLE_WITH_QUERY }, handler: resolveWithQuery },
     // A query like `?url` means something else to other plugins, so these files are loaded before those see them.
     load: { filter: { id: STYLE_WITH_QUERY }, handler: loader((request) => request.use !== 'apply') },
     transform: {
       filter: { id: STYLE_ID },
-      handler: cacheable(
-        compile,
-        styleChecks(() => compiler, keep),
-      ),
+      handler: cacheable(compile, styleChecks(compilerOf, keep)),
     },
   }
 
-  return {
-    get compiler() {
-      return compiler
-    },
-    plugin,
-    load: { filter: { id: STYLE_ID }, handler: loader(() => true) },
-    styleOf(context, css, id) {
-      const compiled = compiledById.get(id)
-      if (!compiled) return undefined
-      const map = css === compiled.css ? compiled.map : compiled.map && combinedMap(context, compiled.file)
-      return { ...compiled, css, map, request: parseRequest(id)! }
-    },
+  /** The compiled style of a module whose code is now `css`, if it is ours and still CSS. */
+  function styleOf(context: TransformPluginContext, css: string, id: string): Style | undefined {
+    const { compiled, compiler } = buildOf(context)
+    const kept = compiled.get(id)
+    if (!kept || (css !== kept.css && isScript(context, css))) return undefined
+    const map = css === kept.css ? kept.map : kept.map && combinedMap(context, kept.file)
+    return { ...kept, css, map, request: instance.requestOf(id)!, compiler }
   }
+
+  function scriptPlugins(toScript: ToScript, hooks: Partial<Plugin>): Plugin[] {
+    const transform = (isAfterVue: boolean): Handler =>
+      async function (css, id) {
+        const isDue = isAfterVue === (buildOf(this).isVueLater && VUE_STYLE.test(id))
+        const style = isDue && styleOf(this, css, id)
+        return style ? toScript.call(this, style, id) : null
+      }
+    return [
+      {
+        name: SCRIPT_PLUGIN,
+        ...hooks,
+        load: { filter: { id: STYLE_ID }, handler: loader(() => true) },
+        transform: { filter: { id: STYLE_ID }, handler: transform(false) },
+      },
+      { name: 'web:css-after-vue', transform: { order: 'post', filter: { id: VUE_STYLE }, handler: transform(true) } },
+    ]
+  }
+
+  return { plugin, scriptPlugins, compilerOf, requestOf }
 }
 
 /** Rollup's own resolution takes a query for a part of the file name. */

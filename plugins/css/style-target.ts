@@ -9,6 +9,8 @@ import placeStyleCode from './place-style.ts?bundle'
 const RUNTIME_ID = 'virtual:web-place-style'
 const RUNTIME_FILTER = { id: /^virtual:web-place-style$/ }
 
+export const PLACE_STYLE_IMPORT: string = `import { placeStyle } from ${jsString(RUNTIME_ID)};`
+
 /** Whether styles go to the user's target. A server has no document to put them in. */
 export const hasStyleTarget = ({ styleTarget, consumer }: CssPluginOptions): boolean =>
   Boolean(styleTarget) && consumer !== 'server'
@@ -21,7 +23,7 @@ export function styleTargetImports({ root = '.', styleTarget = '' }: CssPluginOp
     const remedy = 'Give the path, from the root, of a module whose default export is where styles go.'
     throw problem({ code: 'INVALID_OPTION', cause, remedy })
   }
-  return `import target from ${jsString(file)};\nimport { placeStyle } from ${jsString(RUNTIME_ID)};`
+  return `import target from ${jsString(file)};\n${PLACE_STYLE_IMPORT}`
 }
 
 export const styleTargetRuntime = (): Plugin => ({

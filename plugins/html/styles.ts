@@ -21,7 +21,7 @@ export async function findStyles(reader: PageReader): Promise<PageStyleModules> 
   }
   const withId = (element: PageElement): PageStyleModules['merged'][number] => ({ element, id: links.get(element)! })
   if (!reader.pageStyles) return { merged: [...links.keys()].filter(isPlainLink).map(withId), linked: [], inline: [] }
-  const merged = reader.pageStyles.importsLeaveDocument ? [] : findMergeable(reader.parsed.elements, links)
+  const merged = reader.pageStyles.importsDifferFromLinks ? [] : findMergeable(reader.parsed.elements, links)
   const linked = [...links]
     .filter(([element]) => !merged.includes(element))
     .map(([element, file]) => ({ element, id: addParameter(file, 'url') }))

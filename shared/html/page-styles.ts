@@ -6,16 +6,19 @@ import type { Plugin } from '../types/plugin.ts'
  * `api.pageStyles`. It is called in `generateBundle`, and emits through the caller's context.
  */
 export interface PageStyles {
-  /** Whether the styles that scripts import go somewhere other than the document, such as a shadow root. */
-  importsLeaveDocument: boolean
+  /** Whether a stylesheet that a script imports may not apply as a link does: it is scoped, or goes to a shadow root. */
+  importsDifferFromLinks: boolean
   /** The finished CSS of an `?inline` module, for a `<style>` in the output file `page`. */
   text(context: PluginContext, output: NormalizedOutputOptions, id: string, page: string): Promise<string>
   /** Emits a `?url` module as a stylesheet of its own, and gives the file's name. */
   file(context: PluginContext, output: NormalizedOutputOptions, id: string): Promise<string>
 }
 
-export const findPageStyles = (plugins: readonly Pick<Plugin, 'api'>[]): PageStyles | undefined =>
-  plugins.find((plugin) => plugin.api?.pageStyles)?.api.pageStyles
+/** Of several providers the first renders for all. */
+export function findPageStyles(plugins: readonly Pick<Plugin, 'api'>[]): PageStyles | undefined {
+  const all = plugins.flatMap((plugin): PageStyles => plugin.api?.pageStyles ?? [])
+  return all[0] && { ...all[0], importsDifferFromLinks: all.some((provider) => provider.importsDifferFromLinks) }
+}
 
 /** Runs PostCSS on the text of a `style` attribute in a page. A plugin offers this as `api.processDeclarations`. */
 export type DeclarationProcessor = (css: string, page: string) => Promise<string>

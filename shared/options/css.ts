@@ -2,6 +2,7 @@ import type { CSSModulesConfig, CustomAtRules, TransformOptions } from 'lightnin
 import type { AcceptedPlugin, ProcessOptions } from 'postcss'
 import type { ExistingRawSourceMap } from 'rollup'
 import type { RulesFor } from './check.ts'
+import { FILTER_RULES, type FilterPattern } from './feature.ts'
 
 /** The keys that a CSS module exports for `a-b_c`: `aBC` in camel case and `aB_c` with dashes, `Only` without the original. */
 export type LocalsConvention =
@@ -11,8 +12,12 @@ export type LocalsConvention =
   | 'dashesOnly'
   | ((name: string, scopedName: string, file: string) => string | string[])
 
-/** How `*.module.*` files are scoped, and what they export. */
+/** Which files are CSS modules, how they are scoped, and what they export. */
 export interface CssModulesOptions {
+  /** Stylesheets that are CSS modules although their names have no `.module`. */
+  include?: FilterPattern
+  /** Exceptions to `include`. Without `include`, every other stylesheet is a CSS module. */
+  exclude?: FilterPattern
   /** Whether a name without `:local` or `:global` is scoped. Default: `'local'`. */
   scopeBehaviour?: 'global' | 'local'
   /** Files in which names are global unless they are marked `:local`. */
@@ -52,12 +57,38 @@ export interface LightningcssOptions extends Omit<TransformOptions<CustomAtRules
   cssModules?: boolean | CSSModulesConfig
 }
 
-/** How stylesheets are compiled. */
+/** Which stylesheets export their CSS. */
+export interface ExportTextOptions {
+  /** Only these. Default: all that are no CSS modules. */
+  include?: FilterPattern
+  /** Not these. */
+  exclude?: FilterPattern
+  /** Importing the text also applies the styles. Default: `false`. */
+  apply?: boolean
+}
+
+/** The `<style>` elements that scripts add. */
+export interface InjectOptions {
+  /** Where in the head they go. At the top, the page's own styles win over them. Default: `'bottom'`. */
+  insertAt?: 'top' | 'bottom'
+  /** Attributes for each element. */
+  attributes?: Record<string, string>
+}
+
+/** How stylesheets are compiled, and how they reach the page. */
 export interface CssOptions {
   /** What processes CSS. Default: `'postcss'`. */
   transformer?: 'postcss' | 'lightningcss'
-  /** Options for CSS modules, or `false` to treat them as plain CSS. */
-  modules?: CssModulesOptions | false
+  /** Options for CSS modules. `true` makes every stylesheet one, and `false` none. Default: the `*.module.*` files. */
+  modules?: CssModulesOptions | boolean
+  /** Make `import text from './a.css'` give the compiled CSS, as `?inline` does. Default: `false`. */
+  exportText?: boolean | ExportTextOptions
+  /** Write all CSS to this one file in the output folder, with no hash. `[name]` is the name of the output's script. */
+  output?: string
+  /** Let the scripts add their styles to the page, and write no stylesheet. Default: `false`. */
+  inject?: boolean | InjectOptions
+  /** `false` leaves each `url()` as it is written, and emits no file for it. Default: `true`. */
+  url?: boolean
   /** Options for Sass, Less and Stylus, by file extension. */
   preprocessorOptions?: { [Language in 'scss' | 'sass' | 'less' | 'styl' | 'stylus']?: PreprocessorOptions }
   /** A PostCSS config, or the file or folder to find one in. Default: the root. */
@@ -66,6 +97,8 @@ export interface CssOptions {
   lightningcss?: LightningcssOptions
   /** Make source maps for CSS in dev. Default: `false`. */
   devSourcemap?: boolean
+  /** Source maps for the CSS of a build, injected CSS too. Default: `output.sourcemap` for files, and none otherwise. */
+  buildSourcemap?: boolean | 'inline' | 'hidden'
   /**
    * A module, relative to the root, that says where imported styles go, in dev and in a build. Its default export is
    * a node such as a shadow root, or a function that places a `<style>` element. Default: the document.
@@ -74,6 +107,7 @@ export interface CssOptions {
 }
 
 const MODULES_RULES: RulesFor<CssModulesOptions> = {
+  ...FILTER_RULES,
   scopeBehaviour: "'global'|'local'",
   globalModulePaths: 'array',
   exportGlobals: 'boolean',
@@ -86,10 +120,15 @@ const MODULES_RULES: RulesFor<CssModulesOptions> = {
 
 export const CSS_RULES: RulesFor<CssOptions> = {
   transformer: "'postcss'|'lightningcss'",
-  modules: ['object|false', MODULES_RULES],
+  modules: ['object|boolean', MODULES_RULES],
+  exportText: ['boolean|object', { ...FILTER_RULES, apply: 'boolean' }],
+  output: 'string',
+  inject: ['boolean|object', { insertAt: "'top'|'bottom'", attributes: { '*': 'string' } }],
+  url: 'boolean',
   preprocessorOptions: { scss: 'object', sass: 'object', less: 'object', styl: 'object', stylus: 'object' },
   postcss: 'string|object',
   lightningcss: 'object',
   devSourcemap: 'boolean',
+  buildSourcemap: "boolean|'inline'|'hidden'",
   styleTarget: 'string',
 }

@@ -4,7 +4,7 @@ import { resolvePath, toPosix } from '../../../shared/paths.ts'
 import { applyConvention } from '../modules/exports.ts'
 import { identityOf } from '../modules/identity.ts'
 import { linkModule, type Unlinked } from '../modules/link.ts'
-import type { CssPluginOptions } from '../options.ts'
+import { modulesOptions, type CssPluginOptions } from '../options.ts'
 import { requestForFile, type Language, type StyleRequest } from '../request.ts'
 import { withDependencies, type Job } from './job.ts'
 import type { Sheet } from './maps.ts'
@@ -54,8 +54,8 @@ export class StyleCompiler {
   }
 
   async compile(source: string, request: StyleRequest, askPlugins?: AskPlugins): Promise<Compiled> {
-    const { modules = {} } = this.options
-    const isModule = request.isModule && modules !== false
+    const modules = modulesOptions(this.options)
+    const isModule = request.isModule && this.options.modules !== false
     const unlinked = await this.#transform(source, { ...request, isModule }, askPlugins)
     const { file, dependencies, globs, warnings } = unlinked.job
     const jobs = [unlinked.job]

@@ -1,6 +1,7 @@
 import { transform, type CSSModuleExports, type CSSModuleReferences, type TransformResult } from 'lightningcss'
 import { problem, type Problem } from '../../../shared/errors.ts'
 import { importPlaceholder } from '../modules/scoping.ts'
+import { modulesOptions } from '../options.ts'
 import type { Job, ModuleNames, Transformed } from './job.ts'
 import { createTracer, mapSources, traceSources, urlOfFile, type Sheet } from './maps.ts'
 
@@ -8,7 +9,7 @@ type Location = { line: number; column: number }
 
 /** Transforms CSS whose imports are already inlined. */
 export function runLightning(sheet: Sheet, isModule: boolean, job: Job): Transformed {
-  const { lightningcss: options, modules } = job.options
+  const { lightningcss: options } = job.options
 
   function locate(location?: Location): Pick<Problem, 'file' | 'source' | 'at'> {
     const at = location && { line: location.line, column: Math.max(0, location.column - 1) }
@@ -20,7 +21,7 @@ export function runLightning(sheet: Sheet, isModule: boolean, job: Job): Transfo
     result = transform({
       ...options,
       // Scoped names are hashed from this name, so it must not be an absolute path.
-      filename: `${(modules && modules.hashPrefix) || ''}${job.identity}`,
+      filename: `${modulesOptions(job.options).hashPrefix ?? ''}${job.identity}`,
       code: Buffer.from(sheet.css),
       cssModules: isModule && (options?.cssModules ?? true),
       sourceMap: job.settings.sourcemap,

@@ -17,7 +17,7 @@ export async function rebaseUrls(
 ): Promise<Edit[]> {
   const edits: Edit[] = []
   for (const token of findUrls(css)) {
-    if (!isLocalUrl(token.url) || token.url.startsWith('/')) continue
+    if (!isLocalUrl(token.url) || token.url.startsWith('/') || (resolver.keepsUrls && !token.isImport)) continue
     for (const origin of originsOf(token)) {
       const target = await resolver.findUrl(token.url, origin, token.isImport ? 'css' : 'url')
       if (!target) continue

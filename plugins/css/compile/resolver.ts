@@ -67,12 +67,15 @@ export class StyleResolver {
   readonly wanted = new Set<string>()
   /** Each search and what it found, so that a cache can tell whether they all still end there. */
   readonly searches: Search[] = []
+  /** Whether each `url()` is to stay as it is written. */
+  readonly keepsUrls: boolean
   readonly #options: NonNullable<CssPluginOptions['resolve']>
   readonly #settings: FileSettings
   readonly #askPlugins?: AskPlugins
   readonly #packages = new Map<Lookup, ResolverFactory>()
 
   constructor(options: CssPluginOptions, settings: FileSettings, askPlugins?: AskPlugins) {
+    this.keepsUrls = options.url === false
     this.#options = options.resolve ?? {}
     this.#settings = settings
     this.#askPlugins = askPlugins

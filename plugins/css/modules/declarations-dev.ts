@@ -1,16 +1,24 @@
+import type { PluginContext } from 'rollup'
 import { globFiles } from '../../../shared/glob.ts'
 import { CSS_EXTENSIONS } from '../../../shared/ids.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { readStyle } from '../compile/read.ts'
-import { requestForFile } from '../request.ts'
+import type { Instance } from '../instance.ts'
+import { isStyleFile, requestForFile } from '../request.ts'
 import type { StyleSources } from '../sources.ts'
 import { removeDeclarations, writeDeclarations } from './declarations.ts'
 
 /** The dev server compiles only what a page asks for, but an editor needs the types of every CSS module. */
-export function keepDeclarationsCurrent(sources: StyleSources): Plugin {
-  async function declare(file: string): Promise<void> {
+export function keepDeclarationsCurrent({ hasPatterns, isModuleFile }: Instance, sources: StyleSources): Plugin {
+  // A Sass partial is a part of a module, whatever pattern it matches.
+  const isDeclared = (file: string): boolean =>
+    requestForFile(file).isModule || (isStyleFile(file) && isModuleFile(file) && !/\/_[^/]*\.s[ac]ss$/.test(file))
+
+  async function declare(context: PluginContext, file: string): Promise<void> {
     try {
-      const { exports } = await sources.compiler.compile(readStyle(file), requestForFile(file))
+      const { exports } = await sources
+        .compilerOf(context)
+        .compile(readStyle(file), { ...requestForFile(file), isModule: true })
       writeDeclarations(file, exports!)
     } catch {
       // A broken file keeps its last types. Its error is shown when a page imports it.
@@ -20,13 +28,14 @@ export function keepDeclarationsCurrent(sources: StyleSources): Plugin {
   return {
     name: 'web:css-declarations',
     async buildStart() {
-      const include = [{ folder: sources.compiler.settings.root, pattern: `**/*.module.{${CSS_EXTENSIONS}}` }]
-      await Promise.all(globFiles({ include }).map(declare))
+      const pattern = `**/*${hasPatterns ? '' : '.module'}.{${CSS_EXTENSIONS}}`
+      const files = globFiles({ include: [{ folder: sources.compilerOf(this).settings.root, pattern }] })
+      await Promise.all(files.filter(isDeclared).map((file) => declare(this, file)))
     },
     async watchChange(file, { event }) {
-      if (!requestForFile(file).isModule) return
+      if (!isDeclared(file)) return
       if (event === 'delete') removeDeclarations(file)
-      else await declare(file)
+      else await declare(this, file)
     },
   }
 }

@@ -3,6 +3,7 @@ import { problem } from '../../../shared/errors.ts'
 import { createHash, shortHash } from '../../../shared/hash.ts'
 import { relativePath } from '../../../shared/paths.ts'
 import type { Job } from '../compile/job.ts'
+import { modulesOptions } from '../options.ts'
 
 /** How the names of one CSS module are scoped. */
 export interface Scoping {
@@ -18,7 +19,7 @@ const HASH = /^(?:(\w+):)?(?:content)?hash(?::([a-z]+\d*))?(?::(\d+))?$/i
 const DEFAULT_HASH_LENGTH = 16
 
 export function createScoping(css: string, { file, identity, options, settings }: Job): Scoping {
-  const { generateScopedName: naming, hashPrefix = '', ...modules } = options.modules || {}
+  const { generateScopedName: naming, hashPrefix = '', ...modules } = modulesOptions(options)
   const seed = `${hashPrefix}\0${identity}`
   // 31 bits in six characters: every name repeats them, in the CSS and in the scripts.
   const fileHash = (parseInt(shortHash(seed), 16) >>> 1).toString(36)

@@ -4,54 +4,91 @@ import { jsString } from '../../../shared/escape.ts'
 import { relativeSpecifier } from '../../../shared/files/output-url.ts'
 import { shortHash } from '../../../shared/hash.ts'
 import type { Rendering } from '../../../shared/lazy-imports.ts'
+import { toPosix } from '../../../shared/paths.ts'
+import { insertStyleCode } from '../inject-code.ts'
+import { detailsOf } from '../options.ts'
 import type { Plan } from './plan.ts'
 import type { Run } from './runs.ts'
 import { renderAsCode, type Writer } from './writer.ts'
 
 const insert = (at: number, text: string): Edit[] => (text ? [{ start: at, end: at, text }] : [])
 
-/** The place after the statements with which the bundler loads what a chunk imports. */
-function afterImports({ code, chunk, output: { format } }: Rendering, sites: ImportSite[]): number {
-  const execute = format === 'system' && /\bexecute: \(?(?:async )?(?:function ?\(\)|\(\) =>) \{/.exec(code)
-  if (execute) return execute.index + execute[0].length
+/** One of the statements with which the bundler loads what a chunk imports. `name` is as in `chunk.imports`. */
+type WrittenImport = ImportSite & { name: string }
+
+function writtenImports({ chunk }: Rendering, sites: ImportSite[]): WrittenImport[] {
   // The first for each import: a later `require` is the author's.
   const waiting = new Set(chunk.imports)
-  const written = sites.filter(({ specifier }) =>
-    waiting.delete(chunkAt(chunk.fileName, specifier, chunk.imports) ?? specifier),
-  )
-  return written.at(-1)?.end ?? bodyStart(code, format)
+  return sites
+    .map((site) => ({ ...site, name: chunkAt(chunk.fileName, site.specifier, chunk.imports) ?? site.specifier }))
+    .filter(({ name }) => waiting.delete(name))
 }
 
-/** Imports a chunk's stylesheets, so that the consumer's bundler meets them in cascade order. */
+function afterImports(rendering: Rendering, sites: ImportSite[]): number {
+  const { code, output } = rendering
+  const execute = output.format === 'system' && /\bexecute: \(?(?:async )?(?:function ?\(\)|\(\) =>) \{/.exec(code)
+  if (execute) return execute.index + execute[0].length
+  return writtenImports(rendering, sites).at(-1)?.end ?? bodyStart(code, output.format)
+}
+
+/** When the source starts to run an imported chunk or external module. One that cannot be told counts as first. */
+function rankOfImport(
+  { graph, output: { paths } }: Rendering,
+  name: string,
+  ranks: ReadonlyMap<string, number>,
+): number {
+  const isWrittenAs = (id: string): boolean =>
+    (typeof paths === 'function' ? paths(id) : paths?.[id]) === name ||
+    toPosix(id).endsWith(`/${name.replace(/^(?:\.\.?\/)+/, '')}`)
+  const ids = graph.chunks.get(name)?.moduleIds ?? (ranks.has(name) ? [name] : [...ranks.keys()].filter(isWrittenAs))
+  const known = ids.flatMap((id) => ranks.get(id) ?? [])
+  return known.length ? known.reduce((a, b) => Math.min(a, b)) : -1
+}
+
+/** Imports a chunk's stylesheets among its other imports, so that the consumer's bundler meets them in cascade order. */
 export function importEdits(rendering: Rendering, plan: Plan, sites: ImportSite[]): Edit[] {
-  const { code, chunk, output } = rendering
-  const { own, all } = plan.runsOf(chunk.fileName)
-  const statements = (runs: Run[]): string[] =>
-    runs.flatMap((run) => {
-      if (!plan.fileNames.has(run)) return []
-      const specifier = jsString(relativeSpecifier(chunk.fileName, plan.fileNames.get(run)!))
-      return output.format === 'es' ? `import ${specifier};` : `require(${specifier});`
-    })
-  // A run that belongs ahead of an imported chunk's goes above the imports, with all that belongs ahead of it.
+  const { code, chunk, output, graph } = rendering
+  const { own, all } = plan.runsOf(chunk.fileName, 'import')
+  if (!own.length) return []
+  const ranks = plan.ranksIn(chunk.fileName)
+  const written = writtenImports(rendering, sites).filter(({ name }) => !plan.empty.has(name))
+  const importRanks = written.map(({ name }) => rankOfImport(rendering, name, ranks))
+  const bringsStyles = written.map(({ name }) => graph.chunks.has(name) && plan.runsOf(name, 'import').all.length > 0)
+  // A run that belongs ahead of an imported chunk's goes above that import, with all that belongs ahead of it.
   const lastImported = all.findLastIndex((run) => !own.includes(run))
   const early = all.slice(0, all.findLastIndex((run, index) => index < lastImported && own.includes(run)) + 1)
   const late = own.filter((run) => !early.includes(run))
-  const above = statements(early).map((statement) => `${statement}\n`)
-  const below = statements(late).map((statement) => `\n${statement}`)
-  const [top, end] = [bodyStart(code, output.format), afterImports(rendering, sites)]
-  if (top === end) return insert(top, [...statements([...early, ...late]), ''].join('\n'))
-  return [...insert(top, above.join('')), ...insert(end, below.join(''))]
+
+  // The statements for each place: ahead of the first import, behind the first, behind the second, and so on.
+  const places = Array.from({ length: written.length + 1 }, (): string[] => [])
+  let place = 0
+  for (const run of [...early, ...late]) {
+    if (!plan.fileNames.has(run)) continue
+    const rank = ranks.get(run.at(-1)!.id) ?? Infinity
+    const wanted = importRanks.findLastIndex((other) => other < rank) + 1
+    const allowed = early.includes(run)
+      ? Math.min(wanted, Math.max(0, bringsStyles.indexOf(true)))
+      : Math.max(wanted, bringsStyles.lastIndexOf(true) + 1)
+    place = Math.max(place, allowed)
+    const specifier = jsString(relativeSpecifier(chunk.fileName, plan.fileNames.get(run)!))
+    places[place].push(output.format === 'es' ? `import ${specifier};` : `require(${specifier});`)
+  }
+  return places.flatMap((statements, index) =>
+    index
+      ? insert(written[index - 1].end, ['', ...statements].join('\n'))
+      : insert(bodyStart(code, output.format), [...statements, ''].join('\n')),
+  )
 }
 
 /** `next` names the styles that rank higher, and that a chunk which ran earlier may have added. */
-const INJECT = `const inject = (css, key, next) => {
-  const find = (name) => document.head.querySelector('style[data-css="' + name + '"]')
-  const meta = document.querySelector('meta[property=csp-nonce]')
-  const style = document.createElement('style')
-  if (meta) style.nonce = meta.nonce || meta.getAttribute('nonce')
-  style.dataset.css = key
-  style.textContent = css
-  if (!find(key)) document.head.insertBefore(style, next.map(find).find(Boolean) || null)
+const INJECT = `function inject(css, key, next, insert) {
+  function find(name) { return document.head.querySelector('style[data-css="' + name + '"]') }
+  var meta = document.querySelector('meta[property=csp-nonce]');
+  var style = document.createElement('style');
+  if (meta) style.nonce = meta.nonce || meta.getAttribute('nonce');
+  style.setAttribute('data-css', key);
+  style.textContent = css;
+  if (!find(key)) insert(style, next.map(find).filter(Boolean)[0]);
 }`
 
 const keyOf = (run: Run): string => shortHash(run.map(({ style }) => style.css).join('\0'))
@@ -78,19 +115,31 @@ export async function injectEdits(
   writer: Writer,
 ): Promise<Edit[]> {
   const { fileName } = rendering.chunk
-  const { own, all } = plan.runsOf(fileName)
+  const { own, all } = plan.runsOf(fileName, 'inject')
   const present = rendering.graph.loadedBefore(fileName)
   const isNew = (run: Run): boolean => !own.includes(run) && !run[0].chunks.some((name) => present.has(name))
+  const inserters: string[] = []
   const calls: string[] = []
   for (const run of own) {
     const next = all.slice(all.indexOf(run)).filter(isNew).map(keyOf)
-    calls.push(`inject(${await renderAsCode(writer, run, fileName)}, "${keyOf(run)}", ${JSON.stringify(next)});`)
+    const { destination } = run[0]
+    const { inject, buildSourcemap } = destination.options
+    const css = await renderAsCode(
+      { ...writer, ...destination },
+      run,
+      fileName,
+      buildSourcemap === true || buildSourcemap === 'inline',
+    )
+    const inserter = insertStyleCode(detailsOf(inject))
+    if (!inserters.includes(inserter)) inserters.push(inserter)
+    calls.push(`inject(${css}, "${keyOf(run)}", ${JSON.stringify(next)}, insert[${inserters.indexOf(inserter)}]);`)
   }
   if (!calls.length) return []
   // The chunk may have variables with the names of these globals. But a consumer's bundler follows only the global `URL`.
   const isFollowed = rendering.output.format === 'es' && calls.some((call) => call.includes('new URL('))
-  const globals = isFollowed && !(await hidesUrl(rendering.code, writer)) ? 'document' : 'document, URL'
-  const code = `\n;(({ ${globals} }) => {\nif (!document) return\n${INJECT}\n${calls.join('\n')}\n})(globalThis);\n`
+  const globals = isFollowed && !(await hidesUrl(rendering.code, writer)) ? ['document'] : ['document', 'URL']
+  const body = ['if (!document) return;', INJECT, `var insert = [${inserters}];`, ...calls].join('\n')
+  const code = `\n;(function (${globals}) {\n${body}\n})(${globals.map((name) => `globalThis.${name}`)});\n`
   // An ES module's imports run first wherever they stand, and a re-export can be its last statement.
   return insert(
     rendering.output.format === 'es' ? bodyStart(rendering.code, 'es') : afterImports(rendering, sites),

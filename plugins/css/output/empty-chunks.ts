@@ -16,10 +16,14 @@ export function findEmptyChunks(
   const chunks = [...graph.chunks.values()]
   // AMD and SystemJS list static imports by position, next to parameters and setters.
   const isListed = new Set(format === 'es' || format === 'cjs' ? [] : chunks.flatMap((chunk) => chunk.imports))
+  const injecting = new Set(
+    [...sheets.values()].flatMap((sheet) => (sheet.destination.delivery === 'inject' ? sheet.chunks : [])),
+  )
   const holdsSheet = (name: string): boolean => graph.chunks.get(name)!.moduleIds.some((id) => sheets.has(id))
   const hasNoCode = (chunk: RenderedChunk): boolean =>
     !chunk.exports.length &&
     !isListed.has(chunk.fileName) &&
+    !injecting.has(chunk.fileName) &&
     (!(chunk.isEntry || chunk.isImplicitEntry) || sheets.has(chunk.facadeModuleId ?? '')) &&
     chunk.imports.every((name) => graph.chunks.has(name)) &&
     chunk.moduleIds.every((id) => !chunk.modules[id].renderedLength)
@@ -36,10 +40,17 @@ export function findEmptyChunks(
 export const emptyImportEdits = (host: string, sites: ImportSite[], empty: string[]): Edit[] =>
   sites.filter(({ specifier }) => chunkAt(host, specifier, empty)).map(({ start, end }) => ({ start, end, text: '' }))
 
-const namesFile = (code: string, fileName: string): boolean =>
-  new RegExp(`/${escapeRegExp(posix.basename(fileName, '.js'))}(?:\\.js)?['"\`]`).test(code)
+/** Only AMD leaves the extension out. Elsewhere `./a.css` is the stylesheet of the chunk `a.css.js`. */
+function namesFile(code: string, fileName: string, format: InternalModuleFormat): boolean {
+  const name = escapeRegExp(posix.basename(fileName, format === 'amd' ? '.js' : undefined))
+  return new RegExp(`/${name}(?:\\.js)?['"\`]`).test(code)
+}
 
-export function removeEmptyChunks(bundle: OutputBundle, empty: ReadonlySet<string>): void {
+export function removeEmptyChunks(
+  bundle: OutputBundle,
+  empty: ReadonlySet<string>,
+  format: InternalModuleFormat,
+): void {
   if (!empty.size) return
   const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
   const isEmpty = (chunk: OutputChunk): boolean => empty.has(chunk.preliminaryFileName)
@@ -47,7 +58,7 @@ export function removeEmptyChunks(bundle: OutputBundle, empty: ReadonlySet<strin
   // An import in a form that was not recognised, as from `renderDynamicImport`, must still find its file.
   const stillImported = ({ code, imports, dynamicImports }: OutputChunk): OutputChunk[] =>
     [...imports, ...dynamicImports].flatMap((name) =>
-      byName.has(name) && namesFile(code, name) ? byName.get(name)! : [],
+      byName.has(name) && namesFile(code, name, format) ? byName.get(name)! : [],
     )
   const kept = new Set(
     postOrder(

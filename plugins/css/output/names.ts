@@ -1,9 +1,11 @@
-import { basename } from 'node:path'
+import { basename, parse } from 'node:path'
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
+import { displayPath, problem } from '../../../shared/errors.ts'
+import { outputFolder } from '../../../shared/files/output-url.ts'
 import { CSS_EXTENSIONS, pathOf } from '../../../shared/ids.ts'
-import { relativePath } from '../../../shared/paths.ts'
+import { isInside, relativePath, resolvePath } from '../../../shared/paths.ts'
 import type { Run } from './runs.ts'
-import type { StylesheetName } from './writer.ts'
+import type { StylesheetName, Writer } from './writer.ts'
 
 const EXTENSION = new RegExp(`\\.(?:${CSS_EXTENSIONS.join('|')})$`, 'i')
 
@@ -32,7 +34,25 @@ export function nameOfRun(run: Run, graph: ChunkGraph, root: string): Stylesheet
   }
 }
 
-export const nameOfOnlyRun = (fileName = 'style'): StylesheetName => ({
-  name: `${fileName.replace(/\.css$/, '')}.css`,
-  originalFileName: 'style.css',
-})
+export function nameOfOnlyRun({ options, output }: Writer, graph: ChunkGraph): StylesheetName {
+  const originalFileName = 'style.css'
+  if (!options.output) return { name: `${(options.fileName ?? 'style').replace(/\.css$/, '')}.css`, originalFileName }
+
+  const entry = [...graph.chunks.values()].find(({ isEntry }) => isEntry)
+  const script = output.file ? parse(output.file).name : basename(entry?.name ?? 'style')
+  const folder = outputFolder(output)
+  const file = resolvePath(
+    folder,
+    options.output.replaceAll('[name]', () => script),
+  )
+  if (file === folder || !isInside(folder, file)) {
+    const cause = `The CSS option "output" is "${options.output}", which is no file in the output folder "${displayPath(folder) || '.'}".`
+    throw problem({ code: 'INVALID_OPTION', cause, remedy: `Give a path from that folder, such as 'bundle.css'.` })
+  }
+  if (/\[(?:hash|ext)/.test(options.output)) {
+    const cause = `The CSS option "output" is "${options.output}", but its only placeholder is [name].`
+    const remedy = 'For a hashed name, turn CSS code splitting off in its place, and set output.assetFileNames.'
+    throw problem({ code: 'INVALID_OPTION', cause, remedy })
+  }
+  return { name: basename(file), originalFileName, fileName: relativePath(folder, file), isRequired: true }
+}

@@ -5,9 +5,9 @@ import { FILE_RULES, type FileOptions } from '../../../shared/options/files.ts'
 export interface CssOutputOptions extends FileOptions {
   /** Write stylesheets as files, keep an `import` of them in each chunk too, or inject them. Default: `'extract'`. */
   css?: 'extract' | 'import' | 'inject'
-  /** One stylesheet a chunk, or with `false` one in all. Default: `true`. */
+  /** One stylesheet a chunk, or with `false` one in all. Default: `true`, unless that one has been given a name. */
   codeSplit?: boolean
-  /** The name of the one stylesheet of `codeSplit: false`, without `.css`. Default: `'style'`. */
+  /** The `[name]` of the one stylesheet in `assetFileNames`, without `.css`. Default: `'style'`. */
   fileName?: string
   /** Minify CSS, with Lightning CSS unless esbuild is named. Default: `true`. */
   minify?: boolean | 'lightningcss' | 'esbuild'

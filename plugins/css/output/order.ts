@@ -8,6 +8,10 @@ export interface Cascade {
   byImports(name: string): Sheet[]
   /** Chunk by chunk, each after those that it imports. */
   byChunks(name: string): Sheet[]
+  /** When each module runs, external ones too, counted from the start of a chunk's load. */
+  ranksIn(name: string): ReadonlyMap<string, number>
+  /** An order of sheets, with a gap wherever the consumer's bundler is to put an external stylesheet between two. */
+  withGaps(name: string, order: Sheet[]): (Sheet | undefined)[]
 }
 
 export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: Map<string, Sheet>): Cascade {
@@ -16,13 +20,29 @@ export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: M
 
   const byChunks = (name: string): Sheet[] => [...new Set(graph.closure(name).flatMap((other) => own.get(other)!))]
 
-  function findOrder(name: string): Sheet[] {
-    const applied = new Set(byChunks(name))
-    if (applied.size < 2) return [...applied]
+  function modulesOf(name: string): string[] {
     const { facadeModuleId, moduleIds } = graph.chunks.get(name)!
     // Importers come last in a chunk. Starting from them finds the order in which they import.
     const starts = facadeModuleId ? [facadeModuleId, ...moduleIds] : topModules(moduleIds, modules)
-    const order = postOrder(starts, modules.importsOf).flatMap((id) => {
+    return postOrder(starts, modules.importsOf)
+  }
+
+  const ranksIn = (name: string): Map<string, number> => new Map(modulesOf(name).map((id, rank) => [id, rank]))
+
+  function withGaps(name: string, order: Sheet[]): (Sheet | undefined)[] {
+    if (order.filter(({ destination }) => destination.delivery === 'import').length < 2) return order
+    const ranks = ranksIn(name)
+    const externals = [...new Set([...ranks.keys()].flatMap(modules.bareExternalsOf))].map((id) => ranks.get(id)!)
+    const externalsBefore = ({ id }: Sheet): number => externals.filter((rank) => rank < ranks.get(id)!).length
+    return order.flatMap((sheet, index) =>
+      index && externalsBefore(sheet) !== externalsBefore(order[index - 1]) ? [undefined, sheet] : [sheet],
+    )
+  }
+
+  function findOrder(name: string): Sheet[] {
+    const applied = new Set(byChunks(name))
+    if (applied.size < 2) return [...applied]
+    const order = modulesOf(name).flatMap((id) => {
       const sheet = sheets.get(id)
       return sheet && applied.delete(sheet) ? sheet : []
     })
@@ -38,7 +58,7 @@ export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: M
     if (!orders.has(name)) orders.set(name, findOrder(name))
     return orders.get(name)!
   }
-  return { byImports, byChunks }
+  return { byImports, byChunks, ranksIn, withGaps }
 }
 
 /** A chunk's modules, with those first that no other of them imports, directly or not. */

@@ -1,28 +1,25 @@
-import type { InternalModuleFormat } from 'rollup'
 import { isRolldown } from '../../../shared/bundler.ts'
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
 import type { Needs } from '../../../shared/chunk-needs.ts'
 import { problem } from '../../../shared/errors.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
 import { postOrder } from '../../../shared/post-order.ts'
+import type { Delivery, Destination, Destinations } from './destination.ts'
 import { findEmptyChunks } from './empty-chunks.ts'
 import { exportKeyOf } from './exported.ts'
 import { nameOfOnlyRun, nameOfRun, nameOfSource } from './names.ts'
-import type { CssOutputOptions } from './options.ts'
-import { createCascade } from './order.ts'
-import { joinIntoOneRun, MAX_EXTRA_FILES, splitIntoRuns, type Layout, type Run } from './runs.ts'
+import { createCascade, type Cascade } from './order.ts'
+import { layOutRuns, MAX_EXTRA_FILES, type Layout, type Run } from './runs.ts'
 import { findSheets, readModuleGraph, type ModuleGraph } from './sheets.ts'
 import { emitAssets, emitStylesheet, renderAsCode, type Writer } from './writer.ts'
 
-type Delivery = NonNullable<CssOutputOptions['css']>
-
 /** What becomes of the stylesheets of one output. All its files are emitted by the time that it exists. */
-export interface Plan {
-  delivery: Delivery
+export interface Plan extends Pick<Cascade, 'ranksIn'> {
+  deliveries: ReadonlySet<Delivery>
   /** The chunks that are not written. */
   empty: ReadonlySet<string>
   /** The runs that a chunk brings itself, and those with the runs of its imports, both in cascade order. */
-  runsOf(chunk: string): { own: Run[]; all: Run[] }
+  runsOf(chunk: string, delivery?: Delivery): { own: Run[]; all: Run[] }
   /** The output names of runs. An injected or empty run has none. */
   fileNames: ReadonlyMap<Run, string>
   /** By chunk, then by key, the expressions of exported stylesheets. */
@@ -30,48 +27,49 @@ export interface Plan {
   needsOf(chunk: string): Needs
 }
 
-/** Only `es` and `cjs` chunks can import a stylesheet. The others still apply their styles by themselves. */
-const deliveryFor = (wanted: Delivery, format: InternalModuleFormat): Delivery =>
-  wanted === 'import' && format !== 'es' && format !== 'cjs' ? 'inject' : wanted
+const destinationOf = ([first]: Run): Destination => first.destination
 
 export async function makePlan(
   writer: Writer,
   graph: ChunkGraph,
-  options: CssOutputOptions,
+  destinations: Destinations,
   areNamesWanted: boolean,
 ): Promise<Plan> {
   const { context, output, settings } = writer
-  const delivery = deliveryFor(options.css ?? 'extract', output.format)
-  const isSplit = options.codeSplit !== false || delivery === 'inject'
   const modules = readModuleGraph(context)
-  const sheets = findSheets(graph, modules, isRolldown(context))
-  const layout = (isSplit ? splitIntoRuns : joinIntoOneRun)(graph, createCascade(graph, modules, sheets))
-  const empty = delivery === 'inject' ? new Set<string>() : findEmptyChunks(graph, sheets, output.format)
+  const sheets = findSheets(graph, modules, destinations, isRolldown(context))
+  const cascade = createCascade(graph, modules, sheets)
+  const layout = layOutRuns(graph, cascade, destinations.all)
+  const empty = findEmptyChunks(graph, sheets, output.format)
 
   const fileNames = new Map<Run, string>()
   const assetsOfRun = new Map<Run, string[]>()
   if (settings.emitAssets) warnOfApproximation(writer, graph, layout)
   // A server's manifest names the stylesheets that the client's build writes.
-  const isOnlyNamed = areNamesWanted && settings.consumer === 'server' && delivery === 'extract'
-  for (const run of settings.emitAssets || isOnlyNamed || delivery === 'inject' ? layout.runs : []) {
-    assetsOfRun.set(run, await emitAssets(writer, run))
-    if (delivery === 'inject') continue
-    const name = isSplit ? nameOfRun(run, graph, settings.root) : nameOfOnlyRun(options.fileName)
-    const fileName = await emitStylesheet(writer, run, name)
+  const isOnlyNamed = areNamesWanted && settings.consumer === 'server'
+  for (const run of layout.runs) {
+    const own = { ...writer, ...destinationOf(run) }
+    if (!settings.emitAssets && own.delivery !== 'inject' && !(isOnlyNamed && own.delivery === 'extract')) continue
+    assetsOfRun.set(run, await emitAssets(own, run))
+    if (own.delivery === 'inject') continue
+    const name = own.isSplit ? nameOfRun(run, graph, settings.root) : nameOfOnlyRun(own, graph)
+    const fileName = await emitStylesheet(own, run, name)
     if (fileName) fileNames.set(run, fileName)
   }
-  const { exported, assetsOfChunk } = await renderExported(writer, graph, modules)
+  const { exported, assetsOfChunk } = await renderExported(writer, graph, modules, destinations)
 
-  function runsOf(name: string): { own: Run[]; all: Run[] } {
-    const chunk = graph.chunks.get(name)!
+  function runsOf(name: string, delivery?: Delivery): { own: Run[]; all: Run[] } {
     // The one stylesheet is the entries' to load, unless each chunk imports what it needs.
-    if (!isSplit && delivery === 'extract')
-      return { own: chunk.isEntry ? layout.runs : [], all: chunk.isEntry ? layout.runs : [] }
+    const isForEntries = (run: Run): boolean => !destinationOf(run).isSplit && destinationOf(run).delivery === 'extract'
     const standsFor = new Set(
       postOrder([name], (other) => graph.chunks.get(other)!.imports.filter((n) => empty.has(n))),
     )
-    const all = layout.runsOf(name)
-    return { own: all.filter((run) => run.some(({ chunks }) => chunks.some((host) => standsFor.has(host)))), all }
+    const all = layout
+      .runsOf(name)
+      .filter((run) => !delivery || destinationOf(run).delivery === delivery)
+      .filter((run) => graph.chunks.get(name)!.isEntry || !isForEntries(run))
+    const isOwn = (run: Run): boolean => run.some(({ chunks }) => chunks.some((host) => standsFor.has(host)))
+    return { own: all.filter((run) => isForEntries(run) || isOwn(run)), all }
   }
 
   const needs = new Map<string, Needs>()
@@ -79,10 +77,10 @@ export async function makePlan(
     if (needs.has(name)) return needs.get(name)!
     const { own, all } = runsOf(name)
     const linked = (runs: Run[]): string[] =>
-      delivery === 'extract' ? runs.flatMap((run) => fileNames.get(run) ?? []) : []
+      runs.flatMap((run) => (destinationOf(run).delivery === 'extract' && fileNames.get(run)) || [])
     const assets = [...own.flatMap((run) => assetsOfRun.get(run) ?? []), ...(assetsOfChunk.get(name) ?? [])]
     const lazy = graph.chunks.get(name)!.dynamicImports.filter((other) => graph.chunks.has(other))
-    const lazyStylesheets = isSplit ? linked(lazy.flatMap(layout.runsOf)) : []
+    const lazyStylesheets = linked(lazy.flatMap(layout.runsOf).filter((run) => destinationOf(run).isSplit))
     needs.set(name, {
       stylesheets: linked(own),
       allStylesheets: linked(all),
@@ -92,15 +90,16 @@ export async function makePlan(
     })
     return needs.get(name)!
   }
-  return { delivery, empty, runsOf, fileNames, exported, needsOf }
+  const deliveries = new Set(destinations.all.map(({ delivery }) => delivery))
+  return { deliveries, ranksIn: cascade.ranksIn, empty, runsOf, fileNames, exported, needsOf }
 }
 
 async function renderExported(
-  writer: Writer,
+  main: Writer,
   graph: ChunkGraph,
   modules: ModuleGraph,
+  destinations: Destinations,
 ): Promise<{ exported: Plan['exported']; assetsOfChunk: Map<string, string[]> }> {
-  const { output, settings } = writer
   const exported = new Map<string, Map<string, string>>()
   const assetsOfChunk = new Map<string, string[]>()
   for (const [hostId, chunk] of graph.chunks) {
@@ -109,6 +108,8 @@ async function renderExported(
     for (const id of chunk.moduleIds) {
       const style = modules.styleOf(id)
       if (!style || style.use === 'apply' || !chunk.modules[id].renderedLength) continue
+      const writer = { ...main, ...destinations.of(id) }
+      const { output, settings } = writer
       const sources = [{ id, style }]
       assets.push(...(await emitAssets(writer, sources)))
       if (style.use === 'url') {

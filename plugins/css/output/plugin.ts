@@ -3,12 +3,12 @@ import { chunkGraph } from '../../../shared/chunk-graph.ts'
 import { forgetChunkMetadata, type NeedsProvider } from '../../../shared/chunk-needs.ts'
 import { applyEdits } from '../../../shared/edits.ts'
 import { findFeature } from '../../../shared/feature.ts'
-import { resolveFileSettings, type FileSettings } from '../../../shared/files/settings.ts'
 import type { PageStyles } from '../../../shared/html/page-styles.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { Instance } from '../instance.ts'
 import { styleMetaOf } from '../meta.ts'
-import type { CssPluginOptions } from '../options.ts'
 import { hasStyleTarget } from '../style-target.ts'
+import { findDestinations, type Destinations } from './destination.ts'
 import { removeEmptyChunks } from './empty-chunks.ts'
 import { nameOfSource } from './names.ts'
 import { makePlan, type Plan } from './plan.ts'
@@ -18,20 +18,24 @@ import { writeMaps } from './source-map.ts'
 import { emitStylesheet, renderInPage, type Writer } from './writer.ts'
 
 interface OutputState extends Pick<Writer, 'assets' | 'stylesheets'> {
+  plugins: readonly Plugin[]
+  destinations: Destinations
   planning?: Promise<Plan>
   plan?: Plan
   bundle?: OutputBundle
 }
 
-/** Writes the stylesheets that compiling left in module `meta`. */
-export function cssOutput(options: CssPluginOptions): Plugin {
-  const states = new WeakMap<NormalizedOutputOptions, OutputState>()
-  let plugins: readonly Plugin[] = []
-  let settings: FileSettings
+/** What rollup-plugin-dts writes. Styles belong to the build of the scripts. */
+const DECLARATION_FILE = /\.d\.[cm]?ts$/
 
-  function writerFor(context: PluginContext, output: NormalizedOutputOptions): Writer {
-    const { assets, stylesheets } = states.get(output)!
-    return { context, output, settings, options, assets, stylesheets }
+/** Writes the stylesheets that compiling left in module `meta`. */
+export function cssOutput(instance: Instance): Plugin {
+  const states = new WeakMap<NormalizedOutputOptions, OutputState>()
+
+  /** `id` is the stylesheet to write. */
+  function writerFor(context: PluginContext, output: NormalizedOutputOptions, id?: string): Writer {
+    const { assets, stylesheets, destinations } = states.get(output)!
+    return { context, output, assets, stylesheets, ...(id ? destinations.of(id) : destinations.all[0]) }
   }
 
   const chunkNeeds: NeedsProvider = (output, name) => states.get(output)?.plan?.needsOf(name) ?? {}
@@ -41,11 +45,11 @@ export function cssOutput(options: CssPluginOptions): Plugin {
     return style ? [{ id, style }] : []
   }
   const pageStyles: PageStyles = {
-    importsLeaveDocument: hasStyleTarget(options),
-    text: (context, output, id, page) => renderInPage(writerFor(context, output), sourcesOf(context, id), page),
+    importsDifferFromLinks: hasStyleTarget(instance.options) || instance.hasPatterns,
+    text: (context, output, id, page) => renderInPage(writerFor(context, output, id), sourcesOf(context, id), page),
     async file(context, output, id) {
-      const writer = writerFor(context, output)
-      const fileName = await emitStylesheet(writer, sourcesOf(context, id), nameOfSource(id, settings.root))
+      const writer = writerFor(context, output, id)
+      const fileName = await emitStylesheet(writer, sourcesOf(context, id), nameOfSource(id, writer.settings.root))
       writeMaps(writer, states.get(output)!.bundle!)
       return fileName!
     },
@@ -54,33 +58,35 @@ export function cssOutput(options: CssPluginOptions): Plugin {
   return {
     name: 'web:css-output',
     api: { chunkNeeds, pageStyles },
-    buildStart(input) {
-      plugins = input.plugins
-      settings = resolveFileSettings(options, plugins)
-    },
-    renderStart(output) {
+    renderStart(output, { plugins }) {
       forgetChunkMetadata(output)
-      states.set(output, { assets: new Map(), stylesheets: new Map() })
+      const destinations = findDestinations(instance, output.format, plugins)
+      if (destinations) states.set(output, { plugins, destinations, assets: new Map(), stylesheets: new Map() })
     },
     // Early, so that every other plugin can ask what a chunk needs, and the code is still as the bundler wrote it.
     renderChunk: {
       order: 'pre',
       async handler(code, chunk, output, meta) {
-        const state = states.get(output)!
+        const state = states.get(output)
+        if (!state || DECLARATION_FILE.test(chunk.fileName)) return null
+        const { plugins, destinations } = state
         const graph = chunkGraph(meta.chunks)
         const writer = writerFor(this, output)
-        state.planning ??= makePlan(writer, graph, options, Boolean(findFeature(plugins, 'manifest')))
+        state.planning ??= makePlan(writer, graph, destinations, Boolean(findFeature(plugins, 'manifest')))
         const plan = (state.plan = await state.planning)
-        const edits = await chunkEdits({ code, chunk, output, graph, plugins, settings }, plan, writer)
+        const edits = await chunkEdits({ code, chunk, output, graph, plugins, settings: writer.settings }, plan, writer)
         return applyEdits(code, edits, Boolean(output.sourcemap))
       },
     },
     generateBundle: {
       order: 'pre',
       handler(output, bundle) {
-        const state = Object.assign(states.get(output)!, { bundle })
-        removeEmptyChunks(bundle, state.plan?.empty ?? new Set())
-        if (settings.emitAssets) return writeMaps(writerFor(this, output), bundle)
+        const state = states.get(output)
+        if (!state) return
+        state.bundle = bundle
+        removeEmptyChunks(bundle, state.plan?.empty ?? new Set(), output.format)
+        const writer = writerFor(this, output)
+        if (writer.settings.emitAssets) return writeMaps(writer, bundle)
         // They were emitted only to learn their URLs.
         for (const fileName of [...state.assets.values(), ...state.stylesheets.keys()]) delete bundle[fileName]
       },

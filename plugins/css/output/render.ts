@@ -13,13 +13,14 @@ export async function chunkEdits(rendering: Rendering, plan: Plan, writer: Write
   const { code, chunk, output, plugins } = rendering
   if (plan.empty.has(chunk.fileName)) return []
   const emptyImports = chunk.imports.filter((name) => plan.empty.has(name))
-  const needsSites = emptyImports.length > 0 || plan.delivery !== 'extract'
+  const [isImported, isInjected] = [plan.deliveries.has('import'), plan.deliveries.has('inject')]
+  const needsSites = emptyImports.length > 0 || isImported || isInjected
   const sites = needsSites ? await findStaticImports(code, output.format) : []
   const exported = plan.exported.get(chunk.fileName)
   return [
-    ...(plan.delivery === 'import' ? importEdits(rendering, plan, sites) : []),
-    ...(plan.delivery === 'inject' ? await injectEdits(rendering, plan, sites, writer) : []),
-    ...(exported || plan.delivery === 'inject' ? declareSystemModule(code, output.format) : []),
+    ...(isImported ? importEdits(rendering, plan, sites) : []),
+    ...(isInjected ? await injectEdits(rendering, plan, sites, writer) : []),
+    ...(exported || isInjected ? declareSystemModule(code, output.format) : []),
     ...emptyImportEdits(chunk.fileName, sites, emptyImports),
     ...(exported ? exportedEdits(code, exported) : []),
     ...(hasPreloader(plugins) ? [] : await lazyImportEdits(rendering)),

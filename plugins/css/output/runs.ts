@@ -1,4 +1,5 @@
 import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
+import type { Destination } from './destination.ts'
 import type { Cascade } from './order.ts'
 import type { Sheet } from './sheets.ts'
 
@@ -16,9 +17,24 @@ export interface Layout {
 /** How many more files than chunks one load may take for the sake of the cascade. */
 export const MAX_EXTRA_FILES = 24
 
-export function splitIntoRuns(graph: ChunkGraph, cascade: Cascade): Layout {
+/** Sheets whose destination is one stylesheet make one run: the entries' sheets, then those of the lazy chunks. */
+export function layOutRuns(graph: ChunkGraph, cascade: Cascade, destinations: Destination[]): Layout {
+  const whole = destinations
+    .filter(({ isSplit }) => !isSplit)
+    .map((only) =>
+      [...new Set(graph.roots.flatMap(cascade.byImports))].filter(({ destination }) => destination === only),
+    )
+    .filter((run) => run.length)
+  const { runs, runsOf, approximated } = splitIntoRuns(graph, cascade)
+  return { runs: [...whole, ...runs], runsOf: (name) => [...whole, ...runsOf(name)], approximated }
+}
+
+function splitIntoRuns(graph: ChunkGraph, cascade: Cascade): Layout {
   const approximated = new Set<string>()
-  const orderOf = (name: string): Sheet[] => (approximated.has(name) ? cascade.byChunks : cascade.byImports)(name)
+  const orderOf = (name: string): Sheet[] =>
+    (approximated.has(name) ? cascade.byChunks : cascade.byImports)(name).filter(
+      ({ destination }) => destination.isSplit,
+    )
   // A sheet that is on the page already has its rank, and must not split the files of a lazy chunk.
   function addedBy(root: string): Sheet[] {
     const loaded = graph.loadedBefore(root)
@@ -27,7 +43,7 @@ export function splitIntoRuns(graph: ChunkGraph, cascade: Cascade): Layout {
 
   for (;;) {
     const orders = graph.roots.map(addedBy)
-    const runOf = groupSheets(orders)
+    const runOf = groupSheets(orders.map((order, at) => cascade.withGaps(graph.roots[at], order)))
     const runsIn = (order: Sheet[]): Run[] => [
       ...new Set(order.flatMap((sheet) => (runOf.has(sheet) ? [runOf.get(sheet)!] : []))),
     ]
@@ -42,29 +58,26 @@ export function splitIntoRuns(graph: ChunkGraph, cascade: Cascade): Layout {
   }
 }
 
-/** One run for the whole output: the entries' sheets, then those of the lazy chunks. */
-export function joinIntoOneRun(graph: ChunkGraph, cascade: Cascade): Layout {
-  const run = [...new Set(graph.roots.flatMap(cascade.byImports))]
-  const runs = run.length ? [run] : []
-  return { runs, runsOf: () => runs, approximated: [] }
-}
-
 const chunksKey = (sheet: Sheet): string => sheet.chunks.join('\n')
 
 /** It would change the meaning of every selector in its file. */
 const DEFAULT_NAMESPACE = /@namespace\s*(?:url\(|["'])/i
 
 const canShareFile = (a: Sheet, b: Sheet): boolean =>
-  chunksKey(a) === chunksKey(b) && !DEFAULT_NAMESPACE.test(a.style.css) && !DEFAULT_NAMESPACE.test(b.style.css)
+  a.destination === b.destination &&
+  chunksKey(a) === chunksKey(b) &&
+  !DEFAULT_NAMESPACE.test(a.style.css) &&
+  !DEFAULT_NAMESPACE.test(b.style.css)
 
 /** Joins two sheets if they are neighbours, the same way round, in every order that has either. */
-function groupSheets(orders: Sheet[][]): Map<Sheet, Run> {
+function groupSheets(orders: (Sheet | undefined)[][]): Map<Sheet, Run> {
   const before = new Map<Sheet, Sheet | undefined>()
   const after = new Map<Sheet, Sheet | undefined>()
   const agree = (known: typeof before, sheet: Sheet, neighbour: Sheet | undefined): unknown =>
     known.set(sheet, known.has(sheet) && known.get(sheet) !== neighbour ? undefined : neighbour)
   for (const order of orders) {
     order.forEach((sheet, index) => {
+      if (!sheet) return
       agree(before, sheet, order[index - 1])
       agree(after, sheet, order[index + 1])
     })
@@ -72,6 +85,7 @@ function groupSheets(orders: Sheet[][]): Map<Sheet, Run> {
 
   const runOf = new Map<Sheet, Run>()
   for (const sheet of new Set(orders.flat())) {
+    if (!sheet) continue
     const previous = before.get(sheet)
     const continues = previous && after.get(previous) === sheet && canShareFile(previous, sheet)
     const run = continues ? runOf.get(previous)! : []

@@ -4,6 +4,7 @@ import { escapeRegExp } from '../../../shared/escape.ts'
 import { once } from '../../../shared/lazy.ts'
 import { postOrder } from '../../../shared/post-order.ts'
 import { styleMetaOf, type StyleMeta } from '../meta.ts'
+import type { Destination, Destinations } from './destination.ts'
 
 /** A compiled stylesheet and the module that it came from. */
 export interface Source {
@@ -14,10 +15,13 @@ export interface Source {
 /** A stylesheet that applies to the page when any of its chunks loads. */
 export interface Sheet extends Source {
   chunks: string[]
+  destination: Destination
 }
 
 export interface ModuleGraph {
   importsOf(id: string): readonly string[]
+  /** Its imports, such as `import 'kit/look.css'`, that stay out of the bundle and take no names. */
+  bareExternalsOf(id: string): string[]
   styleOf(id: string): StyleMeta | undefined
   codeOf(id: string): string
   /** The module, and perhaps its export, without which a plugin says that a stylesheet is not needed. */
@@ -44,6 +48,10 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
   }
   return {
     importsOf: (id) => read(id).imports,
+    bareExternalsOf: (id) =>
+      read(id).imports.filter(
+        (other) => read(other).info?.code == null && hasBareImport(read(id).info?.code ?? '', other),
+      ),
     styleOf: (id) => read(id).style,
     codeOf: (id) => read(id).info?.code ?? '',
     ownerOf: (id) => read(id).info?.meta.vite?.cssScopeTo,
@@ -52,7 +60,12 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
 }
 
 /** The stylesheets that an output applies, by module id. Those of dead code and unused CSS modules are in no chunk. */
-export function findSheets(graph: ChunkGraph, modules: ModuleGraph, inlinesNames: boolean): Map<string, Sheet> {
+export function findSheets(
+  graph: ChunkGraph,
+  modules: ModuleGraph,
+  destinations: Destinations,
+  inlinesNames: boolean,
+): Map<string, Sheet> {
   const placed = new Set([...graph.chunks.values()].flatMap((chunk) => chunk.moduleIds))
   const isOwnerUsed = createOwnerTest(graph, modules)
   const isApplied = (id: string): boolean => modules.styleOf(id)?.use === 'apply' && isOwnerUsed(id)
@@ -90,7 +103,8 @@ export function findSheets(graph: ChunkGraph, modules: ModuleGraph, inlinesNames
     ]
     // What a kept sheet composes from is kept with it.
     for (const id of postOrder(used, unplacedStyles)) {
-      if (!sheets.has(id)) sheets.set(id, { id, style: modules.styleOf(id)!, chunks: [] })
+      if (!sheets.has(id))
+        sheets.set(id, { id, style: modules.styleOf(id)!, chunks: [], destination: destinations.of(id) })
       sheets.get(id)!.chunks.push(name)
     }
   }

@@ -24,12 +24,12 @@ export const inlineMapComment = (json: string): string =>
 
 /** Writes each map next to its stylesheet. As in a chunk, the comment names the hash and so is no part of it. */
 export function writeMaps({ context, output, stylesheets }: Writer, bundle: OutputBundle): void {
-  for (const [fileName, source] of stylesheets) {
+  for (const [fileName, map] of stylesheets) {
     const file = bundle[fileName]
-    if (!source || file?.type !== 'asset') continue
+    if (!map || file?.type !== 'asset') continue
     stylesheets.set(fileName, undefined)
-    context.emitFile({ type: 'asset', fileName: `${fileName}.map`, source })
-    if (output.sourcemap === 'hidden') continue
+    context.emitFile({ type: 'asset', fileName: `${fileName}.map`, source: map.json })
+    if (map.isHidden) continue
     const url = encodePath(`${basename(fileName)}.map`).replaceAll('*', '%2A')
     file.source = `${file.source}${comment(output.sourcemapBaseUrl ? joinUrl(output.sourcemapBaseUrl, url) : url)}`
   }

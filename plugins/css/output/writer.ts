@@ -2,24 +2,22 @@ import type { NormalizedOutputOptions, PluginContext, PreRenderedAsset } from 'r
 import { escapeRegExp, jsString } from '../../../shared/escape.ts'
 import { staticOutputUrl, type OutputReference } from '../../../shared/files/output-url.ts'
 import { emitProjectFile, prepareFile } from '../../../shared/files/prepare.ts'
-import type { FileSettings } from '../../../shared/files/settings.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
 import type { StyleFile } from '../meta.ts'
+import type { Destination } from './destination.ts'
 import { joinSheets } from './join.ts'
-import { minifyCss, type MinifyOptions } from './minify.ts'
+import { minifyCss } from './minify.ts'
 import type { Source } from './sheets.ts'
 import { inlineMapComment, serializeMap } from './source-map.ts'
 
 /** What is needed to write the stylesheets of one output, and what has been written. */
-export interface Writer {
+export interface Writer extends Destination {
   context: PluginContext
   output: NormalizedOutputOptions
-  settings: FileSettings
-  options: MinifyOptions
   /** The output names of the project files that stylesheets refer to, by path. */
   assets: Map<string, string>
   /** The output names of the stylesheets, each with its source map while that waits for the bundle. */
-  stylesheets: Map<string, string | undefined>
+  stylesheets: Map<string, { json: string; isHidden: boolean } | undefined>
 }
 
 type Host = Pick<OutputReference, 'hostId' | 'hostType'>
@@ -68,11 +66,12 @@ export const renderInPage = async (writer: Writer, sources: Source[], page: stri
   (await renderFor(writer, sources, { hostId: page, hostType: 'html' }, false)).css
 
 /** An expression for the finished CSS of sheets. Text can end up in any page, so the chunk works out its URLs. */
-export async function renderAsCode(writer: Writer, sources: Source[], chunk: string): Promise<string> {
+export async function renderAsCode(writer: Writer, sources: Source[], chunk: string, withMap = false): Promise<string> {
   await emitAssets(writer, sources)
   const texts = sources.map(({ style }) => style.css)
-  const joined = sources.length > 1 ? joinSheets(sources, texts, false) : { css: texts[0] }
-  const { css } = await minifyCss(writer.context, joined, sources, writer.options)
+  const joined = sources.length > 1 || withMap ? joinSheets(sources, texts, withMap) : { css: texts[0] }
+  const { css: rules, map } = await minifyCss(writer.context, joined, sources, writer.options)
+  const css = map ? `${rules}\n${inlineMapComment(serializeMap(map, chunk, writer.output))}` : rules
   const files = new Map(filesOf(sources).map((file) => [file.placeholder, file]))
   if (!files.size) return jsString(css)
 
@@ -93,6 +92,8 @@ export async function renderAsCode(writer: Writer, sources: Source[], chunk: str
 export interface StylesheetName {
   name: string
   originalFileName?: string
+  /** The output name itself, in place of one from `assetFileNames`. */
+  fileName?: string
   /** Write the file even if there is no rule in it, because something asks for it by name. */
   isRequired?: boolean
 }
@@ -101,20 +102,24 @@ export interface StylesheetName {
 export async function emitStylesheet(
   writer: Writer,
   sources: Source[],
-  { name, originalFileName, isRequired }: StylesheetName,
+  { name, originalFileName, fileName: exactName, isRequired }: StylesheetName,
 ): Promise<string | undefined> {
   const { context, output, stylesheets } = writer
-  const hostId = foreseeFileName(output, name, originalFileName, sources)
-  const { css, map } = await renderFor(writer, sources, { hostId, hostType: 'css' }, Boolean(output.sourcemap))
+  const sourcemap = writer.options.buildSourcemap ?? output.sourcemap
+  const hostId = exactName ?? foreseeFileName(output, name, originalFileName, sources)
+  const { css, map } = await renderFor(writer, sources, { hostId, hostType: 'css' }, Boolean(sourcemap))
   if (!isRequired && !css.trim()) return undefined
 
   // Without this, a server that names no charset leaves the file to be read in the page's encoding.
   const charset = /[\u0080-\uffff]/.test(css) && !css.startsWith('@charset') ? '@charset "UTF-8";\n' : ''
   const json = map && serializeMap({ ...map, mappings: (charset && ';') + map.mappings }, hostId, output)
-  const isInline = json && output.sourcemap === 'inline'
+  const isInline = json && sourcemap === 'inline'
   const source = `${charset}${css.trimEnd()}\n${isInline ? inlineMapComment(json) : ''}`
-  const fileName = context.getFileName(context.emitFile({ type: 'asset', name, originalFileName, source }))
-  if (!stylesheets.has(fileName)) stylesheets.set(fileName, isInline ? undefined : json)
+  const fileName = context.getFileName(
+    context.emitFile({ type: 'asset', name, originalFileName, fileName: exactName, source }),
+  )
+  if (!stylesheets.has(fileName))
+    stylesheets.set(fileName, json && !isInline ? { json, isHidden: sourcemap === 'hidden' } : undefined)
   return fileName
 }
 

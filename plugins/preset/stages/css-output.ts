@@ -10,7 +10,9 @@ export function cssOutputOptions({ config, files }: Setup): CssOutputOptions {
   const css = (lib && lib.css) || (cssCodeSplit && isStandaloneScript(config) ? 'inject' : 'extract')
   // Chunks that import their styles each get their own, unless the one stylesheet has been given a name.
   const codeSplit = cssCodeSplit || (css === 'import' && !(lib && lib.cssFileName))
-  return { ...files, css, codeSplit, fileName: stylesheetName(config), minify: cssMinify, target: cssTarget }
+  // Splitting is left unstated, so that a `css({ fileName })` beside the preset gets its one stylesheet.
+  const oneFile = !codeSplit && { codeSplit, fileName: stylesheetName(config) }
+  return { ...files, css, ...oneFile, minify: cssMinify, target: cssTarget }
 }
 
 /** Nothing else would load the styles of a classic script. */
