@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events'
 import type { Stats } from 'node:fs'
 import type { FSWatcher, Matcher } from 'chokidar'
+import { devSiteOf } from '../../shared/html/dev-site.ts'
 import { lazyRequire } from '../../shared/lazy.ts'
 import { toArray } from '../../shared/objects.ts'
 import { isInside, resolvePath, toPosix } from '../../shared/paths.ts'
@@ -36,7 +37,10 @@ function ignoredBy(config: ResolvedConfig): [(path: string) => boolean, ...Match
   // The folders on the way to an exception must be entered too.
   const leadsToException = (path: string): boolean => exceptions.length > 0 && /\/node_modules(?:\/@[^/]+)?$/.test(path)
   const outDirs = Object.values(environments).map(({ build }) => resolvePath(root, build.outDir))
-  const written = [cacheDir, ...outDirs.filter((folder) => !isInside(folder, root))].map((folder) => `${folder}/`)
+  // An output folder may also hold the hand-written page.
+  const sources = [root, config.publicDir, devSiteOf(config)?.folder].filter(Boolean) as string[]
+  const isOutputOnly = (folder: string): boolean => !sources.some((source) => isInside(folder, source))
+  const written = [cacheDir, ...outDirs.filter(isOutputOnly)].map((folder) => `${folder}/`)
 
   function isIgnored(nativePath: string): boolean {
     const path = toPosix(nativePath)

@@ -1,6 +1,7 @@
-import type { NormalizedOutputOptions, PluginContext, RollupOptions } from 'rollup'
+import type { InputOption, NormalizedOutputOptions, PluginContext, RenderedChunk, RollupOptions } from 'rollup'
 import { isRolldown } from '../../shared/bundler.ts'
 import type { NeedsProvider } from '../../shared/chunk-needs.ts'
+import { problem } from '../../shared/errors.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
@@ -10,14 +11,18 @@ import { transformIndexHtml, transformsSource } from '../../shared/html/transfor
 import { isFile, relativePath, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { dropEmptyChunks, emitPage } from './emit.ts'
+import { generatedPages } from './generated-page.ts'
 import { inlineModuleHooks } from './inline-modules.ts'
 import { listedPages, pageSearch, withPages } from './input.ts'
+import { minifyPage } from './minify.ts'
 import type { HtmlPluginOptions } from './options.ts'
+import { findOtherStylesheets, linkOtherStylesheets } from './other-stylesheets.ts'
 import type { Page } from './page.ts'
 import { analysePage, type Build } from './read.ts'
 import { processStyleAttributes } from './style-attributes.ts'
 import { findEntryChunk } from './write-chunks.ts'
 import type { PageWriter } from './write-files.ts'
+import { emitGeneratedPages } from './write-generated.ts'
 import { writePage } from './write.ts'
 
 /** A page with the URLs of one output, before other plugins' hooks have seen it. */
@@ -28,12 +33,23 @@ interface Draft {
   chunkName?: string
 }
 
-/** Three plugins: one loads the inline modules of pages, ahead of other plugins, and two build and emit pages. */
+const noPages = (): Error =>
+  problem({
+    code: 'HTML_NO_PAGE',
+    cause: 'html() writes no page, because no input is an HTML file.',
+    remedy:
+      'Make a page the input, or set generate: true to get one for the scripts. generate: false ends this warning.',
+  })
+
+/** Four plugins: one loads the inline modules of pages, ahead of other plugins, and three build, emit and finish pages. */
 export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
   const isIncluded = createPathFilter(options)
   const modules = new Map<string, string>()
   const pages = new Map<string, Page>()
   const draftsByOutput = new WeakMap<NormalizedOutputOptions, Draft[]>()
+  const generated = generatedPages(options)
+  const chunksByOutput = new WeakMap<NormalizedOutputOptions, RenderedChunk[]>()
+  let inputs: InputOption = []
   let listed = new Map<string, string>()
   let stated: RollupOptions = {}
   let build: Build
@@ -49,9 +65,9 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
   }
 
   /** Rolldown's watch mode runs the `options` hook only once. */
-  function addNewPages(context: PluginContext, inputs: string[]): string[] {
+  function addNewPages(context: PluginContext, entries: string[]): string[] {
     listed = listedPages(options, stated)
-    const known = new Set(inputs.map((entry) => resolvePath(entry)))
+    const known = new Set(entries.map((entry) => resolvePath(entry)))
     const added = [...listed.values()].filter((file) => !known.has(file))
     for (const id of added) context.emitFile({ type: 'chunk', id })
     return added
@@ -77,6 +93,7 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       const added = search && isRolldown(this) ? addNewPages(this, Object.values(input)) : []
       const hasOneEntry = Object.keys(input).length + added.length === 1
       build = { options, plugins, hasOneEntry, modules, settings: resolveFileSettings(options, plugins) }
+      inputs = input
       modules.clear()
       pages.clear()
       if (search) await tracker.track(this, 'pages', [search])
@@ -105,6 +122,7 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
     async generateBundle(output, bundle) {
       const drafts: Draft[] = []
       draftsByOutput.set(output, drafts)
+      if (!pages.size && options.generate == null && build.settings.consumer === 'client') this.warn(noPages())
       for (const page of [...pages.keys()].sort().map((id) => pages.get(id)!)) {
         for (const fileName of pathsOf(page.file)) {
           const writer = { ...build, context: this, output, bundle, page, fileName, assets: new Set<string>() }
@@ -124,5 +142,32 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       for (const { writer } of drafts) dropEmptyChunks(bundle, writer.page)
     },
   }
-  return [{ name: 'web:html-inline', ...inlineModuleHooks(modules) }, pagePlugin, emitPlugin]
+
+  // Late, because other plugins emit their stylesheets in `generateBundle` too, wherever they are listed.
+  const finishPlugin: Plugin = {
+    name: 'web:html-finish',
+    // An entry that is only a stylesheet has left the bundle by then.
+    ...(generated.length > 0 && {
+      renderStart: (output) => void chunksByOutput.set(output, []),
+      renderChunk: (_code, chunk, output) => void chunksByOutput.get(output)!.push(chunk),
+    }),
+    generateBundle: {
+      order: 'post',
+      async handler(output, bundle) {
+        const built = { ...build, context: this, output, bundle }
+        const chunks = chunksByOutput.get(output)
+        const others = pages.size || chunks ? findOtherStylesheets(built, chunks) : []
+        for (const { writer } of draftsByOutput.get(output)!) {
+          const asset = bundle[writer.fileName]
+          if (asset?.type !== 'asset') continue
+          const html = Buffer.from(asset.source).toString()
+          const linked = await linkOtherStylesheets({ ...writer, ...built }, html, others)
+          const finished = options.minify ? await minifyPage({ ...writer, ...built }, linked) : linked
+          if (finished !== html) asset.source = finished
+        }
+        if (chunks) await emitGeneratedPages(built, generated, { inputs, outputs: stated.output, chunks, others })
+      },
+    },
+  }
+  return [{ name: 'web:html-inline', ...inlineModuleHooks(modules) }, pagePlugin, emitPlugin, finishPlugin]
 }

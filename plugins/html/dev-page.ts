@@ -5,7 +5,7 @@ import type { FileSettings } from '../../shared/files/settings.ts'
 import { isModuleScript, removeAttribute, replaceRange, setAttribute, valueOf } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { pathOf } from '../../shared/ids.ts'
-import { resolvePath } from '../../shared/paths.ts'
+import { isFile, isInside, resolvePath } from '../../shared/paths.ts'
 import type { DevEnvironment } from '../../shared/types/dev-server.ts'
 import { decodePath, splitUrl } from '../../shared/urls.ts'
 import { findUrlAttributes } from './asset-sources.ts'
@@ -31,6 +31,8 @@ export interface DevPage {
   /** Makes a module of the page, and gives its query. */
   addModule(code: string, language: 'js' | 'css'): string
   namedFiles: NamedFiles
+  /** For a page that no build processes, the folder around it whose files are served as they are. */
+  siteFolder?: string
 }
 
 /** Gives a page the URLs of the dev server, and has its inline scripts and styles compiled like files. */
@@ -76,6 +78,13 @@ const devPathOf = ({ type, path }: Target, { root }: FileSettings): string =>
 const devUrlOf = (target: Target, settings: FileSettings): string =>
   devUrlOfPath(devPathOf(target, settings), settings) + target.query + target.fragment
 
+/** The page's classic scripts and stylesheets must not pass through the plugins, as they would at their own paths. */
+function asSiteFile(target: Target, { siteFolder, settings }: DevPage): Target {
+  if (!siteFolder || target.type !== 'asset' || !isInside(siteFolder, target.path)) return target
+  const path = target.path.slice(siteFolder.length)
+  return isFile(settings.root + path) ? target : { ...target, type: 'public', path }
+}
+
 async function rewriteUrls(
   page: DevPage,
   text: string,
@@ -85,7 +94,7 @@ async function rewriteUrls(
   const edits: Edit[] = []
   for (const found of urls) {
     const target = await findTarget(page, found.url)
-    if (target) edits.push(replaceRange(found, quote(devUrlOf(target, page.settings))))
+    if (target) edits.push(replaceRange(found, quote(devUrlOf(asSiteFile(target, page), page.settings))))
   }
   return spliceEdits(text, edits)
 }

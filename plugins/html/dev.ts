@@ -11,6 +11,7 @@ import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/d
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { rewriteDevPage, type DevPage, type NamedFiles } from './dev-page.ts'
 import { mappedPages } from './dev-routes.ts'
+import { createScriptSite } from './dev-site.ts'
 import { finishPage } from './finish.ts'
 import { INLINE_MODULE_ID, inlineModuleHooks, inlineQuery } from './inline-modules.ts'
 import type { HtmlPluginOptions } from './options.ts'
@@ -48,6 +49,7 @@ const pagesStyledBy = (modules: EnvironmentModuleNode[]): string[] =>
 export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
   const root = resolvePath(options.root ?? '.')
   const modules = new Map<string, string>()
+  const scripts = createScriptSite(options)
   const namedByPage = new Map<string, NamedFiles>()
   /** The pages that lacked a file, or that show it without a module in between. */
   const pagesNaming = (file: string, hasModules: boolean): string[] =>
@@ -62,15 +64,17 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
     ...inlineModuleHooks(modules, idOfUrl),
     async transformIndexHtml(html, { filename, path, server }) {
       const environment = server!.environments.client
-      const settings = { ...resolveFileSettings(options, environment.plugins), origin: '' }
+      const own = resolveFileSettings(options, environment.plugins)
+      const settings = { ...own, publicDir: own.publicDir || server!.config.publicDir, origin: '' }
       const isPageFile = PAGE_FILE.test(filename)
       const file = isPageFile ? resolvePath(filename) : resolvePath(root, `./${path.replace(/[^/]*$/, '')}index.html`)
       const addModule = moduleAdder(modules, environment, file)
       const compilesCss = Boolean(findFeature(environment.plugins, 'css'))
       const namedFiles: NamedFiles = { found: new Set(), missing: new Set() }
       if (isFile(file)) namedByPage.set(file, namedFiles)
+      const page = { file, html, environment, options, settings, compilesCss, addModule, namedFiles }
       return {
-        html: await rewriteDevPage({ file, html, environment, options, settings, compilesCss, addModule, namedFiles }),
+        html: await rewriteDevPage({ ...page, siteFolder: scripts.site?.folderOf(file) }),
         tags: [{ tag: 'script', attrs: { type: 'module', src: devUrlOfPath('/@vite/client', settings) } }],
       }
     },
@@ -86,15 +90,16 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
       if (this.environment.name !== 'client') return undefined
       const files = changed.filter((module) => !isInline(module))
       // An HTML file that code imports as a template is updated like any module.
-      const isPage = PAGE_FILE.test(file) && !files.some((module) => module.importers.size)
+      const isHtml = PAGE_FILE.test(file) || scripts.site?.isTemplate(file)
+      const isPage = isHtml && !files.some((module) => module.importers.size)
       const naming = pagesNaming(file, changed.length > 0)
       const stale = new Set([...(isPage ? [file] : []), ...pagesStyledBy(changed), ...naming])
       if (!stale.size) return undefined
-      const isRouted = server.config.server.middlewareMode || options.pages || stale.size > 1
+      const isRouted = server.config.server.middlewareMode || options.pages || scripts.site || stale.size > 1
       const path = isRouted ? '*' : `/${relativePath(root, [...stale][0])}`
       this.environment.hot.send({ type: 'full-reload', path, triggeredBy: file })
       return isPage ? [] : files
     },
   }
-  return [pages, updates]
+  return [pages, updates, scripts.plugin]
 }

@@ -6,16 +6,23 @@ import { inlineCriticalCss } from './critical-css.ts'
 import { finishPage } from './finish.ts'
 import type { Page } from './page.ts'
 import { findEntryChunk, isEmptyChunk } from './write-chunks.ts'
-import type { PageWriter } from './write-files.ts'
+import type { PagePlace, PageWriter } from './write-files.ts'
 
-/** Passes a written page through the other plugins' hooks, and emits it. */
+/** Passes a written page through the other plugins' hooks, and makes the last changes to it. */
+export async function completePage(
+  place: PagePlace,
+  draft: string,
+  origin: Pick<IndexHtmlTransformContext, 'filename' | 'chunk'>,
+): Promise<string> {
+  const { context, bundle, fileName, options } = place
+  const hooks = place.plugins.filter((plugin) => !transformsSource(plugin))
+  const html = await transformIndexHtml(hooks, draft, { path: `/${fileName}`, bundle, ...origin }, context)
+  return finishPage(options.criticalCss ? await inlineCriticalCss(place, html) : html, options)
+}
+
 export async function emitPage(writer: PageWriter, draft: string): Promise<void> {
-  const { context, bundle, page, fileName, options } = writer
-  const chunk = findEntryChunk(bundle, page.file)
-  const about: IndexHtmlTransformContext = { path: `/${fileName}`, filename: page.file, bundle, chunk }
-  const hooks = writer.plugins.filter((plugin) => !transformsSource(plugin))
-  const html = await transformIndexHtml(hooks, draft, about, context)
-  const source = await finishPage(options.criticalCss ? await inlineCriticalCss(writer, html) : html, options)
+  const { context, bundle, page, fileName } = writer
+  const source = await completePage(writer, draft, { filename: page.file, chunk: findEntryChunk(bundle, page.file) })
   context.emitFile({ type: 'asset', fileName, originalFileName: relativePath(writer.settings.root, page.file), source })
 }
 

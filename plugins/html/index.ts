@@ -5,9 +5,11 @@ import { htmlBuild } from './build.ts'
 import { htmlDev as dev } from './dev.ts'
 import { HTML_PLUGIN_RULES, type HtmlPluginOptions } from './options.ts'
 
+export type { GeneratedPageOptions, HtmlAttributes, HtmlTemplateData } from '../../shared/options/html.ts'
+export { makeHtmlAttributes } from './generated-page.ts'
 export type { HtmlPluginOptions } from './options.ts'
 
-/** Builds HTML pages as entries, with the scripts, styles and files that they refer to. */
+/** Builds HTML pages as entries, with the scripts, styles and files that they refer to, or makes pages for scripts. */
 export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
   name: 'html',
   rules: HTML_PLUGIN_RULES,

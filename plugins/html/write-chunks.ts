@@ -5,8 +5,9 @@ import { insertAt, removeAttribute, removeElement, replaceRange, setAttribute } 
 import type { PageElement } from '../../shared/html/parse.ts'
 import { appendTags, serializeTag } from '../../shared/html/tags.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
+import { systemLoader, SYSTEM_SCRIPT_TYPE, warnOfFormat } from './formats.ts'
 import type { ScriptRun } from './page.ts'
-import { urlInPage, type PageWriter } from './write-files.ts'
+import { urlInPage, type PagePlace, type PageWriter } from './write-files.ts'
 
 const PLAIN_SCRIPT_ATTRIBUTES = new Set(['type', 'src', 'defer', 'crossorigin', 'integrity'])
 
@@ -34,15 +35,17 @@ export function writeChunks(writer: PageWriter): Edit[] {
   const preloads = preloadLinks(writer, chunksOf(active))
   const stylesheets = stylesheetLinks(writer, chunksOf([page.file, ...active]))
   const [lastMerged, ...otherMerged] = styles.merged.map(({ element }) => element).reverse()
+  if (page.runs.length) warnOfFormat(writer)
+  const loader = page.runs.length ? systemLoader(writer, parsed.elements) : []
   return [
     ...page.runs.flatMap((run) => writeRun(writer, run)),
     ...otherMerged.map((element) => removeElement(html, element)),
     ...(lastMerged ? [replaceRange(lastMerged, stylesheets.map(serializeTag).join(''))] : []),
-    appendTags(html, parsed.head, lastMerged ? preloads : [...preloads, ...stylesheets]),
+    appendTags(html, parsed.head, [...loader, ...preloads, ...(lastMerged ? [] : stylesheets)]),
   ]
 }
 
-const linksTo = (writer: PageWriter, rel: string, fileNames: string[]): HtmlTagDescriptor[] =>
+const linksTo = (writer: PagePlace, rel: string, fileNames: string[]): HtmlTagDescriptor[] =>
   [...new Set(fileNames)].map((name) => ({
     tag: 'link',
     attrs: { rel, crossorigin: true, href: urlInPage(writer, name) },
@@ -53,7 +56,7 @@ function stylesheetLinks(writer: PageWriter, chunks: OutputChunk[]): HtmlTagDesc
   return linksTo(writer, 'stylesheet', fileNames)
 }
 
-function preloadLinks(writer: PageWriter, chunks: OutputChunk[]): HtmlTagDescriptor[] {
+export function preloadLinks(writer: PagePlace, chunks: OutputChunk[]): HtmlTagDescriptor[] {
   const { modulePreload = true } = writer.options
   if (!modulePreload || writer.output.format !== 'es') return []
   const choose = modulePreload === true ? undefined : modulePreload.resolveDependencies
@@ -77,15 +80,16 @@ function writeRun(writer: PageWriter, { entry, scripts }: ScriptRun): Edit[] {
   const kept = elements.filter(({ attributes }) => [...attributes.keys()].some((n) => !PLAIN_SCRIPT_ATTRIBUTES.has(n)))
   if (src && !kept.length) kept.push(elements[0])
   const edits = elements.flatMap((element) =>
-    kept.includes(element) ? pointScript(html, element, src) : [removeElement(html, element)],
+    kept.includes(element) ? pointScript(writer, element, src) : [removeElement(html, element)],
   )
   if (!chunk || !elements[0].isInert) return edits
   return [insertAt(elements[0].start, stylesheetLinks(writer, [chunk]).map(serializeTag).join('')), ...edits]
 }
 
-function pointScript(html: string, script: PageElement, src: string | undefined): Edit[] {
+function pointScript({ page: { html }, output }: PageWriter, script: PageElement, src: string | undefined): Edit[] {
   const cleared = [replaceRange(script.content, ''), ...removeAttribute(html, script, 'integrity')]
   if (!src) return [...cleared, ...removeAttribute(html, script, 'src')]
   const crossorigin = script.attributes.has('crossorigin') ? [] : [setAttribute(script, 'crossorigin', true)]
-  return [...cleared, ...crossorigin, setAttribute(script, 'src', src)]
+  const type = output.format === 'system' ? [setAttribute(script, 'type', SYSTEM_SCRIPT_TYPE)] : []
+  return [...cleared, ...type, ...crossorigin, setAttribute(script, 'src', src)]
 }

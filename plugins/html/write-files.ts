@@ -15,19 +15,27 @@ import type { Target } from './locate.ts'
 import type { FileUse, Page } from './page.ts'
 import type { Build } from './read.ts'
 
-/** What the steps that write a page to one path of one output share. */
-export interface PageWriter extends Build {
+/** One output of a build, in `generateBundle`. */
+export interface BuildOutput extends Build {
   context: PluginContext
   output: NormalizedOutputOptions
   bundle: OutputBundle
-  page: Page
+}
+
+/** One path of one output that a page is written to. */
+export interface PagePlace extends BuildOutput {
   /** The page's name in the output. */
   fileName: string
+}
+
+/** What the steps that write a source page to such a place share. */
+export interface PageWriter extends PagePlace {
+  page: Page
   /** Gathers the output files that the page's markup refers to. */
   assets: Set<string>
 }
 
-export const urlInPage = (writer: PageWriter, fileName: string): string =>
+export const urlInPage = (writer: PagePlace, fileName: string): string =>
   staticOutputUrl({ fileName, type: 'asset', hostId: writer.fileName, hostType: 'html' }, writer.settings)
 
 /** Emits or inlines the files of an attribute, and writes their URLs into it. */

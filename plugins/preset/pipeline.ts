@@ -14,7 +14,7 @@ import { assetsStage } from './stages/assets.ts'
 import { cssStage } from './stages/css.ts'
 import { envStage } from './stages/env.ts'
 import { globStage } from './stages/glob.ts'
-import { htmlStage } from './stages/html.ts'
+import { htmlStage, pagesForScripts } from './stages/html.ts'
 import { jsonStage } from './stages/json.ts'
 import { outputStage } from './stages/output.ts'
 import { resolveStage } from './stages/resolve.ts'
@@ -136,7 +136,7 @@ async function createPipeline(
 }
 
 function layOut(setup: Setup, choices: PipelineChoices): Plugin[] {
-  const pipeline = choices.listedOnly ? [...setup.listed] : withPreset(setup)
+  const pipeline = choices.listedOnly ? [...setup.listed, ...pagesForScripts(setup)] : withPreset(setup)
   if (setup.config.command !== 'serve') return pipeline
   const { root, consumer, base, origin } = setup.files
   return recreateFeatures(pipeline, (feature: Feature) =>

@@ -1,4 +1,4 @@
-import type { NormalizedOutputOptions, PluginContext } from 'rollup'
+import type { ModuleInfo, NormalizedOutputOptions, PluginContext } from 'rollup'
 import type { Plugin } from '../types/plugin.ts'
 
 /**
@@ -8,6 +8,8 @@ import type { Plugin } from '../types/plugin.ts'
 export interface PageStyles {
   /** Whether a stylesheet that a script imports may not apply as a link does: it is scoped, or goes to a shadow root. */
   importsDifferFromLinks: boolean
+  /** Whether it compiled a module. The CSS of any other is in the hands of another plugin. */
+  compiled(module: ModuleInfo): boolean
   /** The finished CSS of an `?inline` module, for a `<style>` in the output file `page`. */
   text(context: PluginContext, output: NormalizedOutputOptions, id: string, page: string): Promise<string>
   /** Emits a `?url` module as a stylesheet of its own, and gives the file's name. */

@@ -30,7 +30,8 @@ export function findPages(pages: HtmlPages | undefined, root: string, skipped: s
   })
 }
 
-function checkOutputPath(given: string): string {
+/** A page's path in the output, as an option gives it. One that ends in `/` means its `index.html`. */
+export function checkOutputPath(given: string): string {
   const path = posix.normalize(given.replace(/^\/+/, '').replace(/(?<=^|\/)$/, 'index.html'))
   if (PAGE_FILE.test(path) && !path.startsWith('../') && !isAbsolute(path)) return path
   throw problem({

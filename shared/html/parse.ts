@@ -44,7 +44,7 @@ type Place = Pick<PageElement, 'inHead' | 'isInert'> & { offset: number }
 
 const HTML_NAMESPACE = 'http://www.w3.org/1999/xhtml'
 const WITH_LOCATIONS = { sourceCodeLocationInfo: true }
-const loadParse5 = once(() => import('parse5'))
+export const loadParse5 = once(() => import('parse5'))
 
 /** The hooks that a page passes through often leave it as it is. */
 let latest: { html: string; page: ParsedPage } | undefined

@@ -1,3 +1,4 @@
+import type { OutputAsset, OutputBundle, OutputChunk } from 'rollup'
 import type { RulesFor } from './check.ts'
 
 /** The attributes of an element that refer to files. */
@@ -13,6 +14,47 @@ export interface HtmlAssetSource {
 /** Globs of pages, or a map from output path to source. All are relative to the root. */
 export type HtmlPages = string | string[] | Record<string, string>
 
+/** An element's attributes. `true` writes the bare name, and `false` leaves the attribute out. */
+export type HtmlAttributes = Record<string, string | number | boolean | undefined>
+
+/** What a template function is given. Nothing in it is escaped. */
+export interface HtmlTemplateData {
+  title: string
+  meta: HtmlAttributes[]
+  /** `script` has the `type` that the output's format needs. */
+  attributes: Record<'html' | 'link' | 'script', HtmlAttributes>
+  /** What goes ahead of a file's name to make its URL. */
+  publicPath: string
+  /** The page's entry chunks and stylesheets, in order. The other assets are under their extensions. */
+  files: { js: OutputChunk[]; css: OutputAsset[] } & Record<string, (OutputChunk | OutputAsset)[]>
+  bundle: OutputBundle
+}
+
+/** A page that is made for script entries. */
+export interface GeneratedPageOptions {
+  /** The page's path in the output. Default: `'index.html'`. */
+  fileName?: string
+  /** The page's title. Default: the template's, or the name in package.json. */
+  title?: string
+  /** The attributes of each `<meta>`. The charset is declared unless one of them does it. */
+  meta?: HtmlAttributes[]
+  /** Further attributes for the page's elements. */
+  attributes?: {
+    /** For `<html>`. Default: `{ lang: 'en' }`. */
+    html?: HtmlAttributes
+    /** For each stylesheet's `<link>`. */
+    link?: HtmlAttributes
+    /** For each entry's `<script>`. */
+    script?: HtmlAttributes
+  }
+  /** Put the scripts in the head, and not at the end of the body. Default: `false`. */
+  addScriptsToHead?: boolean
+  /** The names of the entries that the page loads, in order. Default: all scripts and stylesheets of `input`. */
+  entries?: string[]
+  /** An HTML file, relative to the root, that the elements are added to, or a function that gives the whole page. */
+  template?: string | ((data: HtmlTemplateData) => string | Promise<string>)
+}
+
 /** How pages are built. */
 export interface HtmlOptions {
   /** A nonce for every script, style and stylesheet link, for a Content Security Policy. */
@@ -23,6 +65,10 @@ export interface HtmlOptions {
   pages?: HtmlPages
   /** Inline the CSS that a page's markup needs, and load its stylesheets without blocking. Default: `false`. */
   criticalCss?: boolean
+  /** Make a page, or several, for the script entries. Default: none in a build, and a plain one in dev. */
+  generate?: boolean | GeneratedPageOptions | GeneratedPageOptions[]
+  /** Take the comments and the white space that does not show out of built pages. Default: `false`. */
+  minify?: boolean
 }
 
 const SOURCE_RULES: RulesFor<HtmlAssetSource> = {
@@ -31,9 +77,21 @@ const SOURCE_RULES: RulesFor<HtmlAssetSource> = {
   filter: 'function',
 }
 
+export const GENERATED_PAGE_RULES: RulesFor<GeneratedPageOptions> = {
+  fileName: 'string',
+  title: 'string',
+  meta: 'array',
+  attributes: { html: 'object', link: 'object', script: 'object' },
+  addScriptsToHead: 'boolean',
+  entries: 'array',
+  template: 'string|function',
+}
+
 export const HTML_RULES: RulesFor<HtmlOptions> = {
   cspNonce: 'string',
   additionalAssetSources: { '*': SOURCE_RULES },
   pages: 'string|array|object',
   criticalCss: 'boolean',
+  generate: ['boolean|object|array', GENERATED_PAGE_RULES],
+  minify: 'boolean',
 }

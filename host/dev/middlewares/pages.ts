@@ -1,10 +1,11 @@
 import type { NextHandleFunction } from 'connect'
-import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
+import { devPath, FS_PREFIX } from '../../../shared/files/dev-url.ts'
+import type { DevPageSource, DevSite } from '../../../shared/html/dev-site.ts'
 import { readPage } from '../../../shared/html/read-page.ts'
 import { transformIndexHtml } from '../../../shared/html/transform.ts'
-import { isFile } from '../../../shared/paths.ts'
+import { isFile, isInside } from '../../../shared/paths.ts'
 import type { DevServer } from '../../../shared/types/dev-server.ts'
-import { decodePath, splitUrl } from '../../../shared/urls.ts'
+import { decodePath, encodePath, splitUrl } from '../../../shared/urls.ts'
 import type { FileGate } from '../../http/file-gate.ts'
 import { fileOfFsPath } from '../../http/middlewares/fs-files.ts'
 import { findFileIn } from '../../http/middlewares/static-files.ts'
@@ -19,14 +20,24 @@ export function transformPage(server: DevServer, url: string, html: string, orig
   return transformIndexHtml(plugins, html, { path, filename, server, originalUrl })
 }
 
-export const pagesMiddleware = (server: DevServer, gate: FileGate): NextHandleFunction =>
+/** The page at a decoded URL path. */
+export function findPage(root: string, site: DevSite | undefined, path: string): DevPageSource | undefined {
+  const file = path.endsWith('.html') ? findFileIn(root, path) : undefined
+  return site?.findPage(path) ?? (file ? { file } : undefined)
+}
+
+/** A file's own path is taken as it is, and any other URL is decoded. */
+const urlOf = (file: string, root: string): string =>
+  isFile(file) && isInside(root, file) ? devPath(file, root) : encodePath(devPath(file, root))
+
+export const pagesMiddleware = (server: DevServer, gate: FileGate, site?: DevSite): NextHandleFunction =>
   function servePages(request, response, next) {
-    const path = requestPath(request)
-    const file = isRead(request) && path.endsWith('.html') && findFileIn(server.config.root, path)
-    if (!file || response.writableEnded) return next()
-    gate.assert(file)
-    server
-      .transformIndexHtml(path, readPage(file), request.originalUrl)
+    const { root } = server.config
+    const page = isRead(request) && findPage(root, site, requestPath(request))
+    if (!page || response.writableEnded) return next()
+    if (!page.render) gate.assert(page.file)
+    Promise.resolve(page.render?.() ?? readPage(page.file))
+      .then((html) => server.transformIndexHtml(urlOf(page.file, root), html, request.originalUrl))
       .then((html) => send(request, response, html, 'html'))
       .catch(next)
   }

@@ -46,6 +46,7 @@ export function cssOutput(instance: Instance): Plugin {
   }
   const pageStyles: PageStyles = {
     importsDifferFromLinks: hasStyleTarget(instance.options) || instance.hasPatterns,
+    compiled: (module) => Boolean(styleMetaOf(module)),
     text: (context, output, id, page) => renderInPage(writerFor(context, output, id), sourcesOf(context, id), page),
     async file(context, output, id) {
       const writer = writerFor(context, output, id)

@@ -1,0 +1,21 @@
+import type { NextHandleFunction } from 'connect'
+import type { DevSite } from '../../../shared/html/dev-site.ts'
+import { isRead, requestPath } from '../../http/request.ts'
+import { send } from '../../http/send.ts'
+import type { DevEnvironment } from '../environment.ts'
+
+/** Answers for the files that a build writes, ahead of any that an earlier build left on the disk. */
+export const builtFilesMiddleware = (site: DevSite, environment: DevEnvironment): NextHandleFunction =>
+  function serveBuiltFiles(request, response, next) {
+    if (!isRead(request)) return next()
+    site
+      .answer(request, environment)
+      .then((answer) => {
+        if (!answer) return next()
+        if ('location' in answer) return void response.writeHead(302, { Location: answer.location }).end()
+        // A plugin may have emitted the stylesheet here too.
+        const emitted = environment.pluginContainer.emitted.sourceOf(requestPath(request).slice(1))
+        send(request, response, emitted ?? answer.code, answer.type)
+      })
+      .catch(next)
+  }
