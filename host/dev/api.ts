@@ -1,6 +1,8 @@
 import type { InlineConfig } from '../../shared/options/config.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
+import type { DevMiddleware, DevMiddlewareOptions } from './mount.ts'
 
+export type { DevMiddleware, DevMiddlewareOptions }
 export type {
   DevEnvironmentContext,
   DevServer,
@@ -18,3 +20,7 @@ export { DevEnvironment, fetchModule } from './environment.ts'
 /** Makes a dev server. It takes no request until `listen()` is called, or another server mounts its `middlewares`. */
 export const createServer = async (inlineConfig?: InlineConfig): Promise<DevServer> =>
   (await import('./server.ts')).createServer(inlineConfig)
+
+/** Runs only the given plugins, such as one feature's dev adapter, as a middleware for an HTTP server of your own. */
+export const createDevMiddleware = async (options: DevMiddlewareOptions): Promise<DevMiddleware> =>
+  (await import('./mount.ts')).createDevMiddleware(options)

@@ -34,6 +34,8 @@ export interface Lifecycle extends Pick<DevServer, 'restart' | 'close' | 'bindCL
   /** Hears of each changed file, and says whether it has dealt with it. */
   takesFile(file: string): boolean
   previous?: DevServer
+  /** Leave the requests that nothing answers to the server that mounts this one. */
+  passesOn?: boolean
 }
 
 async function createEnvironments(
@@ -129,7 +131,8 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
     closers.push(followFileChanges(server, lifecycle.takesFile))
     // No earlier, so that `configureServer` hooks are in time for the `ready` event.
     watcher.add(pathsToWatch(config, lifecycle.configFiles))
-    closers.push(await installMiddlewares(server, latePages, await runConfigureServerHooks(server)))
+    const postHooks = await runConfigureServerHooks(server)
+    closers.push(await installMiddlewares(server, latePages, postHooks, lifecycle.passesOn))
     return { server, start, stop }
   } catch (error) {
     await stop()

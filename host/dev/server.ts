@@ -5,7 +5,7 @@ import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { portOf } from '../http/listen.ts'
-import { createInstance, type Instance } from './instance.ts'
+import { createInstance, type Instance, type Lifecycle } from './instance.ts'
 import { logError, reportError } from './report-error.ts'
 import { bindCLIShortcuts } from './shortcuts.ts'
 
@@ -14,10 +14,18 @@ function configFilesOf({ configFile, configFileDependencies, envDir, mode }: Res
   return [...(configFile ? [configFile] : []), ...configFileDependencies, ...envFilesFor(mode, envDir)].map(toPosix)
 }
 
+/** How a server differs from that of `createServer`. */
+export interface ServerKind extends Pick<Lifecycle, 'passesOn'> {
+  resolve(inlineConfig: InlineConfig): Promise<ResolvedConfig>
+}
+
+const FULL_SERVER: ServerKind = { resolve: (inlineConfig) => resolveConfig(inlineConfig, 'serve') }
+
 /** Keeps one server object valid through restarts, each of which makes a new instance behind it. */
 class Supervisor {
   server!: DevServer
   readonly #inlineConfig: InlineConfig
+  readonly #kind: ServerKind
   #instance?: Instance
   /** Restarts and the close happen one after another. */
   #queue: Promise<void> = Promise.resolve()
@@ -31,7 +39,8 @@ class Supervisor {
   #isOutdated = false
   #isClosed = false
 
-  constructor(inlineConfig: InlineConfig) {
+  constructor(inlineConfig: InlineConfig, kind: ServerKind) {
+    this.#kind = kind
     this.#inlineConfig = inlineConfig
   }
 
@@ -46,11 +55,12 @@ class Supervisor {
   }
 
   async #create(inlineConfig: InlineConfig): Promise<Instance> {
-    const config = await resolveConfig(inlineConfig, 'serve')
+    const config = await this.#kind.resolve(inlineConfig)
     const configFiles = configFilesOf(config)
     return createInstance(config, {
       configFiles,
       previous: this.server,
+      passesOn: this.#kind.passesOn,
       takesFile: (file) => this.#restartsFor(file, configFiles),
       restart: (forceOptimize) => this.#restart(forceOptimize),
       bindCLIShortcuts: (options) => {
@@ -134,8 +144,8 @@ class Supervisor {
   }
 }
 
-export async function createServer(inlineConfig: InlineConfig = {}): Promise<DevServer> {
-  const supervisor = new Supervisor(inlineConfig)
+export async function createServer(inlineConfig: InlineConfig = {}, kind = FULL_SERVER): Promise<DevServer> {
+  const supervisor = new Supervisor(inlineConfig, kind)
   await supervisor.open()
   return supervisor.server
 }
