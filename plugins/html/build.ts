@@ -2,6 +2,7 @@ import type { InputOption, NormalizedOutputOptions, PluginContext, RenderedChunk
 import { isRolldown } from '../../shared/bundler.ts'
 import type { NeedsProvider } from '../../shared/chunk-needs.ts'
 import { problem } from '../../shared/errors.ts'
+import { watchSource } from '../../shared/files-read.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
@@ -11,7 +12,7 @@ import { transformIndexHtml, transformsSource } from '../../shared/html/transfor
 import { isFile, relativePath, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { dropEmptyChunks, emitPage } from './emit.ts'
-import { generatedPages } from './generated-page.ts'
+import { generatedPages, templateFileOf } from './generated-page.ts'
 import { inlineModuleHooks } from './inline-modules.ts'
 import { listedPages, pageSearch, withPages } from './input.ts'
 import { minifyPage } from './minify.ts'
@@ -94,6 +95,8 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       const hasOneEntry = Object.keys(input).length + added.length === 1
       build = { options, plugins, hasOneEntry, modules, settings: resolveFileSettings(options, plugins) }
       inputs = input
+      const templates = generated.flatMap((page) => templateFileOf(page, build.settings.root) ?? [])
+      for (const file of templates.filter(isFile)) watchSource(this, file)
       modules.clear()
       pages.clear()
       if (search) await tracker.track(this, 'pages', [search])

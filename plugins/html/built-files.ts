@@ -130,10 +130,12 @@ export class BuiltFiles {
   /** Whether a path is one that plugins extract CSS to: by default, or because the config names it. */
   mayBeStylesheet(file: string): boolean {
     const { root, plugins } = this.#config
-    const css: { fileName?: string; codeSplit?: boolean } = findFeature(plugins, 'css')?.options ?? {}
+    const css: { fileName?: string; output?: string; codeSplit?: boolean } = findFeature(plugins, 'css')?.options ?? {}
     const joined = css.fileName?.replace(/\.css$/, '') ?? (css.codeSplit === false && 'style')
     return this.entries.some(({ folder, name, fileName }) => {
       if (!file.endsWith('.css') || !isInside(folder, file)) return false
+      if (css.output && resolvePath(folder, css.output.replaceAll('[name]', posix.parse(fileName).name)) === file)
+        return true
       const stems = [posix.basename(name), posix.parse(fileName).name, 'bundle', joined || []].flat()
       // A hash, unlike a word such as "controls", hardly ever has only small letters.
       const unhashed = posix.parse(file).name.replace(/[.-](?![a-z]{8}$)[\w-]{8}$/, '')

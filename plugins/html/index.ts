@@ -3,7 +3,7 @@ import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { htmlBuild } from './build.ts'
 import { htmlDev as dev } from './dev.ts'
-import { HTML_PLUGIN_RULES, type HtmlPluginOptions } from './options.ts'
+import { HTML_ALTERNATIVES, HTML_PLUGIN_RULES, type HtmlPluginOptions } from './options.ts'
 
 export type { GeneratedPageOptions, HtmlAttributes, HtmlTemplateData } from '../../shared/options/html.ts'
 export { makeHtmlAttributes } from './generated-page.ts'
@@ -13,6 +13,7 @@ export type { HtmlPluginOptions } from './options.ts'
 export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
   name: 'html',
   rules: HTML_PLUGIN_RULES,
+  alternatives: HTML_ALTERNATIVES,
   build: htmlBuild,
   dev,
 })

@@ -16,3 +16,6 @@ export const HTML_PLUGIN_RULES: RulesFor<HtmlPluginOptions> = {
   modulePreload: ['boolean|object', MODULE_PRELOAD_RULES],
   outDir: 'string',
 }
+
+/** The other options of `@rollup/plugin-html` keep their names under `generate`, which the check suggests by itself. */
+export const HTML_ALTERNATIVES: Record<string, string> = { publicPath: 'base' }

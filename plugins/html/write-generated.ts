@@ -89,7 +89,6 @@ async function emitGeneratedPage(
     .flatMap((entry) => chunkNeeds(plugins, output, entry).allStylesheets)
     .flatMap((name) => (bundle[name]?.type === 'asset' ? [bundle[name] as OutputAsset] : []))
   const template = templateFileOf(page, settings.root)
-  if (template) context.addWatchFile(template)
 
   const draft = await renderGeneratedPage(page, {
     root: settings.root,

@@ -196,6 +196,19 @@ test.each([
   await expect(buildAlone(createProject(APP), { generate })).rejects.toThrow(message)
 })
 
+test.each([
+  [{ title: 'Shop' }, 'Did you mean "generate.title"?'],
+  [{ publicPath: '/' }, 'Use base.'],
+])('the option %j of @rollup/plugin-html leads to ours', (options, message) => {
+  expect(() => html(options)).toThrow(message)
+})
+
+test('a generated page is not written over its template', async () => {
+  const project = createProject({ ...APP, 'dist/index.html': '<title>Mine</title>' })
+  await expect(buildAlone(project, { generate: { template: 'dist/index.html' } })).rejects.toThrow('dist/index.html')
+  expect(project.read('dist/index.html')).toBe('<title>Mine</title>')
+})
+
 test('a generated page does not replace a source page', async () => {
   const project = createProject({ 'index.html': htmlPage(), 'main.js': 'console.log(1)' })
   await expect(buildAlone(project, { generate: true }, { input: 'index.html' })).rejects.toThrow(
