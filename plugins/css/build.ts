@@ -1,11 +1,12 @@
 import type { PluginContext, RollupError, TransformPluginContext } from 'rollup'
 import { isRolldown } from '../../shared/bundler.ts'
+import { noteSource } from '../../shared/files-read.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
 import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { relativePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { haveChanged, recordInputs } from './caching.ts'
+import { haveChanged, recordInputs, type Inputs } from './caching.ts'
 import { serializeMap } from './compile/maps.ts'
 import { sealSheet } from './compile/seal.ts'
 import { createInstance, type Instance } from './instance.ts'
@@ -38,7 +39,8 @@ export function cssBuild(given: CssPluginOptions): Plugin[] {
   }
   const scripts = sources.scriptPlugins(toScript, {
     async shouldTransformCachedModule({ id, meta }) {
-      const inputs = sources.requestOf(this, id) && meta[INPUTS_META]
+      const inputs: Inputs | undefined = sources.requestOf(this, id) && meta[INPUTS_META]
+      inputs?.sources.forEach(noteSource)
       return (inputs && (await haveChanged(inputs, sources.compilerOf(this)))) || null
     },
     buildEnd(error) {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import type { PluginContext } from 'rollup'
 import { isBeingCached, keepOutOfCache, reliesOn, type Checks } from '../../shared/cacheable.ts'
+import { isNotedSource } from '../../shared/files-read.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { isFile } from '../../shared/paths.ts'
 import type { Compiled, StyleCompiler } from './compile/compiler.ts'
@@ -52,6 +53,8 @@ export interface Inputs {
   postcssConfig: string
   /** By file. That of a file which was looked for in vain is empty. */
   digests: Record<string, string>
+  /** Those that the build must not overwrite. A cache may come from another process, which alone has read them. */
+  sources: string[]
 }
 
 /** A compiler lasts for one build, so a partial that many stylesheets share is read once. */
@@ -70,6 +73,7 @@ const configFileOf = async (compiler: StyleCompiler): Promise<string> =>
 
 export const recordInputs = async (files: string[], compiler: StyleCompiler): Promise<Inputs> => ({
   postcssConfig: await configFileOf(compiler),
+  sources: files.filter(isNotedSource),
   digests: Object.fromEntries(files.map((file) => [file, digestOf(file, compiler)])),
 })
 

@@ -1,3 +1,5 @@
+import { isAbsolute } from 'node:path'
+import type { PluginContext } from 'rollup'
 import { jsString } from '../../shared/escape.ts'
 import { devUrl, devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
@@ -5,6 +7,7 @@ import type { FileSettings } from '../../shared/files/settings.ts'
 import { trackGlobsInDev } from '../../shared/glob-tracking.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { removeParameters } from '../../shared/ids.ts'
+import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { serializeMap } from './compile/maps.ts'
 import { insertStyleCode } from './inject-code.ts'
@@ -13,6 +16,7 @@ import { CSS_META, type StyleMeta } from './meta.ts'
 import { keepDeclarationsCurrent } from './modules/declarations-dev.ts'
 import { detailsOf, modulesOptions, type CssPluginOptions } from './options.ts'
 import { replaceFileUrls, type FileReference } from './referenced-files.ts'
+import { STYLE_ID } from './request.ts'
 import { importRewriters } from './sheet-imports.ts'
 import { createStyleSources, type Style, type ToScript } from './sources.ts'
 import { applyingImport, moduleCode, sheetCode } from './style-code.ts'
@@ -37,6 +41,7 @@ export function cssDev(given: CssPluginOptions = {}): Plugin[] {
   const toScript: ToScript = async function (style, id) {
     const { settings } = style.compiler
     const sheet = await replaceFileUrls(this, style, (file) => urlOf(file, settings))
+    for (const maker of makersOf(this, id)) this.addWatchFile(maker)
     const map = serializeMap(sheet)
     const { use } = style.request
     const css = map && use !== 'text' ? sheet.css + mapComment(map) : sheet.css
@@ -57,10 +62,36 @@ export function cssDev(given: CssPluginOptions = {}): Plugin[] {
     sources.plugin,
     ...scripts,
     ...importRewriters(options, sources),
+    makersFirst(),
     ...(hasStyleTarget(options) || hasOwnPlace(options) ? [styleTargetRuntime()] : []),
     ...(declares ? [keepDeclarationsCurrent(instance, sources)] : []),
   ]
 }
+
+/**
+ * The files that a made-up stylesheet comes from. rollup-plugin-svelte keeps the CSS of `App.svelte` as it compiles
+ * that, and imports it as `App.css`. A build loads it afresh each time, but a dev server has to be told when.
+ */
+function makersOf(context: PluginContext, id: string): string[] {
+  if (!isAbsolute(id) || id.includes('?') || isFile(id)) return []
+  const stem = id.slice(0, id.lastIndexOf('.') + 1)
+  return (context.getModuleInfo(id)?.importers ?? []).filter(
+    (importer) => importer.startsWith(stem) && isFile(importer),
+  )
+}
+
+/** Until an edited component has been compiled again, its plugin still has the old CSS. */
+const makersFirst = (): Plugin => ({
+  name: 'web:css-makers',
+  load: {
+    order: 'pre',
+    filter: { id: STYLE_ID },
+    async handler(id) {
+      for (const maker of makersOf(this, id)) await this.load({ id: maker })
+      return null
+    },
+  },
+})
 
 /** Whether `inject` asks for other elements than those that the dev server's client adds. */
 const hasOwnPlace = ({ inject, output }: CssPluginOptions): boolean =>

@@ -7,7 +7,7 @@ import { watchFile, watchSource } from '../../shared/files-read.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import type { GlobTracker } from '../../shared/glob-tracking.ts'
 import { escapeGlob, globFiles, type FileGlob } from '../../shared/glob.ts'
-import { isFile, isInNodeModules } from '../../shared/paths.ts'
+import { isFile, isInNodeModules, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { noteInputs, styleChecks, type Kept } from './caching.ts'
 import { StyleCompiler } from './compile/compiler.ts'
@@ -32,7 +32,11 @@ export interface Style extends Kept {
 function combinedMap(context: TransformPluginContext, file: string): StyleMap | undefined {
   const map = context.getCombinedSourcemap() as StyleMap | null
   if (!map?.mappings) return undefined
-  return mapSources(map, (source) => urlOfFile(map.sources.length > 1 && isFile(source) ? source : file))
+  // A stylesheet that a plugin has made up, as Svelte's does, comes from the file that its map names.
+  const hasOtherSources = map.sources.length > 1 || !isFile(file)
+  const findSource = (source: string): string | undefined =>
+    [resolvePath(dirname(file), source), resolvePath(source)].find(isFile)
+  return mapSources(map, (source) => urlOfFile((hasOtherSources && findSource(source)) || file))
 }
 
 /** Makes a module of a compiled stylesheet. */

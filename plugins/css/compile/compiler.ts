@@ -26,7 +26,8 @@ export interface Compiled extends Sheet, Pick<Job, 'file' | 'dependencies' | 'gl
 /** Less, Stylus and Lightning CSS find files by themselves, and so does Sass in its `loadPaths`. */
 function readsOnlyThroughUs(language: Language, { transformer, preprocessorOptions }: CssPluginOptions): boolean {
   if (transformer === 'lightningcss') return false
-  if (language === 'scss' || language === 'sass') return !preprocessorOptions?.[language]?.loadPaths
+  if (language === 'scss' || language === 'sass')
+    return !(preprocessorOptions?.[language]?.loadPaths ?? preprocessorOptions?.[language]?.includePaths)
   return /^(?:p|post)?css$/.test(language)
 }
 

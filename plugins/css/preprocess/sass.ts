@@ -92,6 +92,8 @@ export async function compileSass(input: Input): Promise<Output> {
   try {
     const { css, sourceMap, loadedUrls } = await compile(input, {
       logger: { warn },
+      // `includePaths` is the name in Sass's legacy API, which most configs still have.
+      loadPaths: options.includePaths,
       ...options,
       url: new URL(urlOfFile(file)),
       syntax: isIndented ? 'indented' : 'scss',

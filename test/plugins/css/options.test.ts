@@ -109,6 +109,28 @@ test('in dev, a style at the top is replaced in its place', async () => {
   await expect.poll(() => tab.evaluate('[...ranks(), globalThis.isSamePage]')).toEqual(['3', '2', true])
 })
 
+test('in dev, a stylesheet that a plugin makes of a component follows the edits of that', async () => {
+  const styles = new Map()
+  const component = {
+    name: 'component',
+    resolveId: (id) => (styles.has(id) ? id : null),
+    load: (id) => styles.get(id) ?? null,
+    transform(code, id) {
+      if (!id.endsWith('.part')) return null
+      styles.set(id.replace(/part$/, 'css'), code)
+      return `import ${JSON.stringify(id.replace(/part$/, 'css'))}; import.meta.hot.accept()`
+    },
+  }
+  const files = {
+    'main.js': `import './a.part'; ${RANK_OF} globalThis.result = rankOf('a'); globalThis.rankOf = rankOf`,
+    'a.part': rank('a', 1),
+  }
+  const { project, result, page: tab } = await openApp('dev', { files, options: { plugins: [component] } })
+  expect(await result()).toBe('1')
+  project.write({ 'a.part': rank('a', 2) })
+  await expect.poll(() => tab.evaluate(`rankOf('a')`)).toBe('2')
+})
+
 describe.each(BUNDLERS)('one stylesheet on %s', (bundler) => {
   const files = {
     'main.js': `import './a.css'; import('./lazy.js')`,
@@ -161,6 +183,17 @@ test.each([
   const project = createProject({ 'main.js': `import './a.css'; console.log(1)`, 'a.css': rank('a', 1) })
   await bundle(project, { input: 'main.js', output: { format: 'iife' }, plugins: plugins() })
   expect(project.read('dist/bundle.css')).toMatch(/z-index: ?1/)
+})
+
+test("Sass's includePaths are searched", async () => {
+  const project = createProject({
+    'main.js': `import './a.scss'`,
+    'a.scss': `@use 'part';`,
+    'theme/_part.scss': rank('a', 1),
+  })
+  const preprocessorOptions = { scss: { includePaths: [project.path('theme')] } }
+  await bundle(project, { input: 'main.js', plugins: [css({ output: 'a.css', preprocessorOptions })] })
+  expect(project.read('dist/a.css')).toBe('.a{z-index:1}\n')
 })
 
 test('options that cannot work are named', async () => {

@@ -210,14 +210,18 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       load: (id) => styles.get(id) ?? null,
       transform(code, id) {
         if (!id.endsWith('.part')) return null
-        styles.set(id.replace(/part$/, 'css'), code)
+        styles.set(id.replace(/part$/, 'css'), {
+          code,
+          map: { version: 3, sources: ['a.part'], names: [], mappings: 'AAAA' },
+        })
         return { code: `import ${JSON.stringify(id.replace(/part$/, 'css'))}; console.log(1)`, moduleType: 'js' }
       },
     }
     const files = { 'main.js': `import './ui/a.part'`, 'ui/a.part': '.a { background: url(./a.png) }', 'ui/a.png': BIG }
-    const options = { modules: true, exportText: true, output: 'bundle.css' }
+    const options = { modules: true, exportText: true, output: 'bundle.css', buildSourcemap: true }
     const { read } = await buildCss(files, { bundler, options, plugins: [component] })
     expect(read('bundle.css')).toMatch(/^\.a\{background:url\("?(\.\/)?a\.png/)
+    if (bundler === 'rollup') expect(JSON.parse(read('bundle.css.map')).sources).toEqual(['../ui/a.part'])
   })
 })
 
