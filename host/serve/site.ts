@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { isFile, foldersUp, isInside, relativePath, resolvePath } from '../../shared/paths.ts'
 import type { Output } from './follow-builds.ts'
@@ -8,7 +9,7 @@ import { isStylesheet, takeSnapshot } from './snapshot.ts'
 export interface SiteSettings {
   root: string
   publicDirs: string[]
-  /** Without the preset, an index.html above the output is written by hand and loads the bundle from there. */
+  /** With the preset, an index.html above the output may be meant for the dev server, and load sources. */
   hasPreset: boolean
 }
 
@@ -53,7 +54,7 @@ export class Site {
     const isWithoutPage = (): boolean =>
       !this.#allFolders().some(hasPage) &&
       !outputs.some(({ bundle }) => Object.keys(bundle).some((name) => name.endsWith('.html')))
-    const pageFolder = isWithoutPage() && this.#pageFolderAbove(outputFolder(outputs[0].options))
+    const pageFolder = isWithoutPage() && this.#pageFolderAbove(outputs[0])
     if (pageFolder) this.#folders.add(pageFolder)
     this.standInPage = isWithoutPage() ? entryPage(outputs) : undefined
 
@@ -79,8 +80,15 @@ export class Site {
     return [...this.#settings.publicDirs, ...this.#folders]
   }
 
-  #pageFolderAbove(output: string): string | undefined {
+  #pageFolderAbove({ options, bundle }: Output): string | undefined {
     const { root, hasPreset } = this.#settings
-    return hasPreset ? undefined : [...foldersUp(output)].find((above) => isInside(root, above) && hasPage(above))
+    const output = outputFolder(options)
+    function loadsBundle(folder: string): boolean {
+      const page = readFileSync(resolvePath(folder, 'index.html'), 'utf8')
+      return Object.keys(bundle).some((name) => page.includes(relativePath(folder, resolvePath(output, name))))
+    }
+    return [...foldersUp(output)].find(
+      (above) => isInside(root, above) && hasPage(above) && (!hasPreset || loadsBundle(above)),
+    )
   }
 }

@@ -181,6 +181,24 @@ test("liveReload: 'bundle' reloads a page of another server, also for the files 
   await expect.poll(() => page.title().catch(() => {})).toBe('two')
 })
 
+test.each([
+  ['dist/app.js', 'by hand'],
+  ['/main.js', 'Rollup'],
+])('with the preset and a script input, a page in the root that loads %s gives the page "%s"', async (src, title) => {
+  const project = createProject({
+    'main.js': 'globalThis.result = 1',
+    'index.html': `<title>by hand</title><script type="module" src="${src}"></script>`,
+  })
+  const { url } = await watchServed(project, {
+    input: 'main.js',
+    output: { entryFileNames: 'app.js' },
+    plugins: [web({ root: project.root })],
+  })
+  const page = await openPage(url)
+  await expect.poll(() => currentResult(page)).toBe(1)
+  expect(await page.title()).toBe(title)
+})
+
 const STATIC_FILES = {
   'main.js': 'console.log(1)',
   'first/a.txt': 'first',
