@@ -26,7 +26,7 @@ describe.each([
       const plugins = [spy, plugin(project.root)]
       const build = await rollup({ input: project.path('main.js'), cache, plugins, onwarn() {} })
       const { output } = await build.generate({ ...NAMES, dir: project.path('dist') })
-      cache = JSON.parse(JSON.stringify(build.cache))
+      cache = build.cache
       await build.close()
       const files = output
         .filter(({ type }) => type === 'asset')
