@@ -1,18 +1,20 @@
-import type { NormalizedOutputOptions, PluginContext, RollupOptions } from 'rollup'
+import type { NormalizedOutputOptions, PluginContext, RollupError, RollupOptions } from 'rollup'
 import type { SourcesProvider } from '../../shared/bundled-sources.ts'
 import { isRolldown } from '../../shared/bundler.ts'
+import { findFeature } from '../../shared/feature.ts'
 import { watchFile } from '../../shared/files-read.ts'
 import { createMarkers, type MarkerSite } from '../../shared/files/markers.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { WorkerBundles } from './bundles.ts'
+import { WorkerBundles, type WorkerBundle } from './bundles.ts'
 import { emitWorkerFiles } from './emit.ts'
 import { isWebWorker, nameOf, portableId, restoreId, type WorkerEntry } from './entry.ts'
 import { STARTS_WORKERS, workerHooks } from './hooks.ts'
+import { checkImports } from './imports.ts'
 import { linkWorker, type WorkerFile } from './link.ts'
 import type { WorkersOptions } from './options.ts'
-import { createWorkerPlugins } from './plugins.ts'
+import { bundlesPackages, createWorkerPlugins } from './plugins.ts'
 import { renderWorkerUse, type BuiltWorker, type WorkerUse } from './render.ts'
 import { EarlierBundles } from './reuse.ts'
 import { chunkNameOf, needsEsOutput, sharesChunks } from './shared-chunks.ts'
@@ -33,27 +35,50 @@ export function workersBuild(options: WorkersOptions): Plugin {
   const sourcesByOutput = new WeakMap<NormalizedOutputOptions, string[]>()
   const bundledSources: SourcesProvider = (output) => sourcesByOutput.get(output) ?? []
 
-  const isChunk = (entry: WorkerEntry): boolean =>
+  /** This build cannot bundle every package, so only a worker that needs none can be a chunk of it. */
+  let lacksPackages = false
+  let plugins: readonly Plugin[] = []
+
+  const mayBeChunk = (entry: WorkerEntry): boolean =>
     entry.isModule && !entry.isInline && isWebWorker(entry) && sharesChunks(options, settings, stated.output)
+
+  /** Bundling a worker at once lets it overlap with the main build, and tells the watcher of the files in time. */
+  const bundleNow = (context: PluginContext, entry: WorkerEntry): Promise<WorkerBundle[]> =>
+    bundles.reachableFrom(bundles.plan(entry)).finally(() => {
+      for (const file of watchFiles) watchFile(context, file)
+    })
+
+  async function becomesChunk(context: PluginContext, entry: WorkerEntry): Promise<boolean> {
+    if (!mayBeChunk(entry)) return false
+    if (!lacksPackages) return true
+    const [bundle] = await bundleNow(context, entry).catch(async (error: RollupError) => {
+      // What fails on its own may yet work as a chunk, as an import does that this build has for external.
+      if (error.exporter && !(await context.resolve(error.exporter, error.id))) throw error
+      return []
+    })
+    if (!bundle) return true
+    if (bundle.hasCommonJs && !plugins.some(({ name }) => name === 'commonjs')) return false
+    return (await Promise.all(bundle.imports.map(([source, importer]) => context.resolve(source, importer)))).every(
+      Boolean,
+    )
+  }
 
   async function mark(context: PluginContext, use: WorkerUse): Promise<string> {
     const { entry } = use
-    if (isChunk(entry)) {
+    if (await becomesChunk(context, entry)) {
       if (!emittedChunks.has(entry.id)) {
         context.emitFile({ type: 'chunk', id: entry.id, name: nameOf(entry), preserveSignature: 'strict' })
       }
       emittedChunks.add(entry.id)
     } else if (!parent) {
-      // Bundling now lets it overlap with the main build, and tells the watcher of the files in time.
-      await bundles.reachableFrom(bundles.plan(entry)).finally(() => {
-        for (const file of watchFiles) watchFile(context, file)
-      })
+      await bundleNow(context, entry)
     }
     return markers.mark({ ...use, entry: { ...entry, id: portableId(entry.id, settings.root) } })
   }
 
   async function locate(entry: WorkerEntry, site: MarkerSite): Promise<BuiltWorker> {
-    if (isChunk(entry)) return { fileName: chunkNameOf(entry.id, site), isEsModule: true }
+    if (mayBeChunk(entry) && emittedChunks.has(entry.id))
+      return { fileName: chunkNameOf(entry.id, site), isEsModule: true }
     const plan = parent ? parent.starts(entry) : bundles.plan(entry)
     const isEsModule = plan.format === 'es'
     if (parent)
@@ -96,7 +121,9 @@ export function workersBuild(options: WorkersOptions): Plugin {
     options(input) {
       stated = input
     },
-    buildStart({ plugins }) {
+    buildStart(input) {
+      plugins = input.plugins
+      lacksPackages = !(options.shareChunks || options.pipeline || isRolldown(this) || bundlesPackages(plugins))
       settings = resolveFileSettings(options, plugins)
       parent = plugins.find((plugin) => plugin.api?.workerParent)?.api.workerParent
       emittedChunks.clear()
@@ -105,17 +132,23 @@ export function workersBuild(options: WorkersOptions): Plugin {
         isRolldown: isRolldown(this),
         settings,
         external: stated.external,
+        isSetUpByUser: Boolean(options.plugins || options.pipeline),
+        listsImports: lacksPackages && options.format === 'es',
         createPlugins: ({ entry }) =>
-          createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client'),
+          createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client', bundler),
         warn: (log) => this.warn(log),
         watch: (file) => watchFiles.add(file),
       }
       bundles = new WorkerBundles(options, bundler, earlier)
       earlier = new EarlierBundles()
     },
-    buildEnd() {
+    async buildEnd(error) {
       if (this.meta.watchMode && bundles?.finished.length)
         earlier = new EarlierBundles(bundles.finished, this.getModuleIds())
+      // The bundler of a library's user resolves what is left.
+      if (error || settings.library) return
+      const rules = { isModule: true, isTrusted: true, hasResolver: Boolean(findFeature(plugins, 'resolve')) }
+      for (const id of emittedChunks) await checkImports(this, id, rules)
     },
     watchChange: (file, { event }) => earlier.noteChange(file, event),
     shouldTransformCachedModule: ({ meta }) => (meta[STARTS_WORKERS] ? true : null),

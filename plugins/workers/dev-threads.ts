@@ -2,6 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { PluginContext } from 'rollup'
+import { featureOf } from '../../shared/feature.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import { devEnvironmentOf } from '../../shared/types/plugin.ts'
@@ -19,11 +20,12 @@ export async function bundleThread(
   settings: FileSettings,
 ): Promise<string> {
   const { config, plugins } = devEnvironmentOf(context)
+  // The preset's pipeline is made of dev adapters here, and of plugins that were written for a dev server.
+  const siblings = options.pipeline ? plugins.filter(featureOf) : plugins
+  const host = { isRolldown: false, settings }
   const bundles = new WorkerBundles(options, {
-    isRolldown: false,
-    settings,
-    // The preset's pipeline is made of dev adapters here.
-    createPlugins: () => createWorkerPlugins({ ...options, pipeline: undefined }, plugins, 'server'),
+    ...host,
+    createPlugins: () => createWorkerPlugins({ ...options, pipeline: undefined }, siblings, 'server', host),
     warn: (log) => context.warn(log),
     watch: (file) => context.addWatchFile(file),
   })

@@ -8,6 +8,7 @@ import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { splitUrl } from '../../shared/urls.ts'
 import { bootstrapMiddleware, bootstrapQuery } from './bootstrap.ts'
+import { resolvingPackages } from './dev-packages.ts'
 import { bundleThread } from './dev-threads.ts'
 import { isWebWorker, nameOf, type WorkerEntry } from './entry.ts'
 import type { StartCall } from './find-entries.ts'
@@ -20,8 +21,13 @@ export function workersDev(options: WorkersOptions = {}): Plugin {
   const settings = resolveFileSettings(options)
   const local = { ...settings, origin: '' }
 
-  const moduleUrl = ({ id }: WorkerEntry, where = settings): string =>
-    isAbsolute(id) ? devUrl(pathOf(id), where) : devUrlOfPath(`@id/${id.replace('\0', '__x00__')}`, where)
+  /** The scripts that have been given a URL. */
+  const entries = new Set<string>()
+
+  function moduleUrl({ id }: WorkerEntry, where = settings): string {
+    entries.add(pathOf(id))
+    return isAbsolute(id) ? devUrl(pathOf(id), where) : devUrlOfPath(`@id/${id.replace('\0', '__x00__')}`, where)
+  }
 
   function bootstrapUrl(entry: WorkerEntry, suffix = ''): string {
     const { query, fragment } = splitUrl(suffix)
@@ -49,22 +55,25 @@ export function workersDev(options: WorkersOptions = {}): Plugin {
     ]
   }
 
+  const hooks = workerHooks(options, {
+    settings: () => settings,
+    importsAreModules: () => true,
+    moduleCode: async (_context, entry, wantsUrl) =>
+      wantsUrl ? `export default ${jsString(bootstrapUrl(entry))}` : constructorModule(entry, startUrlCode(entry)),
+    async rewriteCall(context, call) {
+      const { entry, start, end, suffix } = call
+      if (entry.runner === 'service-worker') return rewriteRegistration(call)
+      if (entry.runner !== 'thread') return [{ start, end, text: startUrlCode(entry, suffix) }]
+      return [{ start, end, text: `new URL(${jsString(await bundleThread(context, entry, options, settings))})` }]
+    },
+  })
+
   return {
     name: 'web:workers',
     configureServer(server) {
       server.middlewares.use(bootstrapMiddleware(devUrlOfPath('', local)))
     },
-    ...workerHooks(options, {
-      settings: () => settings,
-      importsAreModules: () => true,
-      moduleCode: async (_context, entry, wantsUrl) =>
-        wantsUrl ? `export default ${jsString(bootstrapUrl(entry))}` : constructorModule(entry, startUrlCode(entry)),
-      async rewriteCall(context, call) {
-        const { entry, start, end, suffix } = call
-        if (entry.runner === 'service-worker') return rewriteRegistration(call)
-        if (entry.runner !== 'thread') return [{ start, end, text: startUrlCode(entry, suffix) }]
-        return [{ start, end, text: `new URL(${jsString(await bundleThread(context, entry, options, settings))})` }]
-      },
-    }),
+    ...hooks,
+    ...(!options.pipeline && { resolveId: resolvingPackages(hooks.resolveId!, entries) }),
   }
 }

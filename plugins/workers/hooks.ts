@@ -10,7 +10,7 @@ import type { WorkerEntry } from './entry.ts'
 import { findStartCalls, type StartCall } from './find-entries.ts'
 import type { WorkersOptions } from './options.ts'
 
-const WORKER_QUERY = parameterPattern('worker', 'sharedworker')
+export const WORKER_QUERY: RegExp = parameterPattern('worker', 'sharedworker')
 const STARTS_SCRIPT = /Worker|addModule/
 
 /** Set on the modules that start a worker by its URL. */

@@ -1,26 +1,55 @@
 import { isBuiltin } from 'node:module'
 import { applyEdits } from '../../shared/edits.ts'
-import { featureOf, recreateFeatures } from '../../shared/feature.ts'
+import { featureOf, findFeature, recreateFeatures } from '../../shared/feature.ts'
 import { WORKER_URL_CODE } from '../../shared/files/script-url.ts'
+import type { FileSettings } from '../../shared/files/settings.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
 import type { Consumer } from '../../shared/options/feature.ts'
 import { importMetaOffsets } from '../../shared/syntax.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { lend } from './lent-plugins.ts'
 import type { WorkersOptions } from './options.ts'
+import { commonJsConverter, packageConventions, packageResolver } from './packages.ts'
 
 /** These are about pages, or about the output as a whole. */
 const NOT_FOR_WORKERS = new Set(['html', 'manifest', 'out-dir', 'preload', 'react', 'serve', 'size-report'])
 
-/** The plugins for one worker's build. Those that are not our features cannot be copied, since they may hold state. */
+const has = (plugins: readonly Plugin[], name: string): boolean => plugins.some((plugin) => plugin.name === name)
+
+/** Whether a build can bundle any package, CommonJS too. */
+export const bundlesPackages = (plugins: readonly Plugin[]): boolean =>
+  Boolean(findFeature(plugins, 'resolve')) || (has(plugins, 'node-resolve') && has(plugins, 'commonjs'))
+
+/**
+ * The plugins for one worker's build: fresh copies of our features, the user's `plugins` or else those that the main
+ * build lends, and what is still missing for packages.
+ */
 export async function createWorkerPlugins(
   options: WorkersOptions,
   siblings: readonly Plugin[],
   consumer: Consumer,
+  { isRolldown, settings }: { isRolldown: boolean; settings: FileSettings },
 ): Promise<Plugin[]> {
   if (options.pipeline) return options.pipeline(consumer)
-  const features = siblings.filter((plugin) => featureOf(plugin) && !NOT_FOR_WORKERS.has(featureOf(plugin)!.name))
-  const copies = recreateFeatures(features, (feature) => feature.build({ consumer }))
-  return [...(await flattenPlugins(options.plugins?.())), ...copies]
+  const converter = { name: 'commonjs' }
+  const inherited = siblings.flatMap((plugin) => {
+    const feature = featureOf(plugin)
+    if (feature) return NOT_FOR_WORKERS.has(feature.name) ? [] : [plugin]
+    if (options.plugins) return []
+    return plugin.name === converter.name ? [converter] : lend(plugin)
+  })
+  const copies = recreateFeatures(inherited, (feature) => feature.build({ consumer }))
+  const plugins = [...(await flattenPlugins(options.plugins?.())), ...copies.filter((plugin) => plugin !== converter)]
+  const resolver = findFeature(plugins, 'resolve')?.options as { commonjs?: unknown } | undefined
+  if (isRolldown) return plugins
+
+  if (!has(plugins, 'commonjs') && (!resolver || resolver.commonjs === false)) {
+    // It keeps its place, because Babel's helpers would make an ES module of a CommonJS file that Babel saw first.
+    const at = copies.includes(converter) ? copies.indexOf(converter) : plugins.length
+    plugins.splice(at, 0, await commonJsConverter(settings.sourcemap))
+  }
+  plugins.push(packageConventions(consumer, settings.sourcemap))
+  return resolver ? plugins : [...plugins, await packageResolver(consumer, settings.root)]
 }
 
 export const keepNodeBuiltins = (): Plugin => ({

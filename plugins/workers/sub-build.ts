@@ -7,6 +7,7 @@ import type {
   RollupLog,
   RollupOptions,
 } from 'rollup'
+import { findFeature } from '../../shared/feature.ts'
 import { noteSource } from '../../shared/files-read.ts'
 import type { FileSettings, WorkerScript } from '../../shared/files/settings.ts'
 import { listsFiles } from '../../shared/glob-tracking.ts'
@@ -15,6 +16,7 @@ import { importPeer } from '../../shared/optional-peer.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { WorkerEntry } from './entry.ts'
+import { checkImports } from './imports.ts'
 import { limitInlineWorker } from './inline-limit.ts'
 import type { WorkerPlan } from './plan.ts'
 import { keepNodeBuiltins, replaceImportMeta } from './plugins.ts'
@@ -33,6 +35,9 @@ export interface Bundler {
   settings: FileSettings
   /** The main build's `external`, which holds for threads too. */
   external?: RollupOptions['external']
+  /** The worker's plugins are the user's choice, or the preset's. */
+  isSetUpByUser?: boolean
+  listsImports?: boolean
   createPlugins(plan: WorkerPlan): Promise<Plugin[]>
   warn(log: RollupLog): void
   watch(file: string): void
@@ -44,6 +49,10 @@ export interface SubBuildResult {
   assets: OutputAsset[]
   /** Whether it depends on which files exist, as it does with a glob. */
   listsFiles: boolean
+  /** Whether `@rollup/plugin-commonjs` converted any of its modules. */
+  hasCommonJs: boolean
+  /** Filled if the bundler has `listsImports`. */
+  imports: [source: string, importer: string][]
 }
 
 /** Nothing is written there, but the paths in source maps start from it. */
@@ -64,15 +73,31 @@ async function generate(
   const { root, sourcemap } = bundler.settings
   const workerScript: WorkerScript = { lacksImportMeta: plan.format === 'iife' || isInline, isInline }
   let hasListing = false
+  let hasCommonJs = false
+  const imports: SubBuildResult['imports'] = []
   const own: Plugin = {
     name: 'web:worker-build',
     api: { workerScript, workerParent: parent },
-    buildEnd() {
+    ...(bundler.listsImports && {
+      resolveId: {
+        order: 'pre',
+        handler: (source, importer) =>
+          void (importer && !/\0/.test(source + importer) && imports.push([source, importer])),
+      },
+    }),
+    async buildEnd(error) {
       for (const each of this.getModuleIds()) noteSource(pathOf(each))
       hasListing = [...this.getModuleIds()].some((each) => listsFiles(this.getModuleInfo(each)?.meta ?? {}))
+      hasCommonJs = [...this.getModuleIds()].some((each) => this.getModuleInfo(each)?.meta?.commonjs?.isCommonJS)
+      if (error) return
+      await checkImports(this, [...this.getModuleIds()].find((each) => this.getModuleInfo(each)?.isEntry) ?? id, {
+        isModule: plan.format === 'es',
+        isTrusted: runner === 'thread' || Boolean(bundler.isSetUpByUser || plan.input.external),
+        hasResolver: Boolean(findFeature(plugins, 'resolve')),
+      })
     },
   }
-  const plugins = [
+  const plugins: Plugin[] = [
     own,
     ...(isInline ? [limitInlineWorker(id)] : []),
     ...(runner === 'thread' ? [keepNodeBuiltins()] : []),
@@ -85,7 +110,8 @@ async function generate(
       await loadBundler(bundler)
     )({
       preserveEntrySignatures: false,
-      onwarn: bundler.warn,
+      // Such an import is a URL, or stops the build.
+      onwarn: (log: RollupLog) => log.code === 'UNRESOLVED_IMPORT' || bundler.warn(log),
       ...(runner === 'thread' && { external: bundler.external }),
       ...(bundler.isRolldown && { platform: runner === 'thread' ? 'node' : 'browser' }),
       ...plan.input,
@@ -105,6 +131,8 @@ async function generate(
       chunks: chunks.sort((a, b) => Number(b.fileName === plan.fileName) - Number(a.fileName === plan.fileName)),
       assets: files.filter((file): file is OutputAsset => file.type === 'asset' && !maps.has(file.fileName)),
       listsFiles: hasListing,
+      hasCommonJs,
+      imports,
     }
   } catch (error) {
     // The fix may come in any of them.
