@@ -1,6 +1,7 @@
 import type { NormalizedOutputOptions, PluginContext } from 'rollup'
 import { findPublicFile } from '../../shared/files/public-files.ts'
-import type { Guard, GuardOptions, Plan } from '../../shared/guard/guard.ts'
+import type { Guard, GuardOptions } from '../../shared/guard/guard.ts'
+import type { Plan } from '../../shared/guard/plan.ts'
 import { isDeclaration } from '../../shared/guard/sources.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import { isInside } from '../../shared/paths.ts'

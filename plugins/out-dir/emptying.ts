@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs'
 import { displayPath, problem } from '../../shared/errors.ts'
 import { isDeclaration, type Source } from '../../shared/guard/sources.ts'
-import { isInside, resolvePath } from '../../shared/paths.ts'
+import { isInside, isRepositoryFolder, relativePath, resolvePath } from '../../shared/paths.ts'
 import { realPath } from '../../shared/real-path.ts'
 
 export interface EmptyingOptions {
@@ -33,6 +33,7 @@ export function emptyingOf(folder: string, { root, publicDir, empty }: EmptyingO
       remedy: `${remedy}, ${KEEP_FILES}`,
     })
   const [realRoot, realPublic] = [realFolder(root), publicDir && realFolder(publicDir)]
+  if (relativePath(realRoot, folder).split('/').some(isRepositoryFolder)) return 'nothing'
   if (isInside(folder, realRoot)) {
     if (!empty) return 'nothing'
     throw refuse(realRoot, "the project's root", 'Set build.outDir or output.dir to a folder of its own, like "dist"')
@@ -55,7 +56,7 @@ export function reportSources(folder: string, sources: Source[], { empty }: Empt
   if (!source) return
   const place = { file: source.file, remedy: `Choose another output folder, ${KEEP_FILES}` }
   if (source.isOnlyWatched) {
-    const cause = `${about(folder)} is not emptied, because the build depends on this file in it.`
+    const cause = `${about(folder)} is not emptied, because the config depends on this file in it.`
     return warn(problem({ code: 'OUT_DIR_NOT_EMPTIED', cause, ...place }))
   }
   const cause = `${about(folder)} holds this source file, which emptying it would delete.`

@@ -2,25 +2,25 @@
  * The guard stops a build before it writes over a file that it has read, or over one that no build made. Every feature
  * brings it along. The preset, which also empties the output folder, asks it what that folder holds.
  */
-import { existsSync, statSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
 import type { InputOptions, ModuleJSON, NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import { isRolldown } from '../bundler.ts'
 import { displayPath, problem } from '../errors.ts'
 import { trackReads } from '../files-read.ts'
-import { digestOf, digestOfFile } from '../files/digest.ts'
+import { digestOfFile } from '../files/digest.ts'
 import { outputFolder } from '../files/output-url.ts'
-import { publicCopies, spareFromCopies, type PublicFolder } from '../files/public-files.ts'
 import { PAGE_FILE } from '../html/pages.ts'
-import { CSS_ID, SCRIPT_ID } from '../ids.ts'
-import { contentOf } from '../integrity.ts'
+import { SCRIPT_ID } from '../ids.ts'
 import { outputKey } from '../output-key.ts'
 import { isFile, isInside, isRepositoryFolder, relativePath, resolvePath } from '../paths.ts'
 import { realPath } from '../real-path.ts'
 import type { Plugin } from '../types/plugin.ts'
+import { filesNamedBy, runningConfig } from './config-files.ts'
 import { Ledger } from './ledger.ts'
-import { importsOf, isDeclaration, runningConfig, Sources, type Source } from './sources.ts'
-import { isAfter, noteWritten, statsOf, writtenTo } from './written-files.ts'
+import { listBuilt, listCopies, publicFoldersOf, type Plan, type Write } from './plan.ts'
+import { isDeclaration, Sources, type Source } from './sources.ts'
+import { noteWritten, writtenTo } from './written-files.ts'
 
 export interface GuardOptions {
   root?: string
@@ -30,31 +30,12 @@ export interface GuardOptions {
   configLoadedAt?: number
 }
 
-/** A file that an output is about to write. */
-export interface Write {
-  /** In the output folder's real path. */
-  path: string
-  /** The public file that it is a copy of. */
-  original?: string
-  /** It is named after a file of the project, not by the config, so nobody may have foreseen where it lands. */
-  isNamedBySource: boolean
-  digest(): string | undefined
-}
-
-/** What one output does to the disk. */
-export interface Plan {
-  /** Tells the build and its output from others, and is the same in each rebuild. */
-  builder: string
-  /** A real path. */
-  folder: string
-  writes: Write[]
-  /** Set where built files lie among hand-written ones. */
-  ledger?: Ledger
-}
-
 const HASHED_NAME = /[-.](?=[\w-]{0,7}[\dA-Z])[\w-]{8}\.\w+$/
 
 const plans = new WeakMap<NormalizedOutputOptions, Plan>()
+
+/** By source, the build of this process that read it last. The builds of one config spare each other's sources. */
+const lastReaders = new Map<string, { build: string; at: number }>()
 
 const wasBuilt = (path: string): boolean => writtenTo(path)?.builder !== undefined
 
@@ -120,13 +101,16 @@ export class Guard {
   checkWrites(context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle): void {
     const folder = realPath(outputFolder(output))
     const builder = `${this.#build}\n${outputKey(output)}`
-    const writes = [...this.#listBuilt(folder, bundle), ...this.#listCopies(builder, output, bundle)]
+    const writes = [
+      ...listBuilt(this.#plugins, folder, bundle),
+      ...listCopies(this.#plugins, { builder, since: this.since }, output, bundle),
+    ]
     const plan: Plan = { builder, folder, writes }
     plans.set(output, plan)
     const root = this.#root()
     for (const { path } of writes) refuseRepository(root, path)
     const sources = this.sourcesIn(context, plan)
-    const publicDir = this.#publicFolders().map(({ path }) => realPath(path))
+    const publicDir = publicFoldersOf(this.#plugins).map(({ path }) => realPath(path))
     const isMixed =
       [root, ...publicDir].some((place) => isInside(folder, place)) ||
       sources.some(({ file }) => !isDeclaration(file) && !wasBuilt(file))
@@ -151,7 +135,6 @@ export class Guard {
 
   /** The files in the output's folder that the build has read. */
   sourcesIn(context: PluginContext, { folder, writes }: Plan): Source[] {
-    if (!existsSync(folder)) return []
     const inside = this.#sourcesOf(context, writes).inside(folder)
     const targets = new Set(writes.map(({ path }) => path))
     const looksBuilt = ({ places: [place] }: Source): boolean =>
@@ -175,42 +158,6 @@ export class Guard {
     return realPath(resolvePath(this.#options.root ?? stated ?? '.'))
   }
 
-  #publicFolders(): PublicFolder[] {
-    return this.#plugins.flatMap(({ api }) => api?.publicFolder ?? [])
-  }
-
-  #listBuilt(folder: string, bundle: OutputBundle): Write[] {
-    // The pages and copies of other plugins were there before the guard, which has no record of them.
-    const writesPages = this.#plugins.some(({ api }) => api?.feature?.name === 'html')
-    const writesCopies = this.#plugins.some(({ api }) => api?.chunkNeeds)
-    return Object.values(bundle).map((file) => {
-      const isCopy = file.type === 'asset' && file.originalFileNames?.length > 0 && !CSS_ID.test(file.fileName)
-      return {
-        path: resolvePath(folder, file.fileName),
-        isNamedBySource: PAGE_FILE.test(file.fileName) ? writesPages : writesCopies && isCopy,
-        digest: () => digestOf(contentOf(file)),
-      }
-    })
-  }
-
-  #listCopies(builder: string, output: NormalizedOutputOptions, bundle: OutputBundle): Write[] {
-    const folders = this.#publicFolders().filter(({ isCopied }) => isCopied)
-    spareFromCopies(output, [])
-    const copies = folders.flatMap(({ path }) => publicCopies(path, output, bundle))
-    // A built file wins over a public one, also if another build of the config made it.
-    const taken = copies.filter(({ original, path }) => {
-      const written = writtenTo(path)
-      if (written) return written.builder !== undefined && written.builder !== builder && written.at > this.since
-      const stats = statsOf(path)
-      return stats?.isFile() && isAfter(stats.mtimeMs, Math.max(this.since, statSync(original).ctimeMs))
-    })
-    const spared = taken.map(({ path }) => path)
-    spareFromCopies(output, spared)
-    return copies
-      .filter((copy) => !taken.includes(copy))
-      .map(({ original, path }) => ({ path, original, isNamedBySource: true, digest: () => digestOfFile(original) }))
-  }
-
   #sourcesOf(context: PluginContext, writes: Write[]): Sources {
     if (this.#sources) return this.#sources
     const { configFile, configDependencies = [] } = this.#options
@@ -222,19 +169,26 @@ export class Guard {
     // Rollup watches an asset's `originalFileName`, which starts at the root.
     const startsAtRoot = this.#root() === realPath(process.cwd())
     // The public folder may hold built files, so only what its links lead to elsewhere is sure to be a source.
-    const publicDirs = this.#publicFolders().map(({ path }) => realPath(path))
+    const publicDirs = publicFoldersOf(this.#plugins).map(({ path }) => realPath(path))
     const linked = writes
       .flatMap(({ original }) => (original ? realPath(original) : []))
       .filter((file) => !publicDirs.some((folder) => file.startsWith(`${folder}/`)))
-    return (this.#sources = new Sources(
+    const ofSiblings = [...lastReaders]
+      .filter(([file, { build, at }]) => at > this.since && build !== this.#build && !wasBuilt(file))
+      .map(([file]) => file)
+    this.#sources = new Sources(
       [...context.getModuleIds(), ...configs, ...linked],
       [
         ...watched.filter((file) => startsAtRoot || isAbsolute(file)),
         ...cached.flatMap((module) => module.transformDependencies),
-        ...(configFile ? configDependencies : importsOf(configs)),
+        ...configDependencies,
+        ...filesNamedBy(configs),
       ],
       isExternal,
-    ))
+    )
+    for (const file of this.#sources.ofProject()) lastReaders.set(file, { build: this.#build, at: Date.now() })
+    this.#sources.addAll(ofSiblings)
+    return this.#sources
   }
 
   #afterWriting(plan: Plan | undefined): void {

@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { basename, dirname, isAbsolute } from 'node:path'
 import { isNotedSource } from '../files-read.ts'
 import { pathOf } from '../ids.ts'
@@ -43,6 +43,17 @@ export class Sources {
     for (const file of new Set([...certain, ...others])) this.#add(file, !certain.has(file) && !isNotedSource(file))
   }
 
+  addAll(files: string[]): void {
+    for (const file of files) this.#add(file, false)
+  }
+
+  /** The files that are sure to be sources, without those of packages. */
+  ofProject(): string[] {
+    return this.#all
+      .filter(({ file, isOnlyWatched }) => !isOnlyWatched && !isInNodeModules(file))
+      .map(({ file }) => file)
+  }
+
   /** `folder` is a real path. */
   inside(folder: string): Source[] {
     const prefix = folder.endsWith('/') ? folder : `${folder}/`
@@ -65,38 +76,8 @@ export class Sources {
     if (stats && (stats.isSymbolicLink() || process.platform !== 'linux')) source.places.push(realPath(file))
     const identity = stats?.isFile() && stats.nlink > 1 && identityOf(file)
     if (identity) this.#byIdentity.set(identity, source)
-    for (const place of source.places) if (!this.#byPlace.has(place)) this.#byPlace.set(place, source)
+    for (const place of source.places)
+      if (this.#byPlace.get(place)?.isOnlyWatched ?? true) this.#byPlace.set(place, source)
     this.#all.push(source)
   }
-}
-
-const BUNDLER_CLI = /^(?:rollup|rolldown)$|rolldown[\\/]bin[\\/]/
-
-/** The config file that the bundler's command line names, or else the script that calls the bundler. */
-export function runningConfig(): string[] {
-  const [, script, ...flags] = process.argv
-  if (!script) return []
-  if (!BUNDLER_CLI.test(basename(script)) && !BUNDLER_CLI.test(script)) return [resolvePath(script)]
-  const named = flags.flatMap((flag, index) => {
-    const match = /^(?:-\w*c|--config)(?:=(.+))?$/.exec(flag)
-    return match ? [match[1] ?? flags[index + 1] ?? ''] : []
-  })
-  const usual = ['rollup', 'rolldown'].flatMap((name) =>
-    ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'].map((extension) => `${name}.config.${extension}`),
-  )
-  return [...named, ...usual].map((file) => resolvePath(file)).filter(isFile)
-}
-
-const RELATIVE_IMPORT = /\b(?:from|import|require)\s*\(?\s*['"](\.\.?\/[^'"\n]+)['"]/g
-
-/** The files that a config seems to import. A match in a comment does no harm, as it only spares a file. */
-export function importsOf(configs: string[]): string[] {
-  const found = new Set(configs.filter((file) => isFile(file) && !isInNodeModules(file)))
-  for (const file of found) {
-    for (const [, specifier] of readFileSync(file, 'utf8').matchAll(RELATIVE_IMPORT)) {
-      const imported = ['', '.js', '.ts'].map((ending) => resolvePath(dirname(file), specifier + ending)).find(isFile)
-      if (imported && !isInNodeModules(imported)) found.add(imported)
-    }
-  }
-  return [...found]
 }

@@ -123,9 +123,10 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
   })
 
   test("a repository's folder is neither emptied, written to nor copied", async () => {
-    const kept = { 'dist/.hg/store': 'a', 'dist/deep/.svn/wc.db': 'b', 'dist/.git': 'gitdir: c' }
+    const kept = { 'dist/.hg/store': 'a', 'dist/deep/.svn/wc.db': 'b', 'dist/.git': 'gitdir: c', '.git/hooks/d': '' }
     const project = createProject({ ...MAIN, ...kept, 'public/.git': 'gitdir: other', '.git/HEAD': 'ref' })
     await into(project, { dir: 'dist' }, [preset(project)])
+    await into(project, { dir: '.git/hooks' }, [preset(project)])
     expect(contentsOf(project)).toMatchObject(kept)
     for (const dir of ['.git', '.git/objects', 'dist/.hg']) {
       await expectStop(project, () => into(project, { dir }, [preset(project)]), 'belongs to version control')

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import web from 'rollup-preset-web'
 import { describe, expect, test, vi } from 'vitest'
 import { BUNDLERS, bundle } from '../../support/bundle.ts'
-import { ROLLUP_CLI, startNode, succeed } from '../../support/cli.ts'
+import { ROLLUP_CLI, runNode, startNode, succeed } from '../../support/cli.ts'
 import { CHECKOUT, createProject } from '../../support/project.ts'
 import { htmlPage, large } from '../../support/samples.ts'
 import { createNeighbourProject, needsNeighbours } from '../../neighbours/project.ts'
@@ -92,6 +92,24 @@ describe.each(BUNDLERS)('the builds of one config on %s', (bundler) => {
     await succeed(project, args)
     await succeed(project, args)
     expect(project.list()).toEqual(['esm/main.js', 'min.js'])
+  })
+
+  test.each([
+    ['an earlier', `[other('./static/b.js', [json()]), own]`, 1],
+    ['a later', `[own, { input: 'static/b.js', output: { dir: 'dist' } }]`, 0],
+  ])('keep the sources of %s one', async (_when, builds, status) => {
+    const project = createProject({
+      'main.js': 'console.log(1)',
+      'static/b.js': `import './c.js'`,
+      'static/c.js': 'console.log(2)',
+      ...config(`import json from 'rollup-preset-web/json'
+        const other = (input, plugins) => ({ input, plugins, output: { dir: 'dist' } })
+        const own = { input: 'main.js', output: { dir: 'static' }, plugins: [web()] }
+        export default ${builds}`),
+    })
+    const ended = await runNode(project, args)
+    expect(ended).toEqual({ status, output: expect.stringMatching(/static\/[bc]\.js: The output folder "static"/) })
+    expect(project.list('static')).toEqual(expect.arrayContaining(['b.js', 'c.js']))
   })
 
   test('are not the builds that a script starts one after the other', async () => {

@@ -1,0 +1,74 @@
+import { statSync } from 'node:fs'
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
+import { digestOf, digestOfFile } from '../files/digest.ts'
+import { publicCopies, spareFromCopies, type PublicFolder } from '../files/public-files.ts'
+import { PAGE_FILE } from '../html/pages.ts'
+import { CSS_ID } from '../ids.ts'
+import { contentOf } from '../integrity.ts'
+import { resolvePath } from '../paths.ts'
+import type { Plugin } from '../types/plugin.ts'
+import type { Ledger } from './ledger.ts'
+import { isAfter, statsOf, writtenTo } from './written-files.ts'
+
+/** A file that an output is about to write. */
+export interface Write {
+  /** In the output folder's real path. */
+  path: string
+  /** The public file that it is a copy of. */
+  original?: string
+  /** It is named after a file of the project, not by the config, so nobody may have foreseen where it lands. */
+  isNamedBySource: boolean
+  digest(): string | undefined
+}
+
+/** What one output does to the disk. */
+export interface Plan {
+  /** Tells the build and its output from others, and is the same in each rebuild. */
+  builder: string
+  /** A real path. */
+  folder: string
+  writes: Write[]
+  /** Set where built files lie among hand-written ones. */
+  ledger?: Ledger
+}
+
+export const publicFoldersOf = (plugins: readonly Plugin[]): PublicFolder[] =>
+  plugins.flatMap(({ api }) => api?.publicFolder ?? [])
+
+export function listBuilt(plugins: readonly Plugin[], folder: string, bundle: OutputBundle): Write[] {
+  // The pages and copies of other plugins were there before the guard, which has no record of them.
+  const writesPages = plugins.some(({ api }) => api?.feature?.name === 'html')
+  const writesCopies = plugins.some(({ api }) => api?.chunkNeeds)
+  return Object.values(bundle).map((file) => {
+    const isCopy = file.type === 'asset' && file.originalFileNames?.length > 0 && !CSS_ID.test(file.fileName)
+    return {
+      path: resolvePath(folder, file.fileName),
+      isNamedBySource: PAGE_FILE.test(file.fileName) ? writesPages : writesCopies && isCopy,
+      digest: () => digestOf(contentOf(file)),
+    }
+  })
+}
+
+/** `since` is when the config was loaded. */
+export function listCopies(
+  plugins: readonly Plugin[],
+  { builder, since }: { builder: string; since: number },
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): Write[] {
+  const folders = publicFoldersOf(plugins).filter(({ isCopied }) => isCopied)
+  spareFromCopies(output, [])
+  const copies = folders.flatMap(({ path }) => publicCopies(path, output, bundle))
+  // A built file wins over a public one, also if another build of the config made it.
+  const taken = copies.filter(({ original, path }) => {
+    const written = writtenTo(path)
+    if (written) return written.builder !== undefined && written.builder !== builder && written.at > since
+    const stats = statsOf(path)
+    return stats?.isFile() && isAfter(stats.mtimeMs, Math.max(since, statSync(original).ctimeMs))
+  })
+  const spared = taken.map(({ path }) => path)
+  spareFromCopies(output, spared)
+  return copies
+    .filter((copy) => !taken.includes(copy))
+    .map(({ original, path }) => ({ path, original, isNamedBySource: true, digest: () => digestOfFile(original) }))
+}
