@@ -58,9 +58,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
   function prepare(context: PluginContext, plan: Plan, found: Found): void {
     const { folder, writes, ledger } = plan
     const others = othersIn(folder)
-    const sources = guard
-      .sourcesIn(context, plan)
-      .filter(({ places }) => !others.some((other) => isInside(other, places[0])))
+    const sources = guard.sourcesIn(plan).filter(({ places }) => !others.some((other) => isInside(other, places[0])))
     if (found.isListedOnly) {
       const isListed = ledger?.read()
       const read = new Set(sources.flatMap(({ places }) => places))

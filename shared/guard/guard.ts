@@ -109,7 +109,8 @@ export class Guard {
     plans.set(output, plan)
     const root = this.#root()
     for (const { path } of writes) refuseRepository(root, path)
-    const sources = this.sourcesIn(context, plan)
+    const read = (this.#sources ??= this.#findSources(context, bundle, writes))
+    const sources = this.sourcesIn(plan)
     const publicDir = publicFoldersOf(this.#plugins).map(({ path }) => realPath(path))
     const isMixed =
       [root, ...publicDir].some((place) => isInside(folder, place)) ||
@@ -121,7 +122,7 @@ export class Guard {
 
     for (const write of plan.writes) {
       if (!isFile(write.path) || wasBuilt(write.path)) continue
-      const source = this.#sourcesOf(context, writes).at(write.path)
+      const source = read.at(write.path)
       const isSource = source && (!source.isOnlyWatched || sources.includes(source))
       if (!isSource && !(isMixed && write.isNamedBySource)) continue
       if (write.digest() === digestOfFile(write.path)) continue
@@ -129,13 +130,13 @@ export class Guard {
       if (!isListed(write.path)) throw overwritesUnknown(write)
     }
     // Listed already now, because no hook tells of a build that fails after it has written.
-    const listed = writes.filter(({ path, isNamedBySource }) => isNamedBySource && !this.#sources?.at(path))
+    const listed = writes.filter(({ path, isNamedBySource }) => isNamedBySource && !read.at(path))
     plan.ledger?.add(new Map(listed.map((write) => [write.path, write.digest()])))
   }
 
   /** The files in the output's folder that the build has read. */
-  sourcesIn(context: PluginContext, { folder, writes }: Plan): Source[] {
-    const inside = this.#sourcesOf(context, writes).inside(folder)
+  sourcesIn({ folder, writes }: Plan): Source[] {
+    const inside = this.#sources!.inside(folder)
     const targets = new Set(writes.map(({ path }) => path))
     const looksBuilt = ({ places: [place] }: Source): boolean =>
       (SCRIPT_ID.test(place) || PAGE_FILE.test(place)) && (targets.has(place) || HASHED_NAME.test(place))
@@ -158,13 +159,14 @@ export class Guard {
     return realPath(resolvePath(this.#options.root ?? stated ?? '.'))
   }
 
-  #sourcesOf(context: PluginContext, writes: Write[]): Sources {
-    if (this.#sources) return this.#sources
+  #findSources(context: PluginContext, bundle: OutputBundle, writes: Write[]): Sources {
     const { configFile, configDependencies = [] } = this.#options
     const configs = configFile ? [configFile] : runningConfig()
     const cached = this.#cached.filter(({ id, code }) => context.getModuleInfo(id)?.code === code)
     // An external module is not read, and may well be another output: a CommonJS wrapper imports the bundle.
-    const isExternal = (id: string): boolean => context.getModuleInfo(id)?.code === null
+    // Asking costs a copy of the module's code on Rolldown, so those in a chunk are not asked.
+    const bundled = new Set(Object.values(bundle).flatMap((file) => (file.type === 'chunk' ? file.moduleIds : [])))
+    const isExternal = (id: string): boolean => !bundled.has(id) && context.getModuleInfo(id)?.code === null
     const watched = isRolldown(context) ? this.#filesRead() : context.getWatchFiles()
     // Rollup watches an asset's `originalFileName`, which starts at the root.
     const startsAtRoot = this.#root() === realPath(process.cwd())
@@ -176,7 +178,7 @@ export class Guard {
     const ofSiblings = [...lastReaders]
       .filter(([file, { build, at }]) => at > this.since && build !== this.#build && !wasBuilt(file))
       .map(([file]) => file)
-    this.#sources = new Sources(
+    const sources = new Sources(
       [...context.getModuleIds(), ...configs, ...linked],
       [
         ...watched.filter((file) => startsAtRoot || isAbsolute(file)),
@@ -186,9 +188,10 @@ export class Guard {
       ],
       isExternal,
     )
-    for (const file of this.#sources.ofProject()) lastReaders.set(file, { build: this.#build, at: Date.now() })
-    this.#sources.addAll(ofSiblings)
-    return this.#sources
+    const reader = { build: this.#build, at: Date.now() }
+    for (const file of sources.ofProject()) lastReaders.set(file, reader)
+    sources.addAll(ofSiblings)
+    return sources
   }
 
   #afterWriting(plan: Plan | undefined): void {

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs'
-import { basename, dirname, isAbsolute } from 'node:path'
+import { isAbsolute } from 'node:path'
 import { isNotedSource } from '../files-read.ts'
 import { pathOf } from '../ids.ts'
-import { isFile, isInNodeModules, resolvePath } from '../paths.ts'
+import { isFile, isInNodeModules, resolvePath, toPosix } from '../paths.ts'
 import { realPath } from '../real-path.ts'
 import { statsOf } from './written-files.ts'
 
@@ -23,6 +23,9 @@ function identityOf(file: string): string | undefined {
   return stats?.ino && stats.nlink > 1 ? `${stats.dev}:${stats.ino}` : undefined
 }
 
+/** On macOS and Windows, `Main.js` is written over `main.js`. */
+const keyOf = (place: string): string => (process.platform === 'linux' ? place : place.toLowerCase())
+
 /** Everything that one build has read. */
 export class Sources {
   readonly #all: Source[] = []
@@ -32,14 +35,12 @@ export class Sources {
   readonly #byIdentity = new Map<string, Source>()
 
   constructor(ids: Iterable<string>, watched: Iterable<string>, isExternal: (id: string) => boolean) {
-    const others = new Set([...watched].filter((file) => !file.includes('\0')).map((file) => resolvePath(file)))
     const certain = new Set<string>()
-    for (const id of ids) {
-      if (!isAbsolute(id)) continue
-      const file = resolvePath(pathOf(id))
-      // Asking costs a copy of the module's code on Rolldown.
-      if (isInNodeModules(id) || !isExternal(id)) certain.add(file)
-    }
+    for (const id of ids)
+      if (isAbsolute(id) && (isInNodeModules(id) || !isExternal(id))) certain.add(toPosix(pathOf(id)))
+    const others = [...watched]
+      .filter((file) => !certain.has(file) && !file.includes('\0'))
+      .map((file) => resolvePath(file))
     for (const file of new Set([...certain, ...others])) this.#add(file, !certain.has(file) && !isNotedSource(file))
   }
 
@@ -63,20 +64,21 @@ export class Sources {
   /** The source that a write to this path would change. */
   at(path: string): Source | undefined {
     const identity = this.#byIdentity.size ? identityOf(path) : undefined
-    return this.#byPlace.get(realPath(path)) ?? this.#byIdentity.get(identity ?? '')
+    return this.#byPlace.get(keyOf(realPath(path))) ?? this.#byIdentity.get(identity ?? '')
   }
 
   #add(file: string, isOnlyWatched: boolean): void {
-    const folder = dirname(file)
-    if (!this.#realFolders.has(folder)) this.#realFolders.set(folder, realPath(folder))
-    const source = { file, places: [resolvePath(this.#realFolders.get(folder)!, basename(file))], isOnlyWatched }
+    // This runs for every module of the build, so it does without `node:path`.
+    const cut = file.lastIndexOf('/')
+    const folder = file.slice(0, cut + 1)
+    if (!this.#realFolders.has(folder)) this.#realFolders.set(folder, realPath(resolvePath(folder)).replace(/\/$/, ''))
+    const source = { file, places: [this.#realFolders.get(folder)! + file.slice(cut)], isOnlyWatched }
     // Packages are most of a large build, and their resolver has followed the links.
     const stats = isInNodeModules(file) ? undefined : statsOf(file)
-    // Only following a file gives the letter case of the disk.
-    if (stats && (stats.isSymbolicLink() || process.platform !== 'linux')) source.places.push(realPath(file))
+    if (stats?.isSymbolicLink()) source.places.push(realPath(file))
     const identity = stats?.isFile() && stats.nlink > 1 && identityOf(file)
     if (identity) this.#byIdentity.set(identity, source)
-    for (const place of source.places)
+    for (const place of source.places.map(keyOf))
       if (this.#byPlace.get(place)?.isOnlyWatched ?? true) this.#byPlace.set(place, source)
     this.#all.push(source)
   }
