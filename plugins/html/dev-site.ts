@@ -15,6 +15,7 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { decodePath, splitUrl } from '../../shared/urls.ts'
 import { BuiltFiles, inputsOf, type BuiltEntry } from './built-files.ts'
+import { crawl, extractCss } from './dev-extracted-css.ts'
 import { globalSetter, loadSourceEntries, sourcePathOf } from './dev-scripts.ts'
 import { BROWSER_FORMATS } from './formats.ts'
 import {
@@ -74,6 +75,12 @@ class ScriptSite implements DevSite {
   /** The folder that is served from the top and holds a page, unless that is the root. */
   folderOf(page: string): string | undefined {
     return this.#folders.findLast((folder) => isInside(folder, page))
+  }
+
+  /** Whether a page is written for the build's files, so that no build adds anything to it. */
+  isHandWritten(page: string): boolean {
+    const isInput = inputsOf(this.#config).some(([, input]) => resolvePath(this.#config.root, input) === page)
+    return !isInput && !this.#generatedAt(page.slice(this.#config.root.length)) && this.#loadsBuild(page)
   }
 
   isTemplate(file: string): boolean {
@@ -170,8 +177,10 @@ class ScriptSite implements DevSite {
   async answer({ url, headers }: IncomingMessage, environment: DevEnvironment): Promise<BuiltFileAnswer | undefined> {
     const { path, query } = splitUrl(url!)
     if (this.#deferred.has(query)) return { type: 'js', code: this.#deferred.get(query)! }
-    if (path.endsWith('.css'))
-      return (await this.#isBuiltStylesheet(path, environment)) ? { type: 'css', code: '' } : undefined
+    if (path === `/${EMPTY_STYLESHEET}`) return { type: 'css', code: '' }
+    if (path.endsWith('.css') && (await this.#isBuiltStylesheet(path, environment))) {
+      return { type: 'css', code: await extractCss(environment, this.#sourcePaths) }
+    }
     const entry = this.entryAt(path)
     if (!entry) return undefined
     const isImported = entry.format === 'es' && headers['sec-fetch-mode'] !== 'no-cors'
@@ -182,23 +191,18 @@ class ScriptSite implements DevSite {
 
   /** Whether a URL names the CSS that a build extracts. A file on disk is hand-written if no script imports CSS. */
   async #isBuiltStylesheet(url: string, environment: DevEnvironment): Promise<boolean> {
-    if (posix.basename(decodePath(splitUrl(url).path)) === EMPTY_STYLESHEET) return true
     const files = this.#filesAt(url)
     const saved = files.find(isFile)
     if (!saved) return files.some((file) => this.built.mayBeStylesheet(file))
-    return this.built.mayBeStylesheet(saved) && this.#importsStyles(environment, saved)
-  }
-
-  async #importsStyles(environment: DevEnvironment, butNot: string): Promise<boolean> {
-    const urls = new Set(this.built.entries.map((entry) => sourcePathOf(entry, this.#config.root)))
-    for (const url of urls) {
-      // A module's fault is reported when the page asks for it.
-      await environment.transformRequest(url).catch(() => {})
-      const module = await environment.moduleGraph.getModuleByUrl(url).catch(() => undefined)
-      if (module?.id && CSS_ID.test(module.id) && module.file !== butNot) return true
-      for (const imported of module?.importedModules ?? []) urls.add(imported.url)
+    if (!this.built.mayBeStylesheet(saved)) return false
+    for await (const { id, file } of crawl(environment, this.#sourcePaths)) {
+      if (CSS_ID.test(id!) && file !== saved) return true
     }
     return false
+  }
+
+  get #sourcePaths(): string[] {
+    return this.built.entries.map((entry) => sourcePathOf(entry, this.#config.root))
   }
 }
 

@@ -9,6 +9,7 @@ import { once } from '../../shared/lazy.ts'
 import { isFile, relativePath, resolvePath } from '../../shared/paths.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/dev-server.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { extractedCssLink, extractedCssMiddleware, findExtractors } from './dev-extracted-css.ts'
 import { rewriteDevPage, type DevPage, type NamedFiles } from './dev-page.ts'
 import { mappedPages } from './dev-routes.ts'
 import { createScriptSite } from './dev-site.ts'
@@ -73,9 +74,12 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
       const namedFiles: NamedFiles = { found: new Set(), missing: new Set() }
       if (isFile(file)) namedByPage.set(file, namedFiles)
       const page = { file, html, environment, options, settings, compilesCss, addModule, namedFiles }
+      const rewritten = await rewriteDevPage({ ...page, siteFolder: scripts.site?.folderOf(file) })
+      const lacksCss = findExtractors(environment).length > 0 && !scripts.site?.isHandWritten(file)
+      const client = { tag: 'script', attrs: { type: 'module', src: devUrlOfPath('/@vite/client', settings) } }
       return {
-        html: await rewriteDevPage({ ...page, siteFolder: scripts.site?.folderOf(file) }),
-        tags: [{ tag: 'script', attrs: { type: 'module', src: devUrlOfPath('/@vite/client', settings) } }],
+        html: rewritten,
+        tags: [client, ...(lacksCss ? await extractedCssLink(rewritten, server!.config.base) : [])],
       }
     },
   }
@@ -85,6 +89,8 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
     transformIndexHtml: { order: 'post', handler: (html) => finishPage(html, options) },
     configureServer(server) {
       if (options.pages) server.middlewares.use(mappedPages(options, server.config.base))
+      const { client } = server.environments
+      if (findExtractors(client).length) server.middlewares.use(extractedCssMiddleware(client))
     },
     hotUpdate({ file, modules: changed, server }) {
       if (this.environment.name !== 'client') return undefined

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { createNeighbourProject, needsNeighbours } from '../../neighbours/project.ts'
 import { startDev } from '../../support/app.ts'
 import { currentResult, openPage, resultOf } from '../../support/browser.ts'
-import { ROLLUP_CLI, succeed } from '../../support/cli.ts'
+import { ROLLUP_CLI, startCli, succeed } from '../../support/cli.ts'
 import { createProject } from '../../support/project.ts'
 import { serveFolder } from '../../support/static-server.ts'
 
@@ -195,13 +195,35 @@ describe("other plugins' stylesheets", () => {
     ['index.html', `html(), css(), ${copier}`],
     ['src/main.js', `html({ generate: { title: 'Mine' } }), postcss({ extract: true })`],
     ['src/main.js', `cssOnly(), html({ generate: { title: 'Mine' } })`],
-  ])('a build of %s links what its scripts import: %s', async (input, plugins) => {
+  ])('the page of %s gets what its scripts import, in dev and in a build: %s', async (input, plugins) => {
     const project = createNeighbourProject({
       ...APP,
       'index.html': '<!doctype html><title>Mine</title><script type="module" src="/src/main.js"></script>',
       'rollup.config.js': `${HEAD}export default { input: '${input}', output: { dir: 'dist' }, plugins: [${plugins}] }`,
     })
     await succeed(project, [ROLLUP_CLI, '-c'])
-    expect(await resultOf(await openPage(await serveFolder(project.path('dist'))))).toEqual(['Mine', '1 0 1'])
+    for (const url of [await serveFolder(project.path('dist')), (await startCli(project, ['dev'])).url]) {
+      expect(await resultOf(await openPage(url))).toEqual(['Mine', '1 0 1'])
+    }
   })
+
+  test.each([`postcss({ extract: 'app.css' })`, `cssOnly({ output: 'app.css' }), web()`])(
+    'in dev, the link of a hand-written page gets what %s extracts now',
+    async (plugins) => {
+      const project = createNeighbourProject({
+        'src/main.js': `import './deep.js'; ${APP['src/main.js']}`,
+        'src/deep.js': `import './reset.css'`,
+        'src/reset.css': 'body { z-index: 9; order: 3 }',
+        'src/main.css': APP['src/main.css'],
+        'public/index.html':
+          '<title>Mine</title><link rel="stylesheet" href="/build/app.css"><script defer src="/build/bundle.js"></script>',
+        'public/build/app.css': 'body { opacity: 0.5 }',
+        'rollup.config.js': `${HEAD}export default { input: 'src/main.js', output: { file: 'public/build/bundle.js', format: 'iife' }, plugins: [${plugins}] }`,
+      })
+      const page = await openPage((await startCli(project, ['dev'])).url)
+      expect(await resultOf(page)).toEqual(['Mine', '1 3 1'])
+      project.write({ 'src/main.css': 'body { z-index: 2 }' })
+      await expect.poll(() => currentResult(page)).toEqual(['Mine', '2 3 1'])
+    },
+  )
 })
