@@ -98,7 +98,7 @@ export class OtherCssPlugins {
     }
     if (this.#reported.has(plugin)) return
     this.#reported.add(plugin)
-    const inDev = this.#isDev ? ' The dev server has no CSS that it extracts, and no hot updates for its styles.' : ''
+    const inDev = this.#isDev ? ' The dev server has no hot updates for them, and may lack those that it extracts.' : ''
     const cause = `${other} and ${ours} both handle stylesheets. Those that "${plugin.name}" takes are left to it.${inDev}`
     this.#warn?.(problem({ code: 'CSS_PLUGIN_CONFLICT', cause, remedy }))
   }

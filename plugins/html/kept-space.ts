@@ -35,12 +35,12 @@ function subjectsOf(selectors: string): string[] {
 
 function keepersIn(text: string): string[] {
   if (!KEEPS_SPACE.test(text)) return []
-  const css = text.replace(/\/\*[^]*?\*\/|("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')/g, (_, string) =>
+  const css = text.replace(/\/\*[^]*?\*\/|("[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*')/g, (_, string) =>
     string ? '""' : '',
   )
   const keepers: string[] = []
   const open: string[] = []
-  for (const [, before, mark] of css.matchAll(/((?:[^{};\\]|\\[^])*)([{};]|$)/g)) {
+  for (const [, before, mark] of css.matchAll(/([^{};\\]*(?:\\[^][^{};\\]*)*)([{};]|$)/g)) {
     if (mark === '{') open.push(before)
     else if (KEEPS_SPACE.test(before)) keepers.push(...subjectsOf(open.at(-1) ?? ''))
     if (mark === '}') open.pop()

@@ -17,6 +17,12 @@ const ONLY_SPACE = /^[\t\n\f\r ]*$/
 /** Some browsers drop a line break between East Asian characters, where they would show a space. */
 const DROPS_LINE_BREAKS = /[\u200b\u1100-\u11ff\u2e80-\uffff]/
 
+/** Newer browsers keep the other elements in a `<select>`, which older ones and parse5 drop, so its tree is not known. */
+const hasRichSelect = (html: string): boolean =>
+  [...html.matchAll(/<select\b([^]*?)(?:<\/select>|$)/gi)].some(([, content]) =>
+    /<\/?(?!(?:option|optgroup|hr)\b)[a-z]/i.test(content),
+  )
+
 function isVerbatim({ tagName, attrs }: Tree.Element, keepers: SpaceKeepers): boolean {
   if (VERBATIM.test(tagName) || keepers.has(tagName.toLowerCase())) return true
   return attrs.some(({ name, value }) => {
@@ -67,8 +73,7 @@ function textEdits(html: string, document: Tree.Document, keepers: SpaceKeepers)
     // The parser joins text across misplaced tags, and across those that end the page.
     const spansTags = /<(?!\/(?:body|html)>)[a-z/!?]/i.test(source)
     if (keepers.has('*') || spansTags) return []
-    // To CSS, a form feed is no white space.
-    const text = source.replace(/[\t\n\r ]+/g, shorten).replace(/(?<=[\n ](?:<\/(?:body|html)>)+)[\n ]/gi, '')
+    const text = source.replace(SPACE, shorten).replace(/(?<=[\n ](?:<\/(?:body|html)>)+)[\n ]/gi, '')
     return { start, end, text }
   })
 }
@@ -126,8 +131,11 @@ export async function minifyPage(place: PagePlace, page: string): Promise<string
     const parsed = next === html ? document : parse(next, { sourceCodeLocationInfo: true })
     if (outline(parsed, keepers) === expected) [html, document] = [next, parsed]
   }
-  attempt(commentEdits(html, document, keepers))
+  // Whether a form feed shows depends on what else its text node holds.
+  const isPredictable = !hasRichSelect(page) && !page.includes('\f')
+  if (isPredictable) attempt(commentEdits(html, document, keepers))
+  else keepers.add('*')
   attempt(textEdits(html, document, keepers))
-  attempt(tagEdits(html, (await parsePage(html)).elements))
+  if (isPredictable) attempt(tagEdits(html, (await parsePage(html)).elements))
   return html
 }

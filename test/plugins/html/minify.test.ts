@@ -71,6 +71,13 @@ test('all of it stays beside a stylesheet that cannot be read', async () => {
   expect(await minify(`<link rel="stylesheet" href="https://cdn.example/a.css">${BODY}`)).toContain(BODY)
 })
 
+test.each(['<select><pre>a  b</pre></select>', '<p>\f<!-- a -->  b'])(
+  'browsers differ on %j, so it stays',
+  async (body) => {
+    expect(await minify(body)).toBe(body)
+  },
+)
+
 const RULES = [
   '.k { white-space: pre }',
   'div > span:not(.k), #i { white-space: break-spaces }',
@@ -123,7 +130,6 @@ const TEXTS = [
   '\n',
   '\n\n   ',
   '\t',
-  '\f',
   '\u00a0 ',
   '&#32;',
   '&nbsp;',

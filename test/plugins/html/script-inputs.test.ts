@@ -226,4 +226,17 @@ describe("other plugins' stylesheets", () => {
       await expect.poll(() => currentResult(page)).toEqual(['Mine', '2 3 1'])
     },
   )
+
+  test('the extracted CSS has no file that the server refuses', async () => {
+    const project = createNeighbourProject({
+      ...APP,
+      '../secret.css': 'secret {}',
+      'rollup.config.js': `${HEAD}export default { input: 'src/main.js', output: { dir: 'dist' }, plugins: [cssOnly(), web({ server: { fs: { allow: ['.'] } } })] }`,
+    })
+    const { url } = await startCli(project, ['dev'])
+    const query = new URLSearchParams(
+      ['/src/main.js', `/@fs/${project.path('../secret.css')}`, '/../secret.css'].map((from) => ['from', from]),
+    )
+    expect((await (await fetch(`${url}@extracted.css?${query}`)).text()).trim()).toBe(APP['src/main.css'])
+  })
 })
