@@ -2,6 +2,7 @@ import { readFileSync, rmSync } from 'node:fs'
 import { isAbsolute, relative } from 'node:path'
 import type { RollupOptions } from 'rollup'
 import { bundleAsText } from './scripts/bundle-as-text.js'
+import { commonJsEntries } from './scripts/commonjs-entries.js'
 import { starters } from './scripts/starters.js'
 import stripTypes from './scripts/strip-types.js'
 
@@ -42,5 +43,5 @@ export default {
     manualChunks: chunkOf,
   },
   treeshake: false,
-  plugins: [bundleAsText(), stripTypes(), starters()],
+  plugins: [bundleAsText(), stripTypes(), starters(), commonJsEntries(manifest.exports)],
 } satisfies RollupOptions
