@@ -1,6 +1,8 @@
 import { installGuard } from './guard/install.ts'
+import { joinBuilds } from './join-build.ts'
 import { toArray } from './objects.ts'
 import { assertOptions, type OptionRules, type RulesFor } from './options/check.ts'
+import type { FeatureOptions } from './options/feature.ts'
 import type { Plugin } from './types/plugin.ts'
 import { admitVirtualIds } from './virtual-ids.ts'
 import { readyForVite } from './vite/ready.ts'
@@ -10,8 +12,9 @@ type Parts = Plugin | Plugin[]
 /** One call of a feature's function. Its plugins carry it as `api.feature`. */
 export interface Feature {
   readonly name: string
-  readonly options: object
   readonly rules: OptionRules
+  readonly options: Record<string, any>
+  readonly isPerFile: boolean
   /** Fresh build plugins with the same options, apart from `overrides`. */
   build(overrides?: object): Plugin[]
   /** Fresh plugins for a dev server: the adapter, or the build plugins if the feature needs none. */
@@ -26,6 +29,12 @@ export interface FeatureDefinition<Options, Built extends Parts> {
   build: (options: Options) => Built
   /** Its plugins take the places of the build plugins, in order. Extra ones follow the last. */
   dev?: (options: Options) => Parts
+  /** Its further defaults under `platform: 'node'`. */
+  forNode?: Partial<Options>
+  /** It works file by file, so an instance with `include` can take some files from another. */
+  isPerFile?: boolean
+  /** One instance serves all the builds that list it. */
+  isSharedByBuilds?: boolean
 }
 
 /** Makes the function that users call: it checks the options, and its plugins carry their dev adapter. */
@@ -40,11 +49,14 @@ export function defineFeature<Options extends object, Built extends Parts>(
     return made
   }
 
-  function create<Made extends Parts>(make: (options: Options) => Made, options: Options): Made {
+  function create<Made extends Parts>(make: (options: Options) => Made, stated: Options): Made {
+    const isForNode = (stated as FeatureOptions).platform === 'node'
+    const options = isForNode ? { consumer: 'server', ...definition.forNode, ...stated } : stated
     const feature: Feature = {
       name,
       options,
       rules: rules as OptionRules,
+      isPerFile: Boolean(definition.isPerFile),
       build: (overrides) => toArray<Plugin>(create(build, { ...options, ...overrides })),
       dev: (overrides) => toArray<Plugin>(create(dev, { ...options, ...overrides })),
     }
@@ -55,6 +67,7 @@ export function defineFeature<Options extends object, Built extends Parts>(
 
   function listed(made: Built): Built {
     const parts = toArray<Plugin>(made)
+    joinBuilds(parts, featureOf(parts[0])!, Boolean(definition.isSharedByBuilds))
     installGuard(parts)
     readyForVite(parts, featureOf(parts[0])!)
     return made
@@ -68,8 +81,11 @@ export function defineFeature<Options extends object, Built extends Parts>(
 
 export const featureOf = (plugin: Pick<Plugin, 'api'>): Feature | undefined => plugin.api?.feature
 
-export const findFeature = (plugins: readonly Pick<Plugin, 'api'>[], name: string): Feature | undefined =>
-  plugins.map(featureOf).find((feature) => feature?.name === name)
+/** Of several instances, the one for all files speaks for the feature. */
+export function findFeature(plugins: readonly Pick<Plugin, 'api'>[], name: string): Feature | undefined {
+  const instances = plugins.map(featureOf).filter((feature) => feature?.name === name)
+  return instances.find((feature) => !feature!.options.include) ?? instances[0]
+}
 
 /** Swaps the plugins of each feature for those that `recreate` gives, place by place. Other plugins stay. */
 export function recreateFeatures(plugins: readonly Plugin[], recreate: (feature: Feature) => Plugin[]): Plugin[] {

@@ -34,7 +34,11 @@ export function assetsBuild(options: AssetsOptions): Plugin {
     name: 'web:assets',
     ...tracker.hooks,
     ...references.hooks,
-    api: { ...references.hooks.api, publicFolder: publicFolderOf(settings.publicDir, Boolean(publicDir)) },
+    api: {
+      ...references.hooks.api,
+      yieldsTo: ['url', 'image'],
+      publicFolder: publicFolderOf(settings.publicDir, Boolean(publicDir)),
+    },
     ...assetHooks(options, {
       settings,
       plugins: () => plugins,

@@ -7,6 +7,7 @@ import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { isSvg } from '../../shared/files/svg.ts'
 import { trackGlobsInDev } from '../../shared/glob-tracking.ts'
 import { handlerOf } from '../../shared/hooks.ts'
+import type { OrderTraits } from '../../shared/neighbours.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
 import { assetHooks } from './hooks.ts'
 import type { UrlWriter } from './new-url.ts'
@@ -43,6 +44,7 @@ export function assetsDev(options: AssetsOptions = {}): Plugin {
 
   return {
     name: 'web:assets',
+    api: { yieldsTo: ['image'], precedes: ['url'] } satisfies OrderTraits,
     ...tracker.hooks,
     ...assetHooks(options, {
       settings,

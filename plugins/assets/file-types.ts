@@ -15,6 +15,17 @@ const KNOWN_PATH = pathPattern(KNOWN)
 
 export const isBinaryType = (file: string): boolean => BINARY_PATH.test(file)
 
+/** Other features make modules of these. */
+const CODE = /^(?:[cm]?[jt]sx?|json5?|html?|p?css|postcss|s[ac]ss|sss|less|styl(?:us)?|vue|svelte|wasm)$/i
+
+/** Whether a pattern of `include` asks for a type of file, as `*.glb` does. One for a whole folder only narrows. */
+export function namesFileType(pattern: string | RegExp): boolean {
+  const ending = typeof pattern === 'string' ? /\.(\w+|[{(][\w,|]+[})])$/ : /\\\.([\w?]+|\((?:\?:)?[\w?|]+\))\$?$/
+  const [, types] = ending.exec(typeof pattern === 'string' ? pattern : pattern.source) ?? []
+  const extensions = types?.replace(/\?:|[{}()?]/g, '').split(/[,|]/)
+  return extensions !== undefined && !extensions.some((extension) => CODE.test(extension))
+}
+
 /** A test of whether importing a file gives its URL. */
 export function createAssetTest(assetsInclude: FilterPattern | undefined, root?: string): (file: string) => boolean {
   const include = toArray(assetsInclude)

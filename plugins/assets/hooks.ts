@@ -9,9 +9,11 @@ import { URL_CALL_HINT } from '../../shared/files/url-calls.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { CSS_ID, FOREIGN_REQUEST, hasParameter, splitId } from '../../shared/ids.ts'
 import { attributePattern, attributesToQueries } from '../../shared/import-attributes.ts'
+import { isImportedAsText } from '../../shared/neighbours.ts'
+import { toArray } from '../../shared/objects.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { contentsCode } from './contents.ts'
-import { assetIdPatterns, createAssetTest } from './file-types.ts'
+import { assetIdPatterns, createAssetTest, namesFileType } from './file-types.ts'
 import { rewriteUrlCalls, type UrlWriter } from './new-url.ts'
 import type { AssetsOptions } from './options.ts'
 import { ASSET_QUERY, readRequest } from './request.ts'
@@ -34,9 +36,10 @@ export interface AssetHost {
 /** The hooks that make modules of files, and rewrite the code that refers to files. */
 export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin, 'resolveId' | 'load' | 'transform'> {
   const { settings } = host
-  const isAsset = createAssetTest(options.assetsInclude, settings.root)
+  const furtherTypes = [...toArray(options.assetsInclude), ...toArray(options.include).filter(namesFileType)]
+  const isAsset = createAssetTest(furtherTypes, settings.root)
   const isHandled = createPathFilter(options)
-  const filter = { id: [ASSET_QUERY, ...assetIdPatterns(options.assetsInclude)] }
+  const filter = { id: [ASSET_QUERY, ...assetIdPatterns(furtherTypes)] }
 
   /** A stylesheet's `?url` is the URL of its compiled form, if there is a plugin to compile it. */
   const isCompiled = (context: PluginContext, id: string): boolean =>
@@ -58,6 +61,7 @@ export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin
         if (request.wants === 'url') {
           const { wants: _wants, ...use } = request
           if (!use.isPublic && isCompiled(this, id)) return null
+          if (id === use.file && (await isImportedAsText(this, host.plugins(this), id))) return null
           value = await host.importedUrl(this, use, id)
         } else {
           host.onRead?.(this, request.file)

@@ -5,9 +5,11 @@ import { watchSource } from '../../shared/files-read.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { shortHash } from '../../shared/hash.ts'
 import { pathOf } from '../../shared/ids.ts'
+import { lists, type OrderTraits } from '../../shared/neighbours.ts'
 import { isFile } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { checkDefine } from './check-define.ts'
+import { trackLostVariables } from './lost-variables.ts'
 import { withNativeDefine } from './native-define.ts'
 import type { EnvOptions } from './options.ts'
 import { pageHook } from './page.ts'
@@ -28,9 +30,12 @@ export function envBuild(options: EnvOptions): Plugin[] {
   const isIncluded = createPathFilter(options)
   const filter = { id: { exclude: NOT_CODE }, code: replaceableCode(options, HOT) }
   const unparsed = new Set<string>()
+  const lostVariables = trackLostVariables(options)
   let values: EnvValues
   let fingerprint: string
   let isNative = false
+  /** `@rollup/plugin-replace` is listed, and may have another value for NODE_ENV. */
+  let hasReplace = false
 
   async function replace(
     context: PluginContext,
@@ -46,6 +51,7 @@ export function envBuild(options: EnvOptions): Plugin[] {
   }
 
   async function replaceAll(this: PluginContext, code: string, id: string): Promise<TransformResult> {
+    if (isIncluded(pathOf(id))) lostVariables.note(code, id)
     const result = await replace(this, code, id, values.replacements)
     if (!unparsed.has(id) && code.includes(ENV) && isIncluded(pathOf(id))) await warnOfUnset(this, code, id, values)
     return result
@@ -62,20 +68,24 @@ export function envBuild(options: EnvOptions): Plugin[] {
       },
       handler(code, id) {
         const nodeEnv = [...values.replacements].filter(([name]) => name === 'process.env.NODE_ENV')
-        return nodeEnv.length && code.includes('require(') ? replace(this, code, id, new Map(nodeEnv)) : null
+        return !hasReplace && nodeEnv.length && code.includes('require(')
+          ? replace(this, code, id, new Map(nodeEnv))
+          : null
       },
     },
   }
 
   const main: Plugin = {
     name: 'web:env',
+    api: { yieldsTo: ['replace'] } satisfies OrderTraits,
     options(input) {
       // Rolldown's define knows no filter. In watch mode it keeps its first values, so ours runs ahead of it.
       if (!isRolldown(this) || options.include || options.exclude) return null
       isNative = !this.meta.watchMode
       return withNativeDefine(input, loadBuildValues(options).replacements)
     },
-    buildStart() {
+    buildStart({ plugins }) {
+      hasReplace = lists(plugins, 'replace')
       checkDefine(this, options.define)
       values = loadBuildValues(options)
       fingerprint = shortHash(JSON.stringify([...values.replacements]), 16)
@@ -88,6 +98,7 @@ export function envBuild(options: EnvOptions): Plugin[] {
       handler: ({ meta }) => (META in meta && meta[META] !== fingerprint) || null,
     },
     transform: { filter, handler: replaceAll },
+    generateBundle: lostVariables.warn,
     transformIndexHtml: pageHook(() => values),
   }
 

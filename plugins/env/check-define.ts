@@ -14,7 +14,7 @@ function isExpression(context: Parser, code: string): boolean {
 }
 
 /** Refuses a `define` that would otherwise fail later, as a syntax error in the user's own code. */
-export function checkDefine(context: Parser, define: Record<string, unknown> = {}): void {
+export function checkDefine(context: Parser & Pick<PluginContext, 'warn'>, define: Record<string, unknown> = {}): void {
   for (const [key, value] of Object.entries(define)) {
     // Configs often copy a whole environment into `define`, with names that no code can spell.
     if (!isDottedName(subjectOf(key)) && !/^(?:process|import\.meta)\.env\./.test(key)) {
@@ -23,6 +23,11 @@ export function checkDefine(context: Parser, define: Record<string, unknown> = {
         cause: `The define "${key}" is not a name.`,
         remedy: 'Use an identifier like __VERSION__, or a dotted name like process.env.API.',
       })
+    }
+    if (typeof value === 'function') {
+      const cause = `The value of the define "${key}" is a function, so the name becomes undefined.`
+      const remedy = 'Call it in the config. For a value that differs by module, use @rollup/plugin-replace.'
+      context.warn(problem({ code: 'DEFINE_VALUE', cause, remedy }))
     }
     if (typeof value === 'string' && !isDottedName(value) && !isExpression(context, value)) {
       throw problem({

@@ -11,6 +11,7 @@ export type { GlobOptions }
 /** Expands `import.meta.glob()`, and `import()` with variables in its path. */
 export const glob: (options?: GlobOptions) => Plugin = defineFeature({
   name: 'glob',
+  isPerFile: true,
   rules: { ...FEATURE_RULES, dynamicImports: ['false|object', FILTER_RULES] },
   build: globBuild,
   dev,

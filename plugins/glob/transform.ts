@@ -5,6 +5,7 @@ import { parameterPattern, pathOf } from '../../shared/ids.ts'
 import type { FeatureOptions } from '../../shared/options/feature.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import { lexImports } from '../../shared/syntax.ts'
+import type { OrderTraits } from '../../shared/neighbours.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { expandDynamicImport } from './dynamic-import.ts'
 import { expandImportGlob } from './import-glob.ts'
@@ -33,6 +34,7 @@ export function globPlugin(options: GlobOptions, tracker: GlobTracker): Plugin {
   return {
     name: 'web:glob',
     ...tracker.hooks,
+    api: { followsCompilers: true } satisfies OrderTraits,
     transform: {
       filter: { id: { exclude: parameterPattern('raw') }, code: MAY_LIST_FILES },
       async handler(code, id) {

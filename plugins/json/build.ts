@@ -1,5 +1,6 @@
 import { createPathFilter } from '../../shared/filter.ts'
 import { extensionPattern, FOREIGN_REQUEST, removeParameters, splitId } from '../../shared/ids.ts'
+import type { OrderTraits } from '../../shared/neighbours.ts'
 import type { FeatureOptions } from '../../shared/options/feature.ts'
 import type { JsonOptions } from '../../shared/options/json.ts'
 import { isFile } from '../../shared/paths.ts'
@@ -24,6 +25,7 @@ export function jsonBuild(options: JsonPluginOptions): Plugin {
 
   return {
     name: 'web:json',
+    api: { yieldsTo: ['json'] } satisfies OrderTraits,
     resolveId: {
       filter,
       order: 'pre',

@@ -25,6 +25,8 @@ export function reactDev(options: ReactOptions = {}): Plugin {
       },
     ],
     transform: {
+      // It reads compiled JSX, wherever it is listed.
+      order: 'post',
       filter: {
         id: { include: [SCRIPT_ID, /\.mdx?$/], exclude: [/\/node_modules\//, FOREIGN_REQUEST] },
         code: /\$Refresh(?:Reg|Sig)\$|\buse[A-Z]|['"]react(?:-dom)?[/'"]|\/jsx-(?:dev-)?runtime['"]/,

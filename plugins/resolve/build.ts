@@ -1,6 +1,8 @@
-import type { RollupError } from 'rollup'
+import type { RollupError, RollupOptions } from 'rollup'
 import { isRolldown } from '../../shared/bundler.ts'
 import { isOnlyTried } from '../../shared/optional-imports.ts'
+import { problem } from '../../shared/errors.ts'
+import { toArray } from '../../shared/objects.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { aliasPlugin } from './alias.ts'
 import { Barrels, NARROWED_BARREL } from './barrels.ts'
@@ -8,9 +10,9 @@ import { syntheticExports } from './commonjs/generate.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { commonJsStarsPlugin } from './commonjs/stars.ts'
 import { fileLoader } from './file-loader.ts'
-import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
+import { answer, ANY_SPECIFIER, orderTraits, requestOf } from './hooks.ts'
 import { undecodableScript, unresolvedImport } from './messages.ts'
-import { refuseNeededBuiltins } from './needed-builtins.ts'
+import { refuseNeededBuiltins, warnIfForNode } from './needed-builtins.ts'
 import { Resolver } from './resolver.ts'
 import { withNativeResolver } from './rolldown.ts'
 import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
@@ -21,9 +23,21 @@ function resolvePlugin(resolver: Resolver): Plugin {
   const isUnresolved = (log?: RollupError): log is RollupError & { exporter: string } =>
     /^(?:UNRESOLVED_IMPORT|RESOLVE_ERROR)$/.test(log?.code ?? '') && log?.exporter !== undefined
 
+  /** Imports that `output.globals` names. Rollup leaves out those that it cannot find, and configs rely on that. */
+  let globals: string[] = []
+  let keepsBarrels = false
+
   const plugin: Plugin = {
     name: 'web:resolve',
+    api: orderTraits(resolver.settings),
     options(options) {
+      const outputs = toArray((options as RollupOptions).output)
+      globals = outputs.flatMap((output) => Object.keys(output.globals ?? {}))
+      keepsBarrels = options.treeshake === false || outputs.some((output) => output.preserveModules)
+      if (options.preserveSymlinks && !resolver.settings.preserveSymlinks) {
+        const cause = `resolve() follows links, though Rollup's option "preserveSymlinks" is set.`
+        this.warn(problem({ code: 'PRESERVE_SYMLINKS', cause, remedy: 'Give resolve() that option too.' }))
+      }
       return isRolldown(this) ? withNativeResolver(options, plugin, resolver) : null
     },
     buildStart() {
@@ -35,7 +49,8 @@ function resolvePlugin(resolver: Resolver): Plugin {
       handler(source, importer, options) {
         const found = resolver.resolve(source, importer, requestOf(options))
         if (!found) return null
-        const narrowed = importer && barrels.narrow(found, source, () => this.getModuleInfo(importer)?.code)
+        const narrowed =
+          importer && !keepsBarrels && barrels.narrow(found, source, () => this.getModuleInfo(importer)?.code)
         return answer(this, narrowed ? { ...found, id: narrowed } : found, source, importer)
       },
     },
@@ -53,16 +68,16 @@ function resolvePlugin(resolver: Resolver): Plugin {
     },
     generateBundle: {
       order: 'pre',
-      handler(_output, bundle) {
-        refuseNeededBuiltins(
-          this,
-          Object.values(bundle).filter((file) => file.type === 'chunk'),
-        )
+      handler(output, bundle) {
+        const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
+        refuseNeededBuiltins(this, chunks)
+        warnIfForNode(this, chunks, output, resolver.settings)
       },
     },
     // `resolveId` cannot throw for a miss: another plugin may know the import, or may only be asking.
     onLog(_level, log) {
-      if (isUnresolved(log)) this.error(unresolvedImport(log.exporter, log.id, resolver))
+      if (isUnresolved(log) && !globals.includes(log.exporter))
+        this.error(unresolvedImport(log.exporter, log.id, resolver))
     },
     buildEnd(error?: RollupError & { errors?: RollupError[] }) {
       const undecodable = error?.errors?.map(undecodableScript).find(Boolean)

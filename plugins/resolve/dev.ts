@@ -4,7 +4,7 @@ import { aliasPlugin } from './alias.ts'
 import { lexedExports } from './commonjs/export-names.ts'
 import { commonJsImportsPlugin } from './commonjs/importers.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
-import { answer, ANY_SPECIFIER, requestOf } from './hooks.ts'
+import { answer, ANY_SPECIFIER, orderTraits, requestOf } from './hooks.ts'
 import { missingBuiltin, unresolvedImport } from './messages.ts'
 import { needsBuiltin } from './needed-builtins.ts'
 import { Resolver } from './resolver.ts'
@@ -14,8 +14,11 @@ import { STAND_IN, standInCode } from './stand-ins.ts'
 function resolvePlugin(resolver: Resolver): Plugin {
   return {
     name: 'web:resolve',
-    /** The dev server gets the error for an import that no plugin resolves from here. */
-    api: { unresolved: (source: string, importer: string) => unresolvedImport(source, importer, resolver) },
+    api: {
+      ...orderTraits(resolver.settings),
+      /** The dev server gets the error for an import that no plugin resolves from here. */
+      unresolved: (source: string, importer: string) => unresolvedImport(source, importer, resolver),
+    },
     perEnvironmentWatchChangeDuringDev: true,
     watchChange(id, { event }) {
       if (event !== 'update' || /(?:package|[jt]sconfig[^/]*)\.json$/.test(id)) resolver.forget()

@@ -1,18 +1,23 @@
 import type { CustomPluginOptions, PartialResolvedId, PluginContext } from 'rollup'
 import { pathOf } from '../../shared/ids.ts'
+import type { OrderTraits } from '../../shared/neighbours.ts'
 import { missingBuiltin } from './messages.ts'
 import { needsBuiltin } from './needed-builtins.ts'
 import type { Resolution, ResolveRequest } from './resolver.ts'
+import type { ResolveSettings } from './settings.ts'
 import { STAND_IN } from './stand-ins.ts'
 
 /** Every specifier but the virtual modules of others. */
 export const ANY_SPECIFIER = [/^[^\0]/, STAND_IN]
 
-/** The option of `this.resolve` for a `require`. It is the one that `@rollup/plugin-commonjs` passes too. */
-export const AS_REQUIRE: CustomPluginOptions = { 'node-resolve': { isRequire: true } }
-
 export const requestOf = (options: { custom?: CustomPluginOptions; kind?: string }): ResolveRequest => ({
   isRequire: options.kind === 'require-call' || Boolean(options.custom?.['node-resolve']?.isRequire),
+})
+
+/** The user's resolvers have options that we cannot read. A server still decides itself which packages it leaves out. */
+export const orderTraits = ({ consumer, noExternal }: ResolveSettings): OrderTraits => ({
+  yieldsTo: ['alias'],
+  resolvesAfter: consumer === 'client' || noExternal === true ? ['node-resolve'] : [],
 })
 
 /** What `resolveId` returns for a resolution. */

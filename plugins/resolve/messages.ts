@@ -98,6 +98,7 @@ export const missingBuiltin = (source: string, importer: string | undefined): Er
   problem({
     code: 'NODE_BUILTIN',
     cause: `"${source}" is built into Node, and browsers do not have it.`,
-    remedy: 'Keep this code on the server, or point `resolve.alias` at a replacement for browsers.',
+    remedy:
+      "Keep this code on the server, or point `resolve.alias` at a replacement for browsers. A program for Node needs platform: 'node'.",
     ...placeOf(source, importer),
   })

@@ -1,9 +1,11 @@
-import type { OutputChunk, PluginContext } from 'rollup'
+import type { NormalizedOutputOptions, OutputChunk, PluginContext } from 'rollup'
 import { escapeRegExp } from '../../shared/escape.ts'
 import { pathOf } from '../../shared/ids.ts'
 import { isFile, isInNodeModules } from '../../shared/paths.ts'
+import { missingPlatform, signOfNode } from '../../shared/platform.ts'
 import { missingBuiltin } from './messages.ts'
 import { readScript } from './read-script.ts'
+import type { ResolveSettings } from './settings.ts'
 import { builtinOf } from './stand-ins.ts'
 
 /** Whether a file takes names from a module in a static import, and so counts on its being there. */
@@ -32,5 +34,20 @@ export function refuseNeededBuiltins(context: PluginContext, chunks: OutputChunk
       const source = [`node:${name}`, name].find((spelling) => needsBuiltin(spelling, importer))
       if (source) context.error(missingBuiltin(source, importer))
     }
+  }
+}
+
+/** Says so if a build for browsers is plainly a program for Node. */
+export function warnIfForNode(
+  context: PluginContext,
+  chunks: OutputChunk[],
+  output: NormalizedOutputOptions,
+  { consumer, platform, root }: ResolveSettings,
+): void {
+  if (consumer !== 'client' || platform) return
+  for (const chunk of chunks) {
+    const sign = signOfNode(chunk, output, root)
+    const effect = `packages give their code for browsers, and Node's own modules may be missing`
+    if (sign) return context.warn(missingPlatform(chunk, sign, effect))
   }
 }

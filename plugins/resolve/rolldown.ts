@@ -53,6 +53,7 @@ function nativePlugin(own: Plugin, resolver: Resolver, leftOut: RegExp[]): Plugi
     options: undefined,
     resolveDynamicImport: undefined,
     resolveId: {
+      ...(typeof own.resolveId === 'object' && own.resolveId),
       filter: { id: { include: SPECIAL_SPECIFIER, exclude: leftOut } },
       handler(source, importer, options) {
         const request = requestOf(options)

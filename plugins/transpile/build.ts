@@ -3,10 +3,12 @@ import type { SourceDescription, TransformPluginContext } from 'rollup'
 import { cacheable, keepOutOfCache, reliesOn } from '../../shared/cacheable.ts'
 import { createPathFilter } from '../../shared/filter.ts'
 import { extensionOf, extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/ids.ts'
+import type { OrderTraits } from '../../shared/neighbours.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../shared/paths.ts'
 import { readText } from '../../shared/text.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { TranspileOptions } from './options.ts'
+import { translateRollupJsx, type JsxTranslation } from './rollup-jsx.ts'
 import { languageOf, settingsFor } from './settings.ts'
 import { Tsconfigs, type CompilerOptions } from '../../shared/tsconfigs.ts'
 import { resolveTypeScriptImport } from './typescript-imports.ts'
@@ -25,19 +27,25 @@ export const createTsconfigs = ({ tsconfig, root }: TranspileOptions): Tsconfigs
 export function transpileBuild(
   options: TranspileOptions,
   tsconfigs = createTsconfigs(options),
-  watchesTsconfigs = true,
+  isServing = false,
 ): Plugin {
+  const watchesTsconfigs = !isServing
   const { oxc = {}, root, native } = options
   const jsxInject = options.jsxInject ?? oxc.jsxInject
   const isIncluded = createPathFilter(options)
   const wantsRefresh = createPathFilter({ root, include: oxc.jsxRefreshInclude, exclude: oxc.jsxRefreshExclude })
   const candidates = options.include ? SCRIPT_ID : TYPESCRIPT_OR_JSX
+  const filter = { id: { include: candidates, exclude: FOREIGN_REQUEST }, ...(native && { code: READ_BY_OTHERS }) }
+  let rollupJsx: JsxTranslation | undefined
   const compilerOptionsOf = (path: string): CompilerOptions => (isAbsolute(path) ? tsconfigs.optionsFor(path) : {})
 
   async function transform(this: TransformPluginContext, loaded: string, id: string): Promise<Transpiled | null> {
     const { path, query } = splitId(id)
     const extension = extensionOf({ path, query })
-    if (!candidates.test(`.${extension}`) || !(isIncluded(path) || (query && isIncluded(id)))) return null
+    // Rollup's `jsx` option holds for `.js` files too.
+    const mayHaveJsx = rollupJsx && !isInNodeModules(path) && SCRIPT_ID.test(path) && /<\/|\/>/.test(loaded)
+    if (!(candidates.test(`.${extension}`) || mayHaveJsx) || !(isIncluded(path) || (query && isIncluded(id))))
+      return null
 
     // The bundler has read the file as UTF-8, and it is UTF-16.
     const source = loaded.startsWith('\ufffd') && isFile(path) ? readText(path) : loaded
@@ -46,7 +54,7 @@ export function transpileBuild(
     const language = languageOf(extension.toLowerCase(), options)
     const compilerOptions = compilerOptionsOf(path)
     reliesOn(this, 'tsconfig', [path], compilerOptions)
-    const settings = settingsFor(language, options, compilerOptions)
+    const settings = settingsFor(language, { ...options, ...rollupJsx?.options }, compilerOptions)
     if (
       settings.jsx !== 'preserve' &&
       (options.consumer === 'server' || isInNodeModules(path) || !wantsRefresh(path))
@@ -60,7 +68,7 @@ export function transpileBuild(
     // On the first line, so that the lines of the source map hold.
     const injected = jsxInject && language.endsWith('x') ? `${jsxInject};` : ''
     return {
-      code: injected + code,
+      code: injected + code + (rollupJsx?.importsFor(code) ?? ''),
       map: map ?? { mappings: '' },
       moduleType: settings.jsx === 'preserve' ? 'jsx' : 'js',
     }
@@ -68,6 +76,11 @@ export function transpileBuild(
 
   return {
     name: 'web:transpile',
+    api: { isCompiler: true } satisfies OrderTraits,
+    options({ jsx }) {
+      rollupJsx = translateRollupJsx(jsx, options, isServing)
+      if (rollupJsx) filter.id.include = SCRIPT_ID
+    },
     watchChange: watchesTsconfigs ? (file) => void tsconfigs.forgetIfAffectedBy(file) : undefined,
     resolveId: {
       filter: { id: native ? HELPER_IMPORT : [HELPER_IMPORT, /^\.\.?(?:\/|$)/] },
@@ -78,7 +91,7 @@ export function transpileBuild(
     },
     load: { filter: { id: HELPER_ID }, handler: helperCode },
     transform: {
-      filter: { id: { include: candidates, exclude: FOREIGN_REQUEST }, ...(native && { code: READ_BY_OTHERS }) },
+      filter,
       handler: cacheable(transform, { tsconfig: (_context, path: string) => compilerOptionsOf(path) }),
     },
   }

@@ -6,7 +6,7 @@ import type { TranspileOptions } from './options.ts'
 export function transpileDev(options: TranspileOptions = {}): Plugin {
   const tsconfigs = createTsconfigs(options)
   return {
-    ...transpileBuild({ jsxDev: true, ...options }, tsconfigs, false),
+    ...transpileBuild({ jsxDev: true, ...options }, tsconfigs, true),
     hotUpdate({ file }) {
       if (!tsconfigs.forgetIfAffectedBy(file)) return undefined
       this.environment.moduleGraph.invalidateAll()

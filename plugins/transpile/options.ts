@@ -4,7 +4,7 @@ import { FEATURE_RULES, type FeatureOptions } from '../../shared/options/feature
 import { OXC_RULES, type OxcOptions } from '../../shared/options/transpile.ts'
 
 /** esbuild's transform options, and these. */
-export interface TranspileOptions extends FeatureOptions, Omit<TransformOptions, 'sourcemap'> {
+export interface TranspileOptions extends Omit<FeatureOptions, 'platform'>, Omit<TransformOptions, 'sourcemap'> {
   /** Code to put at the top of each JSX file, such as an import. */
   jsxInject?: string
   /** The tsconfig for all files, in place of the nearest one. */
@@ -24,6 +24,7 @@ const WITHOUT_ESBUILD = {
   jsxDev: 'boolean',
   jsxSideEffects: 'boolean',
   loader: 'string',
+  platform: 'string',
   tsconfigRaw: 'string|object',
   charset: 'string',
   legalComments: 'string',
@@ -51,7 +52,6 @@ export const ESBUILD_ONLY = {
   banner: 'string',
   footer: 'string',
   format: 'string',
-  platform: 'string',
   ignoreAnnotations: 'boolean',
   logLevel: 'string',
   logLimit: 'number',

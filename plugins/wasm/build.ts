@@ -1,6 +1,7 @@
 import { bytesCode } from '../../shared/files/bytes-code.ts'
 import { createFileReferences } from '../../shared/files/references.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
+import type { OrderTraits } from '../../shared/neighbours.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { isRelativeBase } from '../../shared/urls.ts'
@@ -14,6 +15,7 @@ export function wasmBuild(options: FileOptions): Plugin {
   return {
     name: 'web:wasm',
     ...references.hooks,
+    api: { ...references.hooks.api, yieldsTo: ['wasm'] } satisfies OrderTraits,
     ...wasmHooks(options, {
       settings: () => settings,
       plugins: () => plugins,

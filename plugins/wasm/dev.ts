@@ -4,6 +4,7 @@ import { jsString } from '../../shared/escape.ts'
 import { devUrlOfUse } from '../../shared/files/dev-url.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
+import type { OrderTraits } from '../../shared/neighbours.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
 import { wasmHooks } from './hooks.ts'
@@ -13,6 +14,7 @@ export function wasmDev(options: FileOptions = {}): Plugin {
   const settings = resolveFileSettings(options)
   return {
     name: 'web:wasm',
+    api: { yieldsTo: ['wasm'] } satisfies OrderTraits,
     ...wasmHooks(options, {
       settings: () => settings,
       plugins: (context) => devEnvironmentOf(context).plugins,

@@ -10,6 +10,7 @@ export type WasmOptions = FileOptions
 /** Imports of WebAssembly files: as a function that makes an instance (`?init`), as a URL, or as an ES module. */
 export const wasm: (options?: WasmOptions) => Plugin = defineFeature({
   name: 'wasm',
+  isPerFile: true,
   rules: FILE_RULES,
   build: wasmBuild,
   dev,

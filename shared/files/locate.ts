@@ -1,12 +1,24 @@
 import { dirname, isAbsolute } from 'node:path'
 import type { PluginContext, ResolvedId } from 'rollup'
-import { pathOf, splitId } from '../ids.ts'
+import { pathOf, SCRIPT_ID, splitId } from '../ids.ts'
+import { AS_REQUIRE } from '../neighbours.ts'
 import { isFile, resolvePath } from '../paths.ts'
 import { decodePath, isExternalUrl, splitUrl } from '../urls.ts'
 import { findPublicFile } from './public-files.ts'
 import type { FileSettings } from './settings.ts'
 
 type Resolver = Pick<PluginContext, 'resolve'>
+
+/**
+ * Resolves a file that is wanted for its content, and so not its pre-bundled form.
+ * `@rollup/plugin-commonjs` would parse a script and answer with a proxy for it, unless it is told that the request is
+ * a `require`. That changes nothing for a path.
+ */
+async function resolveFile(context: Resolver, source: string, importer?: string): Promise<ResolvedId | null> {
+  const custom = { 'web:pre-bundle': false, ...(isAbsolute(source) && SCRIPT_ID.test(source) && AS_REQUIRE) }
+  const resolved = await context.resolve(source, importer, { custom })
+  return resolved && { ...resolved, id: resolved.id.replace(/^\0(.*)\?commonjs-es-import$/, '$1') }
+}
 
 /**
  * Resolves an import with a query or fragment, which a bundler's own resolver takes for part of the name. A file that
@@ -26,7 +38,7 @@ export async function resolveWithQuery(
   if (!query && !fragment) return isRelative && path.includes('?') && isFile(path) ? resolvePath(path) : null
   const candidates = path.startsWith('/') && !isRelative ? [path, resolvePath(root, `.${path}`)] : [path]
   for (const candidate of candidates) {
-    const resolved = await context.resolve(isRelative ? resolvePath(candidate) : candidate, importer)
+    const resolved = await resolveFile(context, isRelative ? resolvePath(candidate) : candidate, importer)
     // A package that a server leaves external still has to be read here.
     if (resolved && !resolved.external) return { ...resolved, id: pathOf(resolved.id) + query + fragment }
     if (isAbsolute(candidate) && isFile(candidate)) return resolvePath(candidate) + query + fragment
@@ -56,7 +68,7 @@ export async function locateUrl(
     name.startsWith('/') ? resolvePath(settings.root, `.${name}`) : resolvePath(dirname(pathOf(importer)), name)
   let file = [path, written].map(fromHere).find(isFile)
   if (!file) {
-    const resolved = await context.resolve(path, importer, { custom: { 'web:pre-bundle': false } }).catch(() => null)
+    const resolved = await resolveFile(context, path, importer).catch(() => null)
     file = resolved && isAbsolute(resolved.id) ? pathOf(resolved.id) : undefined
   }
   return file && isFile(file) ? { file, isPublic: false, query, fragment } : undefined

@@ -9,7 +9,7 @@ export const DEFAULT_INLINE_LIMIT = 4096
 
 type Optional = 'renderBuiltUrl'
 export interface FileSettings
-  extends Required<Omit<FileOptions, 'include' | 'exclude' | Optional>>, Pick<FileOptions, Optional> {
+  extends Required<Omit<FileOptions, 'include' | 'exclude' | 'platform' | Optional>>, Pick<FileOptions, Optional> {
   /** Set in a worker's own build. */
   worker?: WorkerScript
 }

@@ -8,7 +8,7 @@ import type { ResolvedConfig } from '../types/resolved-config.ts'
 import type { BuildOptions } from './build.ts'
 import type { CssOptions } from './css.ts'
 import type { DepOptimizationOptions } from './deps.ts'
-import type { Consumer } from './feature.ts'
+import type { Consumer, Platform } from './feature.ts'
 import type { FileOptions, RenderBuiltUrl } from './files.ts'
 import type { HtmlOptions } from './html.ts'
 import type { JsonOptions } from './json.ts'
@@ -95,6 +95,8 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   root?: string
   /** Where the app is served: a path, a full URL, or `'./'` for anywhere. Default: `'/'`. */
   base?: string
+  /** `'node'` builds a program for Node. Default: `'browser'`. */
+  platform?: Platform
   /** Chooses the `.env` files. Default: `'development'` when serving and `'production'` when building. */
   mode?: string
   /** The folder whose files are served as they are. Default: `'public'`. */

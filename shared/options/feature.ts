@@ -6,6 +6,9 @@ export type FilterPattern = string | RegExp | readonly (string | RegExp)[] | nul
 /** Who runs the code: a browser, or a server. */
 export type Consumer = 'client' | 'server'
 
+/** Where the output runs. */
+export type Platform = 'browser' | 'node'
+
 /** The options that every plugin takes. */
 export interface FeatureOptions {
   /** Handle only these files. */
@@ -14,6 +17,8 @@ export interface FeatureOptions {
   exclude?: FilterPattern
   /** The project folder, which paths like `/src/a.js` start from. Default: the working folder. */
   root?: string
+  /** `'node'` makes a program for Node. Stated in one plugin, it holds for all of ours in the build. Default: `'browser'`. */
+  platform?: Platform
   /** Who runs the output. Default: `'client'`. */
   consumer?: Consumer
   /** `false` saves the work of making source maps, for a build that writes none. Default: `true`. */
@@ -27,6 +32,7 @@ export const FILTER_RULES = { include: PATTERN_RULE, exclude: PATTERN_RULE }
 export const FEATURE_RULES: RulesFor<FeatureOptions> = {
   ...FILTER_RULES,
   root: 'string',
+  platform: "'browser'|'node'",
   consumer: "'client'|'server'",
   sourcemap: 'boolean',
 }

@@ -51,6 +51,12 @@ export interface ResolvedConfig
   mode: string
   isProduction: boolean
   isWorker: boolean
+  /** @internal It comes from a Rollup config, and not from one in Vite's shape. */
+  isRollupConfig: boolean
+  /** @internal It is not a Rollup config that lists only other plugins. */
+  hasPreset: boolean
+  /** @internal It comes from a Rollup config whose own `input` names scripts. */
+  isScriptBuild: boolean
   /** What `import.meta.env` holds, apart from `SSR`. */
   env: Record<string, any>
   configFile: string | undefined

@@ -1,8 +1,6 @@
 import { realpathSync } from 'node:fs'
 import { dirname, isAbsolute } from 'node:path'
-import type { ExternalOption } from 'rollup'
 import { splitId } from '../../../shared/ids.ts'
-import { toArray } from '../../../shared/objects.ts'
 import { isFile, resolvePath, toPosix } from '../../../shared/paths.ts'
 
 /** What Rollup does when no plugin resolves a path. A path from the root comes first, as that is how URLs arrive. */
@@ -15,9 +13,4 @@ export function resolveByDefault(source: string, importer: string | undefined, r
     if (file) return toPosix(realpathSync(file)) + query
   }
   return undefined
-}
-
-export function isListedAsExternal(external: ExternalOption | undefined, source: string, importer?: string): boolean {
-  if (typeof external === 'function') return Boolean(external(source, importer, false))
-  return toArray(external).some((entry) => (typeof entry === 'string' ? entry === source : source.search(entry) >= 0))
 }
