@@ -1,11 +1,14 @@
 import type { Plugin } from 'rollup'
+import { flattenPlugins } from '../shared/hooks.ts'
+import { watchedConfigOf } from '../shared/join-build.ts'
+import { bundlesTypes, inTypesBuild } from '../shared/neighbours.ts'
 import type { UserConfig } from '../shared/options/config.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 
 /** Everything that a web app needs from Rollup. The options have the names and shape of Vite's config. */
 export function web(options: UserConfig = {}): Plugin {
   // Kept across watch rebuilds, so that plugins keep their state and Rollup's cache stays valid.
-  let config: EnvironmentConfig | undefined
+  const configs = new WeakMap<object, EnvironmentConfig>()
 
   const calledAt = Date.now()
 
@@ -13,9 +16,12 @@ export function web(options: UserConfig = {}): Plugin {
     name: 'web',
     api: { presetOptions: options },
     async options(input) {
+      const listed = await flattenPlugins(input.plugins as Plugin[])
+      if (bundlesTypes(listed)) return inTypesBuild(input, listed)
       const { expandPreset, resolveForBundler } = await import('./preset/expand.ts')
-      config ??= await resolveForBundler(this, input, calledAt)
-      return expandPreset(this, input, config)
+      const build = watchedConfigOf(this, input)
+      if (!configs.has(build)) configs.set(build, await resolveForBundler(this, input, calledAt))
+      return expandPreset(this, input, configs.get(build)!)
     },
   }
 }

@@ -1,3 +1,4 @@
+import type { RollupOptions, RollupOptionsFunction } from 'rollup'
 import type { PreprocessCSSResult } from '../../plugins/preset/stages/css.ts'
 import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/options/config.ts'
 import type { Awaitable } from '../../shared/types/plugin.ts'
@@ -6,13 +7,16 @@ import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 export type UserConfigFn = (env: ConfigEnv) => Awaitable<UserConfig>
 export type UserConfigExport = Awaitable<UserConfig> | UserConfigFn
 
-/** Gives a config its types, and returns it as it is. */
+/** Gives a config, in Vite's shape or in Rollup's, its types, and returns it as it is. */
 export function defineConfig(config: UserConfig): UserConfig
 export function defineConfig(config: Promise<UserConfig>): Promise<UserConfig>
 export function defineConfig(config: (env: ConfigEnv) => UserConfig): (env: ConfigEnv) => UserConfig
 export function defineConfig(config: UserConfigFn): UserConfigFn
 export function defineConfig(config: UserConfigExport): UserConfigExport
-export function defineConfig(config: UserConfigExport): UserConfigExport {
+export function defineConfig(config: RollupOptions): RollupOptions
+export function defineConfig(config: RollupOptions[]): RollupOptions[]
+export function defineConfig(config: RollupOptionsFunction): RollupOptionsFunction
+export function defineConfig(config: unknown): unknown {
   return config
 }
 

@@ -3,6 +3,8 @@ import type { RollupOptions } from 'rollup'
 import { fromRollupConfig, presetOptionsOf } from '../../plugins/preset/from-rollup-config.ts'
 import { problem } from '../../shared/errors.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
+import { statedPlatform } from '../../shared/join-build.ts'
+import { bundlesTypes } from '../../shared/neighbours.ts'
 import { isPlainObject, toArray } from '../../shared/objects.ts'
 import type { ConfigEnv, UserConfig } from '../../shared/options/config.ts'
 import { isFile, resolvePath } from '../../shared/paths.ts'
@@ -15,6 +17,9 @@ export interface LoadedConfig {
   dependencies: string[]
   /** It is a Rollup config without the preset, so only the plugins that it lists run. */
   listedOnly: boolean
+  isRollupConfig: boolean
+  /** It is a Rollup config whose own `input` names scripts. */
+  isScriptBuild: boolean
   /** How many further builds a Rollup config lists. */
   skippedBuilds: number
 }
@@ -24,14 +29,50 @@ const NAMES = ['rollup', 'vite', 'rolldown'].flatMap((tool) =>
   EXTENSIONS.map((extension) => `${tool}.config.${extension}`),
 )
 
-const listsPreset = async (options: UserConfig): Promise<boolean> =>
-  (await flattenPlugins(options.plugins)).some(presetOptionsOf)
+/** Rollup configs tell development from production by `ROLLUP_WATCH`, or by the `watch` flag that their function gets. */
+async function evaluate(
+  path: string,
+  env: ConfigEnv,
+  isWatching: boolean,
+): Promise<{ listed: UserConfig[]; dependencies: string[] }> {
+  const setsVariable = isWatching && !('ROLLUP_WATCH' in process.env)
+  if (setsVariable) process.env.ROLLUP_WATCH = 'true'
+  try {
+    const { exported, dependencies } = await importConfig(path)
+    const given = { ...env, ...(isWatching && { watch: true }) }
+    return { listed: toArray(await (typeof exported === 'function' ? exported(given) : exported)), dependencies }
+  } finally {
+    // A later build in this process is no watch build.
+    if (setsVariable) delete process.env.ROLLUP_WATCH
+  }
+}
+
+/** The first build with the preset. A build of declarations comes last, and so does one for Node when pages are served. */
+async function chooseBuild(
+  listed: UserConfig[],
+  env: ConfigEnv,
+): Promise<{ chosen: UserConfig; listsPreset: boolean }> {
+  const builds = await Promise.all(
+    listed.map(async (chosen) => {
+      const plugins = await flattenPlugins(chosen.plugins)
+      const preset = plugins.map(presetOptionsOf).find(Boolean)
+      const formats = toArray((chosen as RollupOptions).output).map(({ format }) => format)
+      const isForNode =
+        (preset?.platform ?? statedPlatform({}, plugins)) === 'node' ||
+        (formats.length > 0 && formats.every((format) => format === 'cjs' || format === 'commonjs'))
+      const rank = bundlesTypes(plugins) ? 4 : (isForNode && env.command === 'serve' ? 2 : 0) + (preset ? 0 : 1)
+      return { chosen, listsPreset: Boolean(preset), rank }
+    }),
+  )
+  return builds.sort((a, b) => a.rank - b.rank)[0]
+}
 
 /** Loads a Rollup or Vite config as the preset's options. With no `configFile`, it looks in `root`. */
 export async function loadConfigFromFile(
   env: ConfigEnv,
   configFile?: string,
   root: string = process.cwd(),
+  watches = false,
 ): Promise<LoadedConfig | null> {
   const path = configFile ? resolvePath(configFile) : NAMES.map((name) => resolvePath(root, name)).find(isFile)
   if (!path) return null
@@ -44,22 +85,21 @@ export async function loadConfigFromFile(
     })
   }
 
-  const { exported, dependencies } = await importConfig(path)
-  const listed = toArray(await (typeof exported === 'function' ? exported({ ...env }) : exported))
+  const isWatching = (watches || (env.command === 'serve' && !env.isPreview)) && !basename(path).startsWith('vite.')
+  const { listed, dependencies } = await evaluate(path, env, isWatching)
   if (!listed.length || !listed.every(isPlainObject)) {
     const remedy = 'Export an object, or a function that returns one, as the default.'
     throw problem({ code: 'CONFIG_EXPORT', file: path, cause: 'The file exports no config.', remedy })
   }
 
-  const withPreset = (await Promise.all(listed.map(listsPreset))).indexOf(true)
-  const chosen = listed[Math.max(withPreset, 0)]
+  const { chosen, listsPreset } = await chooseBuild(listed, env)
   const loaded = { path, dependencies, skippedBuilds: listed.length - 1 }
-  const isForRollup = withPreset >= 0 || 'output' in chosen || /^roll(?:up|down)\./.test(basename(path))
-  if (!isForRollup) return { ...loaded, config: chosen, listedOnly: false }
-  const { config, hasPreset } = await fromRollupConfig(
+  const isForRollup = listsPreset || 'output' in chosen || /^roll(?:up|down)\./.test(basename(path))
+  if (!isForRollup) return { ...loaded, config: chosen, listedOnly: false, isRollupConfig: false, isScriptBuild: false }
+  const { config, hasPreset, isScriptBuild } = await fromRollupConfig(
     chosen as RollupOptions,
     configFile ? process.cwd() : dirname(path),
   )
   if (basename(path).startsWith('rolldown.')) config.build = { bundler: 'rolldown', ...config.build }
-  return { ...loaded, config, listedOnly: !hasPreset }
+  return { ...loaded, config, listedOnly: !hasPreset, isRollupConfig: true, isScriptBuild }
 }

@@ -21,7 +21,10 @@ export async function resolveConfig(
     isPreview,
   })
   const { configFile, root } = inlineConfig
-  const loaded = configFile === false ? null : await loadConfigFromFile(envFor(inlineConfig), configFile, root)
+  const loaded =
+    configFile === false
+      ? null
+      : await loadConfigFromFile(envFor(inlineConfig), configFile, root, Boolean(inlineConfig.build?.watch))
   const merged = loaded ? mergeConfig(loaded.config, inlineConfig) : inlineConfig
   const config = await resolveUserConfig(merged, {
     env: envFor(merged),
@@ -31,6 +34,8 @@ export async function resolveConfig(
     configFile: loaded?.path,
     configFileDependencies: loaded?.dependencies,
     listedOnly: loaded?.listedOnly,
+    isRollupConfig: loaded?.isRollupConfig,
+    isScriptBuild: loaded?.isScriptBuild,
   })
   if (loaded?.skippedBuilds && command === 'build' && !only) {
     config.logger.warn(

@@ -1,8 +1,11 @@
+import { basename } from 'node:path'
 import type { InputOptions, MinimalPluginContext, OutputOptions, RollupOptions } from 'rollup'
 import { isRolldown } from '../../shared/bundler.ts'
 import { environmentConfig } from '../../shared/environment.ts'
-import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/hooks.ts'
+import { flattenPlugins } from '../../shared/hooks.ts'
+import { runOptionsHooks } from '../../shared/join-build.ts'
 import type { UserConfig } from '../../shared/options/config.ts'
+import type { LogLevel } from '../../shared/types/logger.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
 import { viewOf } from '../bridge/plugin-view.ts'
@@ -15,6 +18,13 @@ import { outputOptionsFor, statedOutputs } from './output-options.ts'
 function printsOutput({ output }: RollupOptions): boolean {
   const [first] = Array.isArray(output) ? output : []
   return Boolean(first) && 'dir' in first && !first.dir && !first.file
+}
+
+/** Rollup's CLI keeps `--silent` from the options that plugins see. */
+function bundlerLogLevel({ logLevel }: RollupOptions): LogLevel | undefined {
+  const [, script = '', ...flags] = process.argv
+  if (/^roll(?:up|down)\b/.test(basename(script)) && flags.includes('--silent')) return 'silent'
+  return logLevel === 'debug' ? undefined : logLevel
 }
 
 /** Resolves the config of a build that the bundler itself was started for. */
@@ -30,7 +40,7 @@ export async function resolveForBundler(
   // The bundler has these plugins' `options` hooks on its own list.
   const plugins = listed.map((plugin) => (plugin.options ? viewOf(plugin, { options: undefined }) : plugin))
   const { cache: _cache, ...stated } = input
-  const { config: given } = await fromRollupConfig({ ...stated, plugins }, process.cwd())
+  const { config: given, isScriptBuild } = await fromRollupConfig({ ...stated, plugins }, process.cwd())
   const build: UserConfig['build'] = {
     ...(isServed && { minify: false, reportCompressedSize: false }),
     // Vite's plugins look here before they name the files that a module depends on.
@@ -39,19 +49,24 @@ export async function resolveForBundler(
     bundler: isRolldown(context) ? 'rolldown' : 'rollup',
   }
   const config = await resolveUserConfig(
-    { ...given, build },
+    { logLevel: bundlerLogLevel(input), ...given, build },
     {
       env: { command: 'build', mode: given.mode ?? defaultMode, isSsrBuild: Boolean(build.ssr), isPreview: false },
       wasNodeEnvSet,
       configLoadedAt,
+      isScriptBuild,
+      isRollupConfig: true,
       unknownOutputs: !input.output,
     },
   )
   if (config.builder) config.logger.warn('The bundler builds one environment. Run "rollup-web build" for all of them.')
+  if (input.fs) {
+    config.logger.warn('Rollup uses the option "fs", but web() reads files and copies the public folder on the disk.')
+  }
   if (!context.meta.watchMode && printsOutput(input)) {
     config.logger.warn(`The config has no output.dir, so Rollup prints the build. Add output: { dir: 'dist' }.`)
   }
-  return environmentConfig(config, build.ssr ? 'ssr' : 'client')
+  return environmentConfig(config, config.build.ssr ? 'ssr' : 'client')
 }
 
 /** The bundler calls `outputOptions` with what its caller stated, and `build.rollupOptions.output` goes over that. */
@@ -83,10 +98,5 @@ export async function expandPreset(
   addOutputs(input, config)
   const own = await inputOptionsFor(config)
   const plugins = [outputDefaults(config), ...own.plugins]
-  let options: InputOptions = { ...input, ...own, plugins }
-  // The bundler listed the `options` hooks before these plugins were there.
-  for (const plugin of pluginsWithHook(plugins, 'options')) {
-    options = (await handlerOf(plugin.options).call(context, options)) ?? options
-  }
-  return options
+  return runOptionsHooks(context, plugins, { ...input, ...own, plugins })
 }

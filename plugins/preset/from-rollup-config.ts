@@ -1,6 +1,8 @@
 import { dirname } from 'node:path'
 import type { RollupOptions } from 'rollup'
+import { featureOf } from '../../shared/feature.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
+import { statedPlatform } from '../../shared/join-build.ts'
 import { mergeConfig } from '../../shared/merge-config.ts'
 import { toArray, withoutUndefined } from '../../shared/objects.ts'
 import type { BuildOptions } from '../../shared/options/build.ts'
@@ -8,6 +10,7 @@ import type { UserConfig } from '../../shared/options/config.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { viewOf } from '../bridge/plugin-view.ts'
+import { withScriptDefaults } from './script-builds.ts'
 
 export const presetOptionsOf = (plugin: Plugin): UserConfig | undefined => plugin.api?.presetOptions
 
@@ -42,17 +45,23 @@ function toBuildOptions(rollupOptions: RollupOptions, folder: string): BuildOpti
 export async function fromRollupConfig(
   { plugins, ...stated }: RollupOptions,
   folder: string,
-): Promise<{ config: UserConfig; hasPreset: boolean }> {
+): Promise<{ config: UserConfig; hasPreset: boolean; isScriptBuild: boolean }> {
   const listed = await flattenPlugins(plugins as Plugin[])
   const at = listed.findIndex(presetOptionsOf)
-  const options = at < 0 ? {} : presetOptionsOf(listed[at])!
-  const ahead = listed.slice(0, Math.max(at, 0)).map((plugin) => viewOf(plugin, { enforce: plugin.enforce ?? 'pre' }))
+  const given: UserConfig = { platform: statedPlatform(stated, listed), ...(at >= 0 && presetOptionsOf(listed[at])) }
+  const outputPlugins = await flattenPlugins(toArray(stated.output).map((output) => output.plugins as Plugin[]))
+  const { options, isScriptBuild } = withScriptDefaults(given, stated, [...listed, ...outputPlugins], folder)
+  // Our own features have their places, wherever they are listed.
+  const ahead = listed
+    .slice(0, Math.max(at, 0))
+    .map((plugin) => (featureOf(plugin) ? plugin : viewOf(plugin, { enforce: plugin.enforce ?? 'pre' })))
   const { rollupOptions = {}, rolldownOptions = {}, ...build } = options.build ?? {}
   const merged = overlay(withoutUndefined(stated), mergeConfig(rollupOptions, rolldownOptions, false))
   const config: UserConfig = {
-    ...options,
+    ...withoutUndefined(options),
+    ...(stated.preserveSymlinks && { resolve: { preserveSymlinks: true, ...options.resolve } }),
     plugins: [ahead, options.plugins, listed.slice(at + 1)],
     build: { ...build, ...toBuildOptions(merged, folder) },
   }
-  return { config, hasPreset: at >= 0 }
+  return { config, hasPreset: at >= 0, isScriptBuild }
 }

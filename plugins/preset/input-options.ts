@@ -56,7 +56,7 @@ export async function inputOptionsFor(config: EnvironmentConfig): Promise<InputO
     ...withoutUndefined(isOnRollup ? inputForRollup(others, config.logger) : stated),
     input: chooseInput(config),
     plugins: [
-      messagesPlugin,
+      messagesPlugin(config),
       ...config.plugins,
       ...(await flattenPlugins(plugins as Plugin[])),
       ...(isOnRollup ? injectPlugins(inject) : []),

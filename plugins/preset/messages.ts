@@ -1,17 +1,47 @@
-import type { RollupError, RollupLog } from 'rollup'
+import type { OutputBundle, RollupError, RollupLog } from 'rollup'
+import { lists } from '../../shared/neighbours.ts'
+import { toArray } from '../../shared/objects.ts'
+import { isInNodeModules, toPosix } from '../../shared/paths.ts'
 import { syntaxRemedy } from '../../shared/syntax-remedy.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
 
-/** What is normal in an app, or in the packages that it uses. */
-const isNoise = ({ code, message }: RollupLog): boolean =>
-  ['CIRCULAR_DEPENDENCY', 'THIS_IS_UNDEFINED', 'PLUGIN_TIMINGS'].includes(code ?? '') ||
-  (code === 'MODULE_LEVEL_DIRECTIVE' && /use (?:client|server)/.test(message)) ||
-  (code === 'SOURCEMAP_ERROR' && message.includes('when using sourcemap for reporting'))
+/** What is normal in an app, and in the packages that any build uses. */
+function isNoise(
+  { code, message, id = '', ids = [id] }: RollupLog,
+  { build, isScriptBuild }: EnvironmentConfig,
+): boolean {
+  const isOwn = ids.some((module) => module && !module.startsWith('\0') && !isInNodeModules(toPosix(module)))
+  if (code === 'CIRCULAR_DEPENDENCY' || code === 'THIS_IS_UNDEFINED') return !(isOwn && isScriptBuild)
+  // Those who import a library need its directives.
+  if (code === 'MODULE_LEVEL_DIRECTIVE')
+    return /use (?:client|server)/.test(message) && !(isOwn && (isScriptBuild || build.lib))
+  return (
+    code === 'PLUGIN_TIMINGS' || (code === 'SOURCEMAP_ERROR' && message.includes('when using sourcemap for reporting'))
+  )
+}
+
+/** A script that lost its name to a hash, though no page of the build links it. */
+function unlinkedEntry(config: EnvironmentConfig, bundle: OutputBundle): string | undefined {
+  const { build, isScriptBuild, plugins } = config
+  const outputs = toArray(build.rollupOptions.output)
+  if (!isScriptBuild || lists(plugins, 'web:serve') || outputs.some((output) => output.entryFileNames)) return undefined
+  if (Object.keys(bundle).some((name) => name.endsWith('.html'))) return undefined
+  const entries = Object.values(bundle).filter((file) => file.type === 'chunk' && file.isEntry)
+  return entries.find(({ fileName }) => fileName.startsWith(`${build.assetsDir}/`))?.fileName
+}
 
 /** Drops the bundler's needless warnings, and adds a remedy to its errors of syntax and of a missing entry. */
-export const messagesPlugin: Plugin = {
+export const messagesPlugin = (config: EnvironmentConfig): Plugin => ({
   name: 'web:messages',
-  onLog: (_level, log) => !isNoise(log),
+  api: { hasPreset: config.hasPreset },
+  onLog: (_level, log) => !isNoise(log, config),
+  writeBundle(_output, bundle) {
+    const entry = unlinkedEntry(config, bundle)
+    if (!entry) return
+    const remedy = `For Rollup's own name, set output.entryFileNames to '[name].js'.`
+    config.logger.info(`web() has put a hash in the name of the entry ${entry}. ${remedy}`)
+  },
   buildEnd(error?: RollupError & { errors?: RollupError[] }) {
     if (error?.code === 'UNRESOLVED_ENTRY') {
       const remedy = 'Correct the path, which starts at the root.'
@@ -24,4 +54,4 @@ export const messagesPlugin: Plugin = {
     if (fault !== error) this.error({ code: fault.code, message })
     fault.message = message
   },
-}
+})

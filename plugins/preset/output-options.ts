@@ -7,6 +7,7 @@ import { findPackage } from '../../shared/packages.ts'
 import { resolvePath } from '../../shared/paths.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
 import { outputForRollup } from '../bridge/rolldown-options.ts'
+import { isNamedByHand } from './script-builds.ts'
 
 const isEs = (format: string): boolean => /^(?:esm?|module)$/.test(format)
 const isSingleFile = (format: string): boolean => format === 'umd' || format === 'iife'
@@ -68,6 +69,21 @@ function libraryOutput(
   }
 }
 
+/** Rollup's own names stay where others import or run the files. The rest are hashed, as an app's are. */
+function scriptOutput(config: EnvironmentConfig, stated: OutputOptions, hashed: OutputOptions): OutputOptions {
+  const { build, consumer } = config
+  const names: OutputOptions =
+    build.lib || consumer === 'server' || stated.preserveModules
+      ? { assetFileNames: emittedFileNames(config) }
+      : {
+          ...hashed,
+          entryFileNames: (chunk) =>
+            chunk.exports.length || isNamedByHand(chunk, config) ? '[name].js' : String(hashed.entryFileNames),
+        }
+  // The config may compile to ES5, and so must Rollup's wrappers be.
+  return { ...names, generatedCode: build.target === 'esnext' ? undefined : hashed.generatedCode }
+}
+
 /** One output's options, with the preset's defaults for what it does not state. */
 export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOptions): OutputOptions {
   const { assetsDir, bundler, lib, outDir, sourcemap } = config.build
@@ -77,17 +93,21 @@ export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOption
   const extension = isServer ? extensionFor(format, config.root) : 'js'
   const isOneChunk =
     isSingleFile(format) || (isServer && config.ssr.target === 'webworker' && countEntries(config) === 1)
-  return {
-    ...(!stated.file && { dir: resolvePath(config.root, outDir) }),
-    format,
-    sourcemap,
+  const forApp: OutputOptions = {
     entryFileNames: `${isServer ? '[name]' : hashed}.${extension}`,
     chunkFileNames: `${hashed}.${extension}`,
     assetFileNames: `${hashed}[extname]`,
     // This includes `Symbol.toStringTag`, by which frameworks know the namespace of a lazy import.
     generatedCode: { preset: 'es2015' },
+  }
+  return {
+    ...(!stated.file && { dir: resolvePath(config.root, outDir) }),
+    format,
+    sourcemap,
     ...(isOneChunk && (bundler === 'rollup' ? { inlineDynamicImports: true } : { codeSplitting: false })),
-    ...(lib && libraryOutput(config, lib, stated, format)),
+    ...(config.isScriptBuild
+      ? withoutUndefined(scriptOutput(config, stated, forApp))
+      : { ...forApp, ...(lib && libraryOutput(config, lib, stated, format)) }),
     ...withoutUndefined(bundler === 'rollup' ? outputForRollup(stated, config.logger) : stated),
   }
 }
@@ -99,6 +119,7 @@ export function statedOutputs(config: EnvironmentConfig): OutputOptions[] {
   if (outputs.length > 1 || (outputs[0]?.format && !(lib && lib.formats))) return outputs
   const formats =
     lib &&
+    !config.isScriptBuild &&
     (lib.formats ??
       (countEntries(config) > 1 || outputs[0]?.preserveModules ? (['es', 'cjs'] as const) : (['es', 'umd'] as const)))
   return formats ? formats.map((format) => ({ ...outputs[0], format })) : [outputs[0] ?? {}]

@@ -1,7 +1,9 @@
 import { BaseEnvironment, BuildEnvironment } from '../../shared/environment.ts'
-import { featureOf, findFeature, recreateFeatures, type Feature } from '../../shared/feature.ts'
+import { featureOf, findFeature, type Feature } from '../../shared/feature.ts'
 import { flattenPlugins } from '../../shared/hooks.ts'
+import { inWorkingOrder } from '../../shared/neighbours.ts'
 import { toArray } from '../../shared/objects.ts'
+import type { FeatureOptions } from '../../shared/options/feature.ts'
 import type { FileOptions } from '../../shared/options/files.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -9,6 +11,7 @@ import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createBridge } from '../bridge/bridge-plugin.ts'
 import { runConfigResolvedHooks, selectPlugins } from '../bridge/config-hooks.ts'
 import { pluginsForEnvironment } from '../bridge/environment-plugins.ts'
+import { forDevServer } from './dev-plugins.ts'
 import type { Setup, Slots, Stage } from './stage.ts'
 import { assetsStage } from './stages/assets.ts'
 import { cssStage } from './stages/css.ts'
@@ -100,12 +103,35 @@ async function workerPipeline(config: ResolvedConfig, name: string, choices: Pip
   return (await createPipeline(plainEnvironment(config, name), own, choices, true))()
 }
 
+/**
+ * An instance with `include` takes its files ahead of the preset's, which keeps the rest. The options of any other go
+ * on top of the preset's.
+ */
+function withUsersInstances(plugins: Plugin[], feature: Feature, listed: readonly Plugin[]): Plugin[] {
+  const instances = [...new Set(listed.map(featureOf))].filter((own) => own?.name === feature.name)
+  if (!instances.length) return plugins
+  const stated = instances.map((own) => own!.options)
+  const partial = stated.filter(({ include }) => feature.isPerFile && include)
+  const general: FeatureOptions = Object.assign({}, ...stated.filter((options) => !partial.includes(options)))
+  const taken = partial.flatMap(({ include, exclude }) => (exclude ? [] : toArray(include)))
+  const exclude = [...toArray(general.exclude ?? feature.options.exclude), ...taken]
+  const made = [
+    ...partial.map((options) => feature.build({ ...general, ...options })),
+    feature.build({ ...general, ...(taken.length && { exclude }) }),
+  ]
+  const places = plugins.filter((plugin) => featureOf(plugin) === feature)
+  return plugins.flatMap((plugin) => {
+    if (!places.includes(plugin)) return plugin
+    return made.flatMap((parts) => parts.splice(0, plugin === places.at(-1) ? Infinity : 1))
+  })
+}
+
 function withPreset(setup: Setup): Plugin[] {
   const { listed } = setup
   const slots = STAGES.map((stage) => stage(setup))
   const slot = (name: keyof Slots): Plugin[] => slots.flatMap((filled) => filled[name] ?? [])
   const builtIn = slots.flatMap((filled) => Object.values(filled).flat())
-  // A feature that the user lists too runs once, in the preset's place, with the user's options on top.
+  // A feature that the user lists too runs in the preset's place.
   const others = listed.filter((plugin) => !findFeature(builtIn, featureOf(plugin)?.name ?? ''))
   const enforced = (enforce?: string): Plugin[] => others.filter((plugin) => (plugin.enforce ?? undefined) === enforce)
   const ordered = [
@@ -117,11 +143,10 @@ function withPreset(setup: Setup): Plugin[] {
     enforced('post'),
     slot('last'),
   ].flat()
-  return recreateFeatures(ordered, (feature) => {
-    const parts = ordered.filter((plugin) => featureOf(plugin) === feature)
-    const usersOwn = findFeature(listed, feature.name)
-    return usersOwn && usersOwn !== feature ? feature.build(usersOwn.options) : parts
-  })
+  return [...new Set(builtIn.map(featureOf))].reduce(
+    (plugins, feature) => (feature ? withUsersInstances(plugins, feature, listed) : plugins),
+    ordered,
+  )
 }
 
 /** Chooses an environment's plugins, and gives the function that puts fresh features around them. */
@@ -137,11 +162,8 @@ async function createPipeline(
 
 function layOut(setup: Setup, choices: PipelineChoices): Plugin[] {
   const pipeline = choices.listedOnly ? [...setup.listed, ...pagesForScripts(setup)] : withPreset(setup)
-  if (setup.config.command !== 'serve') return pipeline
-  const { root, consumer, base, origin } = setup.files
-  return recreateFeatures(pipeline, (feature: Feature) =>
-    feature.dev({ root, ...feature.options, consumer, base, origin }),
-  )
+  const plugins = setup.config.command === 'serve' ? forDevServer(pipeline, setup) : pipeline
+  return setup.config.isRollupConfig ? inWorkingOrder(plugins) : plugins
 }
 
 /** Fills in the `plugins` of each environment, and adds the client's features to those of the config. */

@@ -48,13 +48,15 @@ export function installationDigests(root: string): string[] {
 }
 
 /** A digest of all that bundles depend on, apart from the list of dependencies. */
-export function cacheKey({ config, options }: Project): string {
+export function cacheKey({ config, options, askPlugins }: Project): string {
   const { root, base, mode, env, define, resolve, keepProcessEnv, rawAssetsInclude, plugins } = config
   const { force: _force, holdUntilCrawlEnd: _hold, ...relevant } = options
   const parts = [
     [FORMAT, process.env.NODE_ENV, installationDigests(root)],
     [root, base, mode, env, define, resolve, keepProcessEnv, rawAssetsInclude, relevant],
     plugins.map(({ name }) => name),
+    // What those plugins do shows only in the text of the config.
+    ...(askPlugins ? config.configFileDependencies.filter(isFile).map((file) => shortHash(readFileSync(file))) : []),
   ]
   const seen = new WeakSet<object>()
   const plainly = (_name: string, value: unknown): unknown => {

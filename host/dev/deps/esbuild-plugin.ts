@@ -1,13 +1,14 @@
 import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
+import type { ResolvedId } from 'rollup'
 import { namedExports } from '../../../plugins/resolve/commonjs/generate.ts'
 import { RUNTIME_CODE } from '../../../plugins/resolve/commonjs/runtime.ts'
 import { missingBuiltin } from '../../../plugins/resolve/messages.ts'
 import type { Resolution } from '../../../plugins/resolve/resolver.ts'
 import { STAND_IN, standInCode } from '../../../plugins/resolve/stand-ins.ts'
 import { jsString } from '../../../shared/escape.ts'
-import { isInNodeModules, toPosix } from '../../../shared/paths.ts'
+import { isFile, isInNodeModules, toPosix } from '../../../shared/paths.ts'
 import { entryFile, type Dependency, type Layer } from './layer.ts'
-import { packageOfFile, type Project } from './project.ts'
+import { mayNamePackage, packageOfFile, type Project } from './project.ts'
 
 /** The namespace of the modules that this plugin writes. Each has its code as `pluginData`. */
 const GENERATED = 'generated'
@@ -25,7 +26,7 @@ const commonJsEntry = ({ src, commonJsNames = [] }: Dependency): string =>
 /** A CommonJS module in the bundle that stands for an ES module outside it. */
 const requiredModule = (id: string, convert: string): OnResolveResult =>
   generated(
-    id,
+    `required:${id}`,
     `import * as all from ${jsString(id)}\nimport { ${convert} } from '${RUNTIME}'\nmodule.exports = ${convert}(all)`,
   )
 
@@ -58,7 +59,8 @@ export function dependenciesPlugin(
     return isInNodeModules(id) && (isSamePackage || !project.isExcluded(specifier, id))
   }
 
-  function resolveImport({ path, importer: given, kind, namespace }: OnResolveArgs): OnResolveResult | undefined {
+  function resolveImport(request: OnResolveArgs, byPlugins?: ResolvedId | null): OnResolveResult | undefined {
+    const { path, importer: given, kind, namespace } = request
     if (path === RUNTIME) return generated(path, RUNTIME_CODE)
     if (kind === 'entry-point') {
       const dependency = dependencies.find(({ name }) => ENTRY_PREFIX + name === path)
@@ -69,12 +71,15 @@ export function dependenciesPlugin(
     if (namespace !== 'file') return undefined
 
     const importer = toPosix(given)
-    const target = project.resolve(path, importer, { isRequire })
+    const outside = (to: string, convert = '__requireModule'): OnResolveResult =>
+      isRequire ? requiredModule(to, convert) : { path: to, external: true }
+    // The dev server resolves it again, and serves the plugin's module.
+    if (byPlugins?.id.startsWith('\0') && !STAND_IN.test(byPlugins.id)) return outside(path)
+    const redirected: Resolution | undefined = byPlugins && isFile(byPlugins.id) ? { id: byPlugins.id } : undefined
+    const target = redirected ?? project.resolve(path, importer, { isRequire })
     // A plugin of the dev server may know it. If not, an import is reported there, and a `require` throws.
     if (!target) return { path, external: true }
     const { id } = target
-    const outside = (to: string, convert = '__requireModule'): OnResolveResult =>
-      isRequire ? requiredModule(to, convert) : { path: to, external: true }
     if (target.external) return runsInNode ? { path: id, external: true } : outside(id, '__requireExternal')
     if (target.isMissingBuiltin) project.config.logger.warnOnce(missingBuiltin(path, importer).message)
     if (STAND_IN.test(id)) return generated(id.slice(1), standInCode(id))
@@ -95,9 +100,14 @@ export function dependenciesPlugin(
   return {
     name: 'web:dependencies',
     setup(build) {
-      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_A_LOOK }, (request) => {
-        const result = resolveImport(request)
-        if (result?.external) onExternal(toPosix(request.importer), request.path, result.path!)
+      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_A_LOOK }, async (request) => {
+        const { path, importer, kind, namespace } = request
+        const isForPlugins = project.askPlugins && namespace === 'file' && importer && mayNamePackage(path)
+        const byPlugins = isForPlugins
+          ? await project.askPlugins!(path, toPosix(importer), kind === 'require-call')
+          : null
+        const result = resolveImport(request, byPlugins)
+        if (result?.external) onExternal(toPosix(importer), path, result.path!)
         return result
       })
       build.onLoad({ filter: /^/, namespace: GENERATED }, ({ pluginData }) => ({ contents: pluginData }))

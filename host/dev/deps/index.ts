@@ -1,8 +1,10 @@
+import { DEV_EXTERNALS } from '../../../plugins/preset/dev-externals.ts'
 import { commonJsImportsPlugin, IMPORTS_PLUGIN } from '../../../plugins/resolve/commonjs/importers.ts'
 import { BaseEnvironment } from '../../../shared/environment.ts'
 import { devPath } from '../../../shared/files/dev-url.ts'
 import { pathOf } from '../../../shared/ids.ts'
 import { once } from '../../../shared/lazy.ts'
+import { AS_REQUIRE, lists } from '../../../shared/neighbours.ts'
 import type { DepsOptimizer, DevEnvironment } from '../../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
 import { decodePath, splitUrl } from '../../../shared/urls.ts'
@@ -50,6 +52,13 @@ export function createDepsOptimizer(
 ): DepsOptimizer & { readonly metadata: DepOptimizationMetadata } {
   const project = new Project(environment)
   const { config, folder } = project
+  if (config.isRollupConfig && lists(config.plugins, 'alias', 'node-resolve', DEV_EXTERNALS)) {
+    project.askPlugins = async (specifier, importer, isRequire) => {
+      await environment.pluginContainer.buildStart()
+      const custom = { 'web:pre-bundle': false, ...(isRequire && AS_REQUIRE) }
+      return environment.pluginContainer.resolveId(specifier, importer, { custom })
+    }
+  }
   let optimizer: Optimizer | undefined
 
   function onReplace(ids: string[]): void {

@@ -1,3 +1,4 @@
+import type { ResolvedId } from 'rollup'
 import { createAliasMatcher } from '../../../plugins/resolve/alias.ts'
 import { Resolver, type Resolution, type ResolveRequest } from '../../../plugins/resolve/resolver.ts'
 import { resolveSettings } from '../../../plugins/resolve/settings.ts'
@@ -18,13 +19,15 @@ export const packageOfFile = (file: string): string | undefined =>
 /** An alias may turn `node:path` into a package for browsers. */
 export const mayNamePackage = (source: string): boolean => BARE_SPECIFIER.test(source) || source.startsWith('node:')
 
-/** One environment as the scan and the bundler see it: with its aliases and resolve options, but no plugins. */
+/** One environment as the scan and the bundler see it: with its aliases and resolve options, but few plugins. */
 export class Project {
   readonly config: EnvironmentConfig
   readonly options: DepOptimizationOptions
   readonly resolver: Resolver
   /** Where this environment's bundles lie. */
   readonly folder: string
+  /** Set if plugins of a Rollup config redirect imports of packages, which they do inside packages too. */
+  askPlugins?: (specifier: string, importer: string, isRequire: boolean) => Promise<ResolvedId | null>
   readonly #matchAlias: ReturnType<typeof createAliasMatcher>
 
   constructor({ name, config }: Pick<Environment, 'name' | 'config'>) {

@@ -1,7 +1,7 @@
 import { checkOptions, type RulesFor } from '../../../shared/options/check.ts'
 import { MODULE_PRELOAD_RULES, type BuildOptions, type LibraryOptions } from '../../../shared/options/build.ts'
 import type { DevOptions, EnvironmentOptions, InlineConfig } from '../../../shared/options/config.ts'
-import { FILTER_RULES, PATTERN_RULE } from '../../../shared/options/feature.ts'
+import { FEATURE_RULES, FILTER_RULES, PATTERN_RULE } from '../../../shared/options/feature.ts'
 import { CSS_RULES } from '../../../shared/options/css.ts'
 import { DEPS_RULES } from '../../../shared/options/deps.ts'
 import { HTML_RULES } from '../../../shared/options/html.ts'
@@ -82,6 +82,7 @@ const CONFIG: RulesFor<Omit<InlineConfig, 'configLoader'>> = {
   ...PER_ENVIRONMENT,
   root: 'string',
   base: 'string',
+  platform: FEATURE_RULES.platform,
   mode: 'string',
   publicDir: 'string|false',
   cacheDir: 'string',

@@ -22,12 +22,15 @@ import { warnOfTuning } from '../../bridge/rolldown-options.ts'
 import { checkConfig } from './check.ts'
 import { resolveEnv } from './env.ts'
 import { gatherEnvironments, resolveEnvironment } from './environments.ts'
+import { withNodeDefaults } from './platform.ts'
 import { resolvePreviewOptions, resolveServerOptions } from './server.ts'
 
 export interface ResolveRequest extends PipelineChoices {
   env: ConfigEnv
   /** Whether `NODE_ENV` came from the user, and not from `defaultNodeEnv`. */
   wasNodeEnvSet: boolean
+  isRollupConfig?: boolean
+  isScriptBuild?: boolean
   inlineConfig?: InlineConfig
   configFile?: string
   configFileDependencies?: string[]
@@ -53,8 +56,11 @@ function resolveBase(given: string, { command, isSsrBuild }: ConfigEnv): string 
 }
 
 /** Runs the plugins' config hooks, fills in every default and lays out each environment's plugins. */
-export async function resolveUserConfig(given: InlineConfig, request: ResolveRequest): Promise<ResolvedConfig> {
-  const { env, only } = request
+export async function resolveUserConfig(stated: InlineConfig, request: ResolveRequest): Promise<ResolvedConfig> {
+  const { only } = request
+  const isNodeBuild = stated.platform === 'node' && request.env.command === 'build'
+  const given = isNodeBuild ? withNodeDefaults(stated) : stated
+  const env = isNodeBuild ? { ...request.env, isSsrBuild: true } : request.env
   const plugins = await selectPlugins(given, env)
   const config: InlineConfig = await runConfigHooks({ ...given }, plugins, env)
   const logger = createLogger(config.logLevel, {
@@ -96,6 +102,9 @@ export async function resolveUserConfig(given: InlineConfig, request: ResolveReq
     mode,
     isProduction,
     isWorker: false,
+    isRollupConfig: Boolean(request.isRollupConfig),
+    hasPreset: !request.listedOnly,
+    isScriptBuild: Boolean(request.isScriptBuild),
     env: { ...variables, BASE_URL: base, MODE: mode, DEV: !isProduction, PROD: isProduction },
     configFile: request.configFile,
     configFileDependencies: request.configFileDependencies ?? [],

@@ -12,5 +12,6 @@ export const envStage: Stage = ({ config, common }) => {
   firstLoaded.set(config.env, loaded)
   const variables = Object.fromEntries(Object.entries(config.env).filter(([name, value]) => loaded[name] !== value))
   const keepProcessEnv = config.keepProcessEnv || (command === 'build' && Boolean(config.build.lib))
-  return { late: env({ ...common, mode, envDir, envPrefix, envRequired, variables, define, keepProcessEnv }) }
+  const platform = config.platform === 'browser' ? 'browser' : undefined
+  return { late: env({ ...common, platform, mode, envDir, envPrefix, envRequired, variables, define, keepProcessEnv }) }
 }

@@ -48,6 +48,11 @@ function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
   const needsEsbuild = stated.some(
     ([name, value]) => ESBUILD_ONLY.test(name) || (name === 'charset' && value === 'ascii'),
   )
+  const { jsx } = build.rollupOptions
+  // JSX that is kept goes to a later compiler, which also minifies it.
+  if (/^preserve/.test((typeof jsx === 'object' ? (jsx.mode ?? jsx.preset) : jsx) || '')) {
+    return minify({ ...common, minifier: false, target: false })
+  }
   return minify({
     ...common,
     minifier: build.minify === 'oxc' && needsEsbuild ? 'esbuild' : build.minify,
@@ -64,7 +69,7 @@ function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
 
 function outDirPlugins({ config, files, configLoadedAt }: Setup): Plugin[] {
   const { build, root } = config
-  const formats = build.lib ? (build.lib.formats?.length ?? 2) : 1
+  const formats = build.lib && !config.isScriptBuild ? (build.lib.formats?.length ?? 2) : 1
   return outDir({
     root,
     publicDir: files.publicDir ?? false,

@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path'
 import { lazyRequire } from '../../../shared/lazy.ts'
+import { lists } from '../../../shared/neighbours.ts'
 import { knownOptions } from '../../../shared/options/check.ts'
 import { RESOLVE_RULES, type ResolvedResolveOptions } from '../../../shared/options/resolve.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
@@ -25,11 +26,12 @@ function tunedCommonJs({ build, command, logger }: EnvironmentConfig): Plugin[] 
 }
 
 export const resolveStage: Stage = ({ config, common, listed }) => {
-  const hasOwnConverter = listed.some(({ name }) => name === 'commonjs')
+  const hasOwnConverter = lists(listed, 'commonjs')
   const tuned = hasOwnConverter ? [] : tunedCommonJs(config)
   const [alias, resolver, ...converters] = resolve({
     ...common,
     ...knownOptions(config.resolve, RESOLVE_RULES),
+    platform: config.platform === 'browser' ? 'browser' : undefined,
     production: config.isProduction,
     commonjs: !hasOwnConverter && !tuned.length,
   })
