@@ -25,6 +25,8 @@ export async function resolveConfig(
     configFile === false
       ? null
       : await loadConfigFromFile(envFor(inlineConfig), configFile, root, Boolean(inlineConfig.build?.watch))
+  // The builds that are not run would not write their files again.
+  if (loaded?.skippedBuilds) loaded.config.build = { emptyOutDir: false, ...loaded.config.build }
   const merged = loaded ? mergeConfig(loaded.config, inlineConfig) : inlineConfig
   const config = await resolveUserConfig(merged, {
     env: envFor(merged),

@@ -17,6 +17,8 @@ export interface OutDirOptions extends EmptyingOptions, Omit<GuardOptions, 'root
   otherFolders: string[]
   /** How many outputs a build is expected to write. */
   outputs: number
+  /** The config was written for a bundler that empties nothing. */
+  isRollupConfig?: boolean
 }
 
 /** An output folder as it was before the build wrote to it. */
@@ -83,7 +85,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
     if (unfinished || !written) return
     const claimed = new Set([...claims.values()].flat())
     // `tsc && rollup -c` puts types in the folder, for a later build of the config or for the package.
-    const sparesTypes = options.configLoadedAt && !options.empty && ![...claimed].some(isDeclaration)
+    const sparesTypes = options.isRollupConfig && !options.empty && ![...claimed].some(isDeclaration)
     for (const [folder, found] of folders) {
       if (!found?.isEmptied) continue
       const isPublic = (file: string): boolean =>

@@ -20,6 +20,7 @@ export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature<OutDir
     empty: 'boolean',
     otherFolders: 'array',
     outputs: 'number',
+    isRollupConfig: 'boolean',
     configFile: 'string',
     configDependencies: 'array',
     configLoadedAt: 'number',

@@ -51,16 +51,17 @@ export async function fromRollupConfig(
   const given: UserConfig = { platform: statedPlatform(stated, listed), ...(at >= 0 && presetOptionsOf(listed[at])) }
   const outputPlugins = await flattenPlugins(toArray(stated.output).map((output) => output.plugins as Plugin[]))
   const { options, isScriptBuild } = withScriptDefaults(given, stated, [...listed, ...outputPlugins], folder)
-  // Our own features have their places, wherever they are listed.
-  const ahead = listed
-    .slice(0, Math.max(at, 0))
-    .map((plugin) => (featureOf(plugin) ? plugin : viewOf(plugin, { enforce: plugin.enforce ?? 'pre' })))
+  // Our own features have their places, wherever they are listed. The others are marked, as workers get them too.
+  const beside = (plugin: Plugin, enforce = plugin.enforce): Plugin =>
+    featureOf(plugin) ? plugin : viewOf<Plugin & { isBesidePreset?: true }>(plugin, { enforce, isBesidePreset: true })
+  const ahead = listed.slice(0, Math.max(at, 0)).map((plugin) => beside(plugin, plugin.enforce ?? 'pre'))
+  const after = listed.slice(at + 1).map((plugin) => (at < 0 ? plugin : beside(plugin)))
   const { rollupOptions = {}, rolldownOptions = {}, ...build } = options.build ?? {}
   const merged = overlay(withoutUndefined(stated), mergeConfig(rollupOptions, rolldownOptions, false))
   const config: UserConfig = {
     ...withoutUndefined(options),
     ...(stated.preserveSymlinks && { resolve: { preserveSymlinks: true, ...options.resolve } }),
-    plugins: [ahead, options.plugins, listed.slice(at + 1)],
+    plugins: [ahead, options.plugins, after],
     build: { ...build, ...toBuildOptions(merged, folder) },
   }
   return { config, hasPreset: at >= 0, isScriptBuild }

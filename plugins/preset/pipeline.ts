@@ -11,6 +11,7 @@ import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createBridge } from '../bridge/bridge-plugin.ts'
 import { runConfigResolvedHooks, selectPlugins } from '../bridge/config-hooks.ts'
 import { pluginsForEnvironment } from '../bridge/environment-plugins.ts'
+import { inheritedFromConfig } from '../workers/plugins.ts'
 import { forDevServer } from './dev-plugins.ts'
 import type { Setup, Slots, Stage } from './stage.ts'
 import { assetsStage } from './stages/assets.ts'
@@ -100,7 +101,10 @@ function createSetup(environment: Environment, listed: Plugin[], choices: Pipeli
 async function workerPipeline(config: ResolvedConfig, name: string, choices: PipelineChoices): Promise<Plugin[]> {
   const own = await selectPlugins({ plugins: config.worker.plugins?.() }, config)
   await runConfigResolvedHooks({ ...config, isWorker: true, plugins: own })
-  return (await createPipeline(plainEnvironment(config, name), own, choices, true))()
+  const inherited = config.isRollupConfig
+    ? inheritedFromConfig(listedPluginsOf(config), Boolean(config.worker.plugins))
+    : []
+  return (await createPipeline(plainEnvironment(config, name), [...inherited, ...own], choices, true))()
 }
 
 /**

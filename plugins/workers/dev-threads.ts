@@ -20,8 +20,10 @@ export async function bundleThread(
   settings: FileSettings,
 ): Promise<string> {
   const { config, plugins } = devEnvironmentOf(context)
-  // The preset's pipeline is made of dev adapters here, and of plugins that were written for a dev server.
-  const siblings = options.pipeline ? plugins.filter(featureOf) : plugins
+  // The preset's pipeline is made of dev adapters here, and Vite's plugins would give code for a dev server.
+  const siblings = options.pipeline
+    ? plugins.filter((plugin) => featureOf(plugin) || 'isBesidePreset' in plugin)
+    : plugins
   const host = { isRolldown: false, settings }
   const bundles = new WorkerBundles(options, {
     ...host,

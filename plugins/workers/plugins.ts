@@ -14,11 +14,22 @@ import { commonJsConverter, packageConventions, packageResolver } from './packag
 /** These are about pages, or about the output as a whole. */
 const NOT_FOR_WORKERS = new Set(['html', 'manifest', 'out-dir', 'preload', 'react', 'serve', 'size-report'])
 
+const isForWorkers = (plugin: Plugin): boolean => !NOT_FOR_WORKERS.has(featureOf(plugin)!.name)
+
 const has = (plugins: readonly Plugin[], name: string): boolean => plugins.some((plugin) => plugin.name === name)
 
 /** Whether a build can bundle any package, CommonJS too. */
 export const bundlesPackages = (plugins: readonly Plugin[]): boolean =>
   Boolean(findFeature(plugins, 'resolve')) || (has(plugins, 'node-resolve') && has(plugins, 'commonjs'))
+
+/** What the preset's workers get from a Rollup config: the features that it lists, and the plugins beside `web()`. */
+export function inheritedFromConfig(listed: readonly Plugin[], hasOwnPlugins: boolean): Plugin[] {
+  const inherited = listed.flatMap((plugin) => {
+    if (featureOf(plugin)) return isForWorkers(plugin) ? [plugin] : []
+    return 'isBesidePreset' in plugin && !hasOwnPlugins ? lend(plugin) : []
+  })
+  return recreateFeatures(inherited, (feature) => feature.build())
+}
 
 /**
  * The plugins for one worker's build: fresh copies of our features, the user's `plugins` or else those that the main
@@ -33,8 +44,7 @@ export async function createWorkerPlugins(
   if (options.pipeline) return options.pipeline(consumer)
   const converter = { name: 'commonjs' }
   const inherited = siblings.flatMap((plugin) => {
-    const feature = featureOf(plugin)
-    if (feature) return NOT_FOR_WORKERS.has(feature.name) ? [] : [plugin]
+    if (featureOf(plugin)) return isForWorkers(plugin) ? [plugin] : []
     if (options.plugins) return []
     return plugin.name === converter.name ? [converter] : lend(plugin)
   })

@@ -76,6 +76,7 @@ function outDirPlugins({ config, files, configLoadedAt }: Setup): Plugin[] {
     copiesPublicDir: build.copyPublicDir,
     empty: build.emptyOutDir,
     otherFolders: Object.values(config.environments).map((other) => resolvePath(root, other.build.outDir)),
+    isRollupConfig: config.isRollupConfig,
     configFile: config.configFile,
     configDependencies: config.configFileDependencies,
     configLoadedAt,

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import web from 'rollup-preset-web'
 import { describe, expect, test, vi } from 'vitest'
 import { BUNDLERS, bundle } from '../../support/bundle.ts'
-import { ROLLUP_CLI, runNode, startNode, succeed } from '../../support/cli.ts'
+import { CLI, ROLLUP_CLI, runNode, startNode, succeed } from '../../support/cli.ts'
 import { CHECKOUT, createProject } from '../../support/project.ts'
 import { htmlPage, large } from '../../support/samples.ts'
 import { createNeighbourProject, needsNeighbours } from '../../neighbours/project.ts'
@@ -120,6 +120,29 @@ describe.each(BUNDLERS)('the builds of one config on %s', (bundler) => {
     }
     expect(project.list()).toEqual(['b.js'])
   })
+})
+
+test('rollup-web build keeps the files of the builds that it does not run', async () => {
+  const project = createProject({
+    'a.js': 'f(1)',
+    'dist/b.js': 'built',
+    ...config(
+      `export default ['a.js', 'b.js'].map((input) => ({ input, output: { dir: 'dist', entryFileNames: input }, plugins: [web()] }))`,
+    ),
+  })
+  await succeed(project, [CLI, 'build'])
+  expect(project.list()).toEqual(['a.js', 'b.js'])
+})
+
+test('one web() in two builds keeps the files of both', async () => {
+  const project = createProject({
+    'a.js': 'f(1)',
+    'b.js': 'f(2)',
+    ...config(`const plugins = [web()]
+      export default ['a.js', 'b.js'].map((input) => ({ input, output: { dir: 'dist', entryFileNames: '[name].js' }, plugins }))`),
+  })
+  await succeed(project, [ROLLUP_CLI, '-c'])
+  expect(project.list()).toEqual(['a.js', 'b.js'])
 })
 
 test('the types that tsc wrote stay for the build that bundles them', async () => {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import commonjs from '@rollup/plugin-commonjs'
 import { nodeResolve } from '@rollup/plugin-node-resolve'
 import web from 'rollup-preset-web'
@@ -5,12 +6,16 @@ import json from 'rollup-preset-web/json'
 import resolve from 'rollup-preset-web/resolve'
 import workers from 'rollup-preset-web/workers'
 import { describe, expect, test } from 'vitest'
+import { createNeighbourProject, needsNeighbours } from '../../neighbours/project.ts'
 import { startDev } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { BUNDLERS, bundle, importBuilt } from '../../support/bundle.ts'
+import { ROLLUP_CLI, startCli, succeed } from '../../support/cli.ts'
 import { createProject } from '../../support/project.ts'
 import { htmlPage } from '../../support/samples.ts'
 import { serveFolder } from '../../support/static-server.ts'
+
+needsNeighbours()
 
 const PACKAGES = {
   'node_modules/old/package.json': '{"name":"old","main":"index.js","browser":{"./where.js":"./browser.js"}}',
@@ -167,4 +172,50 @@ test('in dev, a worker and a thread import packages with no other plugin', async
   const program = createProject({ ...THREAD, 'rollup.config.js': ALONE })
   const { server } = await startDev(program, { configFile: program.path('rollup.config.js') })
   expect((await server.ssrLoadModule('/main.js')).default).toEqual(IN_NODE)
+})
+
+describe.each([
+  ['workers', '/workers'],
+  ['web', ''],
+])('with %s(), a worker has the TypeScript, aliases and constants of the config', (_name, subpath) => {
+  test.each([
+    ['typescript', `compile()`],
+    ['babel', `compile({ babelHelpers: 'bundled', extensions: ['.ts'], presets: ['@babel/preset-typescript'] })`],
+  ])('beside @rollup/plugin-%s', async (compiler, call) => {
+    const compilerOptions = { module: 'esnext', target: 'es2022', moduleResolution: 'bundler', types: [], lib: ['es5'] }
+    const project = createNeighbourProject({
+      ...PACKAGES,
+      'tsconfig.json': JSON.stringify({
+        compilerOptions: { ...compilerOptions, noCheck: true },
+        include: ['*.ts', 'src'],
+      }),
+      'index.html': htmlPage(),
+      'main.js': starting('w.ts'),
+      'w.ts': `import old from 'old'; import { Size } from '@/size.ts'
+        const longName: unknown[] = [old.answer, Size.Large, __VERSION__]; postMessage(longName); postMessage(longName)`,
+      'src/size.ts': 'export enum Size { Small, Large }',
+      'rollup.config.js': `import alias from '@rollup/plugin-alias'
+        import commonjs from '@rollup/plugin-commonjs'
+        import compile from '@rollup/plugin-${compiler}'
+        import nodeResolve from '@rollup/plugin-node-resolve'
+        import replace from '@rollup/plugin-replace'
+        import terser from '@rollup/plugin-terser'
+        import ours from 'rollup-preset-web${subpath}'
+        export default {
+          input: 'main.js',
+          output: { dir: 'dist', entryFileNames: 'main.js' },
+          plugins: [
+            alias({ entries: { '@': process.cwd() + '/src' } }),
+            replace({ preventAssignment: true, __VERSION__: '"1.2"' }),
+            nodeResolve({ browser: true }), commonjs(), ${call}, ours(), terser(),
+          ],
+        }`,
+    })
+    await succeed(project, [ROLLUP_CLI, '-c'])
+    expect(await resultOfBuild(project)).toEqual([42, 1, '1.2'])
+    const built = project.list().find((name) => /\bw-/.test(name))
+    expect(readFileSync(project.path(`dist/${built}`), 'utf8')).not.toContain('longName')
+    const { url } = await startCli(project, ['dev'])
+    expect(await resultOf(await openPage(url))).toEqual([42, 1, '1.2'])
+  })
 })
