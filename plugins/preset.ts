@@ -5,12 +5,15 @@ import { bundlesTypes, inTypesBuild } from '../shared/neighbours.ts'
 import type { UserConfig } from '../shared/options/config.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 
+let lastCall = 0
+
 /** Everything that a web app needs from Rollup. The options have the names and shape of Vite's config. */
 export function web(options: UserConfig = {}): Plugin {
   // Kept across watch rebuilds, so that plugins keep their state and Rollup's cache stays valid.
   const configs = new WeakMap<object, EnvironmentConfig>()
 
-  const calledAt = Date.now()
+  // No two calls have the same time, so it also tells a repeated build from another one of the config.
+  const calledAt = (lastCall = Math.max(Date.now(), lastCall + 0.001))
 
   return {
     name: 'web',

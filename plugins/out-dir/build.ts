@@ -50,11 +50,11 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
   const othersIn = (folder: string): string[] =>
     options.otherFolders.map(realFolder).filter((other) => other !== folder && isInside(folder, other))
 
-  function inspect(context: PluginContext, folder: string): Found | undefined {
+  function inspect(context: PluginContext, folder: string, builder: string): Found | undefined {
     const emptying = emptyingOf(folder, options, warnOnce(context))
     if (emptying === 'nothing') return undefined
     const files = listFiles(folder, othersIn(folder))
-    return { isListedOnly: emptying === 'listed', files, leftovers: ownership.select(files) }
+    return { isListedOnly: emptying === 'listed', files, leftovers: ownership.select(files, builder) }
   }
 
   function prepare(context: PluginContext, plan: Plan, found: Found): void {
@@ -116,11 +116,11 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
     renderStart: {
       order: 'pre',
       sequential: true,
-      handler({ dir }) {
+      handler(output) {
         unfinished++
         // With `output.file`, the folder is not the build's own.
-        const folder = dir && realFolder(dir)
-        if (folder && !folders.has(folder)) folders.set(folder, inspect(this, folder))
+        const folder = output.dir && realFolder(output.dir)
+        if (folder && !folders.has(folder)) folders.set(folder, inspect(this, folder, guard.builderOf(output)))
       },
     },
     generateBundle: {

@@ -1,6 +1,6 @@
 import { readdirSync, rmdirSync, rmSync, type Stats } from 'node:fs'
 import { posix } from 'node:path'
-import { isAfter, stampOf, statsOf } from '../../shared/guard/written-files.ts'
+import { isAfter, stampOf, statsOf, writtenTo } from '../../shared/guard/written-files.ts'
 import { foldersUp, isRepositoryFolder } from '../../shared/paths.ts'
 import type { Journal } from './journal.ts'
 
@@ -36,15 +36,17 @@ export class Ownership {
     this.#since = since
   }
 
-  isOwn(path: string, stats: Stats): boolean {
+  #isOwn(path: string, stats: Stats, builder: string): boolean {
     // Undoing a failed build makes an old file look new, so it is remembered.
     if (!isAfter(stats.ctimeMs, this.#since)) this.#stamps.set(path, stampOf(stats))
-    return !this.#shared.has(path) && this.#stamps.get(path) === stampOf(stats)
+    // A script that builds twice with one `web()` has other plugins each time.
+    const isOwn = this.#stamps.get(path) === stampOf(stats) || writtenTo(path)?.builder === builder
+    return isOwn && !this.#shared.has(path)
   }
 
   /** The part of a listing that this build may remove. */
-  select(listing: Listing): Listing {
-    const own = new Map([...listing].filter(([path, stats]) => this.isOwn(path, stats)))
+  select(listing: Listing, builder: string): Listing {
+    const own = new Map([...listing].filter(([path, stats]) => this.#isOwn(path, stats, builder)))
     const holders = new Set([...own.keys()].flatMap((path) => [...foldersUp(path)]))
     return new Map(
       [...listing].filter(

@@ -37,7 +37,7 @@ const plans = new WeakMap<NormalizedOutputOptions, Plan>()
 /** By source, the build of this process that read it last. The builds of one config spare each other's sources. */
 const lastReaders = new Map<string, { build: string; at: number }>()
 
-const wasBuilt = (path: string): boolean => writtenTo(path)?.builder !== undefined
+const wasBuilt = (path: string): boolean => writtenTo(path)?.isCopy === false
 
 export class Guard {
   readonly #options: GuardOptions
@@ -93,6 +93,11 @@ export class Guard {
     this.#cached = stated?.modules?.filter((module) => module.transformDependencies.length) ?? []
   }
 
+  /** Tells this build's output from those of others, and is the same when the build is repeated. */
+  builderOf(output: NormalizedOutputOptions): string {
+    return [this.since, this.#build, outputKey(output)].join('\n')
+  }
+
   /** What the output was found to write. It is known from the guard's `generateBundle` hook on. */
   planOf(output: NormalizedOutputOptions): Plan {
     return plans.get(output)!
@@ -100,7 +105,7 @@ export class Guard {
 
   checkWrites(context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle): void {
     const folder = realPath(outputFolder(output))
-    const builder = `${this.#build}\n${outputKey(output)}`
+    const builder = this.builderOf(output)
     const writes = [
       ...listBuilt(this.#plugins, folder, bundle),
       ...listCopies(this.#plugins, { builder, since: this.since }, output, bundle),
@@ -198,7 +203,7 @@ export class Guard {
     if (!plan) return
     // A source that was written back unchanged is still the user's.
     const kept = { ...plan, writes: plan.writes.filter(({ path }) => !this.#sources?.at(path)) }
-    for (const { path, original } of kept.writes) noteWritten(path, original ? undefined : plan.builder)
+    for (const { path, original } of kept.writes) noteWritten(path, plan.builder, Boolean(original))
     if (!plan.ledger) return
     record(kept)
     this.#written = [...this.#written.filter(({ builder }) => builder !== plan.builder), kept]

@@ -62,7 +62,7 @@ export function listCopies(
   // A built file wins over a public one, also if another build of the config made it.
   const taken = copies.filter(({ original, path }) => {
     const written = writtenTo(path)
-    if (written) return written.builder !== undefined && written.builder !== builder && written.at > since
+    if (written) return !written.isCopy && written.builder !== builder && written.at > since
     const stats = statsOf(path)
     return stats?.isFile() && isAfter(stats.mtimeMs, Math.max(since, statSync(original).ctimeMs))
   })

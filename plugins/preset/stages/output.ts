@@ -50,7 +50,7 @@ function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
   )
   const { jsx } = build.rollupOptions
   // JSX that is kept goes to a later compiler, which also minifies it.
-  if (/^preserve/.test((typeof jsx === 'object' ? (jsx.mode ?? jsx.preset) : jsx) || '')) {
+  if (((typeof jsx === 'object' ? (jsx.mode ?? jsx.preset) : jsx) || '').startsWith('preserve')) {
     return minify({ ...common, minifier: false, target: false })
   }
   return minify({

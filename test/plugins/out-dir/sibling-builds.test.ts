@@ -112,6 +112,21 @@ describe.each(BUNDLERS)('the builds of one config on %s', (bundler) => {
     expect(project.list('static')).toEqual(expect.arrayContaining(['b.js', 'c.js']))
   })
 
+  test('are not the repeats of one build', async () => {
+    const project = createProject({ 'a.js': 'f(1)', 'public/gone.txt': '' })
+    const output = { entryFileNames: '[name]-[hash].js' }
+    const [first, second] = [1, 2].map(() => web({ root: project.root, logLevel: 'silent' }))
+    const run = async (plugin) =>
+      (await bundle(project, { bundler, input: 'a.js', output, plugins: [plugin] })).output[0].fileName
+    await run(first)
+    project.write({ 'a.js': 'f(2)', 'public/gone.txt': null })
+    const repeated = await run(first)
+    expect(project.list()).toEqual([repeated])
+    project.write({ 'a.js': 'f(3)' })
+    const sibling = await run(second)
+    expect(project.list()).toEqual([repeated, sibling].sort())
+  })
+
   test('are not the builds that a script starts one after the other', async () => {
     const project = createProject({ 'a.js': 'f(1)', 'b.js': 'f(2)' })
     const output = { entryFileNames: '[name].js' }

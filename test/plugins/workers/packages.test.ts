@@ -148,6 +148,17 @@ test.each([
   expect(await resultOfBuild(project)).toEqual(IN_BROWSER)
 })
 
+test("the preset's workers get the plugins beside it, and not those in its options", async () => {
+  const project = createProject({ 'main.js': starting('w.js'), 'w.js': `postMessage(['BESIDE', 'WITHIN'])` })
+  const lowering = (name) => ({
+    name,
+    transform: (code) => ({ code: code.replace(name, name.toLowerCase()), map: null }),
+  })
+  const plugins = [web({ root: project.root, logLevel: 'silent', plugins: [lowering('WITHIN')] }), lowering('BESIDE')]
+  await bundle(project, { input: 'main.js', output: { entryFileNames: 'main.js' }, plugins })
+  expect(await resultOfBuild(project)).toEqual(['beside', 'WITHIN'])
+})
+
 test('a module worker stays a chunk of the main build if that can bundle it', async () => {
   const project = createProject({
     'main.js': `import './common.js'; ${starting('w.js')}`,
