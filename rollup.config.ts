@@ -26,9 +26,9 @@ const subpaths = Object.values<{ types?: string; default?: string }>(manifest.ex
  */
 function chunkOf(id: string): string | undefined {
   const path = relative('shared', id).replaceAll('\\', '/')
-  if (path === 'urls.ts') return 'urls'
-  if (path === 'logger.ts' || path === 'colors.ts') return undefined
-  return /^(?:options\/|types\/|files\/)?[\w-]+\.ts$/.test(path) ? 'shared' : undefined
+  if (path === 'utils/urls.ts') return 'urls'
+  if (path === 'utils/logger.ts' || path === 'utils/colors.ts') return undefined
+  return /^(?:(?:bundler|chunks|files|options|syntax|types|utils)\/)?[\w-]+\.ts$/.test(path) ? 'shared' : undefined
 }
 
 rmSync('dist', { recursive: true, force: true })

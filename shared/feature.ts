@@ -1,10 +1,10 @@
+import type { FeatureOptions } from './bundler/common-options.ts'
+import { joinBuilds } from './bundler/join-build.ts'
+import { admitVirtualIds } from './bundler/virtual-ids.ts'
 import { installGuard } from './guard/install.ts'
-import { joinBuilds } from './join-build.ts'
-import { toArray } from './objects.ts'
-import { assertOptions, type OptionRules, type RulesFor } from './options/check.ts'
-import type { FeatureOptions } from './options/feature.ts'
 import type { Plugin } from './types/plugin.ts'
-import { admitVirtualIds } from './virtual-ids.ts'
+import { assertOptions, type OptionRules, type RulesFor } from './utils/check-options.ts'
+import { toArray } from './utils/objects.ts'
 import { readyForVite } from './vite/ready.ts'
 
 type Parts = Plugin | Plugin[]

@@ -1,7 +1,7 @@
-import type { InlineConfig } from '../../shared/options/config.ts'
 import type { Builder, BuildResult } from '../../shared/types/builder.ts'
+import type { InlineConfig } from '../../shared/types/config.ts'
 
-export { BuildEnvironment } from '../../shared/environment.ts'
+export { BuildEnvironment } from '../../shared/bundler/environment.ts'
 export type { Builder, Builder as ViteBuilder } from '../../shared/types/builder.ts'
 
 /** Builds the client, or with `build.ssr` the server. */

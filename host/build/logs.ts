@@ -1,6 +1,6 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
-import { colors } from '../../shared/colors.ts'
 import type { Logger } from '../../shared/types/logger.ts'
+import { colors } from '../../shared/utils/colors.ts'
 import { throughHandlers } from '../log-handlers.ts'
 
 /** Sends the bundler's messages through the user's `onLog` and `onwarn`, and then to the logger. */

@@ -1,5 +1,5 @@
 import { describeBundle, describedBy } from '../../plugins/manifest/entries.ts'
-import type { BuildEnvironment } from '../../shared/environment.ts'
+import type { BuildEnvironment } from '../../shared/bundler/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 
 /** Keeps the build's manifest on its environment, for the builds that follow it. */

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
-import { colors } from '../../shared/colors.ts'
-import { displayPath } from '../../shared/errors.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { colors } from '../../shared/utils/colors.ts'
+import { displayPath } from '../../shared/utils/errors.ts'
 
 const TOPICS = ['config', 'resolve', 'transform', 'hmr']
 

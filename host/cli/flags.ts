@@ -1,8 +1,8 @@
 import type { CAC, Command } from 'cac'
-import { withoutUndefined } from '../../shared/objects.ts'
-import type { BuildOptions } from '../../shared/options/build.ts'
-import type { InlineConfig } from '../../shared/options/config.ts'
-import type { HttpOptions } from '../../shared/options/server.ts'
+import type { BuildOptions } from '../../shared/types/build-options.ts'
+import type { InlineConfig } from '../../shared/types/config.ts'
+import type { HttpOptions } from '../../shared/types/server-options.ts'
+import { withoutUndefined } from '../../shared/utils/objects.ts'
 
 export type Flags = Record<string, unknown>
 

@@ -2,10 +2,10 @@ import { constants, copyFileSync, lstatSync, mkdirSync, readdirSync, writeFileSy
 import { createRequire } from 'node:module'
 import { basename, dirname, join, resolve } from 'node:path'
 import { globSync } from 'tinyglobby'
-import { problem } from '../../shared/errors.ts'
-import { didYouMean } from '../../shared/options/check.ts'
-import { findPackage, readManifest } from '../../shared/packages.ts'
-import { isFile, resolvePath, toPosix } from '../../shared/paths.ts'
+import { didYouMean } from '../../shared/utils/check-options.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { findPackage, readManifest } from '../../shared/utils/packages.ts'
+import { isFile, resolvePath, toPosix } from '../../shared/utils/paths.ts'
 
 const OWN_FOLDER = dirname(createRequire(import.meta.url).resolve('rollup-preset-web/package.json'))
 const STARTERS = join(OWN_FOLDER, 'dist/starters')

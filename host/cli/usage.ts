@@ -1,5 +1,5 @@
 import type { CAC } from 'cac'
-import { didYouMean } from '../../shared/options/check.ts'
+import { didYouMean } from '../../shared/utils/check-options.ts'
 
 /** The parser's complaint about the command line, and what to do about it. */
 export function describeUsageError({ commands, globalCommand, matchedCommand }: CAC, message: string): string {

@@ -1,5 +1,5 @@
 import type { Update } from '../../shared/types/hot.ts'
-import { decodePath } from '../../shared/urls.ts'
+import { decodePath } from '../../shared/utils/urls.ts'
 import { isPage } from './is-page.ts'
 import { baseUrl } from './settings.ts'
 

@@ -4,9 +4,9 @@ import { createRequire, isBuiltin } from 'node:module'
 import { dirname, isAbsolute } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build, type BuildFailure, type Loader, type Plugin } from 'esbuild'
-import { problem } from '../../shared/errors.ts'
-import { isFile, isInNodeModules, resolvePath } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { isFile, isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
+import { readText } from '../../shared/utils/text.ts'
 
 /** What each file has in its own place, and would lose in a bundle. */
 const FILE_VALUES: Record<string, [local: string, value: (file: string) => string]> = {

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto'
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { foldersUp } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
+import { foldersUp } from '../../shared/utils/paths.ts'
+import { readText } from '../../shared/utils/text.ts'
 
 export interface ImportedConfig {
   exported: unknown

@@ -1,8 +1,8 @@
-import { defaultNodeEnv, resolveUserConfig, type ResolveRequest } from '../../plugins/preset/config/resolve.ts'
-import { displayPath } from '../../shared/errors.ts'
-import { mergeConfig } from '../../shared/merge-config.ts'
-import type { ConfigEnv, InlineConfig } from '../../shared/options/config.ts'
+import { defaultNodeEnv, resolveUserConfig, type ResolveRequest } from '../../preset/config/resolve.ts'
+import type { ConfigEnv, InlineConfig } from '../../shared/types/config.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { displayPath } from '../../shared/utils/errors.ts'
+import { mergeConfig } from '../../shared/utils/merge-config.ts'
 import { loadConfigFromFile } from './load-config.ts'
 
 export async function resolveConfig(

@@ -1,4 +1,4 @@
-import type { InlineConfig } from '../../shared/options/config.ts'
+import type { InlineConfig } from '../../shared/types/config.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { DevMiddleware, DevMiddlewareOptions } from './mount.ts'
 

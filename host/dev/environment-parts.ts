@@ -1,4 +1,4 @@
-export { layOutFeatures } from '../../plugins/preset/pipeline.ts'
+export { layOutFeatures } from '../../preset/pipeline.ts'
 export { createNodeImportMeta } from '../runner/import-meta.ts'
 export { ModuleRunner } from '../runner/module-runner.ts'
 export { Compiler } from './compiler/compiler.ts'

@@ -1,5 +1,4 @@
-import { BaseEnvironment } from '../../shared/environment.ts'
-import { once } from '../../shared/lazy.ts'
+import { BaseEnvironment } from '../../shared/bundler/environment.ts'
 import type {
   CompiledModule,
   DepsOptimizer,
@@ -13,6 +12,7 @@ import type {
 import type { HotChannel, NormalizedHotChannel } from '../../shared/types/hot.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { once } from '../../shared/utils/lazy.ts'
 import type { FetchFunctionOptions, FetchResult } from '../runner/types.ts'
 import type { Compiler } from './compiler/compiler.ts'
 import type { Container } from './container/container.ts'

@@ -1,4 +1,4 @@
-import { problem } from '../../shared/errors.ts'
+import { problem } from '../../shared/utils/errors.ts'
 
 type Parts = typeof import('./environment-parts.ts')
 

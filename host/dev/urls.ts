@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
+import { SCRIPT_ID, splitId } from '../../shared/bundler/ids.ts'
 import { devPath, FS_PREFIX } from '../../shared/files/dev-url.ts'
-import { SCRIPT_ID, splitId } from '../../shared/ids.ts'
-import { encodePath } from '../../shared/urls.ts'
+import { encodePath } from '../../shared/utils/urls.ts'
 
 export const CLIENT_PATH = '/@vite/client'
 export const ENV_PATH = '/@vite/env'

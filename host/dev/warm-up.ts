@@ -1,8 +1,8 @@
 import { glob, isDynamicPattern } from 'tinyglobby'
 import { devPath } from '../../shared/files/dev-url.ts'
 import { readPage } from '../../shared/html/read-page.ts'
-import { isFile, resolvePath } from '../../shared/paths.ts'
 import type { DevEnvironment, DevServer } from '../../shared/types/dev-server.ts'
+import { isFile, resolvePath } from '../../shared/utils/paths.ts'
 import { logError } from './report-error.ts'
 
 /** Compiles the files of `dev.warmup`, and so what they import, before anything asks for them. */

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { isIP, isIPv4 } from 'node:net'
 import type { TLSSocket } from 'node:tls'
-import type { ResolvedHttpOptions } from '../../shared/options/server.ts'
+import type { ResolvedHttpOptions } from '../../shared/types/server-options.ts'
 import type { HttpConfig } from './config.ts'
 import { requestHost } from './request.ts'
 import { socketOptions } from './socket/settings.ts'

@@ -1,5 +1,5 @@
 import type { Server } from 'connect'
-import { lazyRequire } from '../../shared/lazy.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
 import { MALFORMED_URL, refuse } from './refuse.ts'
 
 const connect = lazyRequire<() => Server>('connect')

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs'
 import { createServer, type RequestListener } from 'node:http'
 import type { SecureServerOptions } from 'node:http2'
 import type { ServerOptions as HttpsOptions } from 'node:https'
-import { lazyRequire } from '../../shared/lazy.ts'
-import { isFile } from '../../shared/paths.ts'
 import type { HttpServer } from '../../shared/types/http.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
+import { isFile } from '../../shared/utils/paths.ts'
 
 const http2 = lazyRequire<typeof import('node:http2')>('node:http2')
 

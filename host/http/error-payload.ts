@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { RollupError } from 'rollup'
-import { colors } from '../../shared/colors.ts'
-import { displayPath } from '../../shared/errors.ts'
 import type { ErrorPayload } from '../../shared/types/hot.ts'
+import { colors } from '../../shared/utils/colors.ts'
+import { displayPath } from '../../shared/utils/errors.ts'
 
 const plain = (text: unknown): string | undefined =>
   typeof text === 'string' ? stripVTControlCharacters(text) : undefined

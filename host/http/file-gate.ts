@@ -1,9 +1,9 @@
 import { isAbsolute } from 'node:path'
-import { createDenyTest } from '../../shared/deny-list.ts'
-import { pathOf } from '../../shared/ids.ts'
-import { once } from '../../shared/lazy.ts'
-import { isFile, isInside, resolvePath, toPosix } from '../../shared/paths.ts'
-import { realPath } from '../../shared/real-path.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { createDenyTest } from '../../shared/utils/deny-list.ts'
+import { once } from '../../shared/utils/lazy.ts'
+import { isFile, isInside, resolvePath, toPosix } from '../../shared/utils/paths.ts'
+import { realPath } from '../../shared/utils/real-path.ts'
 import type { HttpConfig } from './config.ts'
 
 /** Decides which files may be read for a request. Every such read asks it first. */

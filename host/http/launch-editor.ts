@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { problem } from '../../shared/errors.ts'
-import { lazyRequire } from '../../shared/lazy.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
 
 // The package's own launcher goes through cmd.exe on Windows, so only what it knows about editors is used.
 const guessEditor = lazyRequire<() => (string | null)[]>('launch-editor/guess.js')

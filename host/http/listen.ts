@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import type { AddressInfo, Server, Socket } from 'node:net'
-import { problem } from '../../shared/errors.ts'
-import type { HttpOptions } from '../../shared/options/server.ts'
 import type { Logger } from '../../shared/types/logger.ts'
+import type { HttpOptions } from '../../shared/types/server-options.ts'
+import { problem } from '../../shared/utils/errors.ts'
 
 const LAST_PORT = 65535
 

@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import type { ProxyServer } from 'http-proxy-3'
-import { problem } from '../../shared/errors.ts'
-import { lazyRequire } from '../../shared/lazy.ts'
-import type { ProxyOptions } from '../../shared/options/server.ts'
 import type { Logger } from '../../shared/types/logger.ts'
+import type { ProxyOptions } from '../../shared/types/server-options.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
 import { refuse, refuseUpgrade } from './refuse.ts'
 
 const httpProxy = lazyRequire<typeof import('http-proxy-3')>('http-proxy-3')

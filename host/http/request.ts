@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { decodePath, splitUrl } from '../../shared/urls.ts'
+import { decodePath, splitUrl } from '../../shared/utils/urls.ts'
 
 /** The decoded path of a request, without its query. */
 export const requestPath = (request: IncomingMessage): string => decodePath(splitUrl(request.url!).path)

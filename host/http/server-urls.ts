@@ -1,9 +1,9 @@
 import { isIPv6 } from 'node:net'
 import { networkInterfaces } from 'node:os'
-import { colors } from '../../shared/colors.ts'
-import type { HttpOptions } from '../../shared/options/server.ts'
 import type { ResolvedServerUrls } from '../../shared/types/http.ts'
 import type { Logger } from '../../shared/types/logger.ts'
+import type { HttpOptions } from '../../shared/types/server-options.ts'
+import { colors } from '../../shared/utils/colors.ts'
 import { listenHost } from './listen.ts'
 
 const EVERY_ADDRESS = /^(?:0\.0\.0\.0|[0:]+)$/

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline'
-import { colors } from '../../shared/colors.ts'
 import type { Logger } from '../../shared/types/logger.ts'
+import { colors } from '../../shared/utils/colors.ts'
 import { describeError } from './error-payload.ts'
 
 export interface Shortcut<Server> {

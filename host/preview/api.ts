@@ -1,7 +1,7 @@
-import type { InlineConfig } from '../../shared/options/config.ts'
+import type { InlineConfig } from '../../shared/types/config.ts'
 import type { PreviewServer } from '../../shared/types/preview-server.ts'
 
-export type { CorsOptions, HmrOptions, PreviewOptions, ProxyOptions } from '../../shared/options/server.ts'
+export type { CorsOptions, HmrOptions, PreviewOptions, ProxyOptions } from '../../shared/types/server-options.ts'
 export type { HttpServer, ResolvedServerUrls } from '../../shared/types/http.ts'
 export type { PreviewServer }
 

@@ -1,4 +1,4 @@
-import { decodePath } from '../../shared/urls.ts'
+import { decodePath } from '../../shared/utils/urls.ts'
 
 const SCHEME = 'module:'
 

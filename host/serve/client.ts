@@ -1,5 +1,5 @@
 import type { HotPayload, SocketSettings } from '../../shared/types/hot.ts'
-import { decodePath } from '../../shared/urls.ts'
+import { decodePath } from '../../shared/utils/urls.ts'
 import { clearOverlay, showOverlay } from '../client/overlay.ts'
 import { connectSocket } from '../client/socket.ts'
 import { HELLO_EVENT } from './protocol.ts'

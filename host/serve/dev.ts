@@ -1,6 +1,6 @@
-import { toArray } from '../../shared/objects.ts'
-import { resolvePath } from '../../shared/paths.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
+import { toArray } from '../../shared/utils/objects.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
 import { createFileGate } from '../http/file-gate.ts'
 import { basePath } from '../http/middlewares/base.ts'
 import { findFileIn } from '../http/middlewares/static-files.ts'

@@ -1,6 +1,6 @@
 import type { NormalizedOutputOptions, OutputBundle, Plugin } from 'rollup'
-import { problem } from '../../shared/errors.ts'
-import { flattenPlugins } from '../../shared/hooks.ts'
+import { flattenPlugins } from '../../shared/bundler/hooks.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { reportingErrors } from './reporting-errors.ts'
 
 export interface Output {

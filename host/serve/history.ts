@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs'
-import { shortHash } from '../../shared/hash.ts'
+import { shortHash } from '../../shared/utils/hash.ts'
 import { changedStylesheets, isStylesheet, type Snapshot } from './snapshot.ts'
 
 /** When the files kept for open pages grow beyond this, the pages reload and the files are let go. */

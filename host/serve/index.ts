@@ -1,10 +1,10 @@
-import { jsString } from '../../shared/escape.ts'
 import { defineFeature } from '../../shared/feature.ts'
-import { isPlainObject } from '../../shared/objects.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import { httpOptionsOf, SERVE_ALTERNATIVES, SERVE_RULES, type ServeOptions } from './options.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { isPlainObject } from '../../shared/utils/objects.ts'
 import { followBuilds } from './follow-builds.ts'
+import { httpOptionsOf, SERVE_ALTERNATIVES, SERVE_RULES, type ServeOptions } from './options.ts'
 import type { RunningServer } from './server.ts'
 
 export type { ServeOptions }

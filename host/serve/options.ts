@@ -1,7 +1,7 @@
-import type { RulesFor } from '../../shared/options/check.ts'
-import { HTTP_RULES } from '../../shared/options/server-rules.ts'
-import type { HttpOptions } from '../../shared/options/server.ts'
+import { HTTP_RULES } from '../../preset/config/server-rules.ts'
 import type { HttpServer } from '../../shared/types/http.ts'
+import type { HttpOptions } from '../../shared/types/server-options.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 export interface ServeOptions extends HttpOptions {
   /**

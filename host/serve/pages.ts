@@ -1,5 +1,5 @@
-import { escapeHtml } from '../../shared/escape.ts'
-import { encodePath } from '../../shared/urls.ts'
+import { escapeHtml } from '../../shared/utils/escape.ts'
+import { encodePath } from '../../shared/utils/urls.ts'
 import type { Output } from './follow-builds.ts'
 import { isStylesheet } from './snapshot.ts'
 

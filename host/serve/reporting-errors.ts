@@ -1,5 +1,5 @@
 import type { Plugin, PluginContext } from 'rollup'
-import { handlerOf } from '../../shared/hooks.ts'
+import { handlerOf } from '../../shared/bundler/hooks.ts'
 
 /** Rollup tells no plugin about an error in one of these. */
 const UNREPORTED_HOOKS = ['generateBundle', 'writeBundle'] as const

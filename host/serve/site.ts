@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { outputFolder } from '../../shared/files/output-url.ts'
-import { isFile, foldersUp, isInside, relativePath, resolvePath } from '../../shared/paths.ts'
+import { isFile, foldersUp, isInside, relativePath, resolvePath } from '../../shared/utils/paths.ts'
 import type { Output } from './follow-builds.ts'
 import { History } from './history.ts'
 import { entryPage } from './pages.ts'

@@ -1,11 +1,11 @@
 import { basename } from 'node:path'
 import type { OutputAsset, OutputChunk } from 'rollup'
-import { escapeRegExp } from '../../shared/escape.ts'
+import { contentOf } from '../../shared/chunks/integrity.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
-import { shortHash } from '../../shared/hash.ts'
-import { contentOf } from '../../shared/integrity.ts'
-import { resolvePath } from '../../shared/paths.ts'
-import { encodePath } from '../../shared/urls.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
+import { shortHash } from '../../shared/utils/hash.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
+import { encodePath } from '../../shared/utils/urls.ts'
 import type { Output } from './follow-builds.ts'
 
 export interface BuiltFile {

@@ -1,6 +1,6 @@
 import { watch } from 'chokidar'
-import { isInside, relativePath, toPosix } from '../../shared/paths.ts'
 import type { Logger } from '../../shared/types/logger.ts'
+import { isInside, relativePath, toPosix } from '../../shared/utils/paths.ts'
 import type { BuildState } from './build-state.ts'
 import type { Site } from './site.ts'
 

@@ -1,4 +1,4 @@
-import type { InlineConfig } from '../../shared/options/config.ts'
+import type { InlineConfig } from '../../shared/types/config.ts'
 import type { RunnerImportResult } from './runner-import.ts'
 import type { ssrTransform } from './transform.ts'
 

@@ -1,7 +1,7 @@
-import { problem } from '../../shared/errors.ts'
 import type { DevEnvironmentContext } from '../../shared/types/dev-server.ts'
 import type { Awaitable } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { DevEnvironment } from '../dev/environment.ts'
 
 export interface FetchableDevEnvironmentContext extends DevEnvironmentContext {

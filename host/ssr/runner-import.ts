@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path'
-import { mergeConfig } from '../../shared/merge-config.ts'
-import type { InlineConfig } from '../../shared/options/config.ts'
+import type { InlineConfig } from '../../shared/types/config.ts'
+import { mergeConfig } from '../../shared/utils/merge-config.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { createRunnableDevEnvironment } from './runnable-environment.ts'
 

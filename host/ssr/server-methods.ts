@@ -1,5 +1,5 @@
-import { problem } from '../../shared/errors.ts'
 import type { DevEnvironment, DevServer, SsrMethods } from '../../shared/types/dev-server.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { logError } from '../dev/report-error.ts'
 import { createNodeImportMeta } from '../runner/import-meta.ts'
 import { ModuleRunner } from '../runner/module-runner.ts'

@@ -1,7 +1,7 @@
 import { styleMetaOf } from '../../plugins/css/meta.ts'
-import { escapeHtml } from '../../shared/escape.ts'
-import { toArray } from '../../shared/objects.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/dev-server.ts'
+import { escapeHtml } from '../../shared/utils/escape.ts'
+import { toArray } from '../../shared/utils/objects.ts'
 
 /** The modules below the entries in the order in which they run, and then those that `import()` has loaded. */
 async function modulesBelow(

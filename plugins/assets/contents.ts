@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer'
-import { jsString } from '../../shared/escape.ts'
+import { CSS_ID } from '../../shared/bundler/ids.ts'
 import { bytesCode } from '../../shared/files/bytes-code.ts'
 import { readForInlining } from '../../shared/files/read.ts'
 import { decodeSvg, findXmlCharset, isSvg } from '../../shared/files/svg.ts'
-import { CSS_ID } from '../../shared/ids.ts'
-import { decodeText, findCssCharset, type CharsetFinder } from '../../shared/text.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { decodeText, findCssCharset, type CharsetFinder } from '../../shared/utils/text.ts'
 import { isBinaryType } from './file-types.ts'
 
 function charsetFinderFor(file: string): CharsetFinder {

@@ -1,7 +1,7 @@
-import { createPathFilter } from '../../shared/filter.ts'
-import { extensionPattern } from '../../shared/ids.ts'
-import { toArray } from '../../shared/objects.ts'
-import type { FilterPattern } from '../../shared/options/feature.ts'
+import type { FilterPattern } from '../../shared/bundler/common-options.ts'
+import { extensionPattern } from '../../shared/bundler/ids.ts'
+import { createPathFilter } from '../../shared/utils/filter.ts'
+import { toArray } from '../../shared/utils/objects.ts'
 
 const IMAGES = ['apng', 'avif', 'bmp', 'cur', 'gif', 'ico', 'jfif', 'jpe?g', 'jxl', 'pjp', 'pjpeg', 'png', 'webp']
 const MEDIA = ['aac', 'flac', 'm4a', 'mov', 'mp3', 'mp4', 'ogg', 'opus', 'wav', 'webm']

@@ -1,6 +1,6 @@
-import type { RulesFor } from '../../shared/options/check.ts'
-import { PATTERN_RULE, type FilterPattern } from '../../shared/options/feature.ts'
-import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import { PATTERN_RULE, type FilterPattern } from '../../shared/bundler/common-options.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/files/options.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 export interface AssetsOptions extends FileOptions {
   /** More files to treat as assets, beside the known image, media and font types. */

@@ -1,7 +1,7 @@
 import { isAbsolute } from 'node:path'
+import { CSS_ID, hasParameter, parameterPattern, SCRIPT_ID, splitId } from '../../shared/bundler/ids.ts'
 import { PUBLIC_PARAMETER } from '../../shared/files/public-files.ts'
 import type { FileUse } from '../../shared/files/references.ts'
-import { CSS_ID, hasParameter, parameterPattern, SCRIPT_ID, splitId } from '../../shared/ids.ts'
 
 export const ASSET_QUERY: RegExp = parameterPattern('url', 'raw', 'bytes', 'inline', 'no-inline')
 const WORKER_QUERY = parameterPattern('worker', 'sharedworker', 'commonjs-[a-z-]+')

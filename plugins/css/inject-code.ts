@@ -1,5 +1,5 @@
-import { jsString } from '../../shared/escape.ts'
 import type { InjectOptions } from '../../shared/options/css.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 
 /**
  * Code for a function that puts a `<style>` element into the head as the `inject` option says, or ahead of `before` if

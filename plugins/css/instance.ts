@@ -1,8 +1,8 @@
-import { createPathFilter } from '../../shared/filter.ts'
-import { hasParameter } from '../../shared/ids.ts'
-import type { FeatureOptions } from '../../shared/options/feature.ts'
-import { isFile } from '../../shared/paths.ts'
+import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
+import { hasParameter } from '../../shared/bundler/ids.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { createPathFilter } from '../../shared/utils/filter.ts'
+import { isFile } from '../../shared/utils/paths.ts'
 import { detailsOf, modulesOptions, type CssPluginOptions } from './options.ts'
 import { APPLY_PARAMETER, namesLanguage, parseRequest, requestForFile, type StyleRequest } from './request.ts'
 

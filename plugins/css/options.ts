@@ -1,6 +1,6 @@
-import { checkOptions, type RulesFor } from '../../shared/options/check.ts'
 import { CSS_RULES, type CssModulesOptions, type CssOptions } from '../../shared/options/css.ts'
-import type { ResolveOptions } from '../../shared/options/resolve.ts'
+import type { ResolveOptions } from '../../shared/resolver/options.ts'
+import { checkOptions, type RulesFor } from '../../shared/utils/check-options.ts'
 import { CSS_OUTPUT_RULES, type CssOutputOptions } from './output/options.ts'
 
 export interface CssPluginOptions extends CssOptions, CssOutputOptions {

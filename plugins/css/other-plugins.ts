@@ -1,10 +1,10 @@
 import type { PluginContext, RollupLog, TransformPluginContext } from 'rollup'
-import { problem } from '../../shared/errors.ts'
-import { createPathFilter } from '../../shared/filter.ts'
-import { handlerOf } from '../../shared/hooks.ts'
-import { isPlainObject } from '../../shared/objects.ts'
-import type { FeatureOptions } from '../../shared/options/feature.ts'
+import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
+import { handlerOf } from '../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { createPathFilter } from '../../shared/utils/filter.ts'
+import { isPlainObject } from '../../shared/utils/objects.ts'
 import type { StyleRequest } from './request.ts'
 
 export type Warn = (warning: RollupLog) => void

@@ -1,4 +1,4 @@
-import { CSS_EXTENSIONS, hasParameter, parameterPattern, splitId } from '../../shared/ids.ts'
+import { CSS_EXTENSIONS, hasParameter, parameterPattern, splitId } from '../../shared/bundler/ids.ts'
 import type { StyleMeta } from './meta.ts'
 
 export type Language = (typeof CSS_EXTENSIONS)[number]

@@ -1,5 +1,5 @@
-import { jsString } from '../../shared/escape.ts'
-import { addParameter } from '../../shared/ids.ts'
+import { addParameter } from '../../shared/bundler/ids.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import type { Instance } from './instance.ts'
 import { exportsCode } from './modules/exports.ts'
 import { detailsOf } from './options.ts'

@@ -1,7 +1,7 @@
-import { problem } from '../../shared/errors.ts'
-import { jsString } from '../../shared/escape.ts'
-import { isFile, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { isFile, resolvePath } from '../../shared/utils/paths.ts'
 import type { CssPluginOptions } from './options.ts'
 import placeStyleCode from './place-style.ts?bundle'
 

@@ -1,5 +1,5 @@
 import type { PluginContext } from 'rollup'
-import { problem } from '../../shared/errors.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { isDottedName, subjectOf } from './define.ts'
 
 type Parser = Pick<PluginContext, 'parse'>

@@ -1,5 +1,5 @@
-import type { Edit } from '../../shared/edits.ts'
-import { escapeRegExp } from '../../shared/escape.ts'
+import type { Edit } from '../../shared/utils/edits.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { findFreeNames, wholePattern, type Path, type SyntaxNode } from './free-names.ts'
 import type { Replacements } from './values.ts'
 

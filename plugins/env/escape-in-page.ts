@@ -1,5 +1,5 @@
-import { jsString } from '../../shared/escape.ts'
-import { importMetaOffsets } from '../../shared/syntax.ts'
+import { importMetaOffsets } from '../../shared/syntax/parse.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import { isJson } from './values.ts'
 
 const hex = (character: string): string => character.charCodeAt(0).toString(16)

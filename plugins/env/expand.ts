@@ -1,4 +1,4 @@
-import { problem } from '../../shared/errors.ts'
+import { problem } from '../../shared/utils/errors.ts'
 
 /** A variable as a `.env` file states it. */
 export interface Definition {

@@ -1,4 +1,4 @@
-import { escapeRegExp } from '../../shared/escape.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
 
 /** Any ESTree node. The walk reads the few properties that it needs by name. */
 export interface SyntaxNode {

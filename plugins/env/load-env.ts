@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs'
-import { problem } from '../../shared/errors.ts'
-import { lazyRequire } from '../../shared/lazy.ts'
-import { toArray } from '../../shared/objects.ts'
-import { resolvePath } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
+import { toArray } from '../../shared/utils/objects.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
+import { readText } from '../../shared/utils/text.ts'
 import { createExpander, type Definition } from './expand.ts'
 
 const dotenv = lazyRequire<typeof import('dotenv')>('dotenv')

@@ -1,6 +1,6 @@
 import type { FunctionPluginHooks } from 'rollup'
-import { isInNodeModules, toPosix } from '../../shared/paths.ts'
-import { missingPlatform, signOfNode } from '../../shared/platform.ts'
+import { missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
+import { isInNodeModules, toPosix } from '../../shared/utils/paths.ts'
 import type { EnvOptions } from './options.ts'
 import { keepsProcessEnv } from './values.ts'
 

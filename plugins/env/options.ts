@@ -1,5 +1,5 @@
-import type { RulesFor } from '../../shared/options/check.ts'
-import { FEATURE_RULES, type FeatureOptions } from '../../shared/options/feature.ts'
+import { FEATURE_RULES, type FeatureOptions } from '../../shared/bundler/common-options.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 export interface EnvOptions extends FeatureOptions {
   /** Chooses the files `.env.MODE` and `.env.MODE.local`. Default: `'production'`, and `'development'` in dev. */

@@ -1,5 +1,5 @@
 import type { PluginContext, TransformResult } from 'rollup'
-import { applyEdits } from '../../shared/edits.ts'
+import { applyEdits } from '../../shared/utils/edits.ts'
 import { findReplacements, mentionPattern } from './define.ts'
 import type { SyntaxNode } from './free-names.ts'
 import type { EnvOptions } from './options.ts'

@@ -1,10 +1,10 @@
 import type { PluginContext } from 'rollup'
-import { problem } from '../../shared/errors.ts'
-import { pathOf } from '../../shared/ids.ts'
-import { didYouMean } from '../../shared/options/check.ts'
-import { isFile, isInNodeModules } from '../../shared/paths.ts'
-import { importMetaOffsets } from '../../shared/syntax.ts'
-import { readText } from '../../shared/text.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { importMetaOffsets } from '../../shared/syntax/parse.ts'
+import { didYouMean } from '../../shared/utils/check-options.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'
+import { readText } from '../../shared/utils/text.ts'
 import type { EnvValues } from './values.ts'
 
 const PROPERTY_READ = /import\.meta\.env(?:\??\.|(?:\?\.)?\[["'`])([\w$]+)/dg

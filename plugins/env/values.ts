@@ -1,6 +1,6 @@
-import { displayPath, problem } from '../../shared/errors.ts'
-import { jsString } from '../../shared/escape.ts'
-import { resolvePath } from '../../shared/paths.ts'
+import { displayPath, problem } from '../../shared/utils/errors.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
 import { envFilesFor, publicPrefixes, readEnv, type EnvSource } from './load-env.ts'
 import type { EnvOptions } from './options.ts'
 

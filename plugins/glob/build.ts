@@ -1,4 +1,4 @@
-import { trackGlobsInBuild } from '../../shared/glob-tracking.ts'
+import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { globPlugin, type GlobOptions } from './transform.ts'
 

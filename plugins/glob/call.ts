@@ -1,6 +1,6 @@
 import type { Property } from 'estree'
-import { didYouMean } from '../../shared/options/check.ts'
-import { stringParts, type Located } from '../../shared/syntax.ts'
+import { stringParts, type Located } from '../../shared/syntax/parse.ts'
+import { didYouMean } from '../../shared/utils/check-options.ts'
 import { problemAt, type Site } from './site.ts'
 
 /** What a call of `import.meta.glob` asks for. */

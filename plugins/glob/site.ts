@@ -1,10 +1,10 @@
 import { dirname } from 'node:path'
 import type { PluginContext } from 'rollup'
-import type { Edit } from '../../shared/edits.ts'
-import { problem } from '../../shared/errors.ts'
-import type { GlobSearch } from '../../shared/glob.ts'
-import { pathOf } from '../../shared/ids.ts'
-import { isFile, relativePath } from '../../shared/paths.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import type { GlobSearch } from '../../shared/files/glob.ts'
+import type { Edit } from '../../shared/utils/edits.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { isFile, relativePath } from '../../shared/utils/paths.ts'
 
 /** The module that is being expanded. */
 export interface Site {

@@ -2,14 +2,14 @@
 // config which paths those would be, and which source stands behind each.
 import { basename, dirname, parse, posix } from 'node:path'
 import type { OutputOptions, PreRenderedChunk } from 'rollup'
-import { escapeRegExp } from '../../shared/escape.ts'
 import { findFeature } from '../../shared/feature.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
-import { once } from '../../shared/lazy.ts'
-import { toArray } from '../../shared/objects.ts'
-import { foldersUp, isFile, isInside, relativePath, resolvePath } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
+import { once } from '../../shared/utils/lazy.ts'
+import { toArray } from '../../shared/utils/objects.ts'
+import { foldersUp, isFile, isInside, relativePath, resolvePath } from '../../shared/utils/paths.ts'
+import { readText } from '../../shared/utils/text.ts'
 import { normalizeFormat } from './formats.ts'
 
 /** One script input in one output. */

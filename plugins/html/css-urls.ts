@@ -1,6 +1,6 @@
 import type { Node } from 'postcss-value-parser'
-import { unescapeCss } from '../../shared/escape.ts'
-import { lazyRequire } from '../../shared/lazy.ts'
+import { unescapeCss } from '../../shared/utils/escape.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
 import type { FoundUrl } from './srcset.ts'
 
 const valueParser = lazyRequire<typeof import('postcss-value-parser')>('postcss-value-parser')

@@ -2,14 +2,14 @@
 // asks for those styles, this compiles the page's modules and calls that hook with a bundle of stubs.
 import type { NextHandleFunction } from 'connect'
 import type { EmittedFile, NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
-import { handlerOf } from '../../shared/hooks.ts'
+import { handlerOf } from '../../shared/bundler/hooks.ts'
+import { minimalContext } from '../../shared/bundler/minimal-context.ts'
 import { isModuleScript, valueOf } from '../../shared/html/elements.ts'
 import { parsePage } from '../../shared/html/parse.ts'
-import { minimalContext } from '../../shared/minimal-context.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/dev-server.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { decodePath, joinUrl, splitUrl } from '../../shared/urls.ts'
+import { decodePath, joinUrl, splitUrl } from '../../shared/utils/urls.ts'
 
 const EXTRACTED_PATH = '/@extracted.css'
 

@@ -1,8 +1,8 @@
 import type { NextHandleFunction } from 'connect'
 import { devPath } from '../../shared/files/dev-url.ts'
-import { isPlainObject } from '../../shared/objects.ts'
-import { resolvePath } from '../../shared/paths.ts'
-import { decodePath, encodePath, joinUrl, splitUrl } from '../../shared/urls.ts'
+import { isPlainObject } from '../../shared/utils/objects.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
+import { decodePath, encodePath, joinUrl, splitUrl } from '../../shared/utils/urls.ts'
 import { listedPages } from './input.ts'
 import type { HtmlPluginOptions } from './options.ts'
 

@@ -1,6 +1,4 @@
 // Turns the scripts of a page that load a built entry into ones that load its source.
-import { spliceEdits, type Edit } from '../../shared/edits.ts'
-import { jsString } from '../../shared/escape.ts'
 import { devPath } from '../../shared/files/dev-url.ts'
 import {
   insertAt,
@@ -12,8 +10,10 @@ import {
   valueOf,
 } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
-import { isFile } from '../../shared/paths.ts'
-import { encodePath } from '../../shared/urls.ts'
+import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { isFile } from '../../shared/utils/paths.ts'
+import { encodePath } from '../../shared/utils/urls.ts'
 import type { BuiltEntry } from './built-files.ts'
 import { SYSTEM_SCRIPT_TYPE } from './formats.ts'
 

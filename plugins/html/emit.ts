@@ -1,7 +1,7 @@
 import type { OutputBundle } from 'rollup'
 import { transformIndexHtml, transformsSource } from '../../shared/html/transform.ts'
-import { relativePath } from '../../shared/paths.ts'
 import type { IndexHtmlTransformContext } from '../../shared/types/html.ts'
+import { relativePath } from '../../shared/utils/paths.ts'
 import { inlineCriticalCss } from './critical-css.ts'
 import { finishPage } from './finish.ts'
 import type { Page } from './page.ts'

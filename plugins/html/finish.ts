@@ -1,4 +1,3 @@
-import { spliceEdits } from '../../shared/edits.ts'
 import {
   insertAt,
   isLink,
@@ -10,6 +9,7 @@ import {
 } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { injectTags } from '../../shared/html/tags.ts'
+import { spliceEdits } from '../../shared/utils/edits.ts'
 import type { HtmlPluginOptions } from './options.ts'
 
 /** The last changes to a page. They cover the elements that other plugins have added. */

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs'
-import { problem } from '../../shared/errors.ts'
 import { valueOf } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
-import { foldersUp, isFile, resolvePath } from '../../shared/paths.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { foldersUp, isFile, resolvePath } from '../../shared/utils/paths.ts'
 import { urlInPage, type PagePlace } from './write-files.ts'
 
 /** The formats that a page can load, the best first. */

@@ -1,4 +1,4 @@
-import { defineAdapter } from '../../shared/dev-adapter.ts'
+import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { htmlBuild } from './build.ts'

@@ -1,7 +1,7 @@
-import { positionAt } from '../../shared/errors.ts'
 import { typeOf } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { positionAt } from '../../shared/utils/errors.ts'
 
 export const INLINE_MODULE_ID = /\?(?:[^?]*&)?html-proxy&/
 

@@ -1,8 +1,8 @@
 import type { InputOption, RollupOptions } from 'rollup'
-import { splitGlob, type FileGlob, type GlobSearch } from '../../shared/glob.ts'
+import { splitGlob, type FileGlob, type GlobSearch } from '../../shared/files/glob.ts'
 import { findPages } from '../../shared/html/pages.ts'
-import { isPlainObject, toArray } from '../../shared/objects.ts'
-import { resolvePath } from '../../shared/paths.ts'
+import { isPlainObject, toArray } from '../../shared/utils/objects.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
 import type { HtmlPluginOptions } from './options.ts'
 
 /** The pages that the `pages` option names, by output path. Built and public pages are not sources. */

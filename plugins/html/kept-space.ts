@@ -1,11 +1,11 @@
 // CSS can make any element show its white space, as `<pre>` does. This finds the elements for which it may.
 import { posix } from 'node:path'
-import { unescapeCss } from '../../shared/escape.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import { isLink, valueOf } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
-import { readText } from '../../shared/text.ts'
-import { decodePath, isExternalUrl, splitUrl } from '../../shared/urls.ts'
+import { unescapeCss } from '../../shared/utils/escape.ts'
+import { readText } from '../../shared/utils/text.ts'
+import { decodePath, isExternalUrl, splitUrl } from '../../shared/utils/urls.ts'
 import type { PagePlace } from './write-files.ts'
 
 /** `name`, `.class` or `#id` for each kind of element that may show its white space. `*` stands for all. */

@@ -1,8 +1,8 @@
 import { posix } from 'node:path'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
-import { isFile, resolvePath } from '../../shared/paths.ts'
-import { decodePath, isExternalUrl, splitUrl } from '../../shared/urls.ts'
+import { isFile, resolvePath } from '../../shared/utils/paths.ts'
+import { decodePath, isExternalUrl, splitUrl } from '../../shared/utils/urls.ts'
 
 /** The file that a URL in a page names. */
 export interface Target {

@@ -1,7 +1,7 @@
 // White space between elements shows wherever CSS makes them inline, so in the body a run is shortened, never removed.
 import type { DefaultTreeAdapterTypes as Tree } from 'parse5'
-import { spliceEdits, type Edit } from '../../shared/edits.ts'
 import { loadParse5, parsePage, type PageElement } from '../../shared/html/parse.ts'
+import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
 import { findSpaceKeepers, KEEPS_SPACE, type SpaceKeepers } from './kept-space.ts'
 import type { PagePlace } from './write-files.ts'
 

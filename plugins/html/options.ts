@@ -1,7 +1,7 @@
-import { MODULE_PRELOAD_RULES, type ModulePreloadOptions } from '../../shared/options/build.ts'
-import type { RulesFor } from '../../shared/options/check.ts'
-import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/files/options.ts'
 import { HTML_RULES, type HtmlOptions } from '../../shared/options/html.ts'
+import { MODULE_PRELOAD_RULES, type ModulePreloadOptions } from '../../shared/types/build-options.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 export interface HtmlPluginOptions extends HtmlOptions, FileOptions {
   /** Add `<link rel="modulepreload">` for the chunks that a page's scripts import. Default: `true`. */

@@ -1,13 +1,13 @@
 // Plugins like rollup-plugin-postcss emit a stylesheet and tell no one which script needs it. This finds such files.
 import { posix } from 'node:path'
 import type { OutputAsset, OutputChunk, RenderedChunk } from 'rollup'
-import { chunkNeeds } from '../../shared/chunk-needs.ts'
-import { escapeRegExp } from '../../shared/escape.ts'
+import { CSS_ID, FOREIGN_REQUEST } from '../../shared/bundler/ids.ts'
+import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import { findPageStyles } from '../../shared/html/page-styles.ts'
 import { injectTags } from '../../shared/html/tags.ts'
-import { CSS_ID, FOREIGN_REQUEST } from '../../shared/ids.ts'
-import { encodePath } from '../../shared/urls.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
+import { encodePath } from '../../shared/utils/urls.ts'
 import { findEntryChunk } from './write-chunks.ts'
 import { urlInPage, type BuildOutput, type PageWriter } from './write-files.ts'
 

@@ -1,9 +1,9 @@
-import { spliceEdits, type Edit } from '../../shared/edits.ts'
-import { problem } from '../../shared/errors.ts'
 import { setAttribute } from '../../shared/html/elements.ts'
 import type { DeclarationProcessor } from '../../shared/html/page-styles.ts'
 import { parsePage } from '../../shared/html/parse.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
+import { problem } from '../../shared/utils/errors.ts'
 
 const HAS_URL = /url\(|image-set\(/i
 

@@ -1,6 +1,6 @@
+import { addParameter, CSS_ID } from '../../shared/bundler/ids.ts'
 import { isLink, valueOf } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
-import { addParameter, CSS_ID } from '../../shared/ids.ts'
 import { inlineCode, isInlineStyle } from './inline-modules.ts'
 import type { PageReader, PageStyleModules } from './page.ts'
 

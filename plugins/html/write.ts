@@ -1,6 +1,6 @@
-import { spliceEdits, type Edit } from '../../shared/edits.ts'
 import { removeAttribute, replaceRange, setAttribute } from '../../shared/html/elements.ts'
 import { findPageStyles } from '../../shared/html/page-styles.ts'
+import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
 import { styleText } from './inline-modules.ts'
 import { writeChunks } from './write-chunks.ts'
 import { urlInPage, writeFileUse, type PageWriter } from './write-files.ts'

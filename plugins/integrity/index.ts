@@ -1,5 +1,5 @@
 import { defineFeature } from '../../shared/feature.ts'
-import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/files/options.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { integrityBuild } from './build.ts'
 

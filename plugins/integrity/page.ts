@@ -1,5 +1,3 @@
-import { spliceEdits, type Edit } from '../../shared/edits.ts'
-import { problem } from '../../shared/errors.ts'
 import {
   insertAt,
   isLink,
@@ -10,7 +8,9 @@ import {
   valueOf,
 } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
-import { isPlainObject } from '../../shared/objects.ts'
+import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { isPlainObject } from '../../shared/utils/objects.ts'
 
 export interface HashedFile {
   name: string

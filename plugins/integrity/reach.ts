@@ -1,5 +1,5 @@
 import type { OutputBundle, OutputChunk } from 'rollup'
-import { postOrder } from '../../shared/post-order.ts'
+import { postOrder } from '../../shared/utils/post-order.ts'
 
 /** The chunks that scripts can come to import, and the stylesheets that their lazy imports wait for. */
 export function filesLoadedBy(

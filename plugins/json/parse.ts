@@ -1,6 +1,6 @@
-import { problem } from '../../shared/errors.ts'
-import { findJsonFault } from '../../shared/json-faults.ts'
-import { lazyRequire } from '../../shared/lazy.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { findJsonFault } from '../../shared/utils/json-faults.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
 
 const json5 = lazyRequire<typeof import('json5')>('json5')
 

@@ -1,7 +1,7 @@
 import type { NormalizedOutputOptions } from 'rollup'
-import { bundledSources } from '../../shared/bundled-sources.ts'
-import { resolvePath } from '../../shared/paths.ts'
+import { bundledSources } from '../../shared/chunks/bundled-sources.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
 import { findLicenses, type License } from './packages.ts'
 
 export interface LicenseOptions {

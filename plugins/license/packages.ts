@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
-import { findPackage } from '../../shared/packages.ts'
-import { isFile, toPosix } from '../../shared/paths.ts'
+import { findPackage } from '../../shared/utils/packages.ts'
+import { isFile, toPosix } from '../../shared/utils/paths.ts'
 
 export interface License {
   name: string

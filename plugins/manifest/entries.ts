@@ -1,14 +1,14 @@
 import { isAbsolute, posix } from 'node:path'
 import type { NormalizedOutputOptions, OutputAsset, OutputBundle, OutputChunk, PluginContext } from 'rollup'
-import { chunkNeeds, type Needs } from '../../shared/chunk-needs.ts'
+import { integrityOf, takesIntegrity } from '../../shared/chunks/integrity.ts'
+import { chunkNeeds, type Needs } from '../../shared/chunks/needs.ts'
+import type { FileOptions } from '../../shared/files/options.ts'
 import { resolveFileSettings, type FileSettings } from '../../shared/files/settings.ts'
-import { integrityOf, takesIntegrity } from '../../shared/integrity.ts'
-import { withoutUndefined } from '../../shared/objects.ts'
-import type { FileOptions } from '../../shared/options/files.ts'
-import { relativePath, resolvePath } from '../../shared/paths.ts'
-import { postOrder } from '../../shared/post-order.ts'
 import type { ManifestChunk } from '../../shared/types/manifest.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { withoutUndefined } from '../../shared/utils/objects.ts'
+import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
+import { postOrder } from '../../shared/utils/post-order.ts'
 
 /** A finished output. */
 export interface Described {

@@ -1,6 +1,6 @@
-import { defineAdapter } from '../../shared/dev-adapter.ts'
+import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
-import { FILE_RULES } from '../../shared/options/files.ts'
+import { FILE_RULES } from '../../shared/files/options.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { manifestBuild, type ManifestOptions } from './build.ts'
 

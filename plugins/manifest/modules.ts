@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { encodePath, isRelativeBase, joinUrl } from '../../shared/urls.ts'
+import { encodePath, isRelativeBase, joinUrl } from '../../shared/utils/urls.ts'
 import { sourceKey, withImports, type Described } from './entries.ts'
 
 /** For each module, the URLs that a server-rendered page should preload if it used that module. */

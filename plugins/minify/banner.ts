@@ -1,5 +1,5 @@
 import type { NormalizedOutputOptions, RenderedChunk } from 'rollup'
-import { applyEdits } from '../../shared/edits.ts'
+import { applyEdits } from '../../shared/utils/edits.ts'
 import type { Pass } from './job.ts'
 
 export const isOnlyComments = (text: string): boolean =>

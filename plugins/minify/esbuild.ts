@@ -1,6 +1,6 @@
 import type { TransformFailure, TransformOptions } from 'esbuild'
-import { problem } from '../../shared/errors.ts'
-import { once } from '../../shared/lazy.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { once } from '../../shared/utils/lazy.ts'
 import { keepsWhitespace, legalCommentsOf, ownsTopLevel, type Job, type Pass } from './job.ts'
 
 const loadEsbuild = once(() => import('esbuild'))

@@ -1,6 +1,6 @@
-import { bodyStart } from '../../shared/chunk-code.ts'
-import { applyEdits } from '../../shared/edits.ts'
-import { DEFAULT_TARGET, listTargets, parseTarget } from '../../shared/targets.ts'
+import { bodyStart } from '../../shared/chunks/code.ts'
+import { applyEdits } from '../../shared/utils/edits.ts'
+import { DEFAULT_TARGET, listTargets, parseTarget } from '../../shared/utils/targets.ts'
 import { lowerWithEsbuild } from './esbuild.ts'
 import { ownsTopLevel, type Job, type Pass } from './job.ts'
 

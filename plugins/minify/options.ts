@@ -1,6 +1,6 @@
-import type { RulesFor } from '../../shared/options/check.ts'
-import { FEATURE_RULES, type FeatureOptions } from '../../shared/options/feature.ts'
-import type { Target } from '../../shared/targets.ts'
+import { FEATURE_RULES, type FeatureOptions } from '../../shared/bundler/common-options.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
+import type { Target } from '../../shared/utils/targets.ts'
 
 export interface MinifyOptions extends FeatureOptions {
   /** What minifies chunks, or `false` to only lower them. Default: `'oxc'`. */

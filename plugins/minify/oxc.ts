@@ -1,6 +1,6 @@
 import type { MinifyOptions as OxcOptions } from 'oxc-minify'
-import { problem } from '../../shared/errors.ts'
-import { once } from '../../shared/lazy.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { once } from '../../shared/utils/lazy.ts'
 import { keepsWhitespace, legalCommentsOf, ownsTopLevel, type Job, type Pass } from './job.ts'
 
 const loadOxc = once(() => import('oxc-minify'))

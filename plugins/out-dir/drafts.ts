@@ -1,12 +1,12 @@
 import * as fs from 'node:fs/promises'
 import type { InputOptions, MinimalPluginContext, OutputBundle } from 'rollup'
-import { isRolldown } from '../../shared/bundler.ts'
-import { displayPath } from '../../shared/errors.ts'
+import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { contentOf } from '../../shared/chunks/integrity.ts'
 import { discardDraft, draftOf, putInPlace } from '../../shared/files/replace-file.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
-import { contentOf } from '../../shared/integrity.ts'
-import { relativePath, resolvePath } from '../../shared/paths.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { displayPath } from '../../shared/utils/errors.ts'
+import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
 
 /** An output on its way to the disk. */
 interface Writing {

@@ -1,9 +1,9 @@
 /** Decides whether an output folder may be emptied. A build that was asked to empty one that it must not is stopped. */
 import { existsSync } from 'node:fs'
-import { displayPath, problem } from '../../shared/errors.ts'
 import { isDeclaration, type Source } from '../../shared/guard/sources.ts'
-import { isInside, isRepositoryFolder, relativePath, resolvePath } from '../../shared/paths.ts'
-import { realPath } from '../../shared/real-path.ts'
+import { displayPath, problem } from '../../shared/utils/errors.ts'
+import { isInside, isRepositoryFolder, relativePath, resolvePath } from '../../shared/utils/paths.ts'
+import { realPath } from '../../shared/utils/real-path.ts'
 
 export interface EmptyingOptions {
   root: string

@@ -1,6 +1,6 @@
-import { isRolldown } from '../../shared/bundler.ts'
-import { problem } from '../../shared/errors.ts'
+import { isRolldown } from '../../shared/bundler/bundler.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { problem } from '../../shared/utils/errors.ts'
 
 /** An output whose own write has failed never reports back. */
 const MAX_WAIT_MS = 5000

@@ -1,7 +1,7 @@
 import { readdirSync, rmdirSync, rmSync, type Stats } from 'node:fs'
 import { posix } from 'node:path'
 import { isAfter, stampOf, statsOf, writtenTo } from '../../shared/guard/written-files.ts'
-import { foldersUp, isRepositoryFolder } from '../../shared/paths.ts'
+import { foldersUp, isRepositoryFolder } from '../../shared/utils/paths.ts'
 import type { Journal } from './journal.ts'
 
 /** What lay in a folder before an output was made, deepest first. */

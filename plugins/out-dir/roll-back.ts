@@ -1,6 +1,6 @@
+import { outputKey } from '../../shared/chunks/output-key.ts'
 import { haveSameContent } from '../../shared/files/digest.ts'
 import type { Guard } from '../../shared/guard/guard.ts'
-import { outputKey } from '../../shared/output-key.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { OutDirOptions } from './build.ts'
 import type { Journal } from './journal.ts'

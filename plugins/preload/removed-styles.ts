@@ -1,10 +1,10 @@
 import { posix } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
-import { chunkNeeds } from '../../shared/chunk-needs.ts'
-import { escapeRegExp } from '../../shared/escape.ts'
-import { REMOVED_STYLE } from '../../shared/lazy-loader.ts'
+import { REMOVED_STYLE } from '../../shared/chunks/lazy-loader.ts'
+import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { encodePath } from '../../shared/urls.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
+import { encodePath } from '../../shared/utils/urls.ts'
 
 /** A plugin may take a stylesheet out of the bundle, to put its text in a script. No lazy import may wait for it then. */
 export function skipRemovedStyles(

@@ -1,8 +1,8 @@
 import type { Export } from 'es-module-lexer'
 import type { ExistingRawSourceMap } from 'rollup'
-import { jsString } from '../../shared/escape.ts'
-import { pathOf } from '../../shared/ids.ts'
-import { loadLexer } from '../../shared/syntax.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { loadLexer } from '../../shared/syntax/parse.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 
 export const RUNTIME_URL = '/@react-refresh'
 

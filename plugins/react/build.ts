@@ -1,5 +1,5 @@
-import type { UserConfig } from '../../shared/options/config.ts'
-import type { FeatureOptions } from '../../shared/options/feature.ts'
+import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
+import type { UserConfig } from '../../shared/types/config.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 
 export interface ReactOptions extends FeatureOptions {

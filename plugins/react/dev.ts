@@ -1,8 +1,8 @@
-import { cacheable } from '../../shared/cacheable.ts'
+import { cacheable } from '../../shared/bundler/cacheable.ts'
+import { FOREIGN_REQUEST, pathOf, SCRIPT_ID } from '../../shared/bundler/ids.ts'
 import { devUrlOfPath } from '../../shared/files/dev-url.ts'
-import { createPathFilter } from '../../shared/filter.ts'
-import { FOREIGN_REQUEST, pathOf, SCRIPT_ID } from '../../shared/ids.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
+import { createPathFilter } from '../../shared/utils/filter.ts'
 import { markComponents, refreshFooter, RUNTIME_URL } from './boundary.ts'
 import type { ReactOptions } from './build.ts'
 

@@ -1,11 +1,11 @@
 import type { Export } from 'es-module-lexer'
-import { jsString } from '../../shared/escape.ts'
-import { addParameter, parameterPattern, splitId } from '../../shared/ids.ts'
-import { isInNodeModules } from '../../shared/paths.ts'
-import { bindingsOf, lexModule, type LexedModule } from './lexer.ts'
-import { readScript } from './read-script.ts'
-import type { Resolution, Resolver } from './resolver.ts'
-import { isRelative } from './specifiers.ts'
+import { addParameter, parameterPattern, splitId } from '../../shared/bundler/ids.ts'
+import { readScript } from '../../shared/resolver/read-script.ts'
+import type { Resolution, Resolver } from '../../shared/resolver/resolver.ts'
+import { isRelative } from '../../shared/resolver/specifiers.ts'
+import { bindingsOf, lexModule, type LexedModule } from '../../shared/syntax/lexer.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { isInNodeModules } from '../../shared/utils/paths.ts'
 
 const PARAMETER = 'only-exports'
 export const NARROWED_BARREL: RegExp = parameterPattern(PARAMETER)

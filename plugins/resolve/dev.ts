@@ -1,15 +1,15 @@
 import type { ModuleInfo } from 'rollup'
+import { lexedExports } from '../../shared/commonjs/export-names.ts'
+import { commonJsImportsPlugin } from '../../shared/commonjs/importers.ts'
+import { missingBuiltin, unresolvedImport } from '../../shared/resolver/messages.ts'
+import { Resolver } from '../../shared/resolver/resolver.ts'
+import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
+import { STAND_IN, standInCode } from '../../shared/resolver/stubs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { aliasPlugin } from './alias.ts'
-import { lexedExports } from './commonjs/export-names.ts'
-import { commonJsImportsPlugin } from './commonjs/importers.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf } from './hooks.ts'
-import { missingBuiltin, unresolvedImport } from './messages.ts'
 import { needsBuiltin } from './needed-builtins.ts'
-import { Resolver } from './resolver.ts'
-import { resolveSettings, type ResolvePluginOptions } from './settings.ts'
-import { STAND_IN, standInCode } from './stand-ins.ts'
 
 function resolvePlugin(resolver: Resolver): Plugin {
   return {

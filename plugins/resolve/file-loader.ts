@@ -1,8 +1,8 @@
 import { isAbsolute } from 'node:path'
-import { pathOf } from '../../shared/ids.ts'
-import { isFile } from '../../shared/paths.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { readScript } from '../../shared/resolver/read-script.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { readScript } from './read-script.ts'
+import { isFile } from '../../shared/utils/paths.ts'
 
 export const FILE_LOADER = 'web:load-file'
 

@@ -1,5 +1,5 @@
-import { SCRIPT_ID } from '../../shared/ids.ts'
-import type { Resolver } from './resolver.ts'
+import { SCRIPT_ID } from '../../shared/bundler/ids.ts'
+import type { Resolver } from '../../shared/resolver/resolver.ts'
 
 /**
  * The files of the imports that nearly every module of an app has: a deduped framework and its JSX runtime. Each leads

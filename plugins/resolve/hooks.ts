@@ -1,11 +1,11 @@
 import type { CustomPluginOptions, PartialResolvedId, PluginContext } from 'rollup'
-import { pathOf } from '../../shared/ids.ts'
-import type { OrderTraits } from '../../shared/neighbours.ts'
-import { missingBuiltin } from './messages.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import { missingBuiltin } from '../../shared/resolver/messages.ts'
+import type { Resolution, ResolveRequest } from '../../shared/resolver/resolver.ts'
+import type { ResolveSettings } from '../../shared/resolver/settings.ts'
+import { STAND_IN } from '../../shared/resolver/stubs.ts'
 import { needsBuiltin } from './needed-builtins.ts'
-import type { Resolution, ResolveRequest } from './resolver.ts'
-import type { ResolveSettings } from './settings.ts'
-import { STAND_IN } from './stand-ins.ts'
 
 /** Every specifier but the virtual modules of others. */
 export const ANY_SPECIFIER = [/^[^\0]/, STAND_IN]

@@ -1,13 +1,13 @@
-import { defineAdapter } from '../../shared/dev-adapter.ts'
+import { FEATURE_RULES } from '../../shared/bundler/common-options.ts'
+import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
-import { FEATURE_RULES } from '../../shared/options/feature.ts'
-import { RESOLVE_RULES } from '../../shared/options/resolve.ts'
+import { RESOLVE_RULES } from '../../shared/resolver/options.ts'
+import type { ResolvePluginOptions } from '../../shared/resolver/settings.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { resolveBuild } from './build.ts'
 import { resolveDev as dev } from './dev.ts'
-import type { ResolvePluginOptions } from './settings.ts'
 
-export type { Alias, AliasOptions } from '../../shared/options/resolve.ts'
+export type { Alias, AliasOptions } from '../../shared/resolver/options.ts'
 export type { ResolvePluginOptions }
 
 /** Finds what imports name (files, packages, aliases), for browsers or servers, and lets CommonJS be imported. */

@@ -1,12 +1,12 @@
 import type { NormalizedOutputOptions, OutputChunk, PluginContext } from 'rollup'
-import { escapeRegExp } from '../../shared/escape.ts'
-import { pathOf } from '../../shared/ids.ts'
-import { isFile, isInNodeModules } from '../../shared/paths.ts'
-import { missingPlatform, signOfNode } from '../../shared/platform.ts'
-import { missingBuiltin } from './messages.ts'
-import { readScript } from './read-script.ts'
-import type { ResolveSettings } from './settings.ts'
-import { builtinOf } from './stand-ins.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
+import { missingBuiltin } from '../../shared/resolver/messages.ts'
+import { readScript } from '../../shared/resolver/read-script.ts'
+import type { ResolveSettings } from '../../shared/resolver/settings.ts'
+import { builtinOf } from '../../shared/resolver/stubs.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
+import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'
 
 /** Whether a file takes names from a module in a static import, and so counts on its being there. */
 function importsNamesFrom(source: string, importer: string): boolean {

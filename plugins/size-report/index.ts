@@ -1,6 +1,6 @@
-import { defineAdapter } from '../../shared/dev-adapter.ts'
+import { FEATURE_RULES } from '../../shared/bundler/common-options.ts'
+import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
-import { FEATURE_RULES } from '../../shared/options/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { sizeReportBuild, type SizeReportOptions } from './build.ts'
 

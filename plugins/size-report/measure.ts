@@ -1,7 +1,7 @@
 import { promisify } from 'node:util'
 import type { OutputAsset, OutputChunk } from 'rollup'
-import { contentOf } from '../../shared/integrity.ts'
-import { once } from '../../shared/lazy.ts'
+import { contentOf } from '../../shared/chunks/integrity.ts'
+import { once } from '../../shared/utils/lazy.ts'
 
 /** Sizes are in bytes. */
 export interface Measured {

@@ -1,4 +1,4 @@
-import { colors } from '../../shared/colors.ts'
+import { colors } from '../../shared/utils/colors.ts'
 import type { Measured } from './measure.ts'
 
 const KINDS = { asset: colors.green, stylesheet: colors.magenta, script: colors.cyan }

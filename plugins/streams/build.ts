@@ -1,10 +1,10 @@
 import type { RenderedChunk } from 'rollup'
-import { applyEdits } from '../../shared/edits.ts'
+import { FOREIGN_REQUEST, pathOf } from '../../shared/bundler/ids.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { urlExpression } from '../../shared/files/url-expression.ts'
-import { createPathFilter } from '../../shared/filter.ts'
-import { FOREIGN_REQUEST, pathOf } from '../../shared/ids.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { applyEdits } from '../../shared/utils/edits.ts'
+import { createPathFilter } from '../../shared/utils/filter.ts'
 import type { StreamsOptions } from './options.ts'
 import { importIfLacking, insertFirst, polyfillScript, runIfLacking, USES_STREAMS } from './polyfill.ts'
 

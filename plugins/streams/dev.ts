@@ -1,8 +1,8 @@
-import { applyEdits } from '../../shared/edits.ts'
-import { jsString } from '../../shared/escape.ts'
-import { createPathFilter } from '../../shared/filter.ts'
-import { CSS_ID, extensionPattern, FOREIGN_REQUEST, pathOf } from '../../shared/ids.ts'
+import { CSS_ID, extensionPattern, FOREIGN_REQUEST, pathOf } from '../../shared/bundler/ids.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { applyEdits } from '../../shared/utils/edits.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { createPathFilter } from '../../shared/utils/filter.ts'
 import type { StreamsOptions } from './options.ts'
 import { insertFirst, runIfLacking, USES_STREAMS } from './polyfill.ts'
 

@@ -1,5 +1,5 @@
 import type { Plugin } from 'rollup'
-import { defineAdapter } from '../../shared/dev-adapter.ts'
+import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { streamsBuild } from './build.ts'
 import { streamsDev as dev } from './dev.ts'

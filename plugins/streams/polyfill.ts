@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module'
-import type { Edit } from '../../shared/edits.ts'
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
-import { once } from '../../shared/lazy.ts'
-import { readText } from '../../shared/text.ts'
+import type { Edit } from '../../shared/utils/edits.ts'
+import { once } from '../../shared/utils/lazy.ts'
+import { readText } from '../../shared/utils/text.ts'
 
 export const USES_STREAMS: RegExp = /\b(?:(?:Readable|Writable|Transform)Stream|(?:ByteLength|Count)QueuingStrategy)\b/
 

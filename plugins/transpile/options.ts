@@ -1,7 +1,7 @@
 import type { TransformOptions } from 'esbuild'
-import type { RulesFor } from '../../shared/options/check.ts'
-import { FEATURE_RULES, type FeatureOptions } from '../../shared/options/feature.ts'
+import { FEATURE_RULES, type FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { OXC_RULES, type OxcOptions } from '../../shared/options/transpile.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 /** esbuild's transform options, and these. */
 export interface TranspileOptions extends Omit<FeatureOptions, 'platform'>, Omit<TransformOptions, 'sourcemap'> {

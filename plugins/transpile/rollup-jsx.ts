@@ -1,5 +1,5 @@
 import type { InputOptions } from 'rollup'
-import { jsString } from '../../shared/escape.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import type { TranspileOptions } from './options.ts'
 
 interface RollupJsx {

@@ -1,6 +1,6 @@
-import { withoutUndefined } from '../../shared/objects.ts'
+import type { CompilerOptions } from '../../shared/resolver/tsconfigs.ts'
+import { withoutUndefined } from '../../shared/utils/objects.ts'
 import type { TranspileOptions } from './options.ts'
-import type { CompilerOptions } from '../../shared/tsconfigs.ts'
 
 export type Language = 'js' | 'jsx' | 'ts' | 'tsx'
 

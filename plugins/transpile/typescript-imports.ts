@@ -1,6 +1,6 @@
 import { dirname } from 'node:path'
-import { pathOf } from '../../shared/ids.ts'
-import { isFile, resolvePath } from '../../shared/paths.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { isFile, resolvePath } from '../../shared/utils/paths.ts'
 
 const ENDINGS = ['.ts', '.tsx', '.mts', '.jsx', '/index.ts', '/index.tsx']
 

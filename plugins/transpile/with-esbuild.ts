@@ -1,6 +1,6 @@
 import type { TransformFailure, TransformOptions } from 'esbuild'
-import { problem } from '../../shared/errors.ts'
-import { lazyRequire } from '../../shared/lazy.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
 import { ESBUILD_ONLY, type TranspileOptions } from './options.ts'
 import type { Settings } from './settings.ts'
 import { SYNTAX_REMEDY, type Compiled } from './with-oxc.ts'

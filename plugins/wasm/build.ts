@@ -1,10 +1,10 @@
+import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
 import { bytesCode } from '../../shared/files/bytes-code.ts'
+import type { FileOptions } from '../../shared/files/options.ts'
 import { createFileReferences } from '../../shared/files/references.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
-import type { OrderTraits } from '../../shared/neighbours.ts'
-import type { FileOptions } from '../../shared/options/files.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { isRelativeBase } from '../../shared/urls.ts'
+import { isRelativeBase } from '../../shared/utils/urls.ts'
 import { wasmHooks } from './hooks.ts'
 
 export function wasmBuild(options: FileOptions): Plugin {

@@ -1,12 +1,12 @@
 import { readFile } from 'node:fs/promises'
 import { pathToFileURL } from 'node:url'
-import { jsString } from '../../shared/escape.ts'
+import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
 import { devUrlOfUse } from '../../shared/files/dev-url.ts'
+import type { FileOptions } from '../../shared/files/options.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
-import type { OrderTraits } from '../../shared/neighbours.ts'
-import type { FileOptions } from '../../shared/options/files.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import { wasmHooks } from './hooks.ts'
 
 /** The dev adapter of `wasm()`: a browser fetches the file from the dev server, and a server reads it from the disk. */

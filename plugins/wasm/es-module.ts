@@ -1,8 +1,8 @@
 import type { PluginContext } from 'rollup'
-import { problem } from '../../shared/errors.ts'
-import { jsString } from '../../shared/escape.ts'
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
-import { isIdentifierName } from '../../shared/syntax.ts'
+import { isIdentifierName } from '../../shared/syntax/parse.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 
 /** Code that gives a file's bytes or URL. */
 export interface WasmSource {

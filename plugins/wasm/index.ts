@@ -1,7 +1,7 @@
 import type { Plugin } from 'rollup'
-import { defineAdapter } from '../../shared/dev-adapter.ts'
+import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
 import { defineFeature } from '../../shared/feature.ts'
-import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/files/options.ts'
 import { wasmBuild } from './build.ts'
 import { wasmDev as dev } from './dev.ts'
 

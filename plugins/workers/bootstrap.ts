@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { jsString } from '../../shared/escape.ts'
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
 import { WORKER_URL_CODE } from '../../shared/files/script-url.ts'
-import { joinUrl, splitUrl } from '../../shared/urls.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { joinUrl, splitUrl } from '../../shared/utils/urls.ts'
 
 /** `module` imports the worker; `classic` does so at run time; `script` runs it with `importScripts`. */
 export type BootstrapKind = 'module' | 'classic' | 'script'

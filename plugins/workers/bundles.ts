@@ -1,6 +1,6 @@
 import type { RollupLog } from 'rollup'
-import { problem } from '../../shared/errors.ts'
-import { toPosix } from '../../shared/paths.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { toPosix } from '../../shared/utils/paths.ts'
 import type { WorkerEntry } from './entry.ts'
 import { assertWorkerInlinable } from './inline-limit.ts'
 import type { WorkersOptions } from './options.ts'

@@ -1,5 +1,5 @@
-import { handlerOf } from '../../shared/hooks.ts'
-import { pathOf } from '../../shared/ids.ts'
+import { handlerOf } from '../../shared/bundler/hooks.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
 import type { DevEnvironment } from '../../shared/types/dev-server.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
 import { WORKER_QUERY } from './hooks.ts'

@@ -1,5 +1,5 @@
 import type { OutputBundle, PluginContext } from 'rollup'
-import { problem } from '../../shared/errors.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import type { WorkerFile } from './link.ts'
 
 /** Adds the workers' files to the output. An image that a page uses too is there already. */

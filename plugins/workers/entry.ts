@@ -1,6 +1,6 @@
 import { basename, extname, isAbsolute } from 'node:path'
-import { pathOf } from '../../shared/ids.ts'
-import { relativePath, resolvePath } from '../../shared/paths.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
 
 export type Runner = 'worker' | 'shared-worker' | 'worklet' | 'service-worker' | 'thread'
 

@@ -1,10 +1,10 @@
 import type { PluginContext } from 'rollup'
-import { problem } from '../../shared/errors.ts'
 import { locateUrl } from '../../shared/files/locate.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { findUrlCalls, type UrlCall } from '../../shared/files/url-calls.ts'
-import { isInNodeModules } from '../../shared/paths.ts'
-import { parseArguments, stringParts, type Located } from '../../shared/syntax.ts'
+import { parseArguments, stringParts, type Located } from '../../shared/syntax/parse.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { isInNodeModules } from '../../shared/utils/paths.ts'
 import type { Runner, WorkerEntry } from './entry.ts'
 
 /** A call that starts a script of the project. */

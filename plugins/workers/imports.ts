@@ -1,11 +1,11 @@
 /** A page can leave an import to a global or an import map. A worker has neither, so it would fail when it starts. */
 import { isBuiltin } from 'node:module'
 import type { PluginContext } from 'rollup'
-import { displayPath, problem } from '../../shared/errors.ts'
-import { pathOf } from '../../shared/ids.ts'
-import { isOnlyTried } from '../../shared/optional-imports.ts'
-import { isFile } from '../../shared/paths.ts'
-import { readText } from '../../shared/text.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { isOnlyTried } from '../../shared/syntax/optional-imports.ts'
+import { displayPath, problem } from '../../shared/utils/errors.ts'
+import { isFile } from '../../shared/utils/paths.ts'
+import { readText } from '../../shared/utils/text.ts'
 
 export interface ImportRules {
   /** The script is a module, so it can import a URL. */

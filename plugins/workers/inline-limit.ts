@@ -1,6 +1,6 @@
-import { problem } from '../../shared/errors.ts'
 import { MAX_INLINE_BYTES } from '../../shared/files/read.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { problem } from '../../shared/utils/errors.ts'
 
 export function assertWorkerInlinable(file: string, bytes: number): void {
   if (bytes <= MAX_INLINE_BYTES) return

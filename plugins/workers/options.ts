@@ -1,8 +1,8 @@
-import type { RulesFor } from '../../shared/options/check.ts'
-import type { Consumer } from '../../shared/options/feature.ts'
-import { FILE_RULES, type FileOptions } from '../../shared/options/files.ts'
+import type { Consumer } from '../../shared/bundler/common-options.ts'
+import { FILE_RULES, type FileOptions } from '../../shared/files/options.ts'
 import { WORKER_RULES, type WorkerOptions } from '../../shared/options/worker.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 export interface WorkersOptions extends FileOptions, WorkerOptions {
   /** The folder for the workers' files, inside the output folder. Default: `'assets'`. */

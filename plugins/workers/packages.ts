@@ -1,7 +1,7 @@
 /** Lets a worker import packages in a Rollup build that has no `resolve()`. Rolldown can by itself. */
-import { isInNodeModules } from '../../shared/paths.ts'
-import type { Consumer } from '../../shared/options/feature.ts'
+import type { Consumer } from '../../shared/bundler/common-options.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { isInNodeModules } from '../../shared/utils/paths.ts'
 
 /** Their types describe the CommonJS builds, in which the function is one `default` further down. */
 type Factory = (options: object) => Plugin

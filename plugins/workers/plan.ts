@@ -1,8 +1,8 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedChunk, RollupOptions } from 'rollup'
 import type { FileSettings } from '../../shared/files/settings.ts'
-import { shortHash } from '../../shared/hash.ts'
-import { toArray } from '../../shared/objects.ts'
+import { shortHash } from '../../shared/utils/hash.ts'
+import { toArray } from '../../shared/utils/objects.ts'
 import { isWebWorker, nameOf, portableId, type WorkerEntry } from './entry.ts'
 import type { WorkersOptions } from './options.ts'
 

@@ -1,9 +1,9 @@
-import { jsString } from '../../shared/escape.ts'
 import type { MarkerSite } from '../../shared/files/markers.ts'
 import { outputUrl, relativeUrl, type OutputUrl } from '../../shared/files/output-url.ts'
 import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
 import { urlObjectCode, urlStringCode } from '../../shared/files/url-expression.ts'
-import { isExternalUrl } from '../../shared/urls.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { isExternalUrl } from '../../shared/utils/urls.ts'
 import { isWebWorker, type WorkerEntry } from './entry.ts'
 import { bundleLoader, fromAnyOrigin, ownUrlPrelude } from './start-code.ts'
 

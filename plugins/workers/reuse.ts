@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs'
-import { pathOf } from '../../shared/ids.ts'
-import { toPosix } from '../../shared/paths.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
+import { toPosix } from '../../shared/utils/paths.ts'
 import type { WorkerBundle } from './bundles.ts'
 
 /** The workers of one build in watch mode, for the next one to take those that no change has touched. */

@@ -1,8 +1,8 @@
 import type { OutputOptions, RollupOptions } from 'rollup'
-import { problem } from '../../shared/errors.ts'
 import type { MarkerSite } from '../../shared/files/markers.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
-import { toArray } from '../../shared/objects.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { toArray } from '../../shared/utils/objects.ts'
 import type { WorkersOptions } from './options.ts'
 
 /** A manual chunk could bring a page's code, and its use of `document`, into a worker. */

@@ -1,6 +1,6 @@
-import { jsString } from '../../shared/escape.ts'
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
 import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import type { WorkerEntry } from './entry.ts'
 
 /** Code that turns the code of a script into its URL. */

@@ -1,4 +1,4 @@
-import { encodePath } from '../urls.ts'
+import { encodePath } from '../utils/urls.ts'
 import { mediaTypeOf } from './media-type.ts'
 import { decodeSvg, isSvg } from './svg.ts'
 

@@ -1,5 +1,5 @@
-import { isInside, relativePath, toPosix } from '../paths.ts'
-import { encodePath, isRelativeBase, joinUrl } from '../urls.ts'
+import { isInside, relativePath, toPosix } from '../utils/paths.ts'
+import { encodePath, isRelativeBase, joinUrl } from '../utils/urls.ts'
 import type { FileUse } from './references.ts'
 import type { FileSettings } from './settings.ts'
 

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs'
-import { createHash, shortHash } from '../hash.ts'
-import { isFile } from '../paths.ts'
+import { createHash, shortHash } from '../utils/hash.ts'
+import { isFile } from '../utils/paths.ts'
 
 const LENGTH = 32
 

@@ -1,9 +1,9 @@
 import { dirname, isAbsolute } from 'node:path'
 import type { PluginContext, ResolvedId } from 'rollup'
-import { pathOf, SCRIPT_ID, splitId } from '../ids.ts'
-import { AS_REQUIRE } from '../neighbours.ts'
-import { isFile, resolvePath } from '../paths.ts'
-import { decodePath, isExternalUrl, splitUrl } from '../urls.ts'
+import { pathOf, SCRIPT_ID, splitId } from '../bundler/ids.ts'
+import { AS_REQUIRE } from '../bundler/neighbours.ts'
+import { isFile, resolvePath } from '../utils/paths.ts'
+import { decodePath, isExternalUrl, splitUrl } from '../utils/urls.ts'
 import { findPublicFile } from './public-files.ts'
 import type { FileSettings } from './settings.ts'
 

@@ -1,5 +1,5 @@
 import { extname } from 'node:path'
-import { once } from '../lazy.ts'
+import { once } from '../utils/lazy.ts'
 
 const loadMime = once(async () => (await import('mime')).default)
 

@@ -1,8 +1,8 @@
 import { dirname, posix } from 'node:path'
 import type { NormalizedOutputOptions } from 'rollup'
-import { problem } from '../errors.ts'
-import { resolvePath } from '../paths.ts'
-import { encodePath, isRelativeBase, joinUrl } from '../urls.ts'
+import { problem } from '../utils/errors.ts'
+import { resolvePath } from '../utils/paths.ts'
+import { encodePath, isRelativeBase, joinUrl } from '../utils/urls.ts'
 import type { FileSettings } from './settings.ts'
 
 /** A file in the output folder, and the output file that refers to it. */

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import type { PluginContext } from 'rollup'
-import { relativePath } from '../paths.ts'
+import { relativePath } from '../utils/paths.ts'
 import { toDataUrl } from './data-url.ts'
 import { assertFileExists, assertInlinable, isLfsPointer, readForInlining } from './read.ts'
 import { DEFAULT_INLINE_LIMIT, type FileSettings } from './settings.ts'

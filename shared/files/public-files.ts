@@ -1,9 +1,9 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
-import { addParameter, splitId } from '../ids.ts'
-import { isFile, isInside, isRepositoryFolder, resolvePath } from '../paths.ts'
-import { realPath } from '../real-path.ts'
+import { addParameter, splitId } from '../bundler/ids.ts'
+import { isFile, isInside, isRepositoryFolder, resolvePath } from '../utils/paths.ts'
+import { realPath } from '../utils/real-path.ts'
 import { outputFolder } from './output-url.ts'
 import type { FileSettings } from './settings.ts'
 

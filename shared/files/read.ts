@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs'
-import { problem } from '../errors.ts'
-import { isFile } from '../paths.ts'
+import { problem } from '../utils/errors.ts'
+import { isFile } from '../utils/paths.ts'
 
 const MEBIBYTE = 2 ** 20
 export const MAX_INLINE_BYTES: number = 64 * MEBIBYTE

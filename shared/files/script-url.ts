@@ -1,6 +1,6 @@
 import type { InternalModuleFormat, OutputOptions, RenderedChunk } from 'rollup'
-import type { Edit } from '../edits.ts'
-import { jsString } from '../escape.ts'
+import type { Edit } from '../utils/edits.ts'
+import { jsString } from '../utils/escape.ts'
 import { relativeUrl } from './output-url.ts'
 import type { FileSettings } from './settings.ts'
 

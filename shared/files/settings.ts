@@ -1,9 +1,9 @@
 import { findFeature } from '../feature.ts'
-import { withoutUndefined } from '../objects.ts'
-import type { FileOptions } from '../options/files.ts'
-import { resolvePath } from '../paths.ts'
 import type { Plugin } from '../types/plugin.ts'
-import { normalizeBase } from '../urls.ts'
+import { withoutUndefined } from '../utils/objects.ts'
+import { resolvePath } from '../utils/paths.ts'
+import { normalizeBase } from '../utils/urls.ts'
+import type { FileOptions } from './options.ts'
 
 export const DEFAULT_INLINE_LIMIT = 4096
 

@@ -1,6 +1,6 @@
-import { problem } from '../errors.ts'
-import { once } from '../lazy.ts'
-import { decodeText } from '../text.ts'
+import { problem } from '../utils/errors.ts'
+import { once } from '../utils/lazy.ts'
+import { decodeText } from '../utils/text.ts'
 import type { FileSettings } from './settings.ts'
 
 const loadSvgo = once(() => import('svgo'))

@@ -1,6 +1,6 @@
 import type { PluginContext } from 'rollup'
-import { hasIgnoreComment, importMetaOffsets, parseArguments, stringParts, type Located } from '../syntax.ts'
-import { isExternalUrl } from '../urls.ts'
+import { hasIgnoreComment, importMetaOffsets, parseArguments, stringParts, type Located } from '../syntax/parse.ts'
+import { isExternalUrl } from '../utils/urls.ts'
 
 /** A code filter for modules that may hold `new URL(…, import.meta.url)`. */
 export const URL_CALL_HINT: RegExp = /,\s*(?:\/\*[^*]*\*\/\s*)?import\.meta\.url\b/

@@ -1,5 +1,5 @@
 import type { InternalModuleFormat } from 'rollup'
-import { jsString } from '../escape.ts'
+import { jsString } from '../utils/escape.ts'
 import { outputUrl, type OutputReference, type OutputUrl } from './output-url.ts'
 import { scriptUrlCode } from './script-url.ts'
 import type { FileSettings } from './settings.ts'

@@ -1,7 +1,7 @@
 /** A bundler tells its plugins nothing of the config file, which is a source like any other. */
 import { readFileSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
-import { isFile, isInNodeModules, resolvePath } from '../paths.ts'
+import { isFile, isInNodeModules, resolvePath } from '../utils/paths.ts'
 
 const BUNDLER_CLI = /^(?:rollup|rolldown)$|rolldown[\\/]bin[\\/]/
 

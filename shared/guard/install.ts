@@ -1,5 +1,5 @@
 import type { InputOptions } from 'rollup'
-import { flattenPlugins, handlerOf } from '../hooks.ts'
+import { flattenPlugins, handlerOf } from '../bundler/hooks.ts'
 import type { Plugin } from '../types/plugin.ts'
 
 /** The preset brings a guard of its own. */

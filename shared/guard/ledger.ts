@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { digestOfFile } from '../files/digest.ts'
 import { draftOf, putInPlace } from '../files/replace-file.ts'
-import { shortHash } from '../hash.ts'
-import { foldersUp } from '../paths.ts'
+import { shortHash } from '../utils/hash.ts'
+import { foldersUp } from '../utils/paths.ts'
 
 /**
  * Which files of a folder were written by builds. It is kept only for a folder in which they lie among hand-written

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
-import { isNotedSource } from '../files-read.ts'
-import { pathOf } from '../ids.ts'
-import { isFile, isInNodeModules, resolvePath, toPosix } from '../paths.ts'
-import { realPath } from '../real-path.ts'
+import { pathOf } from '../bundler/ids.ts'
+import { isNotedSource } from '../files/files-read.ts'
+import { isFile, isInNodeModules, resolvePath, toPosix } from '../utils/paths.ts'
+import { realPath } from '../utils/real-path.ts'
 import { statsOf } from './written-files.ts'
 
 /** A file that a build has read. */

@@ -1,4 +1,4 @@
-import type { Edit } from '../edits.ts'
+import type { Edit } from '../utils/edits.ts'
 import type { PageElement, Range } from './parse.ts'
 
 export const valueOf = (element: PageElement, name: string): string | undefined => element.attributes.get(name)?.value

@@ -1,9 +1,9 @@
 import { isAbsolute, posix } from 'node:path'
-import { problem } from '../errors.ts'
-import { lazyRequire } from '../lazy.ts'
-import { isPlainObject } from '../objects.ts'
 import type { HtmlPages } from '../options/html.ts'
-import { isFile, resolvePath } from '../paths.ts'
+import { problem } from '../utils/errors.ts'
+import { lazyRequire } from '../utils/lazy.ts'
+import { isPlainObject } from '../utils/objects.ts'
+import { isFile, resolvePath } from '../utils/paths.ts'
 
 const tinyglobby = lazyRequire<typeof import('tinyglobby')>('tinyglobby')
 

@@ -1,5 +1,5 @@
 import type { DefaultTreeAdapterTypes as Tree } from 'parse5'
-import { once } from '../lazy.ts'
+import { once } from '../utils/lazy.ts'
 
 export interface Range {
   start: number

@@ -1,4 +1,4 @@
-import { readText } from '../text.ts'
+import { readText } from '../utils/text.ts'
 
 /** A comment, or a `<meta>` up to the label of its charset, in either form of the declaration. */
 const DECLARATION =

@@ -1,5 +1,5 @@
-import { spliceEdits, type Edit } from '../edits.ts'
 import type { HtmlTagDescriptor } from '../types/html.ts'
+import { spliceEdits, type Edit } from '../utils/edits.ts'
 import { insertAt, serializeAttribute } from './elements.ts'
 import { parsePage, type Range } from './parse.ts'
 

@@ -1,6 +1,6 @@
 import type { MinimalPluginContext } from 'rollup'
-import { handlerOf, pluginsWithHook } from '../hooks.ts'
-import { minimalContext } from '../minimal-context.ts'
+import { handlerOf, pluginsWithHook } from '../bundler/hooks.ts'
+import { minimalContext } from '../bundler/minimal-context.ts'
 import type { IndexHtmlTransformContext } from '../types/html.ts'
 import type { Logger } from '../types/logger.ts'
 import type { Plugin } from '../types/plugin.ts'
@@ -11,7 +11,7 @@ export const transformsSource = ({ transformIndexHtml: hook }: Plugin): boolean 
   typeof hook === 'object' && hook?.order === 'pre'
 
 const loggerOf = async ({ server }: IndexHtmlTransformContext): Promise<Logger> =>
-  server?.config.logger ?? (await import('../logger.ts')).createLogger()
+  server?.config.logger ?? (await import('../utils/logger.ts')).createLogger()
 
 /** Runs the plugins' `transformIndexHtml` hooks: `order: 'pre'`, the rest, `order: 'post'`. A build passes its `this`. */
 export async function transformIndexHtml(

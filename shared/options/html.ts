@@ -1,5 +1,5 @@
 import type { OutputAsset, OutputBundle, OutputChunk } from 'rollup'
-import type { RulesFor } from './check.ts'
+import type { RulesFor } from '../utils/check-options.ts'
 
 /** The attributes of an element that refer to files. */
 export interface HtmlAssetSource {

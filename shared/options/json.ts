@@ -1,4 +1,4 @@
-import type { RulesFor } from './check.ts'
+import type { RulesFor } from '../utils/check-options.ts'
 
 /** How JSON files become modules. */
 export interface JsonOptions {

@@ -1,6 +1,6 @@
 import type { TransformOptions } from 'esbuild'
-import type { OptionRules } from './check.ts'
-import { FILTER_RULES, PATTERN_RULE, type FilterPattern } from './feature.ts'
+import { FILTER_RULES, PATTERN_RULE, type FilterPattern } from '../bundler/common-options.ts'
+import type { OptionRules } from '../utils/check-options.ts'
 
 interface TranspileScope {
   /** The files to transpile. Default: TypeScript and JSX files. */

@@ -1,6 +1,6 @@
-import type { RulesFor } from './check.ts'
 import type { RollupOptions } from 'rollup'
 import type { PluginOption } from '../types/plugin.ts'
+import type { RulesFor } from '../utils/check-options.ts'
 
 /** How workers are bundled. */
 export interface WorkerOptions {

@@ -1,5 +1,5 @@
 import type { RollupOutput, RollupWatcher } from 'rollup'
-import type { BuildEnvironment } from '../environment.ts'
+import type { BuildEnvironment } from '../bundler/environment.ts'
 import type { ResolvedConfig } from './resolved-config.ts'
 
 /** What was built, once for each output; or with `build.watch`, the watcher. */

@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events'
 import type { Server as ConnectServer } from 'connect'
 import type { CustomPluginOptions, InputOptions, LoadResult, ModuleInfo, ResolvedId, SourceMapInput } from 'rollup'
-import type { EnvironmentOptions } from '../options/config.ts'
+import type { EnvironmentOptions } from './config.ts'
 import type { Environment } from './environment.ts'
 import type { FetchFunctionOptions, FetchResult } from './fetch-module.ts'
 import type { HotChannel, NormalizedHotChannel, WebSocketServer } from './hot.ts'

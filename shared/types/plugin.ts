@@ -1,6 +1,6 @@
 import type { MinimalPluginContext, ObjectHook, Plugin as RollupPlugin, PluginContext } from 'rollup'
-import type { ConfigEnv, EnvironmentOptions, UserConfig } from '../options/config.ts'
 import type { Builder } from './builder.ts'
+import type { ConfigEnv, EnvironmentOptions, UserConfig } from './config.ts'
 import type {
   DevEnvironment,
   DevServer,

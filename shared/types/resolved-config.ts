@@ -1,15 +1,15 @@
 import type { InputOption } from 'rollup'
-import type { ResolvedBuildOptions } from '../options/build.ts'
-import type { DevOptions, InlineConfig, SsrOptions, UserConfig } from '../options/config.ts'
+import type { Consumer } from '../bundler/common-options.ts'
 import type { CssOptions } from '../options/css.ts'
-import type { DepOptimizationOptions } from '../options/deps.ts'
-import type { Consumer } from '../options/feature.ts'
 import type { JsonOptions } from '../options/json.ts'
-import type { ResolvedResolveOptions } from '../options/resolve.ts'
-import type { ResolvedHttpOptions, ResolvedServerOptions } from '../options/server.ts'
 import type { WorkerOptions } from '../options/worker.ts'
+import type { ResolvedResolveOptions } from '../resolver/options.ts'
+import type { ResolvedBuildOptions } from './build-options.ts'
+import type { DevOptions, InlineConfig, SsrOptions, UserConfig } from './config.ts'
+import type { DepOptimizationOptions } from './deps-options.ts'
 import type { Logger } from './logger.ts'
 import type { Plugin } from './plugin.ts'
+import type { ResolvedHttpOptions, ResolvedServerOptions } from './server-options.ts'
 
 export interface ResolvedEnvironmentOptions {
   consumer: Consumer

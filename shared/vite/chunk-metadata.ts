@@ -1,7 +1,7 @@
 import type { NormalizedOutputOptions, OutputBundle, OutputChunk } from 'rollup'
-import { chunkNeeds, type ChunkMetadata, type NeedsProvider } from '../chunk-needs.ts'
-import { postOrder } from '../post-order.ts'
+import { chunkNeeds, type ChunkMetadata, type NeedsProvider } from '../chunks/needs.ts'
 import type { Plugin } from '../types/plugin.ts'
+import { postOrder } from '../utils/post-order.ts'
 
 type ViteChunk = OutputChunk & { viteMetadata: ChunkMetadata }
 

@@ -1,5 +1,5 @@
+import { handlerOf, ID_PARAMETER } from '../bundler/hooks.ts'
 import { findPublicFile } from '../files/public-files.ts'
-import { handlerOf, ID_PARAMETER } from '../hooks.ts'
 import type { Plugin } from '../types/plugin.ts'
 import type { ResolvedConfig } from '../types/resolved-config.ts'
 

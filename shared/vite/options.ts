@@ -1,10 +1,10 @@
-import { toArray, withoutUndefined } from '../objects.ts'
+import type { FeatureOptions } from '../bundler/common-options.ts'
+import type { FileOptions } from '../files/options.ts'
 import { CSS_RULES } from '../options/css.ts'
-import type { FeatureOptions } from '../options/feature.ts'
-import type { FileOptions } from '../options/files.ts'
 import type { WorkerOptions } from '../options/worker.ts'
 import type { Plugin, PluginOption } from '../types/plugin.ts'
 import type { EnvironmentConfig } from '../types/resolved-config.ts'
+import { toArray, withoutUndefined } from '../utils/objects.ts'
 
 /** Maps the config of one of Vite's environments to a feature's options. `own` are those that the user gave it. */
 export type OptionsFromVite = (config: EnvironmentConfig, own: Record<string, any>) => object

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
 import { createServer } from 'rollup-preset-web'
@@ -77,11 +78,9 @@ export async function devResult(project, code, options) {
   }
 }
 
-let runs = 0
-
 /** What a built script reports in Node. */
 export async function builtResult(project, name = 'dist/main.js') {
   delete globalThis.result
-  await import(`${pathToFileURL(project.path(name)).href}?${runs++}`)
+  await import(`${pathToFileURL(project.path(name)).href}?${randomUUID()}`)
   return globalThis.result
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { chunkGraph } from '../../shared/chunk-graph.ts'
-import { postOrder } from '../../shared/post-order.ts'
+import { chunkGraph } from '../../shared/chunks/graph.ts'
+import { postOrder } from '../../shared/utils/post-order.ts'
 
 const chunk = (imports = [], dynamicImports = [], isEntry = false) => ({ imports, dynamicImports, isEntry })
 

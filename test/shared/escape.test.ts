@@ -1,7 +1,7 @@
 import { runInThisContext } from 'node:vm'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { escapeHtml, escapeRegExp, jsString } from '../../shared/escape.ts'
+import { escapeHtml, escapeRegExp, jsString } from '../../shared/utils/escape.ts'
 import { valueOf } from '../../shared/html/elements.ts'
 import { parsePage } from '../../shared/html/parse.ts'
 import { seeded } from '../support/properties.ts'

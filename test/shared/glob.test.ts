@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { escapeGlob, globFiles, globMatcher, splitGlob, templateGlob } from '../../shared/glob.ts'
+import { escapeGlob, globFiles, globMatcher, splitGlob, templateGlob } from '../../shared/files/glob.ts'
 import { createProject } from '../support/project.ts'
 import { seeded } from '../support/properties.ts'
 

@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest'
-import { addParameter, CSS_ID, FOREIGN_REQUEST, hasParameter, removeParameters, splitId } from '../../shared/ids.ts'
+import {
+  addParameter,
+  CSS_ID,
+  FOREIGN_REQUEST,
+  hasParameter,
+  removeParameters,
+  splitId,
+} from '../../shared/bundler/ids.ts'
 import { createProject } from '../support/project.ts'
 
 test('the disk settles where the path of an id ends', () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { spliceEdits } from '../../shared/edits.ts'
-import { attributePattern, attributesToQueries } from '../../shared/import-attributes.ts'
+import { spliceEdits } from '../../shared/utils/edits.ts'
+import { attributePattern, attributesToQueries } from '../../shared/syntax/import-attributes.ts'
 
 const rewrite = async (code) => spliceEdits(code, await attributesToQueries(code, { text: 'raw' }))
 

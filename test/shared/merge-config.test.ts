@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { mergeConfig, withDefaults } from '../../shared/merge-config.ts'
+import { mergeConfig, withDefaults } from '../../shared/utils/merge-config.ts'
 import { seeded } from '../support/properties.ts'
 
 test('merging changes neither config, and an empty one changes nothing', () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { parseAst } from 'rollup/parseAst'
 import { expect, test } from 'vitest'
-import { importMetaOffsets, parseArguments, stringParts } from '../../shared/syntax.ts'
+import { importMetaOffsets, parseArguments, stringParts } from '../../shared/syntax/parse.ts'
 import { seeded } from '../support/properties.ts'
 
 const context = { parse: parseAst }

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { decodeText } from '../../shared/text.ts'
+import { decodeText } from '../../shared/utils/text.ts'
 import { seeded } from '../support/properties.ts'
 
 const littleEndian = (text) => Buffer.from(text, 'utf16le')

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { decodePath, encodePath, isExternalUrl, normalizeBase, splitUrl } from '../../shared/urls.ts'
+import { decodePath, encodePath, isExternalUrl, normalizeBase, splitUrl } from '../../shared/utils/urls.ts'
 import { seeded } from '../support/properties.ts'
 
 const text = fc.string({

@@ -1,6 +1,6 @@
-import { hasParameter } from '../../../shared/ids.ts'
+import { hasParameter } from '../../../shared/bundler/ids.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../../shared/types/dev-server.ts'
-import { splitUrl } from '../../../shared/urls.ts'
+import { splitUrl } from '../../../shared/utils/urls.ts'
 import { Lane } from '../compiler/lanes.ts'
 import { NOT_FOUND } from '../compiler/read-module.ts'
 import { importUrlOf } from '../imports/render.ts'

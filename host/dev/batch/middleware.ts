@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { NextHandleFunction } from 'connect'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
-import { splitUrl } from '../../../shared/urls.ts'
+import { splitUrl } from '../../../shared/utils/urls.ts'
 import runtimeCode from '../../client/batch/index.ts?bundle'
 import { BATCH_PATH, MOST_HAVE, RUNTIME_PATH } from '../../client/batch/protocol.ts'
 import { refuse } from '../../http/refuse.ts'

@@ -1,5 +1,5 @@
-import { once } from '../../../shared/lazy.ts'
 import type { DevEnvironment, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
+import { once } from '../../../shared/utils/lazy.ts'
 import type { NativeImport } from '../../client/batch/protocol.ts'
 import { DevEnvironment as Environment } from '../environment.ts'
 import { type ModuleFunction, toFunction } from '../runner-transform/to-function.ts'

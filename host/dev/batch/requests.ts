@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { shortHash } from '../../../shared/hash.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../../shared/types/dev-server.ts'
+import { shortHash } from '../../../shared/utils/hash.ts'
 import { moduleUrlOf } from '../middlewares/module-request.ts'
 import { collect, collectKnown, findInstance, type Instance } from './collect.ts'
 import { type Part, planParts } from './plan.ts'

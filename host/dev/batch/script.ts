@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
-import { encodePath, isExternalUrl } from '../../../shared/urls.ts'
+import { encodePath, isExternalUrl } from '../../../shared/utils/urls.ts'
 import type { Description } from '../../client/batch/protocol.ts'
 import { etagOf } from '../../http/send.ts'
 import { ownVersion } from '../cache/key.ts'

@@ -1,4 +1,4 @@
-import type { CacheNotes, Checks } from '../../../shared/cacheable.ts'
+import type { CacheNotes, Checks } from '../../../shared/bundler/cacheable.ts'
 import type { Container } from '../container/container.ts'
 import type { Transforming } from '../container/context.ts'
 import { takesModule, type Hook } from '../container/hook-list.ts'

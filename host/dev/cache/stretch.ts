@@ -1,5 +1,5 @@
 import type { ExistingRawSourceMap } from 'rollup'
-import type { CacheNotes } from '../../../shared/cacheable.ts'
+import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
 import type { Transforming } from '../container/context.ts'
 import type { MapHolder } from '../container/source-maps.ts'
 import { digestOf, type FileDigests } from './digests.ts'

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
-import { pathOf } from '../../../shared/ids.ts'
-import { normalizePath } from '../../../shared/paths.ts'
+import { pathOf } from '../../../shared/bundler/ids.ts'
 import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
-import { decodePath } from '../../../shared/urls.ts'
+import { normalizePath } from '../../../shared/utils/paths.ts'
+import { decodePath } from '../../../shared/utils/urls.ts'
 import { createFileGate, type FileGate } from '../../http/file-gate.ts'
 import type { GraphNode } from '../graph/node.ts'
 

@@ -9,12 +9,10 @@ import type {
   SourceDescription,
   SourceMapInput,
 } from 'rollup'
-import type { CacheNotes } from '../../../shared/cacheable.ts'
-import { isListedAsExternal } from '../../../shared/externals.ts'
-import { flattenPlugins } from '../../../shared/hooks.ts'
-import { pathOf } from '../../../shared/ids.ts'
-import { once } from '../../../shared/lazy.ts'
-import { toPosix } from '../../../shared/paths.ts'
+import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
+import { isListedAsExternal } from '../../../shared/bundler/externals.ts'
+import { flattenPlugins } from '../../../shared/bundler/hooks.ts'
+import { pathOf } from '../../../shared/bundler/ids.ts'
 import type {
   DevEnvironment,
   EnvironmentPluginContainer,
@@ -23,6 +21,8 @@ import type {
   TransformResult,
 } from '../../../shared/types/dev-server.ts'
 import type { Plugin, PluginOption } from '../../../shared/types/plugin.ts'
+import { once } from '../../../shared/utils/lazy.ts'
+import { toPosix } from '../../../shared/utils/paths.ts'
 import { resolutionOf } from '../graph/module-info.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { createContext, moduleContext, resolverFor, type ModuleRun, type Skip, type Transforming } from './context.ts'

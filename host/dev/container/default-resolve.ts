@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs'
 import { dirname, isAbsolute } from 'node:path'
-import { splitId } from '../../../shared/ids.ts'
-import { isFile, resolvePath, toPosix } from '../../../shared/paths.ts'
+import { splitId } from '../../../shared/bundler/ids.ts'
+import { isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 
 /** What Rollup does when no plugin resolves a path. A path from the root comes first, as that is how URLs arrive. */
 export function resolveByDefault(source: string, importer: string | undefined, root: string): string | undefined {

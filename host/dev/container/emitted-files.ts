@@ -1,8 +1,8 @@
 import { posix } from 'node:path'
 import type { EmittedFile } from 'rollup'
-import { problem } from '../../../shared/errors.ts'
-import { shortHash } from '../../../shared/hash.ts'
-import { resolvePath } from '../../../shared/paths.ts'
+import { problem } from '../../../shared/utils/errors.ts'
+import { shortHash } from '../../../shared/utils/hash.ts'
+import { resolvePath } from '../../../shared/utils/paths.ts'
 import { addressOf, wrapId } from '../urls.ts'
 
 type Source = string | Uint8Array

@@ -1,8 +1,8 @@
-import { applyEdits, type Edit } from '../../../shared/edits.ts'
 import { devUrlOfPath } from '../../../shared/files/dev-url.ts'
-import { importMetaOffsets } from '../../../shared/syntax.ts'
-import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
+import { importMetaOffsets } from '../../../shared/syntax/parse.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
+import { applyEdits, type Edit } from '../../../shared/utils/edits.ts'
 
 const FILE_URL = /import\.meta\.ROLLUP_FILE_URL_(OBJ_)?([\w$]+)/g
 

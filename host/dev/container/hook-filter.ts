@@ -1,8 +1,8 @@
 import { isAbsolute } from 'node:path'
 import type { StringFilter } from 'rollup'
-import { lazyRequire } from '../../../shared/lazy.ts'
-import { isPlainObject, toArray } from '../../../shared/objects.ts'
-import { resolvePath, toPosix } from '../../../shared/paths.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { isPlainObject, toArray } from '../../../shared/utils/objects.ts'
+import { resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 

@@ -1,5 +1,5 @@
 import type { HookFilter, PluginContext } from 'rollup'
-import { handlerOf, pluginsWithHook } from '../../../shared/hooks.ts'
+import { handlerOf, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { Transforming } from './context.ts'
 import { compileCodeFilter, compileIdFilter, type TextTest } from './hook-filter.ts'

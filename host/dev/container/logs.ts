@@ -1,8 +1,8 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
 import type { Logger } from '../../../shared/types/logger.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import { throughHandlers, toLog, type Log } from '../../log-handlers.ts'
 import { describeError } from '../../http/error-payload.ts'
+import { throughHandlers, toLog, type Log } from '../../log-handlers.ts'
 import type { Container } from './container.ts'
 
 const LEVELS = ['debug', 'info', 'warn', 'silent']

@@ -1,5 +1,5 @@
 import type { ParseAst } from 'rollup'
-import { lazyRequire } from '../../../shared/lazy.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
 
 const parser = lazyRequire<typeof import('rollup/parseAst')>('rollup/parseAst')
 

@@ -1,7 +1,7 @@
 import type { RollupError } from 'rollup'
-import { codeFrame, positionAt, type Position } from '../../../shared/errors.ts'
-import { pathOf } from '../../../shared/ids.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
+import { pathOf } from '../../../shared/bundler/ids.ts'
+import { codeFrame, positionAt, type Position } from '../../../shared/utils/errors.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
 import type { MapChain } from './source-maps.ts'
 
 const traceMapping = lazyRequire<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping')

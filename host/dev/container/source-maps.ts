@@ -1,9 +1,9 @@
 import { posix } from 'node:path'
 import MagicString from 'magic-string'
 import type { ExistingRawSourceMap, SourceMapInput } from 'rollup'
-import type { Edit } from '../../../shared/edits.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
-import { toPosix } from '../../../shared/paths.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { toPosix } from '../../../shared/utils/paths.ts'
 
 const remapping = lazyRequire<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping')
 

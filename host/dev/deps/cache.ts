@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto'
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { shortHash } from '../../../shared/hash.ts'
-import { isPlainObject } from '../../../shared/objects.ts'
-import { foldersUp, isFile, isInNodeModules } from '../../../shared/paths.ts'
+import { shortHash } from '../../../shared/utils/hash.ts'
+import { isPlainObject } from '../../../shared/utils/objects.ts'
+import { foldersUp, isFile, isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { Layer } from './layer.ts'
 import type { Project } from './project.ts'
 

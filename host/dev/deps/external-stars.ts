@@ -1,7 +1,7 @@
 import { basename } from 'node:path'
 import type { BuildResult, Metafile, OutputFile } from 'esbuild'
-import { jsString } from '../../../shared/escape.ts'
-import { resolvePath } from '../../../shared/paths.ts'
+import { jsString } from '../../../shared/utils/escape.ts'
+import { resolvePath } from '../../../shared/utils/paths.ts'
 import { isFileInput } from './layer.ts'
 import { lexedExportsOf } from './shared-files.ts'
 

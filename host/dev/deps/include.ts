@@ -1,8 +1,8 @@
-import { globFiles } from '../../../shared/glob.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
-import { packageNameOf } from '../../../plugins/resolve/specifiers.ts'
-import { foldersUp, isFile, relativePath, toPosix } from '../../../shared/paths.ts'
 import { realpathSync } from 'node:fs'
+import { globFiles } from '../../../shared/files/glob.ts'
+import { packageNameOf } from '../../../shared/resolver/specifiers.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { foldersUp, isFile, relativePath, toPosix } from '../../../shared/utils/paths.ts'
 import type { Project } from './project.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')

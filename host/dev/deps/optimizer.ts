@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { isFile } from '../../../shared/paths.ts'
+import { isFile } from '../../../shared/utils/paths.ts'
 import { FirstLayer } from './first-layer.ts'
 import { resolveIncludes, type Found } from './include.ts'
 import type { Project } from './project.ts'

@@ -1,12 +1,12 @@
 import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Plugin } from 'esbuild'
-import { lexModule } from '../../../plugins/resolve/lexer.ts'
-import { readScript } from '../../../plugins/resolve/read-script.ts'
-import { spliceEdits, type Edit } from '../../../shared/edits.ts'
-import { jsString } from '../../../shared/escape.ts'
-import { relativePath, resolvePath } from '../../../shared/paths.ts'
-import { isExternalUrl } from '../../../shared/urls.ts'
+import { readScript } from '../../../shared/resolver/read-script.ts'
+import { lexModule } from '../../../shared/syntax/lexer.ts'
+import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { jsString } from '../../../shared/utils/escape.ts'
+import { relativePath, resolvePath } from '../../../shared/utils/paths.ts'
+import { isExternalUrl } from '../../../shared/utils/urls.ts'
 
 /** Bundled code with one of these may look for files next to its source. */
 export const usesOwnLocation = (code: string, runsInNode: boolean): boolean =>

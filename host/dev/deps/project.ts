@@ -1,13 +1,13 @@
 import type { ResolvedId } from 'rollup'
-import { createAliasMatcher } from '../../../plugins/resolve/alias.ts'
-import { Resolver, type Resolution, type ResolveRequest } from '../../../plugins/resolve/resolver.ts'
-import { resolveSettings } from '../../../plugins/resolve/settings.ts'
-import { BARE_SPECIFIER, isListed, packageNameOf } from '../../../plugins/resolve/specifiers.ts'
-import { splitId } from '../../../shared/ids.ts'
-import type { DepOptimizationOptions } from '../../../shared/options/deps.ts'
-import { isInNodeModules, isInside, resolvePath } from '../../../shared/paths.ts'
+import { splitId } from '../../../shared/bundler/ids.ts'
+import { createAliasMatcher } from '../../../shared/resolver/alias.ts'
+import { Resolver, type Resolution, type ResolveRequest } from '../../../shared/resolver/resolver.ts'
+import { resolveSettings } from '../../../shared/resolver/settings.ts'
+import { BARE_SPECIFIER, isListed, packageNameOf } from '../../../shared/resolver/specifiers.ts'
+import type { DepOptimizationOptions } from '../../../shared/types/deps-options.ts'
 import type { Environment } from '../../../shared/types/environment.ts'
 import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
+import { isInNodeModules, isInside, resolvePath } from '../../../shared/utils/paths.ts'
 
 /** Their browser code talks to the dev server, so it has to pass through the plugins. */
 const NEVER_BUNDLED = ['rollup-preset-web', 'vite']

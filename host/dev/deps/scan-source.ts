@@ -1,10 +1,10 @@
-import { lexModule } from '../../../plugins/resolve/lexer.ts'
 import { isModuleScript, valueOf } from '../../../shared/html/elements.ts'
 import { PAGE_FILE } from '../../../shared/html/pages.ts'
 import { parsePage } from '../../../shared/html/parse.ts'
 import { readPage } from '../../../shared/html/read-page.ts'
-import { readText } from '../../../shared/text.ts'
-import { decodePath, isExternalUrl } from '../../../shared/urls.ts'
+import { lexModule } from '../../../shared/syntax/lexer.ts'
+import { readText } from '../../../shared/utils/text.ts'
+import { decodePath, isExternalUrl } from '../../../shared/utils/urls.ts'
 
 /** What a file leads to. A mistake either way is harmless: the server finds a missed dependency when it is imported. */
 export interface References {

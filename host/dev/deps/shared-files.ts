@@ -1,9 +1,9 @@
 import type { Export } from 'es-module-lexer'
 import type { Plugin } from 'esbuild'
-import { lexModule } from '../../../plugins/resolve/lexer.ts'
-import { readScript } from '../../../plugins/resolve/read-script.ts'
-import { jsString } from '../../../shared/escape.ts'
-import { toPosix } from '../../../shared/paths.ts'
+import { readScript } from '../../../shared/resolver/read-script.ts'
+import { lexModule } from '../../../shared/syntax/lexer.ts'
+import { jsString } from '../../../shared/utils/escape.ts'
+import { toPosix } from '../../../shared/utils/paths.ts'
 import type { Layer, SharedFile } from './layer.ts'
 
 const RUN_TIME_NAMES = 'web:run-time-names'

@@ -1,8 +1,8 @@
+import { hasParameter } from '../../../shared/bundler/ids.ts'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
-import { hasParameter } from '../../../shared/ids.ts'
-import { normalizePath } from '../../../shared/paths.ts'
 import type { EnvironmentModuleGraph, ResolvedUrl, TransformResult } from '../../../shared/types/dev-server.ts'
-import { joinUrl } from '../../../shared/urls.ts'
+import { normalizePath } from '../../../shared/utils/paths.ts'
+import { joinUrl } from '../../../shared/utils/urls.ts'
 import { addressOf, unwrapId, withoutMarks, wrapId } from '../urls.ts'
 import { GraphNode } from './node.ts'
 

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { foldersUp } from '../../../shared/paths.ts'
+import { foldersUp } from '../../../shared/utils/paths.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'
 import type { FileChange } from './hooks.ts'

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
-import { toPosix } from '../../../shared/paths.ts'
 import type { DevServer, FileEvent } from '../../../shared/types/dev-server.ts'
+import { toPosix } from '../../../shared/utils/paths.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { reportError } from '../report-error.ts'

@@ -1,4 +1,4 @@
-import { isInNodeModules } from '../../../shared/paths.ts'
+import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { nextTimestamp } from './timestamps.ts'

@@ -1,6 +1,6 @@
-import { colors } from '../../../shared/colors.ts'
-import { relativePath } from '../../../shared/paths.ts'
 import type { InvalidatePayload, Update } from '../../../shared/types/hot.ts'
+import { colors } from '../../../shared/utils/colors.ts'
+import { relativePath } from '../../../shared/utils/paths.ts'
 import { toErrorPayload } from '../../http/error-payload.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'

@@ -1,11 +1,11 @@
-import { spliceEdits, type Edit } from '../../../shared/edits.ts'
-import { once } from '../../../shared/lazy.ts'
 import type {
   CompiledImport,
   CompiledModule,
   EnvironmentModuleNode,
   TransformResult,
 } from '../../../shared/types/dev-server.ts'
+import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { once } from '../../../shared/utils/lazy.ts'
 import { markImport } from '../../client/mark-import.ts'
 import { etagOf } from '../../http/send.ts'
 import { joinMaps, mapOfEdits } from '../container/source-maps.ts'

@@ -1,7 +1,7 @@
 import { isAbsolute } from 'node:path'
-import { shortHash } from '../../../shared/hash.ts'
 import type { CompiledImport } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
+import { shortHash } from '../../../shared/utils/hash.ts'
 import type { Container } from '../container/container.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { Graph } from '../graph/graph.ts'

@@ -1,7 +1,7 @@
 import type { NextHandleFunction } from 'connect'
 import { devSiteOf } from '../../../shared/html/dev-site.ts'
 import type { DevServer } from '../../../shared/types/dev-server.ts'
-import { joinUrl } from '../../../shared/urls.ts'
+import { joinUrl } from '../../../shared/utils/urls.ts'
 import { baseMiddleware } from '../../http/middlewares/base.ts'
 import { errorMiddleware } from '../../http/middlewares/error.ts'
 import { fsFilesMiddleware } from '../../http/middlewares/fs-files.ts'

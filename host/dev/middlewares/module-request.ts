@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { posix } from 'node:path'
-import { hasParameter } from '../../../shared/ids.ts'
-import { decodePath, splitUrl } from '../../../shared/urls.ts'
+import { hasParameter } from '../../../shared/bundler/ids.ts'
+import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
 import { namesModule, withoutMarks, withParameter } from '../urls.ts'
 
 const RUNS_CODE = /^(?:script|\w*worker|\w*worklet)$/

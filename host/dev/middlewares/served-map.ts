@@ -1,8 +1,8 @@
 import { isAbsolute, posix } from 'node:path'
 import type { ExistingRawSourceMap } from 'rollup'
-import { isFile, relativePath, resolvePath } from '../../../shared/paths.ts'
-import { readText } from '../../../shared/text.ts'
 import type { DevEnvironment, TransformResult } from '../../../shared/types/dev-server.ts'
+import { isFile, relativePath, resolvePath } from '../../../shared/utils/paths.ts'
+import { readText } from '../../../shared/utils/text.ts'
 import { gateOf } from '../compiler/access.ts'
 
 /** A module's map as DevTools gets it: sources from the module's folder, each with its text, and the ignore list. */

@@ -1,10 +1,10 @@
 import { isBuiltin } from 'node:module'
 import { isAbsolute } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { createLocator, type Locator } from '../../../plugins/resolve/locator.ts'
-import { matchesAny, resolveSettings } from '../../../plugins/resolve/settings.ts'
-import { problem } from '../../../shared/errors.ts'
+import { createLocator, type Locator } from '../../../shared/resolver/locator.ts'
+import { matchesAny, resolveSettings } from '../../../shared/resolver/settings.ts'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
+import { problem } from '../../../shared/utils/errors.ts'
 import type { ExternalFetchResult } from '../../runner/types.ts'
 
 const locators = new WeakMap<DevEnvironment, Locator>()

@@ -1,6 +1,6 @@
 import { decode, encode, type SourceMapMappings } from '@jridgewell/sourcemap-codec'
 import type { ExistingRawSourceMap } from 'rollup'
-import type { Edit } from '../../../shared/edits.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
 
 /** For code that no plugin has moved: each word maps to itself. */
 const identityMappings = (code: string): SourceMapMappings =>

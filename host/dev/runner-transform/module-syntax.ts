@@ -1,7 +1,7 @@
 import type { Export, StaticImport } from 'es-module-lexer'
-import type { Edit } from '../../../shared/edits.ts'
-import { problem } from '../../../shared/errors.ts'
-import { moduleLexer } from '../../../shared/syntax.ts'
+import { moduleLexer } from '../../../shared/syntax/parse.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
+import { problem } from '../../../shared/utils/errors.ts'
 import type { ImportEntry, ModuleShape } from '../../runner/linker/definition.ts'
 
 /** What the lexer finds in a module, with the edits that leave a function body. They move no line, and rarely a column. */

@@ -1,5 +1,5 @@
 import type { Identifier, Node, Pattern, Program } from 'estree'
-import type { Located } from '../../../shared/syntax.ts'
+import type { Located } from '../../../shared/syntax/parse.ts'
 
 /** A use of a variable of the module's top level. */
 export interface Reference {

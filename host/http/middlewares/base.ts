@@ -1,5 +1,5 @@
 import type { NextHandleFunction } from 'connect'
-import { decodePath, splitUrl } from '../../../shared/urls.ts'
+import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
 import { refuse } from '../refuse.ts'
 
 /** The path that a build with this base is served under. A relative base gives `/`, and a full URL its path. */

@@ -1,6 +1,6 @@
 import type { NextHandleFunction } from 'connect'
-import { lazyRequire } from '../../../shared/lazy.ts'
-import type { CorsOptions } from '../../../shared/options/server.ts'
+import type { CorsOptions } from '../../../shared/types/server-options.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
 
 const cors = lazyRequire<typeof import('cors')>('cors')
 

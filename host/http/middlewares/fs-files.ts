@@ -1,6 +1,6 @@
 import type { NextHandleFunction } from 'connect'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
-import { isFile } from '../../../shared/paths.ts'
+import { isFile } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
 import { refuse } from '../refuse.ts'
 import { isRead, requestPath } from '../request.ts'

@@ -1,5 +1,5 @@
 import type { NextHandleFunction } from 'connect'
-import type { HttpOptions } from '../../../shared/options/server.ts'
+import type { HttpOptions } from '../../../shared/types/server-options.ts'
 import { setHeaders } from '../send.ts'
 
 export const headersMiddleware = (options: Pick<HttpOptions, 'headers'>): NextHandleFunction =>

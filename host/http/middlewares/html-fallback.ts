@@ -1,6 +1,6 @@
 import type { NextHandleFunction } from 'connect'
 import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
-import { decodePath, splitUrl } from '../../../shared/urls.ts'
+import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
 import { hasMalformedPath, isRead, takesPage } from '../request.ts'
 import { findFileIn } from './static-files.ts'
 

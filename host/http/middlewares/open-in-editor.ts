@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { fileURLToPath } from 'node:url'
 import type { NextHandleFunction } from 'connect'
-import { isFile, resolvePath } from '../../../shared/paths.ts'
+import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
 import { launchEditor } from '../launch-editor.ts'
 import { refuse } from '../refuse.ts'

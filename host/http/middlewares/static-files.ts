@@ -1,5 +1,5 @@
 import type { NextHandleFunction } from 'connect'
-import { isFile, isInside, resolvePath } from '../../../shared/paths.ts'
+import { isFile, isInside, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
 import { isRead, requestPath } from '../request.ts'
 import { sendFile } from '../send-file.ts'

@@ -1,5 +1,5 @@
-import { isPlainObject } from '../../../shared/objects.ts'
 import type { CustomPayload, HotPayload, PingPayload } from '../../../shared/types/hot.ts'
+import { isPlainObject } from '../../../shared/utils/objects.ts'
 
 /** The size of the largest message that a page may send. */
 export const MAX_MESSAGE_BYTES = 16 * 1024 * 1024

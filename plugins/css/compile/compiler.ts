@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path'
 import type { FileSettings } from '../../../shared/files/settings.ts'
-import { resolvePath, toPosix } from '../../../shared/paths.ts'
+import { resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 import { applyConvention } from '../modules/exports.ts'
 import { identityOf } from '../modules/identity.ts'
 import { linkModule, type Unlinked } from '../modules/link.ts'

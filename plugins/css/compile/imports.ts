@@ -1,8 +1,8 @@
 import { AtRule, type ChildNode, type Root } from 'postcss'
 import parseValue from 'postcss-value-parser'
-import { problem } from '../../../shared/errors.ts'
-import { toPosix } from '../../../shared/paths.ts'
-import { isExternalUrl } from '../../../shared/urls.ts'
+import { problem } from '../../../shared/utils/errors.ts'
+import { toPosix } from '../../../shared/utils/paths.ts'
+import { isExternalUrl } from '../../../shared/utils/urls.ts'
 import type { Job } from './job.ts'
 import { cssString, findUrls } from './urls.ts'
 

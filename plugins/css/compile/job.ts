@@ -1,6 +1,6 @@
 import type { RollupLog } from 'rollup'
+import type { FileGlob } from '../../../shared/files/glob.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
-import type { FileGlob } from '../../../shared/glob.ts'
 import type { CssPluginOptions } from '../options.ts'
 import type { Sheet } from './maps.ts'
 import type { StyleResolver } from './resolver.ts'

@@ -1,5 +1,5 @@
 import { transform, type CSSModuleExports, type CSSModuleReferences, type TransformResult } from 'lightningcss'
-import { problem, type Problem } from '../../../shared/errors.ts'
+import { problem, type Problem } from '../../../shared/utils/errors.ts'
 import { importPlaceholder } from '../modules/scoping.ts'
 import { modulesOptions } from '../options.ts'
 import type { Job, ModuleNames, Transformed } from './job.ts'

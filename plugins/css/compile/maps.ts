@@ -1,9 +1,9 @@
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { EncodedSourceMap } from '@jridgewell/remapping'
-import { applyEdits, spliceEdits, type Edit } from '../../../shared/edits.ts'
-import type { Position } from '../../../shared/errors.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
-import { toPosix } from '../../../shared/paths.ts'
+import { applyEdits, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import type { Position } from '../../../shared/utils/errors.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { toPosix } from '../../../shared/utils/paths.ts'
 
 /** Its sources are `file:` URLs, because map libraries misread paths with `#`, `?` or a drive letter. */
 export type StyleMap = EncodedSourceMap

@@ -1,5 +1,5 @@
-import { isFile } from '../../../shared/paths.ts'
-import { readText } from '../../../shared/text.ts'
+import { isFile } from '../../../shared/utils/paths.ts'
+import { readText } from '../../../shared/utils/text.ts'
 
 const CHARSET = /^\ufeff?@charset\s*(["'])([^"']*)\1\s*;?/i
 const MAP_COMMENT = /\/\*# sourceMappingURL=[^*]*\*\/\s*$/

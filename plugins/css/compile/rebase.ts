@@ -1,7 +1,7 @@
 import { dirname } from 'node:path'
-import { relativePath } from '../../../shared/paths.ts'
-import { encodePath } from '../../../shared/urls.ts'
-import type { Edit } from '../../../shared/edits.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
+import { relativePath } from '../../../shared/utils/paths.ts'
+import { encodePath } from '../../../shared/utils/urls.ts'
 import { splitStyleUrl, type StyleResolver } from './resolver.ts'
 import { findUrls, isLocalUrl, replaceUrl, type UrlToken } from './urls.ts'
 

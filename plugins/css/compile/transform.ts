@@ -1,5 +1,5 @@
-import { once } from '../../../shared/lazy.ts'
-import { isInNodeModules } from '../../../shared/paths.ts'
+import { once } from '../../../shared/utils/lazy.ts'
+import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import { scopeQuickly } from '../modules/scope-quickly.ts'
 import { createScoping } from '../modules/scoping.ts'
 import { preprocess } from '../preprocess/preprocess.ts'

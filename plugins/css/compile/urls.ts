@@ -1,6 +1,6 @@
-import type { Edit } from '../../../shared/edits.ts'
-import { unescapeCss } from '../../../shared/escape.ts'
-import { isExternalUrl } from '../../../shared/urls.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
+import { unescapeCss } from '../../../shared/utils/escape.ts'
+import { isExternalUrl } from '../../../shared/utils/urls.ts'
 import { COMMENT, STRING, UNQUOTED_URL } from './scan.ts'
 
 /** A `url()`, or a string in `image-set()` or after `@import`. */

@@ -1,6 +1,6 @@
 import type { PluginContext } from 'rollup'
-import { globFiles } from '../../../shared/glob.ts'
-import { CSS_EXTENSIONS } from '../../../shared/ids.ts'
+import { CSS_EXTENSIONS } from '../../../shared/bundler/ids.ts'
+import { globFiles } from '../../../shared/files/glob.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { readStyle } from '../compile/read.ts'
 import type { Instance } from '../instance.ts'

@@ -1,6 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { problem } from '../../../shared/errors.ts'
-import { isFile, isInNodeModules } from '../../../shared/paths.ts'
+import { problem } from '../../../shared/utils/errors.ts'
+import { isFile, isInNodeModules } from '../../../shared/utils/paths.ts'
 import { isStyleFile } from '../request.ts'
 import { isNamedExport } from './exports.ts'
 

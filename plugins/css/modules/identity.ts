@@ -1,6 +1,6 @@
 import { dirname } from 'node:path'
-import { findPackage } from '../../../shared/packages.ts'
-import { isInNodeModules, relativePath } from '../../../shared/paths.ts'
+import { findPackage } from '../../../shared/utils/packages.ts'
+import { isInNodeModules, relativePath } from '../../../shared/utils/paths.ts'
 
 const projectNames = new Map<string, string>()
 

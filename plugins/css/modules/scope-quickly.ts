@@ -1,4 +1,4 @@
-import type { Edit } from '../../../shared/edits.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
 import type { ModuleNames } from '../compile/job.ts'
 import type { Statement } from '../compile/scan.ts'
 import type { Scoping } from './scoping.ts'

@@ -1,6 +1,6 @@
 import postcss, { AtRule, Rule, type Node, type PluginCreator, type Root } from 'postcss'
 import parseValue from 'postcss-value-parser'
-import { lazyRequire } from '../../../shared/lazy.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
 import type { ImportedName, ModuleNames } from '../compile/job.ts'
 import { maskInheritedNames, unmask } from './inherited-names.ts'
 import { openModeBlocks } from './mode-blocks.ts'

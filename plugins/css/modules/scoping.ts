@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
-import { problem } from '../../../shared/errors.ts'
-import { createHash, shortHash } from '../../../shared/hash.ts'
-import { relativePath } from '../../../shared/paths.ts'
+import { problem } from '../../../shared/utils/errors.ts'
+import { createHash, shortHash } from '../../../shared/utils/hash.ts'
+import { relativePath } from '../../../shared/utils/paths.ts'
 import type { Job } from '../compile/job.ts'
 import { modulesOptions } from '../options.ts'
 

@@ -1,6 +1,6 @@
 import type { Targets } from 'lightningcss'
-import { problem } from '../../../shared/errors.ts'
-import { listTargets, parseTarget, type Target } from '../../../shared/targets.ts'
+import { problem } from '../../../shared/utils/errors.ts'
+import { listTargets, parseTarget, type Target } from '../../../shared/utils/targets.ts'
 
 /** The first browsers that ran each edition of JavaScript, which stand in for it where CSS is concerned. */
 const EDITIONS: Record<number, string> = {

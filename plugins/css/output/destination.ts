@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { InternalModuleFormat } from 'rollup'
+import { pathOf } from '../../../shared/bundler/ids.ts'
 import { resolveFileSettings, type FileSettings } from '../../../shared/files/settings.ts'
-import { pathOf } from '../../../shared/ids.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { instancesIn, ownerOf, type Instance } from '../instance.ts'
 import type { CssPluginOptions } from '../options.ts'

@@ -1,10 +1,10 @@
 import { posix } from 'node:path'
 import type { InternalModuleFormat, OutputBundle, OutputChunk, RenderedChunk } from 'rollup'
-import { chunkAt, type ImportSite } from '../../../shared/chunk-code.ts'
-import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
-import type { Edit } from '../../../shared/edits.ts'
-import { escapeRegExp } from '../../../shared/escape.ts'
-import { postOrder } from '../../../shared/post-order.ts'
+import { chunkAt, type ImportSite } from '../../../shared/chunks/code.ts'
+import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
+import { escapeRegExp } from '../../../shared/utils/escape.ts'
+import { postOrder } from '../../../shared/utils/post-order.ts'
 import type { Sheet } from './sheets.ts'
 
 /** The chunks that hold only stylesheets, and so no code. An entry stays unless it is itself a stylesheet. */

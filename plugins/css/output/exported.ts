@@ -1,5 +1,5 @@
-import type { Edit } from '../../../shared/edits.ts'
-import { shortHash } from '../../../shared/hash.ts'
+import type { Edit } from '../../../shared/utils/edits.ts'
+import { shortHash } from '../../../shared/utils/hash.ts'
 import type { StyleMeta } from '../meta.ts'
 
 const EXPORTED_MARKER = '__WEB_CSS_EXPORT__'

@@ -1,6 +1,6 @@
 import type { AtRule, Container } from 'postcss'
-import { spliceEdits, type Edit } from '../../../shared/edits.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
+import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
 
 const postcss = lazyRequire<typeof import('postcss')>('postcss')
 

@@ -1,6 +1,6 @@
 import type { EncodedSourceMap, SectionedSourceMapInput } from '@jridgewell/trace-mapping'
-import { pathOf } from '../../../shared/ids.ts'
-import { lazyRequire } from '../../../shared/lazy.ts'
+import { pathOf } from '../../../shared/bundler/ids.ts'
+import { lazyRequire } from '../../../shared/utils/lazy.ts'
 import { hoistLeadingRules } from './hoist.ts'
 import type { Source } from './sheets.ts'
 

@@ -1,9 +1,9 @@
 import { basename, parse } from 'node:path'
-import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
-import { displayPath, problem } from '../../../shared/errors.ts'
+import { CSS_EXTENSIONS, pathOf } from '../../../shared/bundler/ids.ts'
+import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import { outputFolder } from '../../../shared/files/output-url.ts'
-import { CSS_EXTENSIONS, pathOf } from '../../../shared/ids.ts'
-import { isInside, relativePath, resolvePath } from '../../../shared/paths.ts'
+import { displayPath, problem } from '../../../shared/utils/errors.ts'
+import { isInside, relativePath, resolvePath } from '../../../shared/utils/paths.ts'
 import type { Run } from './runs.ts'
 import type { StylesheetName, Writer } from './writer.ts'
 

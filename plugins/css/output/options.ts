@@ -1,5 +1,5 @@
-import type { RulesFor } from '../../../shared/options/check.ts'
-import { FILE_RULES, type FileOptions } from '../../../shared/options/files.ts'
+import { FILE_RULES, type FileOptions } from '../../../shared/files/options.ts'
+import type { RulesFor } from '../../../shared/utils/check-options.ts'
 
 /** How compiled stylesheets are written. */
 export interface CssOutputOptions extends FileOptions {

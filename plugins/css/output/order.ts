@@ -1,5 +1,5 @@
-import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
-import { postOrder } from '../../../shared/post-order.ts'
+import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
+import { postOrder } from '../../../shared/utils/post-order.ts'
 import type { ModuleGraph, Sheet } from './sheets.ts'
 
 /** The order of the sheets that a chunk and its static imports apply. */

@@ -1,4 +1,4 @@
-import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
+import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import type { Destination } from './destination.ts'
 import type { Cascade } from './order.ts'
 import type { Sheet } from './sheets.ts'

@@ -1,8 +1,8 @@
 import type { ModuleInfo, PluginContext, RenderedChunk } from 'rollup'
-import type { ChunkGraph } from '../../../shared/chunk-graph.ts'
-import { escapeRegExp } from '../../../shared/escape.ts'
-import { once } from '../../../shared/lazy.ts'
-import { postOrder } from '../../../shared/post-order.ts'
+import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
+import { escapeRegExp } from '../../../shared/utils/escape.ts'
+import { once } from '../../../shared/utils/lazy.ts'
+import { postOrder } from '../../../shared/utils/post-order.ts'
 import { styleMetaOf, type StyleMeta } from '../meta.ts'
 import type { Destination, Destinations } from './destination.ts'
 

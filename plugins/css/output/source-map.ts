@@ -2,8 +2,8 @@ import { basename, dirname, isAbsolute } from 'node:path'
 import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
 import { outputFolder } from '../../../shared/files/output-url.ts'
-import { relativePath, resolvePath } from '../../../shared/paths.ts'
-import { encodePath, joinUrl } from '../../../shared/urls.ts'
+import { relativePath, resolvePath } from '../../../shared/utils/paths.ts'
+import { encodePath, joinUrl } from '../../../shared/utils/urls.ts'
 import type { Writer } from './writer.ts'
 
 /** A stylesheet's map as JSON, with the output's options for source maps applied. */

@@ -1,7 +1,7 @@
-import { positionAt, problem } from '../../../shared/errors.ts'
-import { once } from '../../../shared/lazy.ts'
 import type { PreprocessorOptions } from '../../../shared/options/css.ts'
-import { isFile } from '../../../shared/paths.ts'
+import { positionAt, problem } from '../../../shared/utils/errors.ts'
+import { once } from '../../../shared/utils/lazy.ts'
+import { isFile } from '../../../shared/utils/paths.ts'
 import type { Job } from '../compile/job.ts'
 import {
   createTracer,

@@ -10,7 +10,7 @@ import { proxyMiddleware } from '../../../host/http/middlewares/proxy.ts'
 import { staticFilesMiddleware } from '../../../host/http/middlewares/static-files.ts'
 import { createHttpService } from '../../../host/http/service.ts'
 import { createSocketServer } from '../../../host/http/socket/server.ts'
-import { resolveServerOptions } from '../../../plugins/preset/config/server.ts'
+import { resolveServerOptions } from '../../../preset/config/server.ts'
 import { recordingLogger } from '../../support/http.ts'
 import { createProject } from '../../support/project.ts'
 

@@ -7,7 +7,7 @@ import { cssString, findUrls } from '../../../plugins/css/compile/urls.ts'
 import { applyConvention } from '../../../plugins/css/modules/exports.ts'
 import { scopeQuickly } from '../../../plugins/css/modules/scope-quickly.ts'
 import { scopeTree } from '../../../plugins/css/modules/scope-tree.ts'
-import { spliceEdits } from '../../../shared/edits.ts'
+import { spliceEdits } from '../../../shared/utils/edits.ts'
 import { seeded } from '../../support/properties.ts'
 
 const joined = (parts, maxLength, minLength = 1) =>

@@ -1,7 +1,7 @@
 import { parseAst } from 'rollup/parseAst'
 import { expect, it } from 'vitest'
 import { findReplacements, mentionPattern } from '../../../plugins/env/define.ts'
-import { spliceEdits } from '../../../shared/edits.ts'
+import { spliceEdits } from '../../../shared/utils/edits.ts'
 
 const NAMES = new Map(
   Object.entries({ V: '"v"', O: '{"n":1}', G: 'globalThis', 'a.b': '1', 'a.b.c': 'true', 'typeof w': '"object"' }),

@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { parseAst } from 'rollup/parseAst'
 import { expect, test } from 'vitest'
-import { findRequires } from '../../../plugins/resolve/commonjs/requires.ts'
-import { bindingsOf, lexModule } from '../../../plugins/resolve/lexer.ts'
-import { readingsOf } from '../../../plugins/resolve/specifiers.ts'
+import { findRequires } from '../../../shared/commonjs/requires.ts'
+import { bindingsOf, lexModule } from '../../../shared/syntax/lexer.ts'
+import { readingsOf } from '../../../shared/resolver/specifiers.ts'
 import { seeded } from '../../support/properties.ts'
 
 test('the bindings of an import are those that a parser finds', () => {

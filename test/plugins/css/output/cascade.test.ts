@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { chunkNeeds } from '../../../../shared/chunk-needs.ts'
+import { chunkNeeds } from '../../../../shared/chunks/needs.ts'
 import { MODES, openApp } from '../../../support/app.ts'
 import { seeded } from '../../../support/properties.ts'
 import { reporting } from '../../../support/samples.ts'

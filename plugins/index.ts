@@ -1,1 +1,0 @@
-export { web as default, web } from './preset.ts'

@@ -1,0 +1,135 @@
+import { FEATURE_RULES, FILTER_RULES, PATTERN_RULE } from '../../shared/bundler/common-options.ts'
+import { CSS_RULES } from '../../shared/options/css.ts'
+import { HTML_RULES } from '../../shared/options/html.ts'
+import { JSON_RULES } from '../../shared/options/json.ts'
+import { OXC_RULES } from '../../shared/options/transpile.ts'
+import { WORKER_RULES } from '../../shared/options/worker.ts'
+import { RESOLVE_RULES } from '../../shared/resolver/options.ts'
+import { MODULE_PRELOAD_RULES, type BuildOptions, type LibraryOptions } from '../../shared/types/build-options.ts'
+import type { DevOptions, EnvironmentOptions, InlineConfig } from '../../shared/types/config.ts'
+import { DEPS_RULES } from '../../shared/types/deps-options.ts'
+import type { Logger } from '../../shared/types/logger.ts'
+import { checkOptions, type RulesFor } from '../../shared/utils/check-options.ts'
+import { HTTP_RULES, SERVER_RULES } from './server-rules.ts'
+
+const INPUT = 'string|array|object'
+
+const LIBRARY: RulesFor<LibraryOptions> = {
+  entry: INPUT,
+  name: 'string',
+  formats: 'array',
+  fileName: 'string|function',
+  cssFileName: 'string',
+  assets: "'inline'|'emit'",
+  css: "'extract'|'import'|'inject'",
+}
+
+const BUILD: RulesFor<BuildOptions> = {
+  bundler: "'rollup'|'rolldown'",
+  target: 'string|array|false',
+  outDir: 'string',
+  assetsDir: 'string',
+  assetsInlineLimit: 'number|function',
+  cssCodeSplit: 'boolean',
+  cssTarget: 'string|array|false',
+  cssMinify: "boolean|'lightningcss'|'esbuild'",
+  sourcemap: "boolean|'inline'|'hidden'",
+  minify: "boolean|'oxc'|'esbuild'|'terser'",
+  terserOptions: 'object',
+  modulePreload: ['boolean|object', MODULE_PRELOAD_RULES],
+  polyfillModulePreload: 'boolean',
+  rollupOptions: 'object',
+  rolldownOptions: 'object',
+  commonjsOptions: 'object',
+  dynamicImportVarsOptions: FILTER_RULES,
+  write: 'boolean',
+  emptyOutDir: 'boolean',
+  copyPublicDir: 'boolean',
+  manifest: 'boolean|string',
+  license: ['boolean|object', { fileName: 'string' }],
+  integrity: 'boolean',
+  lib: ['object|false', LIBRARY],
+  ssr: 'boolean|string',
+  ssrManifest: 'boolean|string',
+  ssrEmitAssets: 'boolean',
+  emitAssets: 'boolean',
+  createEnvironment: 'function',
+  reportCompressedSize: 'boolean',
+  chunkSizeWarningLimit: 'number',
+  watch: 'object',
+}
+
+const DEV: RulesFor<DevOptions> = {
+  warmup: 'array',
+  preTransformRequests: 'boolean',
+  sourcemap: ['boolean|object', { js: 'boolean', css: 'boolean' }],
+  createEnvironment: 'function',
+  recoverable: 'boolean',
+  moduleRunnerTransform: 'boolean',
+}
+
+const PER_ENVIRONMENT: RulesFor<Omit<EnvironmentOptions, 'consumer'>> = {
+  input: INPUT,
+  define: 'object',
+  resolve: RESOLVE_RULES,
+  keepProcessEnv: 'boolean',
+  optimizeDeps: DEPS_RULES,
+  dev: DEV,
+  build: BUILD,
+}
+
+const CONFIG: RulesFor<Omit<InlineConfig, 'configLoader'>> = {
+  ...PER_ENVIRONMENT,
+  root: 'string',
+  base: 'string',
+  platform: FEATURE_RULES.platform,
+  mode: 'string',
+  publicDir: 'string|false',
+  cacheDir: 'string',
+  plugins: 'array',
+  html: HTML_RULES,
+  css: CSS_RULES,
+  json: JSON_RULES,
+  esbuild: 'object|false',
+  oxc: ['object|false', OXC_RULES],
+  tsconfig: 'string',
+  assetsInclude: PATTERN_RULE,
+  svgo: 'boolean|object',
+  streams: 'boolean',
+  worker: WORKER_RULES,
+  envDir: 'string|false',
+  envPrefix: 'string|array',
+  envRequired: 'array',
+  server: SERVER_RULES,
+  preview: HTTP_RULES,
+  appType: "'spa'|'mpa'|'custom'",
+  ssr: {
+    target: "'node'|'webworker'",
+    external: RESOLVE_RULES.external,
+    noExternal: RESOLVE_RULES.noExternal,
+    resolve: { conditions: 'array', externalConditions: 'array', mainFields: 'array' },
+    optimizeDeps: DEPS_RULES,
+  },
+  environments: { '*': { ...PER_ENVIRONMENT, consumer: "'client'|'server'" } },
+  builder: { buildApp: 'function', sharedConfigBuild: 'boolean', sharedPlugins: 'boolean' },
+  experimental: { renderBuiltUrl: 'function', hmrPartialAccept: 'boolean' },
+  logLevel: "'silent'|'error'|'warn'|'info'",
+  customLogger: 'object',
+  clearScreen: 'boolean',
+  configFile: 'string|false',
+  envFile: 'false',
+  forceOptimizeDeps: 'boolean',
+}
+
+/** `test` is Vitest's part of a shared config file. */
+const RULES = { ...CONFIG, test: 'any' }
+
+/** Throws for a wrong value, and warns once about each option that has no effect here. */
+export function checkConfig(config: InlineConfig, usersOwn: InlineConfig, logger: Logger): void {
+  const unknown = checkOptions('the config', config, RULES)
+  const byUser = new Set(checkOptions('the config', usersOwn, RULES).map(({ name }) => name))
+  for (const { name, hint } of unknown) {
+    const subject = byUser.has(name) ? `The option "${name}"` : `The option "${name}", which a plugin sets,`
+    logger.warnOnce(`${subject} is not supported, and has no effect. ${hint}`.trimEnd())
+  }
+}

@@ -1,0 +1,30 @@
+import type { Plugin } from 'rollup'
+import { flattenPlugins } from '../shared/bundler/hooks.ts'
+import { watchedConfigOf } from '../shared/bundler/join-build.ts'
+import { bundlesTypes, inTypesBuild } from '../shared/bundler/neighbours.ts'
+import type { UserConfig } from '../shared/types/config.ts'
+import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
+
+let lastCall = 0
+
+/** Everything that a web app needs from Rollup. The options have the names and shape of Vite's config. */
+export function web(options: UserConfig = {}): Plugin {
+  // Kept across watch rebuilds, so that plugins keep their state and Rollup's cache stays valid.
+  const configs = new WeakMap<object, EnvironmentConfig>()
+
+  // No two calls have the same time, so it also tells a repeated build from another one of the config.
+  const calledAt = (lastCall = Math.max(Date.now(), lastCall + 0.001))
+
+  return {
+    name: 'web',
+    api: { presetOptions: options },
+    async options(input) {
+      const listed = await flattenPlugins(input.plugins as Plugin[])
+      if (bundlesTypes(listed)) return inTypesBuild(input, listed)
+      const { expandPreset, resolveForBundler } = await import('./expand.ts')
+      const build = watchedConfigOf(this, input)
+      if (!configs.has(build)) configs.set(build, await resolveForBundler(this, input, calledAt))
+      return expandPreset(this, input, configs.get(build)!)
+    },
+  }
+}

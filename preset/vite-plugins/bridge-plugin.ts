@@ -1,0 +1,146 @@
+import { handlerOf } from '../../shared/bundler/hooks.ts'
+import { featureOf } from '../../shared/feature.ts'
+import { noteWatchedFiles } from '../../shared/files/files-read.ts'
+import type { Environment } from '../../shared/types/environment.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import { addChunkMetadata } from './chunk-metadata.ts'
+import { inStep } from './in-step.ts'
+import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
+import { viewOf } from './plugin-view.ts'
+import { outputForRollup } from './rolldown-options.ts'
+import { addVersions, versionsFor, type Versions } from './versions.ts'
+
+type Handler = (this: any, ...parameters: any[]) => any
+type Hook = Handler | { handler: Handler; order?: 'pre' | 'post'; filter?: { moduleType?: TypeFilter } }
+
+const BUNDLER_HOOKS = new Set([
+  'options',
+  'buildStart',
+  'resolveId',
+  'resolveDynamicImport',
+  'load',
+  'transform',
+  'shouldTransformCachedModule',
+  'moduleParsed',
+  'buildEnd',
+  'outputOptions',
+  'renderStart',
+  'renderDynamicImport',
+  'resolveFileUrl',
+  'resolveImportMeta',
+  'banner',
+  'intro',
+  'outro',
+  'footer',
+  'renderChunk',
+  'augmentChunkHash',
+  'renderError',
+  'generateBundle',
+  'writeBundle',
+  'closeBundle',
+  'watchChange',
+  'closeWatcher',
+  'onLog',
+])
+const SERVER_HOOKS = new Set(['configureServer', 'configurePreviewServer', 'hotUpdate', 'handleHotUpdate'])
+
+/** Where the hooks that are told `{ ssr }` take it. */
+const SSR_PARAMETER: Record<string, number> = { resolveId: 2, load: 1, transform: 2 }
+
+/** Gives a bundler's hook what the dev server gives by itself. */
+function inBuild(name: string, handler: Handler, environment: Environment): Handler {
+  const ssr = environment.config.consumer === 'server'
+  return function (...parameters) {
+    this.environment = environment
+    if (environment.config.build.bundler === 'rolldown') noteWatchedFiles(this)
+    if (name in SSR_PARAMETER) parameters[SSR_PARAMETER[name]] = { ...parameters[SSR_PARAMETER[name]], ssr }
+    addChunkMetadata(name, parameters, environment.plugins)
+    return handler.apply(this, parameters)
+  }
+}
+
+/** A plugin that finds Vite 8 in the project sets Rolldown's output options. */
+const withRollupOutput = (handler: Handler, { logger }: Environment): Handler =>
+  function (options) {
+    return outputForRollup(handler.call(this, options) ?? options, logger)
+  }
+
+function withVersions(name: string, handler: Handler, versions: Versions): Handler {
+  return function (...parameters) {
+    // The features get the same `this` in `options`, and must still learn which bundler runs.
+    const context = name === 'options' ? Object.create(this, { meta: { value: { ...this.meta } } }) : this
+    return handler.apply(addVersions(context, versions), parameters)
+  }
+}
+
+/** Gives `load` and `transform` Rolldown's module types: in the filter, in the options and in the result. */
+function withModuleTypes(name: 'load' | 'transform', hook: Hook, plugin: Plugin, isOnRolldown: boolean): Handler {
+  const details = typeof hook === 'function' ? undefined : hook
+  const place = name === 'load' ? 'pre' : (details?.order ?? plugin.enforce)
+
+  function finish(context: any, result: unknown, id: string): unknown {
+    if (!hasOtherType(result) || result.moduleType === typeAt(place, id)) return result
+    return toJavaScript(context, context.environment, result, id).then((script) => {
+      if (script || isOnRolldown) return script ?? result
+      context.environment.logger.warnOnce(
+        `The plugin "${plugin.name}" gives a module the type "${result.moduleType}", which is not supported. It is read by its name.`,
+      )
+      return result
+    })
+  }
+
+  return function (...parameters) {
+    const id = parameters[name === 'load' ? 0 : 1]
+    if (name === 'transform' && !isOnRolldown) {
+      const moduleType = typeAt(place, id)
+      if (details?.filter?.moduleType && !passesTypeFilter(details.filter.moduleType, moduleType)) return null
+      parameters[2] = { ...parameters[2], moduleType }
+    }
+    const result = handlerOf(hook).apply(this, parameters)
+    return result?.then ? result.then((value: unknown) => finish(this, value, id)) : finish(this, result, id)
+  }
+}
+
+/** Gives the function that makes a foreign plugin at home in an environment. When serving, any environment will do. */
+export function createBridge(environment: Environment): (plugin: Plugin) => Plugin {
+  const { build, command, logger, root } = environment.config
+  const isOnRolldown = command === 'build' && build.bundler === 'rolldown'
+  const versions = versionsFor(root)
+
+  function bridgeHook(plugin: Plugin, name: string, hook: Hook): Hook {
+    if (!isOnRolldown && 'filter' in hook && Array.isArray(hook.filter)) {
+      logger.warnOnce(
+        `The plugin "${plugin.name}" filters "${name}" with a list of expressions, which only Rolldown reads. The hook gets every module.`,
+      )
+    }
+    let handler: Handler =
+      name === 'load' || name === 'transform'
+        ? withModuleTypes(name, hook, plugin, isOnRolldown)
+        : function (...parameters) {
+            return handlerOf(hook).apply(this, parameters)
+          }
+    if (command === 'build' && BUNDLER_HOOKS.has(name)) handler = inBuild(name, handler, environment)
+    if (name === 'outputOptions' && !isOnRolldown) handler = withRollupOutput(handler, environment)
+    if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = inStep(handler)
+    handler = withVersions(name, handler, versions)
+    return typeof hook === 'function' ? handler : viewOf(hook, { handler })
+  }
+
+  return (plugin) => {
+    const isNative = plugin.name?.startsWith('builtin:')
+    if (featureOf(plugin) || (isNative && isOnRolldown)) return plugin
+    if (isNative && command === 'build' && !plugin.transform) {
+      logger.warnOnce(
+        `The plugin "${plugin.name}" is a part of Rolldown, and has no effect on Rollup. Set build.bundler to "rolldown".`,
+      )
+    }
+    const bridged = new Map<string, { given: Hook; hook: Hook }>()
+    return viewOf(plugin, {}, (name, given) => {
+      if (!given || typeof name !== 'string' || !(BUNDLER_HOOKS.has(name) || SERVER_HOOKS.has(name))) return given
+      // A banner may be plain text.
+      if (typeof (given.handler ?? given) !== 'function') return given
+      if (bridged.get(name)?.given !== given) bridged.set(name, { given, hook: bridgeHook(plugin, name, given) })
+      return bridged.get(name)!.hook
+    })
+  }
+}

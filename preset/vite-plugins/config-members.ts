@@ -1,0 +1,31 @@
+import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { createDenyTest } from '../../shared/utils/deny-list.ts'
+import { once } from '../../shared/utils/lazy.ts'
+import { cssStandIn, type StyleLookup } from './css-stand-in.ts'
+
+/** Adds what no feature reads, but Vite's plugins do, or the helpers of `vite` to which they hand the config. */
+export function addViteMembers(config: ResolvedConfig, styleOf: StyleLookup): void {
+  const denyTest = once(() => createDenyTest(config.root, config.server.fs.deny))
+  const isBundled = config.command === 'build'
+  const getSortedPlugins = (hook: keyof Plugin): Plugin[] => pluginsWithHook(config.plugins, hook)
+  Object.assign(config, {
+    isBundled,
+    mainConfig: null,
+    bundleChain: [],
+    packageCache: new Map(),
+    fsDenyGlob: (file: string) => denyTest()(file),
+    getSortedPlugins,
+    getSortedPluginHooks: (hook: keyof Plugin) => getSortedPlugins(hook).map((plugin) => handlerOf(plugin[hook])),
+  })
+  if (isBundled) config.plugins = [...config.plugins, cssStandIn(styleOf)]
+  for (const environment of Object.values(config.environments)) Object.assign(environment, { isBundled })
+  const { resolve, optimizeDeps } = config.environments.ssr ?? {}
+  config.ssr.resolve = {
+    conditions: resolve?.conditions,
+    externalConditions: resolve?.externalConditions,
+    ...config.ssr.resolve,
+  }
+  config.ssr.optimizeDeps = optimizeDeps ?? {}
+}

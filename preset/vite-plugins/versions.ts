@@ -1,0 +1,36 @@
+import { realpathSync } from 'node:fs'
+import { join } from 'node:path'
+import { API_VERSIONS } from '../../shared/bundler/minimal-context.ts'
+import { findPackage } from '../../shared/utils/packages.ts'
+import { foldersUp, isFile } from '../../shared/utils/paths.ts'
+
+export interface Versions {
+  viteVersion: string
+  rolldownVersion?: string
+}
+
+function findInstalled(name: string, from: string): ReturnType<typeof findPackage> {
+  const folder = [...foldersUp(from)]
+    .map((each) => join(each, 'node_modules', name))
+    .find((each) => isFile(join(each, 'package.json')))
+  return folder ? findPackage(realpathSync(folder)) : undefined
+}
+
+/**
+ * The versions that Vite plugins find in `this.meta`. They choose by these which helpers to import from `vite`, so they
+ * are those of the project's own copy, whatever bundler runs.
+ */
+export function versionsFor(root: string): Versions {
+  const vite = findInstalled('vite', root)
+  if (!vite) return { viteVersion: API_VERSIONS.viteVersion }
+  const rolldown = vite.manifest.dependencies?.rolldown && findInstalled('rolldown', vite.folder)
+  return { viteVersion: vite.manifest.version, ...(rolldown && { rolldownVersion: rolldown.manifest.version }) }
+}
+
+/** Adds the versions to a hook's `this`. What the bundler says of itself stays. */
+export function addVersions<Context extends { meta: object }>(context: Context, versions: Versions): Context {
+  const meta: Partial<Versions> = context.meta
+  meta.viteVersion = versions.viteVersion
+  if (versions.rolldownVersion) meta.rolldownVersion ??= versions.rolldownVersion
+  return context
+}

@@ -1,0 +1,31 @@
+import type { ObjectHook } from 'rollup'
+import type { Plugin, PluginOption } from '../types/plugin.ts'
+
+type AnyFunction = (...parameters: any[]) => any
+export type HandlerOf<Hook> = Extract<Hook extends { handler: infer Handler } ? Handler : Hook, AnyFunction>
+
+/** Which parameter of each module hook its id filter tests. */
+export const ID_PARAMETER = { resolveId: 0, load: 0, transform: 1 }
+
+/** The function of a hook, in either of its forms. */
+export const handlerOf = <Hook extends ObjectHook<AnyFunction>>(hook: Hook): HandlerOf<Hook> =>
+  (typeof hook === 'function' ? hook : hook.handler) as HandlerOf<Hook>
+
+/** The plugins that have a hook, in the order in which it runs: `order: 'pre'`, the rest, `order: 'post'`. */
+export function pluginsWithHook<Name extends keyof Plugin>(
+  plugins: readonly Plugin[],
+  name: Name,
+): (Plugin & Required<Pick<Plugin, Name>>)[] {
+  const rank = (plugin: Plugin): number => {
+    const { order } = plugin[name] as { order?: string }
+    return order === 'pre' ? -1 : order === 'post' ? 1 : 0
+  }
+  return plugins.filter((plugin) => plugin[name]).sort((a, b) => rank(a) - rank(b)) as never
+}
+
+/** Awaits and flattens a list of plugins, and drops its falsy entries. */
+export async function flattenPlugins(option: PluginOption): Promise<Plugin[]> {
+  const value = await option
+  if (!Array.isArray(value)) return value ? [value as Plugin] : []
+  return (await Promise.all(value.map(flattenPlugins))).flat()
+}

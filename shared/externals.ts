@@ -1,8 +1,0 @@
-import type { ExternalOption } from 'rollup'
-import { toArray } from './objects.ts'
-
-/** Whether Rollup's `external` option takes an import, by its specifier. */
-export function isListedAsExternal(external: ExternalOption | undefined, source: string, importer?: string): boolean {
-  if (typeof external === 'function') return Boolean(external(source, importer, false))
-  return toArray(external).some((entry) => (typeof entry === 'string' ? entry === source : source.search(entry) >= 0))
-}

@@ -1,0 +1,57 @@
+import { dirname } from 'node:path'
+import { lazyRequire } from '../utils/lazy.ts'
+import { findPackage, readManifest } from '../utils/packages.ts'
+import { relativePath, resolvePath } from '../utils/paths.ts'
+
+const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
+
+/** Reads each package.json once. */
+export class Manifests {
+  readonly #contents = new Map<string, Record<string, any>>()
+  readonly #effectMatchers = new Map<string, (path: string) => boolean>()
+
+  read(manifest: string): Record<string, any> {
+    if (!this.#contents.has(manifest)) this.#contents.set(manifest, readManifest(manifest))
+    return this.#contents.get(manifest)!
+  }
+
+  /** What the `sideEffects` field says of a file, if there is one. */
+  hasSideEffects(manifest: string, file: string): boolean | undefined {
+    const { sideEffects } = this.read(manifest)
+    if (!Array.isArray(sideEffects)) return typeof sideEffects === 'boolean' ? sideEffects : undefined
+    if (!this.#effectMatchers.has(manifest)) {
+      // As in webpack, a pattern without a slash matches in every folder.
+      const globs = sideEffects.filter(Boolean).map((glob) => (glob.includes('/') ? glob : `**/${glob}`))
+      this.#effectMatchers.set(manifest, picomatch()(globs, { dot: true }))
+    }
+    return this.#effectMatchers.get(manifest)!(relativePath(dirname(manifest), file))
+  }
+
+  forget(): void {
+    this.#contents.clear()
+    this.#effectMatchers.clear()
+  }
+}
+
+function targetsOf(target: unknown, conditions: string[]): string[] {
+  if (typeof target === 'string') return [target]
+  return Object.entries(target ?? {}).flatMap(([name, nested]) =>
+    Array.isArray(target) || [...conditions, 'import', 'default'].includes(name) ? targetsOf(nested, conditions) : [],
+  )
+}
+
+/** Where the patterns in a package's `imports` send a specifier, whether or not anything is there. */
+export function importsTargets(specifier: string, from: string, conditions: string[]): string[] {
+  const owner = specifier.startsWith('#') ? findPackage(dirname(from)) : undefined
+  return Object.entries(owner?.manifest.imports ?? {})
+    .filter(([key]) => key.endsWith('*') && specifier.startsWith(key.slice(0, -1)))
+    .sort(([a], [b]) => b.length - a.length)
+    .flatMap(([key, target]) =>
+      targetsOf(target, conditions).map((path) =>
+        resolvePath(
+          owner!.folder,
+          path.replace('*', () => specifier.slice(key.length - 1)),
+        ),
+      ),
+    )
+}

@@ -1,0 +1,177 @@
+import { existsSync } from 'node:fs'
+import { isBuiltin } from 'node:module'
+import { dirname, isAbsolute } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { pathOf, SCRIPT_ID } from '../bundler/ids.ts'
+import { FS_PREFIX } from '../files/dev-url.ts'
+import { foldersUp, isFile, isInNodeModules, resolvePath, toPosix } from '../utils/paths.ts'
+import { splitUrl } from '../utils/urls.ts'
+import { createExternals, type Externals } from './externals.ts'
+import { createLocator, type Located, type Locator } from './locator.ts'
+import { importsTargets, Manifests } from './manifests.ts'
+import { matchesAny, type ResolveSettings } from './settings.ts'
+import { BARE_SPECIFIER, isRelative, packageNameOf, readingsOf, REMOTE_URL } from './specifiers.ts'
+import { builtinStandIn, EMPTY_MODULE, peerStandIn, STAND_IN } from './stubs.ts'
+import { Tsconfigs } from './tsconfigs.ts'
+
+export interface Resolution {
+  id: string
+  external?: true | 'absolute'
+  moduleSideEffects?: boolean
+  /** The package.json that governs the file. */
+  manifest?: string
+  /** The import names a Node built-in that the platform lacks, and `id` is a stand-in. */
+  isMissingBuiltin?: boolean
+}
+
+export interface ResolveRequest {
+  isRequire?: boolean
+  /** Read `a/b` as `./a/b` first. */
+  preferRelative?: boolean
+  /** Give the file even of a package that the server leaves to its runtime. */
+  inline?: boolean
+}
+
+/** Turns specifiers into module ids, synchronously. It knows nothing of aliases or plugins. */
+export class Resolver {
+  readonly settings: ResolveSettings
+  readonly manifests = new Manifests()
+  readonly #locator: Locator
+  readonly #externals?: Externals
+  #tsconfigs = new Tsconfigs()
+  /** Imports of packages by folder: most files of an app import the same few. */
+  readonly #packages = new Map<string, Resolution>()
+
+  constructor(settings: ResolveSettings) {
+    this.settings = settings
+    this.#locator = createLocator(settings)
+    if (settings.consumer === 'server') this.#externals = createExternals(settings, this.manifests)
+  }
+
+  resolve(source: string, importer?: string, request: ResolveRequest = {}): Resolution | undefined {
+    if (source.startsWith('\0')) return STAND_IN.test(source) ? { id: source } : undefined
+    if (REMOTE_URL.test(source)) return { id: source, external: 'absolute' }
+    const from = this.#fileOf(importer)
+    if (source.startsWith('file:')) {
+      const { path, query, fragment } = splitUrl(source)
+      return this.#found(this.#locator.locate(toPosix(fileURLToPath(path)), from), query + fragment)
+    }
+    if (source.endsWith('/*')) return this.#findFolder(source, from)
+    if (isRelative(source)) return this.#find(source, from, request)
+    if (isAbsolute(source)) return this.#findAbsolute(source, from, request)
+    if (matchesAny(this.settings.builtins, source)) return { id: source, external: true, moduleSideEffects: false }
+    const nearby = (request.preferRelative || !importer) && this.#find(`./${source}`, from, request)
+    if (nearby) return nearby
+
+    const inline = request.inline || !importer
+    const key = `${dirname(from)}\0${source}\0${request.isRequire}${inline}`
+    const found = this.#packages.get(key) ?? this.#findPackage(source, from, { ...request, inline })
+    if (found) this.#packages.set(key, found)
+    return found ?? this.#standIn(source, from)
+  }
+
+  /** The resolver's own words for why a specifier leads nowhere. */
+  explain(source: string, importer?: string): string | undefined {
+    return this.#locator.explain(readingsOf(source)[0][0], this.#fileOf(importer))
+  }
+
+  /** Drops what is known of the disk. */
+  forget(): void {
+    this.#locator.forget()
+    this.#externals?.forget()
+    this.manifests.forget()
+    this.#packages.clear()
+    this.#tsconfigs = new Tsconfigs()
+  }
+
+  /** Virtual modules import as a file in the root would. */
+  #fileOf(importer?: string): string {
+    return importer && isAbsolute(importer) ? pathOf(importer) : `${this.settings.root}/index.js`
+  }
+
+  #find(source: string, from: string, { isRequire }: ResolveRequest): Resolution | undefined {
+    for (const [path, suffix] of readingsOf(source)) {
+      const located = this.#locator.locate(path, from, isRequire)
+      if (located) return this.#found(located, suffix)
+    }
+    return undefined
+  }
+
+  #found(located: Located | undefined, suffix: string): Resolution | undefined {
+    if (!located?.file) return located && { id: EMPTY_MODULE }
+    const { file, manifest } = located
+    // A stylesheet is imported for its effect, whatever a careless `sideEffects: false` says.
+    const moduleSideEffects =
+      manifest && SCRIPT_ID.test(file) ? this.manifests.hasSideEffects(manifest, file) : undefined
+    return { id: file + suffix, moduleSideEffects, manifest }
+  }
+
+  #findAbsolute(source: string, from: string, request: ResolveRequest): Resolution | undefined {
+    if (source.startsWith(FS_PREFIX)) {
+      const path = source.slice(FS_PREFIX.length)
+      return this.#find(isAbsolute(path) ? path : `/${path}`, from, request)
+    }
+    const { root } = this.settings
+    const candidates = source.startsWith('/') ? [root.replace(/\/$/, '') + source, source] : [source]
+    if (source.startsWith(`${root}/`)) candidates.reverse()
+    for (const candidate of candidates) {
+      const found = this.#find(candidate, from, request)
+      if (found) return found
+    }
+    return undefined
+  }
+
+  #findPackage(source: string, importer: string, request: ResolveRequest): Resolution | undefined {
+    for (const [path, suffix] of readingsOf(source)) {
+      for (const mapped of this.#mappedPaths(path, importer)) {
+        const located = this.#locator.locate(mapped, importer, request.isRequire)
+        if (located) return this.#found(located, suffix)
+      }
+    }
+    const isDeduped = this.settings.dedupe.includes(packageNameOf(source))
+    const from = isDeduped ? this.#fileOf() : importer
+    const external =
+      !request.inline && BARE_SPECIFIER.test(source) && this.#externals?.specifierFor(source, from, request.isRequire)
+    if (external) return { id: external, external: true }
+    const found = this.#find(source, from, request)
+    if (found || isDeduped) return found ?? this.#find(source, importer, request)
+    // A virtual id may look like a path, as `/@plugin/runtime` does.
+    return isFile(importer) ? undefined : this.#find(source, this.#fileOf(), request)
+  }
+
+  #mappedPaths(specifier: string, from: string): string[] {
+    if (!this.settings.tsconfigPaths || isInNodeModules(from)) return []
+    try {
+      return this.#tsconfigs.pathsFor(specifier, from)
+    } catch {
+      // A tsconfig that cannot be read must not hide the packages. Compiling TypeScript reports it.
+      return []
+    }
+  }
+
+  /** `@/pages/*` gives the folder that it stands for, and the star, so that globs can start with a mapped prefix. */
+  #findFolder(pattern: string, from: string): Resolution | undefined {
+    const { root, conditions } = this.settings
+    const candidates = isAbsolute(pattern)
+      ? [pattern, root + pattern]
+      : isRelative(pattern)
+        ? [resolvePath(dirname(from), pattern)]
+        : [...this.#mappedPaths(pattern, from), ...importsTargets(pattern, from, conditions)]
+    const id = candidates.find((path) => path.endsWith('*') && existsSync(dirname(path))) ?? candidates[0]
+    return id?.endsWith('*') ? { id: toPosix(id) } : undefined
+  }
+
+  #standIn(source: string, from: string): Resolution | undefined {
+    const isDependency = isInNodeModules(from)
+    if (isBuiltin(source)) return { id: isDependency ? EMPTY_MODULE : builtinStandIn(source), isMissingBuiltin: true }
+    if (!BARE_SPECIFIER.test(source) || from === this.#fileOf()) return undefined
+    const name = packageNameOf(source)
+    for (const folder of foldersUp(dirname(from))) {
+      if (folder === this.settings.root) break
+      const manifest = isFile(`${folder}/package.json`) && this.manifests.read(`${folder}/package.json`)
+      if (!manifest || !manifest.name) continue
+      return manifest.peerDependenciesMeta?.[name]?.optional ? { id: peerStandIn(name, manifest.name) } : undefined
+    }
+    return undefined
+  }
+}

@@ -1,0 +1,42 @@
+import { existsSync, realpathSync } from 'node:fs'
+import type { Consumer, FeatureOptions } from '../bundler/common-options.ts'
+import { aliasList } from '../utils/merge-config.ts'
+import { withoutUndefined } from '../utils/objects.ts'
+import { resolvePath, toPosix } from '../utils/paths.ts'
+import { resolveDefaults, type ResolvedResolveOptions, type ResolveOptions } from './options.ts'
+
+/** `include` and `exclude` choose the files that may be CommonJS. */
+export interface ResolvePluginOptions extends FeatureOptions, ResolveOptions {
+  /** Which half of the condition `'development|production'` applies. Default: unless `NODE_ENV` says otherwise. */
+  production?: boolean
+  /** `false` leaves CommonJS to another plugin. Default: `true`. */
+  commonjs?: boolean
+}
+
+export interface ResolveSettings extends ResolvedResolveOptions, FeatureOptions {
+  root: string
+  consumer: Consumer
+  commonjs: boolean
+  /** Whether the code runs where `node:module` can give it a real `require`. */
+  runsInNode: boolean
+}
+
+export function resolveSettings(options: ResolvePluginOptions): ResolveSettings {
+  const { consumer = 'client', commonjs = true } = options
+  const { production = (process.env.NODE_ENV || 'production') === 'production' } = options
+  const given = { ...resolveDefaults(consumer === 'server'), ...withoutUndefined(options) }
+  const root = resolvePath(options.root ?? '.')
+  const inForce = production ? 'production' : 'development'
+  return {
+    ...given,
+    root: given.preserveSymlinks || !existsSync(root) ? root : toPosix(realpathSync(root)),
+    consumer,
+    commonjs,
+    alias: aliasList(options.alias),
+    conditions: given.conditions.map((name) => (name === 'development|production' ? inForce : name)),
+    runsInNode: consumer === 'server' && matchesAny(given.builtins, 'node:module'),
+  }
+}
+
+export const matchesAny = (patterns: readonly (string | RegExp)[], text: string): boolean =>
+  patterns.some((pattern) => (typeof pattern === 'string' ? pattern === text : text.search(pattern) >= 0))

@@ -1,0 +1,121 @@
+import { dirname, join, resolve } from 'node:path'
+import type { TsConfigJson, TsConfigResult } from 'get-tsconfig'
+import { problem } from '../utils/errors.ts'
+import { lazyRequire, once } from '../utils/lazy.ts'
+import { isFile, toPosix } from '../utils/paths.ts'
+import { readTsconfig } from './read-tsconfig.ts'
+
+const getTsconfig = lazyRequire<typeof import('get-tsconfig')>('get-tsconfig')
+
+export type CompilerOptions = TsConfigJson.CompilerOptions
+
+interface Project extends TsConfigResult {
+  covers(file: string): boolean
+  references(): Project[]
+  pathsMatcher(): ((specifier: string) => string[]) | null
+}
+
+/** get-tsconfig asks its cache for every file, which is the only way to decode them and to learn where `extends` led. */
+class DecodingCache extends Map<string, string> {
+  /** The file that was asked for last. */
+  latest: string | undefined
+  readonly #files: Set<string>
+
+  constructor(files: Set<string>) {
+    super()
+    this.#files = files
+  }
+
+  override get(key: string): string | undefined {
+    const file = /^readFileSync:(.*\.json):/.exec(key)?.[1]
+    if (!file) return super.get(key)
+    this.#files.add(toPosix(file))
+    this.latest = file
+    return readTsconfig(file)
+  }
+}
+
+/** Finds the compiler options of files, and reads each tsconfig once. */
+export class Tsconfigs {
+  /** Every file that was read: the tsconfigs, and those that they extend. */
+  readonly files = new Set<string>()
+  readonly #byPath = new Map<string, Project>()
+  readonly #byFolder = new Map<string, Project | undefined>()
+  readonly #forced: string | undefined
+
+  constructor(forced?: string) {
+    this.#forced = forced
+  }
+
+  optionsFor(file: string): CompilerOptions {
+    return this.#ownerOf(file)?.config.compilerOptions ?? {}
+  }
+
+  /** The paths that `paths` and `baseUrl` give for a specifier in a file. They may not exist. */
+  pathsFor(specifier: string, file: string): string[] {
+    return this.#ownerOf(file)?.pathsMatcher()?.(specifier) ?? []
+  }
+
+  /** The options of every project that files below a folder may belong to. */
+  optionsAround(folder: string): CompilerOptions[] {
+    const nearest = this.#forced ? this.#read(this.#forced) : this.#nearest(folder)
+    return nearest ? [nearest, ...nearest.references()].map(({ config }) => config.compilerOptions ?? {}) : []
+  }
+
+  /** Says whether a changed file matters, and then drops all that was read. */
+  forgetIfAffectedBy(file: string): boolean {
+    if (!this.files.has(toPosix(file)) && !/[\\/]tsconfig\.json$/.test(file)) return false
+    this.#byPath.clear()
+    this.#byFolder.clear()
+    return true
+  }
+
+  #ownerOf(file: string): Project | undefined {
+    const nearest = this.#forced ? this.#read(this.#forced) : this.#nearest(dirname(file))
+    // A solution-style tsconfig only lists the projects that hold the options.
+    return nearest?.references().find((project) => project.covers(file)) ?? nearest
+  }
+
+  #nearest(folder: string): Project | undefined {
+    if (!this.#byFolder.has(folder)) {
+      const path = join(folder, 'tsconfig.json')
+      const isLast = dirname(folder) === folder || /[\\/]node_modules$/.test(folder)
+      this.#byFolder.set(folder, isFile(path) ? this.#read(path) : isLast ? undefined : this.#nearest(dirname(folder)))
+    }
+    return this.#byFolder.get(folder)
+  }
+
+  #read(path: string): Project {
+    const known = this.#byPath.get(path)
+    if (known) return known
+    const config = this.#parse(path)
+    const matcher = once(() => getTsconfig().createFilesMatcher({ path, config }))
+    const referenced = (config.references ?? []).map((reference) => {
+      const target = resolve(dirname(path), reference.path)
+      return isFile(target) ? target : join(target, 'tsconfig.json')
+    })
+    const project: Project = {
+      path,
+      config,
+      // A file that a plugin makes of another, such as App.vue, counts as TypeScript in that place.
+      covers: (file) => Boolean(matcher()(/\.[cm]?tsx?$/.test(file) ? file : `${file}.ts`)),
+      references: once(() => referenced.filter(isFile).map((file) => this.#read(file))),
+      pathsMatcher: once(() => getTsconfig().createPathsMatcher({ path, config })),
+    }
+    this.#byPath.set(path, project)
+    return project
+  }
+
+  #parse(path: string): TsConfigResult['config'] {
+    this.files.add(toPosix(path))
+    const cache = new DecodingCache(this.files)
+    try {
+      return getTsconfig().parseTsconfig(path, cache)
+    } catch (error) {
+      // The library hides why a file could not be read, and this throws that again.
+      if (cache.latest && isFile(cache.latest)) readTsconfig(cache.latest)
+      const remedy = 'Correct the tsconfig, or install the package that it extends.'
+      throw problem({ code: 'TSCONFIG', file: path, cause: (error as Error).message, remedy })
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import type { Import } from 'es-module-lexer'
+import type { CallExpression, Expression, Node, SpreadElement } from 'estree'
+import type { PluginContext } from 'rollup'
+import { lazyRequire, once } from '../utils/lazy.ts'
+
+/** A node with its offsets in the module's code. */
+export type Located<T = Expression | SpreadElement> = T & { start: number; end: number }
+
+/** The one copy for all: each has its own WebAssembly to compile and warm up. */
+export const moduleLexer = lazyRequire<typeof import('es-module-lexer')>('es-module-lexer')
+
+export const loadLexer = once(async () => {
+  const lexer = moduleLexer()
+  await lexer.init()
+  return lexer
+})
+
+/** Every import and `import.meta` outside strings and comments. Code that is no JavaScript has none: the bundler reports it. */
+export async function lexImports(code: string): Promise<readonly Import[]> {
+  const { parse } = await loadLexer()
+  try {
+    return parse(code)[0]
+  } catch {
+    return []
+  }
+}
+
+/** Where the real `import.meta`s start, to tell a pattern's matches in code from those in strings and comments. */
+export const importMetaOffsets = async (code: string): Promise<Set<number>> =>
+  new Set((await lexImports(code)).filter(({ type }) => type === 'import-meta').map(({ start }) => start))
+
+/** The wrapper lets the arguments use `await` and `yield`. */
+const CALL_START = 'async function*f(){f'
+const MOST_PARENTHESES = 200
+
+/** Parses only the argument list whose `(` is at `open`. `end` is the offset after its `)`. */
+export function parseArguments(
+  context: Pick<PluginContext, 'parse'>,
+  code: string,
+  open: number,
+): { args: Located[]; end: number } | undefined {
+  let end = open
+  // The list ends at the first `)` with which it parses.
+  for (let tries = 0; tries < MOST_PARENTHESES && (end = code.indexOf(')', end) + 1); tries++) {
+    let program
+    try {
+      program = context.parse(`${CALL_START}${code.slice(open, end)}}`)
+    } catch {
+      continue
+    }
+    const call: CallExpression = (program.body[0] as any).body.body[0].expression
+    return { args: shifted(call.arguments, open - CALL_START.length) as Located[], end }
+  }
+  return undefined
+}
+
+function shifted(value: unknown, by: number): unknown {
+  if (Array.isArray(value)) return value.map((item) => shifted(item, by))
+  if (typeof value !== 'object' || value === null || !('type' in value)) return value
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [
+      key,
+      key === 'start' || key === 'end' ? (item as number) + by : shifted(item, by),
+    ]),
+  )
+}
+
+/** The fixed parts of a string, template or concatenation. One part is a constant; between two parts stands a variable. */
+export function stringParts(node: Node): string[] {
+  if (node.type === 'Literal' && typeof node.value === 'string') return [node.value]
+  if (node.type === 'TemplateLiteral') return node.quasis.map((quasi) => quasi.value.cooked ?? '')
+  const operands = operandsOf(node)?.map(stringParts) ?? [['', '']]
+  return operands.reduce((left, right) => [...left.slice(0, -1), left.at(-1)! + right[0], ...right.slice(1)])
+}
+
+/** What `+` joins, or `concat`, which is how compilers lower a template. */
+function operandsOf(node: Node): Node[] | undefined {
+  if (node.type === 'BinaryExpression' && node.operator === '+') return [node.left, node.right]
+  if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined
+  const { object, property, computed } = node.callee
+  const isConcat = !computed && property.type === 'Identifier' && property.name === 'concat'
+  return isConcat && object.type !== 'ArrayExpression' ? [object, ...node.arguments] : undefined
+}
+
+export const isIdentifierName = (name: string): boolean => /^[$_\p{ID_Start}][$\p{ID_Continue}]*$/u.test(name)
+
+/** Whether code holds the comment that tells plugins to leave an expression alone. */
+export const hasIgnoreComment = (code: string): boolean => /\/\*\s*@vite-ignore\s*\*\//.test(code)

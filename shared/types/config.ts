@@ -1,0 +1,173 @@
+import type { InputOption } from 'rollup'
+import type { Consumer, Platform } from '../bundler/common-options.ts'
+import type { FileOptions, RenderBuiltUrl } from '../files/options.ts'
+import type { CssOptions } from '../options/css.ts'
+import type { HtmlOptions } from '../options/html.ts'
+import type { JsonOptions } from '../options/json.ts'
+import type { EsbuildOptions, OxcOptions } from '../options/transpile.ts'
+import type { WorkerOptions } from '../options/worker.ts'
+import type { EnvironmentResolveOptions, ResolveOptions } from '../resolver/options.ts'
+import type { BuildOptions } from './build-options.ts'
+import type { Builder } from './builder.ts'
+import type { DepOptimizationOptions } from './deps-options.ts'
+import type { DevEnvironment } from './dev-server.ts'
+import type { WebSocketServer } from './hot.ts'
+import type { Logger, LogLevel } from './logger.ts'
+import type { Awaitable, PluginOption } from './plugin.ts'
+import type { ResolvedConfig } from './resolved-config.ts'
+import type { PreviewOptions, ServerOptions } from './server-options.ts'
+
+/** What a config function and the `config` hook are told. */
+export interface ConfigEnv {
+  command: 'build' | 'serve'
+  mode: string
+  isSsrBuild?: boolean
+  isPreview?: boolean
+}
+
+export interface DevOptions {
+  /** Files to compile before they are asked for. */
+  warmup?: string[]
+  /** Compile a module's imports before they are asked for. Default: on for browsers. */
+  preTransformRequests?: boolean
+  /** Which modules get source maps. Default: JavaScript. */
+  sourcemap?:
+    | boolean
+    | {
+        /** Maps for scripts. */
+        js?: boolean
+        /** Maps for stylesheets. */
+        css?: boolean
+      }
+  /** Makes the environment, for code that runs somewhere else than in this process. */
+  createEnvironment?: (
+    name: string,
+    config: ResolvedConfig,
+    context: { ws: WebSocketServer },
+  ) => Awaitable<DevEnvironment>
+  /** Tells plugins whether the environment can start over. The server does not read it. Default: on for browsers. */
+  recoverable?: boolean
+  /** Compile modules for the module runner. Default: on for servers. */
+  moduleRunnerTransform?: boolean
+}
+
+/** What each environment can set for itself. */
+export interface EnvironmentOptions {
+  /** Who runs the code. Default: `'client'` for the environment of that name, else `'server'`. */
+  consumer?: Consumer
+  /** The entry files. Default: `index.html`. */
+  input?: InputOption
+  /** Global names and the code that replaces them. A value that is no string is written as JSON. */
+  define?: Record<string, any>
+  /** How imports are resolved. */
+  resolve?: EnvironmentResolveOptions
+  /** Leave `process.env` as it is. Default: on for servers. */
+  keepProcessEnv?: boolean
+  /** How the dev server pre-bundles dependencies. */
+  optimizeDeps?: DepOptimizationOptions
+  /** How the dev server compiles. */
+  dev?: DevOptions
+  /** How the app is built. */
+  build?: BuildOptions
+}
+
+export interface SsrOptions extends Pick<EnvironmentResolveOptions, 'external' | 'noExternal'> {
+  /** The server's runtime. Default: `'node'`. */
+  target?: 'node' | 'webworker'
+  /** How the server resolves imports. */
+  resolve?: Pick<EnvironmentResolveOptions, 'conditions' | 'externalConditions' | 'mainFields'>
+  /** How the dev server pre-bundles the server's dependencies. */
+  optimizeDeps?: DepOptimizationOptions
+}
+
+export interface BuilderOptions {
+  /** Builds the environments, in place of building each in turn. */
+  buildApp?: (builder: Builder) => Awaitable<void>
+  /** Resolve the config once for all environments. */
+  sharedConfigBuild?: boolean
+  /** Use the same plugin instances for all environments. */
+  sharedPlugins?: boolean
+}
+
+/** The preset's options. They have the names and shape of Vite's config. */
+export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
+  /** The project folder, where index.html is. Default: the working folder. */
+  root?: string
+  /** Where the app is served: a path, a full URL, or `'./'` for anywhere. Default: `'/'`. */
+  base?: string
+  /** `'node'` builds a program for Node. Default: `'browser'`. */
+  platform?: Platform
+  /** Chooses the `.env` files. Default: `'development'` when serving and `'production'` when building. */
+  mode?: string
+  /** The folder whose files are served as they are. Default: `'public'`. */
+  publicDir?: string | false
+  /** The folder for caches. Default: `node_modules/.rollup-web`. */
+  cacheDir?: string
+  /** Rollup and Vite plugins. */
+  plugins?: PluginOption[]
+  /** How imports are resolved. */
+  resolve?: ResolveOptions
+  /** How pages are built. */
+  html?: HtmlOptions
+  /** How stylesheets are compiled. */
+  css?: CssOptions
+  /** How JSON files become modules. */
+  json?: JsonOptions
+  /** How TypeScript and JSX are compiled, in esbuild's terms, or `false` to leave them to a plugin. */
+  esbuild?: EsbuildOptions | false
+  /** How TypeScript and JSX are compiled, in Oxc's terms, or `false` to leave them to a plugin. */
+  oxc?: OxcOptions | false
+  /** The tsconfig for all files, in place of the nearest one. */
+  tsconfig?: string
+  /** Further files to treat as assets. */
+  assetsInclude?: string | RegExp | (string | RegExp)[]
+  /** Optimise SVG files with SVGO, with its default config or this one. Default: `false`. */
+  svgo?: FileOptions['svgo']
+  /** Give pages and workers that use web streams a polyfill where the browser lacks them. Default: `false`. */
+  streams?: boolean
+  /** How workers are bundled. */
+  worker?: WorkerOptions
+  /** The folder of the `.env` files, or `false` to read none. Default: the root. */
+  envDir?: string | false
+  /** The prefixes of the variables that code may read. Default: `'VITE_'`. */
+  envPrefix?: string | string[]
+  /** Variables that must be set. */
+  envRequired?: string[]
+  /** The dev server. */
+  server?: ServerOptions
+  /** The preview server. */
+  preview?: PreviewOptions
+  /** What answers a path with no file: index.html (`'spa'`), a 404 (`'mpa'`), or your middleware (`'custom'`). */
+  appType?: 'spa' | 'mpa' | 'custom'
+  /** The `ssr` environment's options, in their short form. */
+  ssr?: SsrOptions
+  /** Options for `client`, `ssr` and further environments. */
+  environments?: Record<string, EnvironmentOptions>
+  /** Makes `rollup-web build` build every environment. */
+  builder?: BuilderOptions
+  /** Options that Vite calls experimental. */
+  experimental?: {
+    /** Chooses the URL of each output file, in place of `base`. */
+    renderBuiltUrl?: RenderBuiltUrl
+    /** Has no effect: `import.meta.hot.acceptExports` always works. */
+    hmrPartialAccept?: boolean
+  }
+  /** The least important kind of message to show. Default: `'info'`. */
+  logLevel?: LogLevel
+  /** Receives the messages, in place of the terminal. */
+  customLogger?: Logger
+  /** Clear the terminal before some messages. Default: `true`. */
+  clearScreen?: boolean
+}
+
+/** The options of the JavaScript API, which are merged over the config file. */
+export interface InlineConfig extends UserConfig {
+  /** The config file, or `false` for none. Default: `rollup.config.*`, else `vite.config.*`, in the root. */
+  configFile?: string | false
+  /** Has no effect, and gets a warning: one loader reads every config. */
+  configLoader?: 'bundle' | 'runner' | 'native'
+  /** `false` reads no `.env` files. */
+  envFile?: false
+  /** Ignore the cache of pre-bundled dependencies. */
+  forceOptimizeDeps?: boolean
+}
