@@ -1,20 +1,25 @@
-import type { RollupError, RollupOptions } from 'rollup'
+import type { ExternalOption, RollupError, RollupOptions } from 'rollup'
 import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { isListedAsExternal } from '../../shared/bundler/externals.ts'
+import { pathOf } from '../../shared/bundler/ids.ts'
 import { syntheticExports } from '../../shared/commonjs/generate.ts'
 import { undecodableScript, unresolvedImport } from '../../shared/resolver/messages.ts'
-import { Resolver } from '../../shared/resolver/resolver.ts'
+import { Resolver, type Resolution } from '../../shared/resolver/resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
+import { BARE_SPECIFIER, packageNameOf } from '../../shared/resolver/specifiers.ts'
 import { STAND_IN, standInCode } from '../../shared/resolver/stubs.ts'
 import { isOnlyTried } from '../../shared/syntax/optional-imports.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { toArray } from '../../shared/utils/objects.ts'
+import { isInNodeModules } from '../../shared/utils/paths.ts'
 import { aliasPlugin } from './alias.ts'
 import { Barrels, NARROWED_BARREL } from './barrels.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { commonJsStarsPlugin } from './commonjs/stars.ts'
+import { DependencyBuiltins } from './dependency-builtins.ts'
 import { fileLoader } from './file-loader.ts'
-import { answer, ANY_SPECIFIER, orderTraits, requestOf } from './hooks.ts'
+import { answer, ANY_SPECIFIER, orderTraits, requestOf, type Answer } from './hooks.ts'
 import { refuseNeededBuiltins, warnIfForNode } from './needed-builtins.ts'
 import { withNativeResolver } from './rolldown.ts'
 
@@ -26,6 +31,27 @@ function resolvePlugin(resolver: Resolver): Plugin {
   /** Imports that `output.globals` names. Rollup leaves out those that it cannot find, and configs rely on that. */
   let globals: string[] = []
   let keepsBarrels = false
+  let external: ExternalOption | undefined
+  const builtins = new DependencyBuiltins()
+
+  const namesPackage = (source: string, { id, manifest }: Resolution): boolean =>
+    BARE_SPECIFIER.test(source) &&
+    (isInNodeModules(id) ||
+      (manifest !== undefined && resolver.manifests.read(manifest)?.name === packageNameOf(source)))
+
+  const answerInBuild: Answer = (context, found, source, importer) => {
+    if (found.isMissingBuiltin && importer && isInNodeModules(importer)) {
+      builtins.note(source, importer)
+      return answer(context, { ...found, isMissingBuiltin: false }, source, importer)
+    }
+    // With `external: /node_modules/`, the bundler would write the file's path on this machine into the output.
+    const isLeftOut =
+      external &&
+      importer &&
+      namesPackage(source, found) &&
+      isListedAsExternal(external, pathOf(found.id), importer, true)
+    return isLeftOut ? { id: source, external: true } : answer(context, found, source, importer)
+  }
 
   const plugin: Plugin = {
     name: 'web:resolve',
@@ -33,16 +59,18 @@ function resolvePlugin(resolver: Resolver): Plugin {
     options(options) {
       const outputs = toArray((options as RollupOptions).output)
       globals = outputs.flatMap((output) => Object.keys(output.globals ?? {}))
+      external = options.external
       keepsBarrels = options.treeshake === false || outputs.some((output) => output.preserveModules)
       if (options.preserveSymlinks && !resolver.settings.preserveSymlinks) {
         const cause = `resolve() follows links, though Rollup's option "preserveSymlinks" is set.`
         this.warn(problem({ code: 'PRESERVE_SYMLINKS', cause, remedy: 'Give resolve() that option too.' }))
       }
-      return isRolldown(this) ? withNativeResolver(options, plugin, resolver) : null
+      return isRolldown(this) ? withNativeResolver(options, plugin, resolver, answerInBuild) : null
     },
     buildStart() {
       resolver.forget()
       barrels.forget()
+      builtins.forget()
     },
     resolveId: {
       filter: { id: ANY_SPECIFIER },
@@ -51,7 +79,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
         if (!found) return null
         const narrowed =
           importer && !keepsBarrels && barrels.narrow(found, source, () => this.getModuleInfo(importer)?.code)
-        return answer(this, narrowed ? { ...found, id: narrowed } : found, source, importer)
+        return answerInBuild(this, narrowed ? { ...found, id: narrowed } : found, source, importer)
       },
     },
     // Server code tries modules that may not be installed. The runtime rejects the call if they are not.
@@ -80,9 +108,10 @@ function resolvePlugin(resolver: Resolver): Plugin {
         this.error(unresolvedImport(log.exporter, log.id, resolver))
     },
     buildEnd(error?: RollupError & { errors?: RollupError[] }) {
-      const undecodable = error?.errors?.map(undecodableScript).find(Boolean)
+      if (!error) return builtins.report(this)
+      const undecodable = error.errors?.map(undecodableScript).find(Boolean)
       if (undecodable) this.error(undecodable)
-      const miss = [error, ...(error?.errors ?? [])].find(isUnresolved)
+      const miss = [error, ...(error.errors ?? [])].find(isUnresolved)
       if (!miss) return
       const better = unresolvedImport(miss.exporter, miss.id, resolver)
       // Rolldown reports what this hook throws, and Rollup the error that it passed in.

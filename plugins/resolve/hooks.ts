@@ -20,6 +20,8 @@ export const orderTraits = ({ consumer, noExternal }: ResolveSettings): OrderTra
   resolvesAfter: consumer === 'client' || noExternal === true ? ['node-resolve'] : [],
 })
 
+export type Answer = typeof answer
+
 /** What `resolveId` returns for a resolution. */
 export function answer(
   context: PluginContext,

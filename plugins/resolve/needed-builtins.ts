@@ -4,7 +4,7 @@ import { missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
 import { readScript } from '../../shared/resolver/read-script.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'
-import { builtinOf } from '../../shared/resolver/stubs.ts'
+import { builtinOf, STAND_IN } from '../../shared/resolver/stubs.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'
 
@@ -37,6 +37,14 @@ export function refuseNeededBuiltins(context: PluginContext, chunks: OutputChunk
   }
 }
 
+/** A library that holds no package, and leaves Node's modules as imports, comes out the same for any platform. */
+const isPortable = (chunks: OutputChunk[]): boolean =>
+  chunks.every(
+    ({ code, exports, isEntry, moduleIds }) =>
+      (!isEntry || (exports.length > 0 && !code.startsWith('#!'))) &&
+      !moduleIds.some((id) => isInNodeModules(id) || STAND_IN.test(id)),
+  )
+
 /** Says so if a build for browsers is plainly a program for Node. */
 export function warnIfForNode(
   context: PluginContext,
@@ -44,7 +52,7 @@ export function warnIfForNode(
   output: NormalizedOutputOptions,
   { consumer, platform, root }: ResolveSettings,
 ): void {
-  if (consumer !== 'client' || platform) return
+  if (consumer !== 'client' || platform || isPortable(chunks)) return
   for (const chunk of chunks) {
     const sign = signOfNode(chunk, output, root)
     const effect = `packages give their code for browsers, and Node's own modules may be missing`

@@ -13,7 +13,7 @@ import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { STARS_PLUGIN } from './commonjs/stars.ts'
 import { CAPITAL_EXTENSION, FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
 import { fixedImports } from './fixed-imports.ts'
-import { answer, requestOf } from './hooks.ts'
+import { requestOf, type Answer } from './hooks.ts'
 
 /** Plain relative imports, which are most of them, are left to Rolldown. */
 const SPECIAL_SPECIFIER = [/^[^.\0]/, /^\..*(?:[?#*]|\.(?:c[jt]s|json5?)$)/, STAND_IN]
@@ -44,7 +44,7 @@ const interopCode = (file: string): string =>
     ? requiredValueCode(file)
     : `export { default } from ${jsString(file)}\nexport * from ${jsString(file)}`
 
-function nativePlugin(own: Plugin, resolver: Resolver, leftOut: RegExp[]): Plugin {
+function nativePlugin(own: Plugin, resolver: Resolver, answer: Answer, leftOut: RegExp[]): Plugin {
   const verdicts = new Map<string, boolean>()
   const needsInterop = (file: string): boolean =>
     verdicts.get(file) ?? verdicts.set(file, hasOwnDefault(file, resolver)).get(file)!
@@ -82,6 +82,7 @@ export async function withNativeResolver(
   options: InputOptions,
   own: Plugin,
   resolver: Resolver,
+  answer: Answer,
 ): Promise<InputOptions> {
   const { settings } = resolver
   const stated = options as { resolve?: object; platform?: string; experimental?: object }
@@ -90,7 +91,7 @@ export async function withNativeResolver(
   const leftOut = fixed.map(([specifier]) => new RegExp(`^${escapeRegExp(specifier)}$`))
   const plugins = (await flattenPlugins(options.plugins as Plugin[]))
     .filter(({ name }) => name !== COMMONJS_PLUGIN && name !== STARS_PLUGIN)
-    .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver, leftOut) : plugin))
+    .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver, answer, leftOut) : plugin))
     .map((plugin) => (plugin.name === FILE_LOADER ? fileLoader([WITH_QUERY, CAPITAL_EXTENSION]) : plugin))
   return {
     ...options,

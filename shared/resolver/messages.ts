@@ -94,10 +94,13 @@ export const unresolvedImport = (source: string, importer: string | undefined, r
     ...placeOf(source, importer),
   })
 
-export const missingBuiltin = (source: string, importer: string | undefined): Error =>
+/** `others` are the further built-ins that the importer's package uses. */
+export const missingBuiltin = (source: string, importer: string | undefined, others: string[] = []): Error =>
   problem({
     code: 'NODE_BUILTIN',
-    cause: `"${source}" is built into Node, and browsers do not have it.`,
+    cause:
+      `"${source}" is built into Node, and browsers do not have it.` +
+      (others.length ? ` The package also imports ${others.join(', ')}.` : ''),
     remedy:
       "Keep this code on the server, or point `resolve.alias` at a replacement for browsers. A program for Node needs platform: 'node'.",
     ...placeOf(source, importer),
