@@ -25,7 +25,7 @@ export function minifyBuild(options: MinifyOptions): Plugin {
   // The other minifiers remove these themselves.
   const dropsCode = Boolean(options.drop?.length) && (!minifier || minifier === 'terser')
 
-  return {
+  const plugin: Plugin = {
     name: 'web:minify',
     options(input) {
       return isRolldown(this) ? withNativeTarget(input, targets) : null
@@ -55,6 +55,8 @@ export function minifyBuild(options: MinifyOptions): Plugin {
       },
     },
   }
+  // It may stand in `output.plugins`, where the bundler warns if `'options' in plugin`. Elsewhere it just reads the hook.
+  return new Proxy(plugin, { has: (target, key) => key !== 'options' && key in target })
 }
 
 async function joinMaps(passes: Pass[]): Promise<SourceMapInput> {
