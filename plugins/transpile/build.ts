@@ -1,8 +1,9 @@
 import { isAbsolute } from 'node:path'
-import type { SourceDescription, TransformPluginContext } from 'rollup'
+import type { RollupError, SourceDescription, TransformPluginContext } from 'rollup'
 import { cacheable, keepOutOfCache, reliesOn } from '../../shared/bundler/cacheable.ts'
+import { flattenPlugins } from '../../shared/bundler/hooks.ts'
 import { extensionOf, extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/bundler/ids.ts'
-import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import { hasCompiler, type OrderTraits } from '../../shared/bundler/neighbours.ts'
 import { Tsconfigs, type CompilerOptions } from '../../shared/resolver/tsconfigs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
@@ -15,6 +16,7 @@ import { resolveTypeScriptImport } from './typescript-imports.ts'
 import { compileWithEsbuild, needsEsbuild } from './with-esbuild.ts'
 import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from './with-oxc.ts'
 
+const TYPESCRIPT = extensionPattern(['[cm]?ts', 'tsx'])
 const TYPESCRIPT_OR_JSX = extensionPattern(['[cm]?ts', '[jt]sx'])
 /** What other features look for, and so must see as plain JavaScript; and classes, which Rolldown compiles differently. */
 const READ_BY_OTHERS = /import\.meta|\bimport\s*\(|\bwith\s*\{|Stream\b|\bclass[\s{]/
@@ -23,6 +25,24 @@ type Transpiled = Pick<SourceDescription, 'code' | 'map'> & { moduleType: string
 
 export const createTsconfigs = ({ tsconfig, root }: TranspileOptions): Tsconfigs =>
   new Tsconfigs(tsconfig && resolvePath(root ?? '.', tsconfig))
+
+/** Whether an earlier plugin has made plain JavaScript of a file. */
+function isCompiledAlready(context: TransformPluginContext, code: string, path: string): boolean {
+  if (!isFile(path) || readText(path) === code) return false
+  try {
+    return Boolean(context.parse(code))
+  } catch {
+    return false
+  }
+}
+
+/** `tsc` drops `export { Props } from './a'` if that is a type. A compiler that sees one file at a time cannot know. */
+function explainMissingExport(error?: RollupError): void {
+  const { binding, code, exporter = '', id = '' } = error ?? {}
+  if (code !== 'MISSING_EXPORT' || ![id, exporter].every((file) => TYPESCRIPT.test(file))) return
+  const remedy = `If it is a type, write \`type ${binding}\` in the braces. With "isolatedModules" in tsconfig.json, tsc lists all such places.`
+  Object.assign(error!, { message: `${error!.message}\n${remedy}`, remedy })
+}
 
 export function transpileBuild(
   options: TranspileOptions,
@@ -37,6 +57,7 @@ export function transpileBuild(
   const candidates = options.include ? SCRIPT_ID : TYPESCRIPT_OR_JSX
   const filter = { id: { include: candidates, exclude: FOREIGN_REQUEST }, ...(native && { code: READ_BY_OTHERS }) }
   let rollupJsx: JsxTranslation | undefined
+  let followsCompiler = false
   const compilerOptionsOf = (path: string): CompilerOptions => (isAbsolute(path) ? tsconfigs.optionsFor(path) : {})
 
   async function transform(this: TransformPluginContext, loaded: string, id: string): Promise<Transpiled | null> {
@@ -64,9 +85,12 @@ export function transpileBuild(
     if (this.meta.watchMode && watchesTsconfigs) for (const tsconfig of tsconfigs.files) this.addWatchFile(tsconfig)
 
     const compile = needsEsbuild(source, settings, options) ? compileWithEsbuild : compileWithOxc
-    const { code, map } = await compile(source, file, settings, options)
     // On the first line, so that the lines of the source map hold.
     const injected = jsxInject && language.endsWith('x') ? `${jsxInject};` : ''
+    // Printing it again would undo the other compiler's target: Oxc writes `{ a: a }` as `{ a }`, which is not ES5.
+    const hasNothingToAdd = followsCompiler && compile === compileWithOxc && !injected && !Object.keys(oxc).length
+    if (hasNothingToAdd && isCompiledAlready(this, source, path)) return null
+    const { code, map } = await compile(source, file, settings, options)
     return {
       code: injected + code + (rollupJsx?.importsFor(code) ?? ''),
       map: map ?? { mappings: '' },
@@ -77,10 +101,12 @@ export function transpileBuild(
   return {
     name: 'web:transpile',
     api: { isCompiler: true } satisfies OrderTraits,
-    options({ jsx }) {
+    async options({ jsx, plugins }) {
       rollupJsx = translateRollupJsx(jsx, options, isServing)
       if (rollupJsx) filter.id.include = SCRIPT_ID
+      followsCompiler = !isServing && hasCompiler(await flattenPlugins(plugins as Plugin[]))
     },
+    buildEnd: explainMissingExport,
     watchChange: watchesTsconfigs ? (file) => void tsconfigs.forgetIfAffectedBy(file) : undefined,
     resolveId: {
       filter: { id: native ? HELPER_IMPORT : [HELPER_IMPORT, /^\.\.?(?:\/|$)/] },

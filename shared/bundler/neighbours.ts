@@ -19,10 +19,11 @@ export const AS_REQUIRE: CustomPluginOptions = { 'node-resolve': { isRequire: tr
 /** They compile in `transform`. `@rollup/plugin-typescript` does so in `load`, and is first anyway. */
 const COMPILERS = ['babel', 'buble', 'esbuild', 'rpt2', 'sucrase', 'swc']
 
+export const hasCompiler = (plugins: readonly Named[]): boolean => lists(plugins, ...COMPILERS, 'typescript')
+
 /** Whether a plugin chooses the output's syntax, or works on its text as a minifier or a writer of licence headers does. */
 export const shapesOutput = ({ name, api, renderChunk, banner, footer }: Plugin): boolean =>
-  [...COMPILERS, 'typescript'].includes(name) ||
-  (Boolean(renderChunk || banner || footer) && !api?.feature && name !== 'replace')
+  hasCompiler([{ name }]) || (Boolean(renderChunk || banner || footer) && !api?.feature && name !== 'replace')
 
 /** `rollup-plugin-dts` bundles type declarations. Compiling, resolving or minifying them as scripts would ruin them. */
 export const bundlesTypes = (plugins: readonly Named[]): boolean => lists(plugins, 'dts')
