@@ -50,7 +50,7 @@ export async function fromRollupConfig(
   const at = listed.findIndex(presetOptionsOf)
   const given: UserConfig = { platform: statedPlatform(stated, listed), ...(at >= 0 && presetOptionsOf(listed[at])) }
   const outputPlugins = await flattenPlugins(toArray(stated.output).map((output) => output.plugins as Plugin[]))
-  const { options, isScriptBuild } = withScriptDefaults(given, stated, [...listed, ...outputPlugins], folder)
+  const { options, isScriptBuild } = withScriptDefaults(given, stated, listed, outputPlugins, folder)
   // Our own features have their places, wherever they are listed. The others are marked, as workers get them too.
   const beside = (plugin: Plugin, enforce = plugin.enforce): Plugin =>
     featureOf(plugin) ? plugin : viewOf<Plugin & { isBesidePreset?: true }>(plugin, { enforce, isBesidePreset: true })

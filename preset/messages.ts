@@ -1,9 +1,10 @@
-import type { OutputBundle, RollupError, RollupLog } from 'rollup'
+import type { OutputBundle, OutputChunk, RollupError, RollupLog } from 'rollup'
 import { lists } from '../shared/bundler/neighbours.ts'
 import { syntaxRemedy } from '../shared/syntax/remedy.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { toArray } from '../shared/utils/objects.ts'
+import { findPackage } from '../shared/utils/packages.ts'
 import { isInNodeModules, toPosix } from '../shared/utils/paths.ts'
 
 /** What is normal in an app, and in the packages that any build uses. */
@@ -21,14 +22,55 @@ function isNoise(
   )
 }
 
+const chunksOf = (bundle: OutputBundle): OutputChunk[] => Object.values(bundle).filter((file) => file.type === 'chunk')
+
 /** A script that lost its name to a hash, though no page of the build links it. */
 function unlinkedEntry(config: EnvironmentConfig, bundle: OutputBundle): string | undefined {
   const { build, isScriptBuild, plugins } = config
   const outputs = toArray(build.rollupOptions.output)
   if (!isScriptBuild || lists(plugins, 'web:serve') || outputs.some((output) => output.entryFileNames)) return undefined
   if (Object.keys(bundle).some((name) => name.endsWith('.html'))) return undefined
-  const entries = Object.values(bundle).filter((file) => file.type === 'chunk' && file.isEntry)
+  const entries = chunksOf(bundle).filter((chunk) => chunk.isEntry)
   return entries.find(({ fileName }) => fileName.startsWith(`${build.assetsDir}/`))?.fileName
+}
+
+/** A `.min.js` whose minifier was taken out of the config, in the belief that the preset does its job. */
+function unminifiedFile({ build, isScriptBuild }: EnvironmentConfig, bundle: OutputBundle): string | undefined {
+  if (!isScriptBuild || build.minify) return undefined
+  const hasShortLines = (code: string): boolean => {
+    const lines = code.replace(/\/\*[^]*?\*\/|^\/\/.*/gm, '').match(/.+/g) ?? []
+    return lines.length > 3 && lines.join('').length < lines.length * 80
+  }
+  return chunksOf(bundle).find(({ code, fileName }) => /\.min\.[cm]?js$/.test(fileName) && hasShortLines(code))
+    ?.fileName
+}
+
+/** Rollup alone leaves out a package that it cannot find, so a library's config may never have listed it as external. */
+function bundledPeers({ build, isScriptBuild, plugins, root }: EnvironmentConfig, bundle: OutputBundle): string[] {
+  if (!isScriptBuild || !build.lib || lists(plugins, 'node-resolve')) return []
+  const ids = chunksOf(bundle).flatMap(({ moduleIds }) => moduleIds.map(toPosix))
+  const peers = Object.keys(findPackage(root)?.manifest.peerDependencies ?? {})
+  return peers.filter((name) => ids.some((id) => id.includes(`/node_modules/${name}/`)))
+}
+
+/** Says where the preset's result may not be what the config's author expects. */
+function pointOutSurprises(config: EnvironmentConfig, bundle: OutputBundle): void {
+  const { logger } = config
+  const entry = unlinkedEntry(config, bundle)
+  if (entry) {
+    const remedy = `For Rollup's own name, set output.entryFileNames to '[name].js'.`
+    logger.info(`web() has put a hash in the name of the entry ${entry}. ${remedy}`)
+  }
+  const unminified = unminifiedFile(config, bundle)
+  if (unminified) {
+    const remedy = `Put minify(), from rollup-preset-web/minify, in the plugins of that output.`
+    logger.warnOnce(`${unminified} is not minified: web() leaves the code of this build as it is written. ${remedy}`)
+  }
+  for (const name of bundledPeers(config, bundle)) {
+    const pattern = `/^${name.replace(/[./]/g, '\\$&')}($|\\/)/`
+    const remedy = `To leave it out with all its subpaths, add ${pattern} to \`external\`.`
+    logger.warnOnce(`The library holds code of its peer dependency "${name}". ${remedy}`)
+  }
 }
 
 /** Drops the bundler's needless warnings, and adds a remedy to its errors of syntax and of a missing entry. */
@@ -36,12 +78,7 @@ export const messagesPlugin = (config: EnvironmentConfig): Plugin => ({
   name: 'web:messages',
   api: { hasPreset: config.hasPreset },
   onLog: (_level, log) => !isNoise(log, config),
-  writeBundle(_output, bundle) {
-    const entry = unlinkedEntry(config, bundle)
-    if (!entry) return
-    const remedy = `For Rollup's own name, set output.entryFileNames to '[name].js'.`
-    config.logger.info(`web() has put a hash in the name of the entry ${entry}. ${remedy}`)
-  },
+  writeBundle: (_output, bundle) => pointOutSurprises(config, bundle),
   buildEnd(error?: RollupError & { errors?: RollupError[] }) {
     if (error?.code === 'UNRESOLVED_ENTRY') {
       const remedy = 'Correct the path, which starts at the root.'

@@ -5,7 +5,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { OutputOptions, PreRenderedChunk, RollupOptions } from 'rollup'
-import { shapesOutput } from '../shared/bundler/neighbours.ts'
+import { lists, shapesOutput } from '../shared/bundler/neighbours.ts'
 import type { UserConfig } from '../shared/types/config.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
@@ -20,19 +20,29 @@ const stringsIn = (value: unknown): string[] =>
 
 const hasScriptInput = ({ input }: RollupOptions): boolean => stringsIn(input).some((entry) => !/\.html?$/i.test(entry))
 
-/** Whether package.json hands an output to those who import the package. */
-function isPublished({ file, dir }: OutputOptions, folder: string): boolean {
-  const target = file ?? dir
-  const found = target ? findPackage(resolvePath(folder, target)) : undefined
-  if (!found) return false
-  const published = stringsIn([found.manifest.exports, found.manifest.module]).filter((path) => /\.m?js$/.test(path))
-  return published.some((path) => isInside(resolvePath(folder, target!), resolvePath(found.folder, path)))
+/** Whether an output goes to a folder whose files package.json names in one of these fields. */
+function isPublished({ file, dir }: OutputOptions, folder: string, fields: string[]): boolean {
+  const stated = file ?? dir
+  const target = stated && resolvePath(folder, stated)
+  const found = target ? findPackage(target) : undefined
+  if (!target || !found) return false
+  const outDir = file ? dirname(target) : target
+  return stringsIn(fields.map((field) => found.manifest[field]))
+    .filter((path) => /\.(?:m?js|d\.m?ts)$/.test(path))
+    .map((path) => resolvePath(found.folder, path))
+    .some((path) => isInside(file && outDir === found.folder ? target : outDir, path))
 }
+
+const MODULE_FIELDS = ['exports', 'module']
 
 const isForImporters = (output: OutputOptions, folder: string): boolean =>
   Boolean(output.preserveModules) ||
   /^(?:cjs|commonjs)$/.test(output.format ?? '') ||
-  (/^(?:esm?|module)$/.test(output.format ?? 'es') && isPublished(output, folder))
+  (/^(?:esm?|module)$/.test(output.format ?? 'es') && isPublished(output, folder, MODULE_FIELDS))
+
+/** A package's script for a `<script>` tag or a CDN. It runs as it is, like an app's, but the folder is a package's. */
+const isInPackage = (output: OutputOptions, folder: string): boolean =>
+  isPublished(output, folder, [...MODULE_FIELDS, 'types', 'typings', ...(output.format === 'umd' ? ['main'] : [])])
 
 /** Whether an output has options that a minifier would undo. */
 const shapesText = ({ compact, footer, generatedCode, indent, intro, outro }: OutputOptions): boolean =>
@@ -41,7 +51,9 @@ const shapesText = ({ compact, footer, generatedCode, indent, intro, outro }: Ou
 const AS_WRITTEN: UserConfig = { build: { minify: false, target: 'esnext' } }
 
 /** Other tools write into the folder of a package too, such as `tsc` its declarations. */
-const PACKAGE: UserConfig = { publicDir: false, build: { ...AS_WRITTEN.build, emptyOutDir: false } }
+const PACKAGE_FOLDER: UserConfig = { build: { copyPublicDir: false, emptyOutDir: false } }
+
+const PACKAGE: UserConfig = { publicDir: false, build: { emptyOutDir: false } }
 
 /** No page of ours loads the script, so nothing says where its folder is served. */
 const RELATIVE_FILES: UserConfig = {
@@ -51,11 +63,12 @@ const RELATIVE_FILES: UserConfig = {
   },
 }
 
-/** Lays the preset's options over the defaults of a script build. `plugins` include those of the outputs. */
+/** Lays the preset's options over the defaults of a script build. */
 export function withScriptDefaults(
   options: UserConfig,
   stated: RollupOptions,
   plugins: Plugin[],
+  outputPlugins: Plugin[],
   folder: string,
 ): { options: UserConfig; isScriptBuild: boolean } {
   const { lib, manifest, ssr } = options.build ?? {}
@@ -67,12 +80,18 @@ export function withScriptDefaults(
   if (manifest || options.environments) return { options: withDefaults(keptExports, options), isScriptBuild: false }
 
   const isForNode = options.platform === 'node'
-  const isLibrary = !isForNode && lib !== false && toArray(stated.output).some((each) => isForImporters(each, folder))
+  const outputs = toArray(stated.output)
+  const isLibrary = !isForNode && lib !== false && outputs.some((each) => isForImporters(each, folder))
+  // A `minify()` in one output says that the others are not minified.
+  const isShaped = [...plugins, ...outputPlugins].some(shapesOutput) || lists(outputPlugins, 'web:minify')
+  const isAsWritten = isShaped || outputs.some(shapesText) || isLibrary || isForNode
   const layers = [
     keptExports,
-    (plugins.some(shapesOutput) || toArray(stated.output).some(shapesText)) && AS_WRITTEN,
+    isAsWritten && AS_WRITTEN,
+    lib !== false && outputs.some((each) => isInPackage(each, folder)) && PACKAGE_FOLDER,
     (isLibrary || isForNode) && PACKAGE,
     isLibrary && { build: { lib: {} } },
+    isAsWritten && lists(plugins, 'web:minify') && { build: { minify: true } },
     !options.base && !isLibrary && !isForNode && RELATIVE_FILES,
     options,
   ]

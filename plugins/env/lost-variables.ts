@@ -35,7 +35,8 @@ export function trackLostVariables(options: EnvOptions): Tracker {
         const sign =
           signOfNode(chunk, output, root) ?? (output.format === 'cjs' ? 'is CommonJS' : otherUse && `uses ${otherUse}`)
         const effect = `${name} has become ${name === 'process.env' ? 'an empty object' : 'undefined'}`
-        if (sign) return this.warn(missingPlatform(chunk, sign, effect))
+        const forLibrary = chunk.exports.length ? 'A library leaves it to its users with keepProcessEnv: true.' : ''
+        if (sign) return this.warn(missingPlatform(chunk, sign, effect, forLibrary))
       }
     },
   }

@@ -5,6 +5,7 @@ import { minify } from '../../plugins/minify/index.ts'
 import { outDir } from '../../plugins/out-dir/index.ts'
 import { preload } from '../../plugins/preload/index.ts'
 import { sizeReport } from '../../plugins/size-report/index.ts'
+import { lists } from '../../shared/bundler/neighbours.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { toArray, withoutUndefined } from '../../shared/utils/objects.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
@@ -41,7 +42,7 @@ function preloadPlugin({ config: { build }, files }: Setup): Plugin {
 /** The `esbuild` options that only esbuild can honour when it minifies. */
 const ESBUILD_ONLY = /^(?:minify\w*|mangle\w+|reserveProps|supported|lineLimit|ignoreAnnotations|treeShaking)$/
 
-function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
+function minifyPlugin({ config, common, isWorker, listed }: Setup): Plugin {
   const { build } = config
   const { drop, pure, keepNames, legalComments, ...rest }: Record<string, any> = config.esbuild || {}
   const stated = Object.entries(withoutUndefined(rest))
@@ -57,7 +58,8 @@ function minifyPlugin({ config, common, isWorker }: Setup): Plugin {
     ...common,
     minifier: build.minify === 'oxc' && needsEsbuild ? 'esbuild' : build.minify,
     target: build.target,
-    library: Boolean(build.lib) && !isWorker,
+    // Where the config never spoke of a library, a listed `minify()` does what it does alone.
+    library: Boolean(build.lib) && !isWorker && !(config.isScriptBuild && lists(listed, 'web:minify')),
     drop,
     pure,
     keepNames,

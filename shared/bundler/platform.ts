@@ -23,9 +23,10 @@ export function signOfNode(chunk: OutputChunk, output: NormalizedOutputOptions, 
   return chunk.isEntry && isCommand(file, resolvePath(root)) ? 'is a "bin" of package.json' : undefined
 }
 
-export const missingPlatform = (chunk: OutputChunk, sign: string, effect: string): Error =>
+export const missingPlatform = (chunk: OutputChunk, sign: string, effect: string, otherwise = ''): Error =>
   problem({
     code: 'MISSING_PLATFORM',
     cause: `${chunk.fileName} ${sign}, but it is built for browsers: ${effect}.`,
-    remedy: `Give web(), or any one of its plugins, the option platform: 'node'. If it is for browsers, say platform: 'browser'.`,
+    remedy:
+      `Give web(), or any one of its plugins, the option platform: 'node'. If it is for browsers, say platform: 'browser'. ${otherwise}`.trimEnd(),
   })
