@@ -14,7 +14,8 @@ const [{ checker, program }] = compiler
 /** Objects that go to another library as they are, with a few options of ours among that library's. */
 const PASSED_ON = /(?:^|\.)(?:postcss|lightningcss|watch|preprocessorOptions\.\w+)\.\w+$/
 /** The members of a plugin or a logger are no options. */
-const isOption = ({ declarations }) => declarations.some(({ path }) => !/\/(?:node_modules|shared\/types)\//.test(path))
+const isOption = ({ declarations }) =>
+  declarations.some(({ path }) => !/\/node_modules\/|\/shared\/types\/(?!config|\w+-options)/.test(path))
 
 /** Every option of ours in a type, at any depth. In an object whose keys the user chooses, the key is `x`. */
 function optionsIn(type, above = []) {
