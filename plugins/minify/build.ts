@@ -46,8 +46,8 @@ export function minifyBuild(options: MinifyOptions): Plugin {
           options,
         }
         const passes = dropsCode || (!isRolldown(this) && needsLowering(code, targets)) ? await lower(code, job) : []
-        // Outside Rolldown, oxc's minifier cannot keep pure annotations.
-        const chosen = minifier === 'oxc' && keepsWhitespace(job) ? 'esbuild' : minifier
+        // Outside Rolldown, oxc's minifier cannot keep pure annotations. Nor can it write ES5.
+        const chosen = minifier === 'oxc' && (keepsWhitespace(job) || targets.includes('es5')) ? 'esbuild' : minifier
         if (chosen) passes.push(await MINIFIERS[chosen](passes.at(-1)?.code ?? code, job))
         if (!passes.length) return null
         passes.push(...(await restoreBanner(passes.at(-1)!.code, chunk, output)))
