@@ -13,7 +13,7 @@ import type { TranspileOptions } from './options.ts'
 import { translateRollupJsx, type JsxTranslation } from './rollup-jsx.ts'
 import { languageOf, settingsFor } from './settings.ts'
 import { resolveTypeScriptImport } from './typescript-imports.ts'
-import { compileWithEsbuild, needsEsbuild } from './with-esbuild.ts'
+import { compileWithEsbuild, hasEsbuildOptions, needsEsbuild } from './with-esbuild.ts'
 import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from './with-oxc.ts'
 
 const TYPESCRIPT = extensionPattern(['[cm]?ts', 'tsx'])
@@ -84,12 +84,12 @@ export function transpileBuild(
     }
     if (this.meta.watchMode && watchesTsconfigs) for (const tsconfig of tsconfigs.files) this.addWatchFile(tsconfig)
 
-    const compile = needsEsbuild(source, settings, options) ? compileWithEsbuild : compileWithOxc
     // On the first line, so that the lines of the source map hold.
     const injected = jsxInject && language.endsWith('x') ? `${jsxInject};` : ''
-    // Printing it again would undo the other compiler's target: Oxc writes `{ a: a }` as `{ a }`, which is not ES5.
-    const hasNothingToAdd = followsCompiler && compile === compileWithOxc && !injected && !Object.keys(oxc).length
+    // A second pass would undo the other compiler's choices: Oxc writes `{ a: a }` as `{ a }`, which is not ES5.
+    const hasNothingToAdd = followsCompiler && !injected && !hasEsbuildOptions(options) && !Object.keys(oxc).length
     if (hasNothingToAdd && isCompiledAlready(this, source, path)) return null
+    const compile = needsEsbuild(source, settings, options) ? compileWithEsbuild : compileWithOxc
     const { code, map } = await compile(source, file, settings, options)
     return {
       code: injected + code + (rollupJsx?.importsFor(code) ?? ''),

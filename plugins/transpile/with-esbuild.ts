@@ -15,6 +15,8 @@ const CLASS = /\bclass\s/
 const esbuildOnly = (options: TranspileOptions): TransformOptions =>
   Object.fromEntries(Object.entries(options).filter(([name, value]) => name in ESBUILD_ONLY && value !== undefined))
 
+export const hasEsbuildOptions = (options: TranspileOptions): boolean => Object.keys(esbuildOnly(options)).length > 0
+
 /** Oxc cannot lower standard decorators, and has no equal of some options. Only Oxc writes decorator metadata. */
 export function needsEsbuild(source: string, settings: Settings, options: TranspileOptions): boolean {
   if (source.includes('accessor') && ACCESSOR.test(source) && !settings.decoratorMetadata) return true
@@ -22,7 +24,7 @@ export function needsEsbuild(source: string, settings: Settings, options: Transp
     return false
   if (settings.decoratorMetadata && DECORATOR.test(source)) return false
   return (
-    Object.keys(esbuildOnly(options)).length > 0 ||
+    hasEsbuildOptions(options) ||
     (CLASS.test(source) && (!settings.defineClassFields || (!settings.legacyDecorators && DECORATOR.test(source))))
   )
 }
