@@ -44,6 +44,10 @@ const isForImporters = (output: OutputOptions, folder: string): boolean =>
 const isInPackage = (output: OutputOptions, folder: string): boolean =>
   isPublished(output, folder, [...MODULE_FIELDS, 'types', 'typings', ...(output.format === 'umd' ? ['main'] : [])])
 
+/** A package offers its UMD file in two forms, and only the `.min.js` is minified. */
+const isReadableUmd = (output: OutputOptions, folder: string): boolean =>
+  output.format === 'umd' && !/\.min\.c?js$/.test(output.file ?? '') && isInPackage(output, folder)
+
 /** Whether an output has options that a minifier would undo. */
 const shapesText = ({ compact, footer, generatedCode, indent, intro, outro }: OutputOptions): boolean =>
   [compact, footer, generatedCode, indent, intro, outro].some((value) => value !== undefined)
@@ -84,7 +88,8 @@ export function withScriptDefaults(
   const isLibrary = !isForNode && lib !== false && outputs.some((each) => isForImporters(each, folder))
   // A `minify()` in one output says that the others are not minified.
   const isShaped = [...plugins, ...outputPlugins].some(shapesOutput) || lists(outputPlugins, 'web:minify')
-  const isAsWritten = isShaped || outputs.some(shapesText) || isLibrary || isForNode
+  const isAsWritten =
+    isShaped || outputs.some((each) => shapesText(each) || isReadableUmd(each, folder)) || isLibrary || isForNode
   const layers = [
     keptExports,
     isAsWritten && AS_WRITTEN,

@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import type { CssOutputOptions } from '../../plugins/css/output/options.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
 import { toArray } from '../../shared/utils/objects.ts'
@@ -21,8 +22,17 @@ function isStandaloneScript({ build: { lib, rollupOptions } }: EnvironmentConfig
   return formats.length > 0 && formats.every((format) => format === 'iife' || format === 'umd')
 }
 
-function stylesheetName({ build: { lib }, root }: EnvironmentConfig): string | undefined {
+/** The builds of one config may share a folder, so a part such as `button.min.js` gets its own `button.css`. */
+function partName({ input, output }: EnvironmentConfig['build']['rollupOptions']): string | undefined {
+  const files = toArray(output).flatMap(({ file }) => file ?? [])
+  const entries = typeof input === 'string' || Array.isArray(input) ? toArray(input) : Object.keys(input ?? {})
+  const names = (files.length || entries.length > 1 ? files : entries).map((path) => basename(path).split('.')[0])
+  return names.some((name) => name === 'index' || name === 'main') ? undefined : names[0]
+}
+
+function stylesheetName({ build: { lib, rollupOptions }, isScriptBuild, root }: EnvironmentConfig): string | undefined {
   if (!lib) return undefined
   const stated = lib.cssFileName ?? (typeof lib.fileName === 'string' ? lib.fileName : undefined)
-  return stated ?? findPackage(root)?.manifest.name?.replace(/^@[^/]+\//, '')
+  const ofPart = isScriptBuild ? partName(rollupOptions) : undefined
+  return stated ?? ofPart ?? findPackage(root)?.manifest.name?.replace(/^@[^/]+\//, '')
 }

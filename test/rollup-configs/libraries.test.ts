@@ -33,6 +33,29 @@ describe("a package's folder", () => {
     expect(project.read('dist/kit.js').includes('process.env.DEBUG')).toBe(format === 'es')
   })
 
+  test("holds each build's stylesheet", async () => {
+    const names = ['index', 'button', 'card']
+    const project = createProject({ 'package.json': '{"name":"kit","type":"module","exports":"./dist/index.js"}' })
+    for (const name of names) {
+      project.write({ [`${name}.js`]: `import './${name}.css'\nexport default 1`, [`${name}.css`]: `.${name} {top:0}` })
+    }
+    const builds = [
+      config(`{ file: 'dist/index.js' }`, 'web(quiet)', '', 'index.js'),
+      config(`{ file: 'dist/button.esm.js' }`, 'web(quiet)', '', 'button.js'),
+      config(`{ dir: root + '/dist' }`, 'web(quiet)', '', 'card.js'),
+    ]
+    await buildConfig(project, `[${builds}]`)
+    expect(['kit', 'button', 'card'].map((name) => /\w+/.exec(project.read(`dist/${name}.css`))[0])).toEqual(names)
+  })
+
+  test('has its UMD file minified only under the name .min.js', async () => {
+    const project = createProject({ 'main.js': GREET, 'package.json': '{"type":"module","main":"dist/a.js"}' })
+    const names = ['dist/a.js', 'dist/a.min.js']
+    const builds = names.map((name) => config(`{ file: '${name}', format: 'umd', name: 'A' }`, 'web(quiet)'))
+    await buildConfig(project, `[${builds}]`)
+    expect(names.map((name) => project.read(name).includes('person'))).toEqual([true, false])
+  })
+
   test('is not that of its demo', async () => {
     const project = createProject({ ...FILES, 'package.json': '{"type":"module","exports":"./lib/kit.js"}' })
     await buildConfig(project, config(`{ file: 'dist/demo.js' }`, 'web(quiet)'))
@@ -41,6 +64,14 @@ describe("a package's folder", () => {
 })
 
 describe('minify()', () => {
+  test('keeps ES5 for that target', async () => {
+    const project = createProject({
+      'main.js': 'export var wrap = function (value) { return { value: value, end: "\\n" } }',
+    })
+    await buildConfig(project, config(`{ file: 'dist/a.js', format: 'umd', name: 'A' }`, `minify({ target: 'es5' })`))
+    expect(project.read('dist/a.js')).toMatch(/function\((\w)\)\{return\{value:\1,end:"\\n"\}\}/)
+  })
+
   test.each([
     ['es', ''],
     ['es', 'web(quiet)'],
@@ -126,12 +157,18 @@ describe('packages', () => {
 })
 
 describe('TypeScript', () => {
-  test("keeps the ES5 that the config's own compiler has made", async () => {
-    const project = createProject({ 'main.ts': 'export const wrap = (value: number) => ({ value })' })
-    const compiler = `{ name: 'swc', transform: () => 'export var wrap = function (value) { return { value: value } }' }`
-    await buildConfig(project, config(`{ file: 'dist/a.js' }`, `web(quiet), ${compiler}`, '', 'main.ts'))
-    expect(project.read('dist/a.js')).toContain('{ value: value }')
-  })
+  test.each(['export var wrap = function (value) { return { value: value } }', 'export class Box { value; }'])(
+    "stays as the config's own compiler has made it: %s",
+    async (made) => {
+      const project = createProject({
+        'main.ts': 'export type {}',
+        'tsconfig.json': '{"compilerOptions":{"target":"es5"}}',
+      })
+      const compiler = `{ name: 'swc', transform: () => '${made}' }`
+      await buildConfig(project, config(`{ file: 'dist/a.js' }`, `web(quiet), ${compiler}`, '', 'main.ts'))
+      expect(project.read('dist/a.js')).toContain(made.replace('export ', ''))
+    },
+  )
 
   test('that re-exports a type as a value is told what to write', async () => {
     const project = createProject({
