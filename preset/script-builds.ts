@@ -2,7 +2,7 @@
  * A script build is a Rollup config whose own `input` names scripts. It worked before the preset was added, and other
  * files rely on what it writes, so it gets other defaults than an app that starts from a page.
  */
-import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { OutputOptions, PreRenderedChunk, RollupOptions } from 'rollup'
 import { lists, shapesOutput } from '../shared/bundler/neighbours.ts'
@@ -11,9 +11,10 @@ import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { escapeRegExp } from '../shared/utils/escape.ts'
 import { withDefaults } from '../shared/utils/merge-config.ts'
+import { lazyRequire } from '../shared/utils/lazy.ts'
 import { toArray } from '../shared/utils/objects.ts'
 import { findPackage } from '../shared/utils/packages.ts'
-import { isFile, isInside, resolvePath, toPosix } from '../shared/utils/paths.ts'
+import { isInside, resolvePath, toPosix } from '../shared/utils/paths.ts'
 
 const stringsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(stringsIn)
@@ -47,6 +48,9 @@ const isInPackage = (output: OutputOptions, folder: string): boolean =>
 /** A package offers its UMD file in two forms, and only the `.min.js` is minified. */
 const isReadableUmd = (output: OutputOptions, folder: string): boolean =>
   output.format === 'umd' && !/\.min\.c?js$/.test(output.file ?? '') && isInPackage(output, folder)
+
+const isInRoot = ({ file, dir = file && dirname(file) }: OutputOptions, folder: string): boolean =>
+  dir !== undefined && resolvePath(folder, dir) === resolvePath(folder)
 
 /** Whether an output has options that a minifier would undo. */
 const shapesText = ({ compact, footer, generatedCode, indent, intro, outro }: OutputOptions): boolean =>
@@ -94,6 +98,7 @@ export function withScriptDefaults(
     keptExports,
     isAsWritten && AS_WRITTEN,
     lib !== false && outputs.some((each) => isInPackage(each, folder)) && PACKAGE_FOLDER,
+    outputs.some((each) => isInRoot(each, folder)) && { build: { copyPublicDir: false } },
     (isLibrary || isForNode) && PACKAGE,
     isLibrary && { build: { lib: {} } },
     isAsWritten && lists(plugins, 'web:minify') && { build: { minify: true } },
@@ -106,20 +111,19 @@ export function withScriptDefaults(
   }
 }
 
-const REFERRING_FILE = /\.html?$|^(?:manifest|package)\.json$/
+const globber = lazyRequire<typeof import('tinyglobby')>('tinyglobby')
 
 /** Whether a hand-written page, an extension's manifest or package.json names an entry's file as Rollup would. */
-export function isNamedByHand({ name, facadeModuleId }: PreRenderedChunk, config: EnvironmentConfig): boolean {
-  const { root, publicDir, build } = config
-  const outDir = resolvePath(root, build.outDir)
-  const folders = new Set([root, publicDir || root, outDir, dirname(outDir), `${root}/src`, `${root}/static`])
+export function isNamedByHand({ name, facadeModuleId }: PreRenderedChunk, { root }: EnvironmentConfig): boolean {
   const mention = new RegExp(`[\\w./-]*(?<![\\w.-])${escapeRegExp(name)}\\.js(?![\\w.])`, 'g')
-  const entry = toPosix(facadeModuleId ?? '')
-  return [...folders].some((folder) => {
-    const names = statSync(folder, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(folder) : []
-    const files = names.filter((each) => REFERRING_FILE.test(each)).map((each) => `${folder}/${each}`)
-    const paths = files.filter(isFile).flatMap((file) => readFileSync(file, 'utf8').match(mention) ?? [])
-    // A page in the root may name the source, as one for a dev server does.
-    return paths.some((path) => folder !== root || resolvePath(root, `./${path}`) !== entry)
-  })
+  const search = { cwd: root, deep: 3, ignore: ['**/node_modules/**'], followSymbolicLinks: false }
+  return globber()
+    .globSync(['package.json', '**/manifest.json', '**/*.{htm,html}'], search)
+    .some((file) => {
+      const paths = readFileSync(resolvePath(root, file), 'utf8').match(mention) ?? []
+      // A page in the root may name the source, as one for a dev server does.
+      return paths.some(
+        (path) => file.includes('/') || resolvePath(root, `./${path}`) !== toPosix(facadeModuleId ?? ''),
+      )
+    })
 }

@@ -55,6 +55,7 @@ describe.each([
 
 test.each([
   ['index.html', '<script src="dist/main.js"></script>', true],
+  ['popup/index.html', '<script src="../dist/main.js"></script>', true],
   ['public/manifest.json', '{"background":{"service_worker":"main.js"}}', true],
   ['package.json', '{"type":"module","scripts":{"start":"node dist/main.js"}}', true],
   ['index.html', '<script src="/main.js"></script><script src="dist/domain.js"></script>', false],
@@ -62,6 +63,16 @@ test.each([
   const project = createProject({ 'main.js': 'console.log(1)', [file]: text })
   await buildConfig(project, config(`{ dir: 'dist' }`))
   expect(project.exists('dist/main.js')).toBe(keepsName)
+})
+
+test('the public folder is not copied into the root', async () => {
+  const project = createProject({
+    'main.js': 'console.log(1)',
+    'public/logo.svg': '<svg/>',
+    'rollup.config.js': configText(`{ input: 'main.js', output: { file: 'bundle.js' }, plugins: [web()] }`),
+  })
+  await succeed(project, [ROLLUP_CLI, '-c'])
+  expect([project.exists('bundle.js'), project.exists('logo.svg')]).toEqual([true, false])
 })
 
 test('a script finds its files, wherever its folder is served', async () => {
