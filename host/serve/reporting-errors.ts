@@ -1,5 +1,5 @@
-import type { Plugin, PluginContext } from 'rollup'
-import { handlerOf } from '../../shared/bundler/hooks.ts'
+import type { Plugin } from 'rollup'
+import { wrapHook } from '../../shared/bundler/hooks.ts'
 
 /** Rollup tells no plugin about an error in one of these. */
 const UNREPORTED_HOOKS = ['generateBundle', 'writeBundle'] as const
@@ -10,18 +10,14 @@ export function reportingErrors(plugin: Plugin, report: (error: unknown) => void
   if (!names.length) return plugin
   const copy = Object.assign(Object.create(Object.getPrototypeOf(plugin)), plugin)
   for (const name of names) {
-    const hook = plugin[name]!
-    copy[name] = {
-      ...(typeof hook === 'object' && hook),
-      async handler(this: PluginContext, ...parameters: unknown[]): Promise<unknown> {
-        try {
-          return await Reflect.apply(handlerOf(hook), this, parameters)
-        } catch (error) {
-          report(error)
-          throw error
-        }
-      },
-    }
+    copy[name] = wrapHook<NonNullable<Plugin['generateBundle']>>(plugin[name], async (next, ...parameters) => {
+      try {
+        return await next(...parameters)
+      } catch (error) {
+        report(error)
+        throw error
+      }
+    })
   }
   return copy
 }

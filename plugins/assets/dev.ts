@@ -1,4 +1,4 @@
-import { handlerOf } from '../../shared/bundler/hooks.ts'
+import { wrapHook } from '../../shared/bundler/hooks.ts'
 import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
 import { devUrlOfUse } from '../../shared/files/dev-url.ts'
 import { trackGlobsInDev } from '../../shared/files/glob-tracking.ts'
@@ -53,9 +53,9 @@ export function assetsDev(options: AssetsOptions = {}): Plugin {
       // On a server, `import.meta.url` is the source file's own, so the URL is right as it stands.
       urlWriter: settings.consumer === 'client' ? urlWriter : undefined,
     }),
-    hotUpdate(update) {
+    hotUpdate: wrapHook(tracker.hooks.hotUpdate, (next, update) => {
       if (editedAt.has(update.file)) editedAt.set(update.file, update.timestamp)
-      return handlerOf(tracker.hooks.hotUpdate!).call(this, update)
-    },
+      return next(update)
+    }),
   }
 }

@@ -1,4 +1,4 @@
-import { handlerOf } from '../../shared/bundler/hooks.ts'
+import { handlerOf, wrapHook } from '../../shared/bundler/hooks.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import type { DevEnvironment } from '../../shared/types/dev-server.ts'
 import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
@@ -18,13 +18,14 @@ function isInWorker({ moduleGraph }: DevEnvironment, id: string, entries: Set<st
  */
 export function resolvingPackages(own: ResolveHook, entries: Set<string>): ResolveHook {
   let resolvePackage: ((source: string, importer: string) => Promise<string | undefined>) | undefined
-  return async function (source, importer, options) {
-    if (WORKER_QUERY.test(source)) return handlerOf(own).call(this, source, importer, options)
+  // Without the hook's filter, which lets only `?worker` imports through.
+  return wrapHook(handlerOf(own), async function (next, source, importer, options) {
+    if (WORKER_QUERY.test(source)) return next(source, importer, options)
     if (!entries.size || !importer || source.startsWith('\0')) return null
     const resolved = await this.resolve(source, importer, { ...options, skipSelf: true })
     const environment = devEnvironmentOf(this)
     if (resolved || !isInWorker(environment, importer, entries)) return resolved
     resolvePackage ??= environment.config.createResolver()
     return resolvePackage(source, importer)
-  }
+  })
 }

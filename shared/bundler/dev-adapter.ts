@@ -3,7 +3,7 @@ import type { Plugin } from '../types/plugin.ts'
 import { assertOptions } from '../utils/check-options.ts'
 import { problem } from '../utils/errors.ts'
 import { toArray } from '../utils/objects.ts'
-import { handlerOf } from './hooks.ts'
+import { wrapHook } from './hooks.ts'
 
 interface AdapterTraits {
   /** What the adapter writes runs only with a dev server, so a build stops. Other adapters get a warning. */
@@ -14,20 +14,16 @@ const featureIn = (made: Plugin | Plugin[]): Feature => featureOf(toArray<Plugin
 
 /** Has a plugin call `complain` in a build. A dev server resolves a config first, and a bare bundler does not. */
 function noticeBuilds(plugin: Plugin, complain: (warn: (message: string) => void) => void): void {
-  const { configResolved, buildStart } = plugin
-  let isJudged = false
-  plugin.configResolved = function (config) {
+  let hasConfig = false
+  plugin.configResolved = wrapHook(plugin.configResolved, (next, config) => {
     if (config.command === 'build') complain((message) => config.logger.warnOnce(message))
-    isJudged = true
-    return configResolved && handlerOf(configResolved).call(this, config)
-  }
-  plugin.buildStart = {
-    ...(typeof buildStart === 'object' && buildStart),
-    handler(input) {
-      if (!isJudged) complain((message) => this.warn({ code: 'DEV_ADAPTER_IN_BUILD', message }))
-      return buildStart && handlerOf(buildStart).call(this, input)
-    },
-  }
+    hasConfig = true
+    return next(config)
+  })
+  plugin.buildStart = wrapHook(plugin.buildStart, function (next, input) {
+    if (!hasConfig) complain((message) => this.warn({ code: 'DEV_ADAPTER_IN_BUILD', message }))
+    return next(input)
+  })
 }
 
 /** Makes a feature's `…Dev` export, which gives its dev adapter alone and takes the same options. */

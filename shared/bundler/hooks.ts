@@ -11,13 +11,39 @@ export const ID_PARAMETER = { resolveId: 0, load: 0, transform: 1 }
 export const handlerOf = <Hook extends ObjectHook<AnyFunction>>(hook: Hook): HandlerOf<Hook> =>
   (typeof hook === 'function' ? hook : hook.handler) as HandlerOf<Hook>
 
+export const orderOf = (hook: unknown): 'pre' | 'post' | undefined =>
+  (hook as { order?: 'pre' | 'post' | null } | undefined)?.order ?? undefined
+
+/** Takes a hook's parameters after `next`, which calls the wrapped hook with the same `this`. */
+type Wrapper<Handler extends AnyFunction> = (
+  this: ThisParameterType<Handler>,
+  next: (...parameters: Parameters<Handler>) => ReturnType<Handler> | undefined,
+  ...parameters: Parameters<Handler>
+) => ReturnType<Handler> | Promise<Awaited<ReturnType<Handler>>>
+
+/**
+ * A hook that runs `wrapper` around another, and keeps its `order`, `filter` and `sequential`. If the plugin has no such
+ * hook, `next` does nothing.
+ *
+ *     plugin.load = wrapHook(plugin.load, (next, id) => (isOurs(id) ? next(id) : null))
+ */
+export function wrapHook<Hook extends ObjectHook<AnyFunction>>(
+  hook: Hook | undefined,
+  wrapper: NoInfer<Wrapper<HandlerOf<Hook>>>,
+): Hook {
+  function handler(this: any, ...parameters: any): unknown {
+    return wrapper.call(this, (...passed) => hook && handlerOf(hook).apply(this, passed), ...parameters)
+  }
+  return (typeof hook === 'object' ? { ...hook, handler } : handler) as Hook
+}
+
 /** The plugins that have a hook, in the order in which it runs: `order: 'pre'`, the rest, `order: 'post'`. */
 export function pluginsWithHook<Name extends keyof Plugin>(
   plugins: readonly Plugin[],
   name: Name,
 ): (Plugin & Required<Pick<Plugin, Name>>)[] {
   const rank = (plugin: Plugin): number => {
-    const { order } = plugin[name] as { order?: string }
+    const order = orderOf(plugin[name])
     return order === 'pre' ? -1 : order === 'post' ? 1 : 0
   }
   return plugins.filter((plugin) => plugin[name]).sort((a, b) => rank(a) - rank(b)) as never

@@ -5,7 +5,7 @@
 import { readFileSync } from 'node:fs'
 import type { CustomPluginOptions, InputOptions, PluginContext, RollupError, TransformPluginContext } from 'rollup'
 import type { Plugin } from '../types/plugin.ts'
-import { handlerOf } from './hooks.ts'
+import { handlerOf, orderOf, wrapHook } from './hooks.ts'
 import { CSS_ID, extensionPattern } from './ids.ts'
 
 type Named = Pick<Plugin, 'name'>
@@ -87,28 +87,33 @@ const cannotParse = (error: RollupError): boolean =>
  * parse once more after we have compiled it. Its other hooks, and its turn for other files, stay where it is listed.
  */
 function splitCompiler(plugin: Plugin, isListedFirst: boolean): [early: Plugin, late: Plugin] {
-  const hook = plugin.transform!
   const unparsed = new Set<string>()
-  const part = (isInPlace: boolean, handler: ReturnType<typeof handlerOf<typeof hook>>): Plugin => ({
+  const part = (isInPlace: boolean, transform: Plugin['transform']): Plugin => ({
     ...(isInPlace ? plugin : { name: plugin.name }),
     api: { ...(isInPlace && plugin.api), isSplit: true },
-    transform: { ...(typeof hook === 'object' && hook), handler },
+    transform,
   })
-  const early = part(isListedFirst, async function (code, id, ...rest) {
-    const isOurs = TYPESCRIPT_OR_JSX.test(id)
-    if (!isOurs && !isListedFirst) return null
-    unparsed.delete(id)
-    try {
-      return await handlerOf(hook).call(this, code, id, ...rest)
-    } catch (error) {
-      if (!isOurs || !cannotParse(error as RollupError)) throw error
-      return void unparsed.add(id)
-    }
-  })
-  const late = part(!isListedFirst, function (code, id, ...rest) {
-    const isWaiting = TYPESCRIPT_OR_JSX.test(id) ? unparsed.has(id) : !isListedFirst
-    return isWaiting ? handlerOf(hook).call(this, code, id, ...rest) : null
-  })
+  const early = part(
+    isListedFirst,
+    wrapHook(plugin.transform, async (next, code, id, ...rest) => {
+      const isOurs = TYPESCRIPT_OR_JSX.test(id)
+      if (!isOurs && !isListedFirst) return null
+      unparsed.delete(id)
+      try {
+        return await next(code, id, ...rest)
+      } catch (error) {
+        if (!isOurs || !cannotParse(error as RollupError)) throw error
+        return void unparsed.add(id)
+      }
+    }),
+  )
+  const late = part(
+    !isListedFirst,
+    wrapHook(plugin.transform, (next, code, id, ...rest) => {
+      const isWaiting = TYPESCRIPT_OR_JSX.test(id) ? unparsed.has(id) : !isListedFirst
+      return isWaiting ? next(code, id, ...rest) : null
+    }),
+  )
   return [early, late]
 }
 
@@ -126,7 +131,7 @@ function placeAmongRivals(plugins: Plugin[], ours: Plugin): void {
   for (const other of named(plugins, precedes)) moveAhead(plugins, ours, other)
   for (const other of named(plugins, resolvesAfter)) {
     Object.assign(ours.resolveId!, { order: 'post' })
-    if (typeof other.resolveId === 'object' && other.resolveId.order === 'post') moveAhead(plugins, other, ours)
+    if (orderOf(other.resolveId) === 'post') moveAhead(plugins, other, ours)
   }
   // An instance for some files goes ahead of the one for all.
   const isPartial = ({ api }: Plugin): boolean => Boolean(api?.feature?.isPerFile && api.feature.options.include)

@@ -1,7 +1,7 @@
 import type { Plugin } from '../types/plugin.ts'
 import { isPlainObject, toArray } from '../utils/objects.ts'
 import { toPosix } from '../utils/paths.ts'
-import { handlerOf, ID_PARAMETER } from './hooks.ts'
+import { ID_PARAMETER, wrapHook } from './hooks.ts'
 
 interface FilteredHook {
   filter: { id?: unknown; code?: unknown }
@@ -37,12 +37,8 @@ export function admitVirtualIds(parts: Plugin[]): void {
       }),
     )
   if (!filtered().length) return
-  const { buildStart } = parts[0]
-  parts[0].buildStart = {
-    ...(typeof buildStart === 'object' && buildStart),
-    handler(input) {
-      if (Number.parseInt(this.meta.rollupVersion) >= 5) for (const hook of filtered()) filterInHandler(...hook)
-      return buildStart && handlerOf(buildStart).call(this, input)
-    },
-  }
+  parts[0].buildStart = wrapHook(parts[0].buildStart, function (next, input) {
+    if (Number.parseInt(this.meta.rollupVersion) >= 5) for (const hook of filtered()) filterInHandler(...hook)
+    return next(input)
+  })
 }
