@@ -12,6 +12,7 @@ import type {
 import type { HotChannel, NormalizedHotChannel } from '../../shared/types/hot.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import type { FetchFunctionOptions, FetchResult } from '../runner/types.ts'
 import type { Compiler } from './compiler/compiler.ts'
@@ -19,9 +20,25 @@ import type { Container } from './container/container.ts'
 import { Graph } from './graph/graph.ts'
 import type { GraphNode } from './graph/node.ts'
 import { normalizeChannel, type InvokeHandlers } from './hot/channel.ts'
-import { createInvalidateListener, updateModules } from './hot/update.ts'
-import { loadEnvironmentParts, notReady } from './load-parts.ts'
+import { createInvalidateListener, pruneOrphans, updateModules } from './hot/update.ts'
 import { logError } from './report-error.ts'
+
+type Parts = typeof import('./environment-parts.ts')
+
+let parts: Parts | undefined
+
+const notReady = (name: string): Error =>
+  problem({
+    code: 'ENVIRONMENT_NOT_READY',
+    cause: `The environment "${name}" is not set up yet.`,
+    remedy: 'Await its init() first.',
+  })
+
+/** The parts, for code that cannot wait. They are there once any environment is set up. */
+export function environmentParts(name: string): Parts {
+  if (parts) return parts
+  throw notReady(name)
+}
 
 const loadFetchModule = once(() => import('./runner-transform/fetch-module.ts'))
 
@@ -86,17 +103,21 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
 
   async init({ watcher }: { watcher?: FileWatcher } = {}): Promise<void> {
     if (this.#compilerIfReady) return
-    const { Compiler, createDepsOptimizer, facadesPlugin, fileUrlsPlugin, layOutFeatures } =
-      await loadEnvironmentParts()
+    const { Compiler, createDepsOptimizer, facadesPlugin, fileUrlsPlugin, layOutFeatures } = (parts ??=
+      await import('./environment-parts.ts'))
     if (this.#context.options) layOutFeatures(this)
     this.depsOptimizer ??= createDepsOptimizer(this)
-    this.#plugins = [facadesPlugin(this), ...this.depsOptimizer.plugins, ...super.plugins, fileUrlsPlugin(this.config)]
-    const { isForBrowser } = this
+    const facades = facadesPlugin(this.moduleGraph, () => this.pluginContainer)
+    this.#plugins = [facades, ...this.depsOptimizer.plugins, ...super.plugins, fileUrlsPlugin(this.config)]
     this.#compilerIfReady = new Compiler(this, {
+      graph: this.moduleGraph,
       watcher,
-      isForBrowser,
+      isForBrowser: this.isForBrowser,
       base: this.config.base,
       isGated: this.#isGated,
+      isPreBundled: (id) => Boolean(this.depsOptimizer?.isOptimizedDepFile(id)),
+      // The same edit may have moved the import to a module that is still being compiled.
+      onOrphans: (modules) => void this.waitForRequestsIdle().then(() => pruneOrphans(this, modules)),
     })
     await this.pluginContainer.applyOptionsHooks()
   }

@@ -1,7 +1,18 @@
-import type { TraceMap } from '@jridgewell/trace-mapping'
+import { TraceMap } from '@jridgewell/trace-mapping'
+import type { ExternalFetchResult, InlinedFetchResult } from '../../shared/types/fetch-module.ts'
 import type { AnyRecord } from './linker/record.ts'
-import { inlinedMapOf } from './stack-traces.ts'
-import type { ResolvedResult } from './types.ts'
+
+export type ResolvedResult = (ExternalFetchResult | InlinedFetchResult) & { url: string; id: string }
+
+// In pieces, so that tools don't take this file's text for the comment itself.
+const MAP_COMMENT = ['//# source', 'MappingURL=data:'].join('')
+
+export function inlinedMapOf(code: string): TraceMap | undefined {
+  const start = code.lastIndexOf(MAP_COMMENT)
+  const base64 = start < 0 ? undefined : /;base64,(\S+)/.exec(code.slice(start))?.[1]
+  if (!base64) return undefined
+  return new TraceMap(new TextDecoder().decode(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))))
+}
 
 /** An id as the runner keys it: a path with forward slashes, without `file://` or `/@fs`. */
 export function normalizeModuleId(id: string): string {

@@ -1,4 +1,9 @@
-export { type EvaluatedModuleNode, EvaluatedModules, normalizeModuleId } from './evaluated-modules.ts'
+export {
+  type EvaluatedModuleNode,
+  EvaluatedModules,
+  normalizeModuleId,
+  type ResolvedResult,
+} from './evaluated-modules.ts'
 export {
   ESModulesEvaluator,
   ssrDynamicImportKey,
@@ -23,6 +28,5 @@ export type {
   ModuleRunnerOptions,
   ModuleRunnerTransport,
   ModuleRunnerTransportHandlers,
-  ResolvedResult,
 } from './types.ts'
 export { createWebSocketModuleRunnerTransport } from './web-socket-transport.ts'

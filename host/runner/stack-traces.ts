@@ -1,5 +1,5 @@
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
-import type { EvaluatedModules } from './evaluated-modules.ts'
+import { type EvaluatedModules, inlinedMapOf } from './evaluated-modules.ts'
 import { moduleOfScript } from './script-name.ts'
 import type { InterceptorOptions, ModuleRunnerOptions } from './types.ts'
 
@@ -7,16 +7,7 @@ interface Interceptor extends InterceptorOptions {
   modules: EvaluatedModules
 }
 
-// In pieces, so that tools don't take this file's text for the comment itself.
-const MAP_COMMENT = ['//# source', 'MappingURL=data:'].join('')
 const FRAME = /(?<=^\s+at (?:.* \(|async )?)([^\s(]\S*):(\d+):(\d+)(?=\)?$)/gm
-
-export function inlinedMapOf(code: string): TraceMap | undefined {
-  const start = code.lastIndexOf(MAP_COMMENT)
-  const base64 = start < 0 ? undefined : /;base64,(\S+)/.exec(code.slice(start))?.[1]
-  if (!base64) return undefined
-  return new TraceMap(new TextDecoder().decode(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))))
-}
 
 function mapOf(script: string, { modules, retrieveSourceMap, retrieveFile }: Interceptor): TraceMap | null | undefined {
   const module = moduleOfScript(script)

@@ -1,9 +1,4 @@
-import type {
-  ExternalFetchResult,
-  FetchFunctionOptions,
-  FetchResult,
-  InlinedFetchResult,
-} from '../../shared/types/fetch-module.ts'
+import type { FetchFunctionOptions, FetchResult } from '../../shared/types/fetch-module.ts'
 import type { HotPayload } from '../../shared/types/hot.ts'
 import type { HotContext } from '../client/hot/context.ts'
 import type { EvaluatedModuleNode, EvaluatedModules } from './evaluated-modules.ts'
@@ -11,7 +6,6 @@ import type { EvaluatedModuleNode, EvaluatedModules } from './evaluated-modules.
 export type * from '../../shared/types/fetch-module.ts'
 
 export type FetchFunction = (id: string, importer?: string, options?: FetchFunctionOptions) => Promise<FetchResult>
-export type ResolvedResult = (ExternalFetchResult | InlinedFetchResult) & { url: string; id: string }
 
 export interface ModuleRunnerTransportHandlers {
   onMessage(data: HotPayload): void

@@ -1,5 +1,5 @@
 import type { DevEnvironment } from '../../shared/types/dev-server.ts'
-import { environmentParts } from '../dev/load-parts.ts'
+import { environmentParts } from '../dev/environment.ts'
 import type { ModuleRunner } from '../runner/module-runner.ts'
 import type { HMRLogger, ModuleEvaluator, ModuleRunnerHmr, ModuleRunnerOptions } from '../runner/types.ts'
 import { createServerModuleRunnerTransport } from './hot-channel.ts'

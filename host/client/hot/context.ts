@@ -1,5 +1,3 @@
-import type { HotClient } from './client.ts'
-
 export type ModuleNamespace = Record<string, any>
 export type Listener = (data: any) => unknown
 type AcceptCallback = (module: any) => unknown
@@ -34,7 +32,13 @@ export interface HotContext {
   send(event: string, data?: unknown): void
 }
 
-export function createContext(client: HotClient, path: string, record: HotRecord): HotContext {
+/** How a context reaches the server. */
+interface Sender {
+  send(event: string, data?: unknown): void
+  invalidate(path: string, message?: string): void
+}
+
+export function createContext(client: Sender, path: string, record: HotRecord): HotContext {
   const { listeners } = record
   const acceptOne = (accepted: string, callback?: AcceptCallback): void =>
     void record.acceptors.push({ paths: [accepted], callback: ([module]) => callback?.(module) })

@@ -1,7 +1,7 @@
 import type { CacheNotes, Checks } from '../../../shared/bundler/cacheable.ts'
 import type { Container } from '../container/container.ts'
-import type { Transforming } from '../container/context.ts'
 import { takesModule, type Hook } from '../container/hook-list.ts'
+import type { TransformState } from '../container/module-state.ts'
 import type { FileDigests } from './digests.ts'
 import { cacheKey, checksFor } from './key.ts'
 import { fieldOf } from './packs.ts'
@@ -45,29 +45,29 @@ export class TransformCache {
     return value
   }
 
-  /** Takes a module through the `transform` hooks. The result is left in `run`. */
-  async transform(run: Transforming): Promise<void> {
+  /** Takes a module through the `transform` hooks. The result is left in `state`. */
+  async transform(state: TransformState): Promise<void> {
     let stretch: Stretch | undefined
     for (let index = 0; index < this.#hooks.length; index++) {
       const hook = this.#hooks[index]
-      if (!takesModule(hook, run)) continue
+      if (!takesModule(hook, state)) continue
       const notes: CacheNotes | undefined = this.#checks[index] && { answers: [], files: [], isCacheable: true }
-      const line = notes && !stretch && this.#store.get(`${index} ${run.id}`)
-      const last = line ? await this.#replay(line, run) : undefined
+      const line = notes && !stretch && this.#store.get(`${index} ${state.id}`)
+      const last = line ? await this.#replay(line, state) : undefined
       if (last !== undefined) {
         index = last
         continue
       }
-      if (notes) stretch ??= new Stretch(index, run)
-      const result = await this.#container.callTransform(hook, run, notes)
+      if (notes) stretch ??= new Stretch(index, state)
+      const result = await this.#container.callTransform(hook, state, notes)
       if (notes?.isCacheable && !result?.meta && !result?.syntheticNamedExports) {
-        stretch!.add(index, run, notes, result?.code == null ? undefined : result)
+        stretch!.add(index, state, notes, result?.code == null ? undefined : result)
       } else {
-        this.#save(run.id, stretch)
+        this.#save(state.id, stretch)
         stretch = undefined
       }
     }
-    this.#save(run.id, stretch)
+    this.#save(state.id, stretch)
   }
 
   #save(id: string, stretch?: Stretch): void {
@@ -75,9 +75,9 @@ export class TransformCache {
   }
 
   /** Applies a record if all its terms still hold, and gives the index of the last hook that it stands for. */
-  async #replay(line: Buffer, run: Transforming): Promise<number | undefined> {
-    if (fieldOf(line, 1) !== inputOf(run)) return undefined
-    const { last, code = run.code, moduleType, files, answers } = fieldOf<Outcome>(line, 2)
+  async #replay(line: Buffer, state: TransformState): Promise<number | undefined> {
+    if (fieldOf(line, 1) !== inputOf(state)) return undefined
+    const { last, code = state.code, moduleType, files, answers } = fieldOf<Outcome>(line, 2)
     if (files.some(([file, digest]) => this.#digests.of(file) !== digest)) return undefined
     try {
       for (const [hook, check, question, answer] of answers) {
@@ -89,11 +89,11 @@ export class TransformCache {
       return undefined
     }
     for (const [file] of files) {
-      run.watchFiles.add(file)
+      state.watchFiles.add(file)
       this.#container.addWatchFile(file)
     }
-    Object.assign(run, { code, moduleType })
-    run.maps.addLater(() => fieldOf(line, 3))
+    Object.assign(state, { code, moduleType })
+    state.maps.addLater(() => fieldOf(line, 3))
     return last
   }
 }

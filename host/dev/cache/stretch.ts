@@ -1,6 +1,6 @@
 import type { ExistingRawSourceMap } from 'rollup'
 import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
-import type { Transforming } from '../container/context.ts'
+import type { TransformState } from '../container/module-state.ts'
 import type { MapHolder } from '../container/source-maps.ts'
 import { digestOf, type FileDigests } from './digests.ts'
 
@@ -18,19 +18,19 @@ export interface Outcome {
 
 export const spellAnswer = (answer: unknown): string => JSON.stringify(answer ?? null)
 
-export const inputOf = ({ moduleType, code }: Pick<Transforming, 'moduleType' | 'code'>): string =>
+export const inputOf = ({ moduleType, code }: Pick<TransformState, 'moduleType' | 'code'>): string =>
   moduleType + digestOf(code)
 
 /** Records cacheable `transform` hooks that run on a module one after another. */
 export class Stretch {
   readonly first: number
-  readonly #input: Pick<Transforming, 'moduleType' | 'code'>
+  readonly #input: Pick<TransformState, 'moduleType' | 'code'>
   readonly #files = new Set<string>()
   readonly #answers: Outcome['answers'] = []
   readonly #steps: MapHolder[] = []
   #end?: Pick<Outcome, 'last' | 'code' | 'moduleType'>
 
-  constructor(first: number, { moduleType, code }: Transforming) {
+  constructor(first: number, { moduleType, code }: TransformState) {
     this.first = first
     this.#input = { moduleType, code }
   }
@@ -39,7 +39,7 @@ export class Stretch {
     return !this.#end
   }
 
-  add(hook: number, { code, moduleType }: Transforming, notes: CacheNotes, step?: MapHolder): void {
+  add(hook: number, { code, moduleType }: TransformState, notes: CacheNotes, step?: MapHolder): void {
     this.#end = { last: hook, code: code === this.#input.code ? undefined : code, moduleType }
     if (step) this.#steps.push(step)
     for (const file of notes.files) this.#files.add(file)

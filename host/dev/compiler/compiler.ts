@@ -2,50 +2,47 @@ import { isAbsolute } from 'node:path'
 import type { ModuleInfo, PluginContext } from 'rollup'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
 import { loadLexer } from '../../../shared/syntax/parse.ts'
-import type { CompiledModule, FileWatcher, TransformResult } from '../../../shared/types/dev-server.ts'
+import type { CompiledModule, DevEnvironment, FileWatcher, TransformResult } from '../../../shared/types/dev-server.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../../http/file-gate.ts'
 import { fileOfFsPath } from '../../http/middlewares/fs-files.ts'
 import { FileDigests } from '../cache/digests.ts'
 import { TransformCache } from '../cache/index.ts'
-import { Container, startRun } from '../container/container.ts'
-import type { ModuleRun } from '../container/context.ts'
+import { Container } from '../container/container.ts'
 import { callInParallel } from '../container/hook-list.ts'
+import { createModuleState, type ModuleState } from '../container/module-state.ts'
 import { MapChain } from '../container/source-maps.ts'
-import type { DevEnvironment } from '../environment.ts'
-import type { GraphNode } from '../graph/node.ts'
-import { analyse, lex, type Lexed, type Lexer } from '../imports/analyse.ts'
+import type { Graph } from '../graph/graph.ts'
+import type { Compilation, GraphNode } from '../graph/node.ts'
+import { analyse } from '../imports/analyse.ts'
+import { lex, type Lexed, type Lexer } from '../imports/lex.ts'
 import { render, type RenderOptions } from '../imports/render.ts'
 import { unwrapId, withoutMarks } from '../urls.ts'
 import { assertMayCompile, assertMayLoad, gateOf } from './access.ts'
 import { Activity } from './activity.ts'
 import { Lane } from './lanes.ts'
 import { notFound, readModule, withLinkedMap } from './read-module.ts'
-import { recordFailure, recordSuccess } from './record.ts'
-
-/** The work on one version of a module. `this.load` needs only its first half, and would deadlock on the second. */
-export interface Job {
-  run: ModuleRun
-  lexed: Promise<Lexed>
-  compiled?: Promise<CompiledModule>
-  hasPassedGate?: boolean
-}
+import { filesBlamedBy, recordFailure, recordSuccess } from './record.ts'
 
 export interface CompilerOptions extends RenderOptions {
+  graph: Graph
   watcher?: FileWatcher
   /** Whether `server.fs` limits what is loaded. */
   isGated: boolean
+  isPreBundled(id: string): boolean
+  /** Called with the modules that have lost their last importer. */
+  onOrphans(modules: GraphNode[]): void
 }
 
 /** Takes an environment's modules through load, transform and import analysis, once for each version. */
 export class Compiler {
   readonly container: Container
   readonly activity = new Activity()
-  readonly #environment: DevEnvironment
+  readonly #graph: Graph
+  readonly #config: DevEnvironment['config']
   readonly #options: CompilerOptions
   readonly #gate: FileGate
-  readonly #root: string
   readonly #watched = new Set<string>()
   readonly #lookAhead = new Lane('guess')
   readonly #digests = new FileDigests()
@@ -53,14 +50,16 @@ export class Compiler {
   #lexer?: Lexer
   #isClosed = false
 
+  /** The `environment` is what plugins get as `this.environment`. */
   constructor(environment: DevEnvironment, options: CompilerOptions) {
-    this.#environment = environment
+    this.#graph = options.graph
+    this.#config = environment.config
     this.#options = options
     this.#gate = gateOf(environment.getTopLevelConfig())
-    this.#root = environment.config.root
     this.container = new Container(environment, {
       loadModule: (request) => this.#loadForPlugin(request),
-      watch: (file) => this.#watch(resolvePath(this.#root, file)),
+      setModuleOptions: (id, given) => this.#graph.ensureEntryFromId(id).takeOptions(given),
+      watch: (file) => this.#watch(resolvePath(this.#config.root, file)),
     })
   }
 
@@ -97,7 +96,7 @@ export class Compiler {
   }
 
   async transformRequest(rawUrl: string): Promise<TransformResult> {
-    const node = this.#environment.moduleGraph.knownAt(rawUrl) ?? (await this.#entryAt(unwrapId(withoutMarks(rawUrl))))
+    const node = this.#graph.knownAt(rawUrl) ?? (await this.#entryAt(unwrapId(withoutMarks(rawUrl))))
     let compiled = await this.compile(node)
     // The file changed while it was being compiled.
     if (compiled !== node.compiled) compiled = await this.compile(node)
@@ -107,50 +106,49 @@ export class Compiler {
 
   async #entryAt(url: string): Promise<GraphNode> {
     if (!this.#lexer) await this.#start()
-    const graph = this.#environment.moduleGraph
     const resolved = await this.resolveUrl(url)
     if (!resolved) throw notFound(url)
-    const known = graph.getModuleById(resolved.id)
+    const known = this.#graph.getModuleById(resolved.id)
     if (known) return known
     if (this.#options.isGated) assertMayLoad(this.#gate, resolved.id)
-    const node = graph.addEntry(resolved.id)
+    const node = this.#graph.addEntry(resolved.id)
     Object.assign(node.meta, resolved.meta)
     return node
   }
 
   async compile(node: GraphNode): Promise<CompiledModule> {
     if (!this.#lexer) await this.#start()
-    if (this.#options.isGated && !node.job?.hasPassedGate) assertMayCompile(this.#gate, node)
-    const job = this.#jobFor(node)
-    job.hasPassedGate = true
-    return (job.compiled ??= this.#finish(node, job))
+    if (this.#options.isGated && !node.compilation?.hasPassedGate) assertMayCompile(this.#gate, node)
+    const compilation = this.#compilationOf(node)
+    compilation.hasPassedGate = true
+    return (compilation.compiled ??= this.#finish(node, compilation))
   }
 
   async #loadForPlugin({ id, meta, resolveDependencies }: Parameters<PluginContext['load']>[0]): Promise<ModuleInfo> {
-    const node = this.#environment.moduleGraph.ensureEntryFromId(id)
+    const node = this.#graph.ensureEntryFromId(id)
     Object.assign(node.meta, meta)
-    const job = this.#jobFor(node)
-    job.compiled ??= this.#finish(node, job)
-    job.compiled.catch(() => {})
-    await (resolveDependencies ? job.compiled : job.lexed)
+    const compilation = this.#compilationOf(node)
+    compilation.compiled ??= this.#finish(node, compilation)
+    compilation.compiled.catch(() => {})
+    await (resolveDependencies ? compilation.compiled : compilation.lexed)
     return node.info
   }
 
-  #jobFor(node: GraphNode): Job {
-    if (node.job) return node.job
-    const run = startRun(node.id)
-    // The job is on record before any hook runs, in case one of them asks for this module.
-    return (node.job = { run, lexed: Promise.resolve().then(() => this.#transform(node, run)) })
+  #compilationOf(node: GraphNode): Compilation {
+    if (node.compilation) return node.compilation
+    const state = createModuleState(node.id)
+    // The compilation is on record before any hook runs, in case one of them asks for this module.
+    return (node.compilation = { state, lexed: Promise.resolve().then(() => this.#transform(node, state)) })
   }
 
-  async #transform(node: GraphNode, run: ModuleRun): Promise<Lexed> {
-    const fromPlugin = await this.container.load(node.id, run)
+  async #transform(node: GraphNode, state: ModuleState): Promise<Lexed> {
+    const fromPlugin = await this.container.load(node.id, state)
     const result = fromPlugin ?? readModule(node.file)
     node.wasOnDisk = fromPlugin == null
     const given = typeof result === 'string' ? { code: result } : result
     const loaded = 'map' in given ? given : withLinkedMap(given.code, node.file, this.#gate)
     if (!this.#isWatched(node.file) && !isInNodeModules(node.file) && isFile(node.file)) this.#watch(node.file)
-    const transforming = Object.assign(run, { code: loaded.code, maps: new MapChain(node.file, loaded.code) })
+    const transforming = Object.assign(state, { code: loaded.code, maps: new MapChain(node.file, loaded.code) })
     transforming.maps.add(loaded)
     await (this.#cache ?? (await this.#openCache())).transform(transforming)
     const lexed =
@@ -162,41 +160,52 @@ export class Compiler {
     return lexed
   }
 
-  async #finish(node: GraphNode, job: Job): Promise<CompiledModule> {
-    const { moduleGraph, depsOptimizer } = this.#environment
+  async #finish(node: GraphNode, compilation: Compilation): Promise<CompiledModule> {
     // A pre-bundled dependency may itself be waiting for the rest to be idle.
-    const end = depsOptimizer?.isOptimizedDepFile(node.id) ? undefined : this.activity.begin(node.id)
+    const end = this.#options.isPreBundled(node.id) ? undefined : this.activity.begin(node.id)
     node.isSelfAccepting ??= node.type === 'css'
     try {
-      const { compiled, hot } = await analyse(this.container, moduleGraph, await job.lexed)
-      if (job === node.job) {
-        recordSuccess(this.#environment, node, compiled, hot, job.run.watchFiles)
+      const { compiled, hot } = await analyse(this.container, this.#graph, await compilation.lexed)
+      if (compilation === node.compilation) {
+        const orphans = recordSuccess(this.#graph, node, compiled, hot, compilation.state.watchFiles)
+        if (orphans.length) this.#options.onOrphans(orphans)
+        this.#admitAssets(node)
         this.#lookAheadFrom(compiled)
       }
       const moduleParsed = this.container.hooks('moduleParsed')
       if (moduleParsed.length) await callInParallel(moduleParsed, node.info)
       return compiled
     } catch (error) {
-      if (job === node.job) recordFailure(this.#environment, node, Object(error), job.run.watchFiles)
+      if (compilation === node.compilation) {
+        const blamed = filesBlamedBy(Object(error)).filter((file) => file !== node.file)
+        for (const file of blamed) this.container.addWatchFile(file)
+        recordFailure(this.#graph, node, Object(error), [...compilation.state.watchFiles, ...blamed])
+      }
       throw error
     } finally {
       end?.()
     }
   }
 
+  /** The page may fetch a file that a module depends on, such as an image that a stylesheet names. */
+  #admitAssets({ ingredients }: GraphNode): void {
+    if (!this.#options.isForBrowser) return
+    for (const { type, file } of ingredients) if (type === 'asset') this.#gate.admit(file)
+  }
+
   #lookAheadFrom({ imports }: CompiledModule): void {
-    if (!this.#environment.config.dev.preTransformRequests) return
+    if (!this.#config.dev.preTransformRequests) return
     for (const { syntax, module } of imports) {
       const node = module as GraphNode | undefined
-      if (!node || node.job?.compiled || syntax.type === 'dynamic') continue
+      if (!node || node.compilation?.compiled || syntax.type === 'dynamic') continue
       // The request that follows fails in the same way, and reports it.
-      this.#lookAhead.run(async () => node.job?.compiled || this.compile(node)).catch(() => {})
+      this.#lookAhead.run(async () => node.compilation?.compiled || this.compile(node)).catch(() => {})
     }
   }
 
   /** The root is watched as a whole. */
   #isWatched(file: string): boolean {
-    return file.startsWith(`${this.#root}/`) || this.#watched.has(file)
+    return file.startsWith(`${this.#config.root}/`) || this.#watched.has(file)
   }
 
   #watch(file: string): void {

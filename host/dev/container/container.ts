@@ -22,39 +22,28 @@ import type {
 } from '../../../shared/types/dev-server.ts'
 import type { Plugin, PluginOption } from '../../../shared/types/plugin.ts'
 import { once } from '../../../shared/utils/lazy.ts'
-import { toPosix } from '../../../shared/utils/paths.ts'
-import { resolutionOf } from '../graph/module-info.ts'
-import type { GraphNode } from '../graph/node.ts'
-import { createContext, moduleContext, resolverFor, type ModuleRun, type Skip, type Transforming } from './context.ts'
-import { resolveByDefault } from './default-resolve.ts'
+import { createContext, moduleContext, resolverFor, type ContextHost, type Skip } from './context.ts'
 import { EmittedFiles } from './emitted-files.ts'
 import { callInParallel, listHooks, takesModule, type Hook } from './hook-list.ts'
+import { createModuleState, type ModuleState, type TransformState } from './module-state.ts'
 import { toPluginError } from './plugin-error.ts'
+import { resolutionOf, resolveByDefault, toResolution } from './resolution.ts'
 import { MapChain } from './source-maps.ts'
 
 /** What the container needs of the compiler around it. */
 export interface ContainerHost {
   loadModule: PluginContext['load']
+  setModuleOptions(id: string, options: Partial<ModuleOptions>): void
   watch(file: string): void
 }
 
-/** Rolldown's name for the language of a module's code. Plugins that are written for it filter by that. */
-const moduleTypeOf = (id: string): string => /\.[cm]?([jt]sx?|json|css)(?:$|\?)/.exec(id)?.[1] ?? 'js'
-
-export const startRun = (id: string): ModuleRun => ({
-  id,
-  moduleType: moduleTypeOf(id),
-  watchFiles: new Set(),
-  emitCount: 0,
-})
-
 /** Calls Rollup's build hooks for one environment. */
-export class Container implements EnvironmentPluginContainer {
+export class Container implements EnvironmentPluginContainer, ContextHost {
   readonly environment: DevEnvironment
-  readonly host: ContainerHost
   readonly emitted: EmittedFiles
   readonly watchFiles = new Set<string>()
   options: InputOptions
+  readonly #host: ContainerHost
   readonly #contexts = new Map<Plugin, PluginContext>()
   readonly #hooks = new Map<keyof Plugin, Hook[]>()
   readonly #ssr: boolean
@@ -66,7 +55,7 @@ export class Container implements EnvironmentPluginContainer {
   constructor(environment: DevEnvironment, host: ContainerHost) {
     const { config } = environment
     this.environment = environment
-    this.host = host
+    this.#host = host
     this.emitted = new EmittedFiles(config.root)
     this.options = { ...config.build.rollupOptions } as InputOptions
     this.#ssr = config.consumer === 'server'
@@ -148,66 +137,68 @@ export class Container implements EnvironmentPluginContainer {
     return this.resolveId(source, importer)
   }
 
-  async load(id: string, run = startRun(id)): Promise<LoadResult> {
+  async load(id: string, state = createModuleState(id)): Promise<LoadResult> {
     for (const { plugin, context, handler, takesId } of this.hooks('load')) {
       if (takesId && !takesId(id)) continue
       let result
       try {
-        result = handler.call(moduleContext(this, plugin, context, run), id, { ssr: this.#ssr, attributes: {} })
+        result = handler.call(moduleContext(this, plugin, context, state), id, { ssr: this.#ssr, attributes: {} })
         if (result?.then) result = await result
       } catch (error) {
-        throw toPluginError(error, plugin.name, run)
+        throw toPluginError(error, plugin.name, state)
       }
       if (result == null) continue
-      this.#keepOptions(run, result)
+      this.#keepOptions(state, result)
       return result
     }
     return null
   }
 
-  /** Runs one `transform` hook on `run.code`, and leaves the outcome in `run`. It gives an object that the hook returned. */
+  /** Runs one `transform` hook on `state.code`, and leaves the outcome in `state`. It gives an object that the hook returned. */
   async callTransform(
     { plugin, context, handler }: Hook,
-    run: Transforming,
+    state: TransformState,
     notes?: CacheNotes,
   ): Promise<Partial<SourceDescription> | undefined> {
-    const options = { ssr: this.#ssr, attributes: {}, moduleType: run.moduleType }
+    const options = { ssr: this.#ssr, attributes: {}, moduleType: state.moduleType }
     let result
     try {
-      result = handler.call(moduleContext(this, plugin, context, run, notes), run.code, run.id, options)
+      result = handler.call(moduleContext(this, plugin, context, state, notes), state.code, state.id, options)
       if (result?.then) result = await result
     } catch (error) {
-      throw toPluginError(error, plugin.name, run)
+      throw toPluginError(error, plugin.name, state)
     }
-    if (typeof result === 'string') return void (run.code = result)
+    if (typeof result === 'string') return void (state.code = result)
     if (!result) return undefined
-    this.#keepOptions(run, result)
+    this.#keepOptions(state, result)
     if (result.code != null) {
-      run.code = String(result.code)
-      run.maps.add(result)
+      state.code = String(result.code)
+      state.maps.add(result)
     }
     return result
   }
 
   async transform(code: string, id: string, { inMap }: { inMap?: SourceMapInput } = {}): Promise<TransformResult> {
-    const run = { ...startRun(id), code, maps: new MapChain(pathOf(id), code) }
-    run.maps.add({ map: inMap })
-    for (const hook of this.hooks('transform')) if (takesModule(hook, run)) await this.callTransform(hook, run)
-    const getMap = once(() => run.maps.combine())
+    const state = { ...createModuleState(id), code, maps: new MapChain(pathOf(id), code) }
+    state.maps.add({ map: inMap })
+    for (const hook of this.hooks('transform')) if (takesModule(hook, state)) await this.callTransform(hook, state)
+    const getMap = once(() => state.maps.combine())
     return {
-      code: run.code,
+      code: state.code,
       get map() {
         return getMap()
       },
     }
   }
 
-  #keepOptions(run: ModuleRun, result: Partial<ModuleOptions> & { moduleType?: string }): void {
-    run.moduleType = result.moduleType ?? run.moduleType
-    if (result.meta || result.syntheticNamedExports) {
-      const node = this.environment.moduleGraph.ensureEntryFromId(run.id) as GraphNode
-      node.takeOptions(result)
-    }
+  #keepOptions(state: ModuleState, result: Partial<ModuleOptions> & { moduleType?: string }): void {
+    state.moduleType = result.moduleType ?? state.moduleType
+    if (result.meta || result.syntheticNamedExports) this.#host.setModuleOptions(state.id, result)
+  }
+
+  /** `this.load`: unlike `load`, it also transforms the module. */
+  loadModule(request: Parameters<PluginContext['load']>[0]): Promise<ModuleInfo> {
+    return this.#host.loadModule(request)
   }
 
   getModuleInfo(id: string): ModuleInfo | null {
@@ -217,7 +208,7 @@ export class Container implements EnvironmentPluginContainer {
   addWatchFile(file: string): void {
     if (this.watchFiles.has(file)) return
     this.watchFiles.add(file)
-    this.host.watch(file)
+    this.#host.watch(file)
   }
 
   watchChange(id: string, change: { event: FileEvent }): Promise<void> {
@@ -230,13 +221,4 @@ export class Container implements EnvironmentPluginContainer {
       await callInParallel(this.#lifeHooks(name, 'perEnvironmentStartEndDuringDev'))
     }
   })
-}
-
-function toResolution(result: string | false | Partial<ResolvedId>, source: string, plugin?: string): ResolvedId {
-  if (result === false) return { ...resolutionOf(source, plugin), external: true }
-  if (typeof result === 'string') return resolutionOf(toPosix(result), plugin)
-  const resolution = Object.assign(resolutionOf('', plugin), result)
-  resolution.id = toPosix(result.id!)
-  resolution.meta ??= {}
-  return resolution
 }

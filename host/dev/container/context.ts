@@ -1,16 +1,17 @@
 import fs from 'node:fs/promises'
-import type { LogLevel, PluginCache, PluginContext, SourceMap, TransformPluginContext } from 'rollup'
+import type { LogLevel, PluginCache, PluginContext, ResolvedId, SourceMap, TransformPluginContext } from 'rollup'
 import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import { API_VERSIONS } from '../../../shared/bundler/minimal-context.ts'
+import type { DevEnvironment, ResolveIdOptions } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { Position } from '../../../shared/utils/errors.ts'
 import type { Log } from '../../log-handlers.ts'
-import type { Container } from './container.ts'
-import { isLogged, sendLog, toPluginLog } from './logs.ts'
+import type { EmittedFiles } from './emitted-files.ts'
+import { isLogged, sendLog, toPluginLog, type LogTarget } from './logs.ts'
+import type { ModuleState } from './module-state.ts'
 import { parseAst } from './parse.ts'
 import { toPluginError, type Subject } from './plugin-error.ts'
-import type { MapChain } from './source-maps.ts'
 
 /** A call of `this.resolve` that must not come back to the plugin that made it. */
 export interface Skip {
@@ -19,14 +20,21 @@ export interface Skip {
   importer: string | undefined
 }
 
-/** One run of the `load` and `transform` hooks on a module. */
-export interface ModuleRun extends Subject {
-  moduleType: string
-  watchFiles: Set<string>
-  emitCount: number
+/** The part of the plugin container that a plugin's `this` calls. */
+export interface ContextHost extends LogTarget {
+  readonly environment: DevEnvironment
+  readonly emitted: EmittedFiles
+  readonly watchFiles: ReadonlySet<string>
+  resolveId(
+    source: string,
+    importer: string | undefined,
+    options: ResolveIdOptions,
+    skips: readonly Skip[],
+  ): Promise<ResolvedId | null>
+  loadModule: PluginContext['load']
+  getModuleInfo: PluginContext['getModuleInfo']
+  addWatchFile(file: string): void
 }
-
-export type Transforming = ModuleRun & { code: string; maps: MapChain }
 
 function createCache(): PluginCache {
   const values = new Map<string, any>()
@@ -39,7 +47,7 @@ function createCache(): PluginCache {
 }
 
 function logMethods(
-  container: Container,
+  container: ContextHost,
   plugin: Plugin,
   subject?: Subject,
   cacheNotes?: CacheNotes,
@@ -62,7 +70,7 @@ function logMethods(
 
 /** `this.resolve` for a plugin, inside the calls that led to it. */
 export const resolverFor =
-  (container: Container, plugin: Plugin, skips: readonly Skip[], scan?: boolean): PluginContext['resolve'] =>
+  (container: ContextHost, plugin: Plugin, skips: readonly Skip[], scan?: boolean): PluginContext['resolve'] =>
   (source, importer, options = {}) =>
     container.resolveId(
       source,
@@ -72,7 +80,7 @@ export const resolverFor =
     )
 
 /** The `this` of a plugin's hooks. Its methods are closures, since plugins pass them around unbound. */
-export function createContext(container: Container, plugin: Plugin): PluginContext {
+export function createContext(container: ContextHost, plugin: Plugin): PluginContext {
   const { environment, emitted } = container
   let emitCount = 0
   const context: PluginContext & { environment: unknown } = {
@@ -82,7 +90,7 @@ export function createContext(container: Container, plugin: Plugin): PluginConte
     cache: createCache(),
     parse: parseAst,
     resolve: resolverFor(container, plugin, []),
-    load: (options) => container.host.loadModule(options),
+    load: (options) => container.loadModule(options),
     getModuleInfo: (id) => container.getModuleInfo(id),
     getModuleIds: () => environment.moduleGraph.idToModuleMap.keys(),
     addWatchFile: (file) => container.addWatchFile(file),
@@ -95,22 +103,22 @@ export function createContext(container: Container, plugin: Plugin): PluginConte
   return context
 }
 
-function combinedSourcemap(run: ModuleRun): SourceMap {
-  const map = run.maps?.combine() ?? { version: 3, sources: [pathOf(run.id)], names: [], mappings: '' }
+function combinedSourcemap(state: ModuleState): SourceMap {
+  const map = state.maps?.combine() ?? { version: 3, sources: [pathOf(state.id)], names: [], mappings: '' }
   const toString = (): string => JSON.stringify(map)
   const toUrl = (): string => `data:application/json;charset=utf-8;base64,${Buffer.from(toString()).toString('base64')}`
-  return Object.assign(Object.create({ toString, toUrl }), { file: run.id, ...map }) as SourceMap
+  return Object.assign(Object.create({ toString, toUrl }), { file: state.id, ...map }) as SourceMap
 }
 
 /** The `this` of `load` and `transform`, which knows the module. */
 export function moduleContext(
-  container: Container,
+  container: ContextHost,
   plugin: Plugin,
   base: PluginContext & { environment?: unknown },
-  run: ModuleRun,
+  state: ModuleState,
   cacheNotes?: CacheNotes,
 ): TransformPluginContext & { environment: unknown; cacheNotes?: CacheNotes } {
-  const { debug, info, warn, error } = logMethods(container, plugin, run, cacheNotes)
+  const { debug, info, warn, error } = logMethods(container, plugin, state, cacheNotes)
   // One is made for each hook on each module, and a spread takes ten times as long.
   return {
     environment: base.environment,
@@ -132,10 +140,10 @@ export function moduleContext(
     cacheNotes,
     addWatchFile(file) {
       cacheNotes?.files.push(file)
-      run.watchFiles.add(file)
+      state.watchFiles.add(file)
       container.addWatchFile(file)
     },
-    emitFile: (file) => container.emitted.emit(file, `${run.id}:${run.emitCount++}`),
-    getCombinedSourcemap: () => combinedSourcemap(run),
+    emitFile: (file) => container.emitted.emit(file, `${state.id}:${state.emitCount++}`),
+    getCombinedSourcemap: () => combinedSourcemap(state),
   }
 }

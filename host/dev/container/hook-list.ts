@@ -1,8 +1,8 @@
 import type { HookFilter, PluginContext } from 'rollup'
 import { handlerOf, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import type { Transforming } from './context.ts'
 import { compileCodeFilter, compileIdFilter, type TextTest } from './hook-filter.ts'
+import type { TransformState } from './module-state.ts'
 
 /** One plugin's hook, with all that a call needs worked out. */
 export interface Hook {
@@ -37,10 +37,10 @@ export function listHooks(
 }
 
 /** Whether the filter of a `transform` hook lets a module through. */
-export const takesModule = ({ takesId, takesCode, moduleTypes }: Hook, run: Transforming): boolean =>
-  (!takesId || takesId(run.id)) &&
-  (!takesCode || takesCode(run.code)) &&
-  (!moduleTypes || moduleTypes.includes(run.moduleType))
+export const takesModule = ({ takesId, takesCode, moduleTypes }: Hook, state: TransformState): boolean =>
+  (!takesId || takesId(state.id)) &&
+  (!takesCode || takesCode(state.code)) &&
+  (!moduleTypes || moduleTypes.includes(state.moduleType))
 
 /** Calls hooks side by side. One that is `sequential` waits for those before it, and holds up those after it. */
 export async function callInParallel(hooks: Hook[], ...parameters: unknown[]): Promise<void> {

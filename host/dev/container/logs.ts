@@ -3,7 +3,14 @@ import type { Logger } from '../../../shared/types/logger.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { describeError } from '../../http/error-payload.ts'
 import { throughHandlers, toLog, type Log } from '../../log-handlers.ts'
-import type { Container } from './container.ts'
+import type { Hook } from './hook-list.ts'
+
+/** Who hears of a plugin's message. */
+export interface LogTarget {
+  readonly options: InputOptions
+  readonly environment: { logger: Logger }
+  hooks(name: 'onLog'): Hook[]
+}
 
 const LEVELS = ['debug', 'info', 'warn', 'silent']
 const CODES = { debug: 'PLUGIN_LOG', info: 'PLUGIN_LOG', warn: 'PLUGIN_WARNING' }
@@ -23,13 +30,13 @@ function print(logger: Logger, level: LogLevel, log: RollupLog): void {
 }
 
 /** Passes a message through the plugins' `onLog` hooks, then the config's `onLog` and `onwarn`, to the logger. */
-export function sendLog(container: Container, level: LogLevel, log: RollupLog, skipped: Plugin[] = []): void {
-  const { options, environment } = container
+export function sendLog(target: LogTarget, level: LogLevel, log: RollupLog, skipped: Plugin[] = []): void {
+  const { options, environment } = target
   if (!isLogged(options, level)) return
-  for (const { plugin, context, handler } of container.hooks('onLog')) {
+  for (const { plugin, context, handler } of target.hooks('onLog')) {
     if (skipped.includes(plugin)) continue
     // What the hook logs must not come back to it.
-    const logAt = (other: LogLevel) => (given: Log) => sendLog(container, other, toLog(given), [...skipped, plugin])
+    const logAt = (other: LogLevel) => (given: Log) => sendLog(target, other, toLog(given), [...skipped, plugin])
     const self = { ...context, debug: logAt('debug'), info: logAt('info'), warn: logAt('warn') }
     if (handler.call(self, level, log) === false) return
   }

@@ -20,6 +20,7 @@ const MAX_ENTRIES_WITH_QUERY = 5000
 /** The modules of one environment. A module has one node, whichever URLs lead to it. */
 export class Graph implements EnvironmentModuleGraph {
   readonly environment: string
+  readonly root: string
   readonly urlToModuleMap = new Map<string, GraphNode>()
   readonly idToModuleMap = new Map<string, GraphNode>()
   readonly fileToModulesMap = new Map<string, Set<GraphNode>>()
@@ -30,6 +31,7 @@ export class Graph implements EnvironmentModuleGraph {
 
   constructor(options: GraphOptions) {
     this.environment = options.environment
+    this.root = options.root
     this.#options = options
   }
 
@@ -57,7 +59,7 @@ export class Graph implements EnvironmentModuleGraph {
   async resolveUrl(rawUrl: string): Promise<ResolvedUrl> {
     const url = unwrapId(withoutMarks(rawUrl))
     const resolved = await this.#options.resolveUrl(url)
-    return resolved ? [addressOf(resolved.id, this.#options.root).url, resolved.id, resolved.meta] : [url, url, null]
+    return resolved ? [addressOf(resolved.id, this.root).url, resolved.id, resolved.meta] : [url, url, null]
   }
 
   async ensureEntryFromUrl(url: string): Promise<GraphNode> {
@@ -72,7 +74,7 @@ export class Graph implements EnvironmentModuleGraph {
   ensureEntryFromId(id: string): GraphNode {
     let node = this.idToModuleMap.get(id)
     if (node) return node
-    const { file, url, encodedUrl } = addressOf(id, this.#options.root)
+    const { file, url, encodedUrl } = addressOf(id, this.root)
     const type = hasParameter(id.slice(file.length), 'direct') ? 'css' : 'js'
     const hotPath = this.#options.encodesUrls ? encodedUrl : wrapId(url)
     node = this.#add(new GraphNode({ environment: this.environment, id, file, url, hotPath, type }))
@@ -168,10 +170,10 @@ export class Graph implements EnvironmentModuleGraph {
     const waiting: [GraphNode, isSoft: boolean][] = [[start, softInvalidate]]
     const accepting = new Set<GraphNode>()
     for (const [node, isSoft] of waiting) {
-      const becomesHard = !isSoft && (node.job !== undefined || node === start)
+      const becomesHard = !isSoft && (node.compilation !== undefined || node === start)
       if (!isSoft) {
         node.compiled = null
-        node.job = node.error = undefined
+        node.compilation = node.error = undefined
       }
       if (seen.has(node) && !becomesHard) continue
       seen.add(node)

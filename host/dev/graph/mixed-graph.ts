@@ -35,14 +35,13 @@ export class MixedGraph implements ModuleGraph {
   mix(node: EnvironmentModuleNode): MixedNode {
     const isClient = node.environment === 'client'
     const twin = node.type === 'asset' ? undefined : this.#graph(isClient).getModuleById(node.id!)
-    const mixed = this.#nodes.get(node) ?? (twin && this.#nodes.get(twin)) ?? new MixedNode(this)
+    const mixed = this.#nodes.get(node) ?? (twin && this.#nodes.get(twin)) ?? new MixedNode(this.mixAll)
     this.#nodes.set(node, mixed)
     return Object.assign(mixed, isClient ? { client: node, ssr: twin } : { client: twin, ssr: node })
   }
 
-  mixAll(...lists: (Iterable<EnvironmentModuleNode> | undefined)[]): Set<ModuleNode> {
-    return new Set(lists.flatMap((list) => [...(list ?? [])].map((node) => this.mix(node))))
-  }
+  readonly mixAll = (...lists: (Iterable<EnvironmentModuleNode> | undefined)[]): Set<ModuleNode> =>
+    new Set(lists.flatMap((list) => [...(list ?? [])].map((node) => this.mix(node))))
 
   #graph(ssr?: boolean): EnvironmentModuleGraph {
     return ssr ? this.#ssr : this.#client

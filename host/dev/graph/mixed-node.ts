@@ -1,5 +1,7 @@
 import type { EnvironmentModuleNode, ModuleNode } from '../../../shared/types/dev-server.ts'
-import type { MixedGraph } from './mixed-graph.ts'
+
+/** Turns nodes of either environment into mixed ones. */
+type Mix = (...lists: (Iterable<EnvironmentModuleNode> | undefined)[]) => Set<ModuleNode>
 
 type Side = 'client' | 'ssr'
 
@@ -28,30 +30,30 @@ const ONE_SIDED = {
 class Links {
   client?: EnvironmentModuleNode
   ssr?: EnvironmentModuleNode
-  readonly #graph: MixedGraph
+  readonly #mix: Mix
 
-  constructor(graph: MixedGraph) {
-    this.#graph = graph
+  constructor(mix: Mix) {
+    this.#mix = mix
   }
 
   get importers(): Set<ModuleNode> {
-    return this.#graph.mixAll(this.client?.importers, this.ssr?.importers)
+    return this.#mix(this.client?.importers, this.ssr?.importers)
   }
 
   get importedModules(): Set<ModuleNode> {
-    return this.#graph.mixAll(this.client?.importedModules, this.ssr?.importedModules)
+    return this.#mix(this.client?.importedModules, this.ssr?.importedModules)
   }
 
   get clientImportedModules(): Set<ModuleNode> {
-    return this.#graph.mixAll(this.client?.importedModules)
+    return this.#mix(this.client?.importedModules)
   }
 
   get ssrImportedModules(): Set<ModuleNode> {
-    return this.#graph.mixAll(this.ssr?.importedModules)
+    return this.#mix(this.ssr?.importedModules)
   }
 
   get acceptedHmrDeps(): Set<ModuleNode> {
-    return this.#graph.mixAll(this.client?.acceptedHmrDeps)
+    return this.#mix(this.client?.acceptedHmrDeps)
   }
 }
 
@@ -72,4 +74,4 @@ for (const [name, [side, member]] of Object.entries(ONE_SIDED)) forward(name, [s
 
 /** A module's nodes in `client` and `ssr`, seen as one. */
 export type MixedNode = Links & ModuleNode
-export const MixedNode = Links as new (graph: MixedGraph) => MixedNode
+export const MixedNode = Links as new (mix: Mix) => MixedNode

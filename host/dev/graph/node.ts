@@ -1,10 +1,22 @@
-import type { ModuleInfo, ModuleOptions, PartialNull } from 'rollup'
+import type { ModuleInfo, ModuleOptions, PartialNull, ResolvedId } from 'rollup'
 import type { CompiledModule, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
-import type { Job } from '../compiler/compiler.ts'
+import type { ModuleState } from '../container/module-state.ts'
+import { parseAst } from '../container/parse.ts'
+import { resolutionOf } from '../container/resolution.ts'
 import { importedBindingsOf } from '../imports/bindings.ts'
-import { createModuleInfo } from './module-info.ts'
+import type { Lexed } from '../imports/lex.ts'
 
 export type NodeIdentity = Pick<GraphNode, 'environment' | 'id' | 'file' | 'url' | 'hotPath' | 'type'>
+
+/** The work on one version of a module, which may still be under way. */
+export interface Compilation {
+  state: ModuleState
+  /** The result of the hooks. `this.load` waits only for this: resolving the imports may need the caller's module. */
+  lexed: Promise<Lexed>
+  /** The same with its imports resolved. */
+  compiled?: Promise<CompiledModule>
+  hasPassedGate?: boolean
+}
 
 export class GraphNode implements EnvironmentModuleNode {
   readonly environment: string
@@ -41,7 +53,7 @@ export class GraphNode implements EnvironmentModuleNode {
   /** Why the last compilation failed, until the module changes. */
   error?: unknown
   /** The compilation, finished or not. Invalidation drops it, which tells one under way that it is stale. */
-  job?: Job
+  compilation?: Compilation
   #info?: ModuleInfo
 
   constructor(identity: NodeIdentity) {
@@ -67,3 +79,70 @@ export class GraphNode implements EnvironmentModuleNode {
     return this.compiled && importedBindingsOf(this.compiled)
   }
 }
+
+function resolutionsIn({ compiled }: GraphNode, wantsDynamic: boolean): ResolvedId[] {
+  const byId = new Map<string, ResolvedId>()
+  for (const { syntax, module, external } of compiled?.imports ?? []) {
+    const id = module?.id ?? external
+    if (!id || (syntax.type === 'dynamic') !== wantsDynamic) continue
+    byId.set(id, { ...resolutionOf(id), external: !module, meta: module?.meta ?? {} })
+  }
+  return [...byId.values()]
+}
+
+const importersOf = (node: GraphNode, wantsDynamic: boolean): string[] =>
+  [...node.importers]
+    .filter((importer) => resolutionsIn(importer, wantsDynamic).some(({ id }) => id === node.id))
+    .map(({ id }) => id)
+
+/** A live view of a node in Rollup's terms. What only a whole build can know is `null` or empty. */
+const createModuleInfo = (node: GraphNode): ModuleInfo => ({
+  id: node.id,
+  attributes: {},
+  moduleSideEffects: true,
+  isExternal: false,
+  isIncluded: null,
+  exportedBindings: null,
+  safeVariableNames: null,
+  implicitlyLoadedAfterOneOf: [],
+  implicitlyLoadedBefore: [],
+  get meta() {
+    return node.meta
+  },
+  get syntheticNamedExports() {
+    return node.syntheticNamedExports
+  },
+  get code() {
+    return node.code
+  },
+  get ast() {
+    return node.code === null ? null : parseAst(node.code)
+  },
+  get isEntry() {
+    return node.isEntry
+  },
+  get exports() {
+    return node.exportNames
+  },
+  get hasDefaultExport() {
+    return node.exportNames?.includes('default') ?? null
+  },
+  get importedIdResolutions() {
+    return resolutionsIn(node, false)
+  },
+  get dynamicallyImportedIdResolutions() {
+    return resolutionsIn(node, true)
+  },
+  get importedIds() {
+    return resolutionsIn(node, false).map(({ id }) => id)
+  },
+  get dynamicallyImportedIds() {
+    return resolutionsIn(node, true).map(({ id }) => id)
+  },
+  get importers() {
+    return importersOf(node, false)
+  },
+  get dynamicImporters() {
+    return importersOf(node, true)
+  },
+})

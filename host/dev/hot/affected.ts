@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import { foldersUp } from '../../../shared/utils/paths.ts'
-import type { DevEnvironment } from '../environment.ts'
+import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import type { FileChange } from './hooks.ts'
 
@@ -14,20 +14,23 @@ function rivalsOf(file: string, extensions: string[]): string[] {
 }
 
 /** The modules that a change concerns though they are not of its file. No hook can take these away. */
-export function indirectlyAffected({ moduleGraph, config }: DevEnvironment, { type, file }: FileChange): GraphNode[] {
-  const nodesOf = (path: string): GraphNode[] => [...(moduleGraph.getModulesByFile(path) ?? [])]
+export function indirectlyAffected(graph: Graph, { type, file }: FileChange, extensions: string[]): GraphNode[] {
+  const nodesOf = (path: string): GraphNode[] => [...(graph.getModulesByFile(path) ?? [])]
   const watchedFolders = [...foldersUp(posix.dirname(file))].flatMap(nodesOf).filter((node) => node.type === 'asset')
   if (type !== 'create') return watchedFolders
-  const shadowed = rivalsOf(file, config.resolve.extensions).flatMap(nodesOf)
+  const shadowed = rivalsOf(file, extensions).flatMap(nodesOf)
   return [...watchedFolders, ...shadowed.flatMap((node) => [...node.importers])]
 }
 
 /** The failed modules for which a new file makes a difference: it may be what an import was missing. */
-export async function helpedByNewFile(environment: DevEnvironment): Promise<GraphNode[]> {
-  const outcomes = [...environment.moduleGraph.failed].map(async (node) => {
+export async function helpedByNewFile(
+  graph: Graph,
+  compile: (node: GraphNode) => Promise<unknown>,
+): Promise<GraphNode[]> {
+  const outcomes = [...graph.failed].map(async (node) => {
     const before = node.error as Error | undefined
     const isSame = (error: Error): boolean => error?.message === before?.message
-    return before && (await environment.compileModule(node).then(() => false, isSame)) ? [] : [node]
+    return before && (await compile(node).then(() => false, isSame)) ? [] : [node]
   })
   return (await Promise.all(outcomes)).flat()
 }

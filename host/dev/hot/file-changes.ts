@@ -30,7 +30,10 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
     if (server.config.server.hmr !== false) await runHotHooks(change, chosen)
     for (const [environment, modules] of chosen) {
       const direct = directlyAffected(change, offered.get(environment)!, modules)
-      chosen.set(environment, [...direct, ...indirectlyAffected(environment, change)])
+      chosen.set(environment, [
+        ...direct,
+        ...indirectlyAffected(environment.moduleGraph, change, environment.config.resolve.extensions),
+      ])
     }
     return chosen
   }
@@ -54,7 +57,10 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
     }
     const created = changes.find(({ type }) => type === 'create')
     if (created && !isStopped) {
-      for (const environment of environments) note(environment, created.file, await helpedByNewFile(environment))
+      for (const environment of environments) {
+        const helped = await helpedByNewFile(environment.moduleGraph, (node) => environment.compileModule(node))
+        note(environment, created.file, helped)
+      }
     }
     if (isStopped) return
     for (const [environment, { file, modules }] of updates) {

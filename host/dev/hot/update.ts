@@ -1,16 +1,30 @@
-import type { InvalidatePayload, Update } from '../../../shared/types/hot.ts'
+import type { InvalidatePayload, NormalizedHotChannel, Update } from '../../../shared/types/hot.ts'
+import type { Logger } from '../../../shared/types/logger.ts'
 import { colors } from '../../../shared/utils/colors.ts'
-import { relativePath } from '../../../shared/utils/paths.ts'
+import { isInNodeModules, relativePath } from '../../../shared/utils/paths.ts'
 import { toErrorPayload } from '../../http/error-payload.ts'
-import type { DevEnvironment } from '../environment.ts'
+import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { namesModule, withoutParameters } from '../urls.ts'
 import { findBoundaries, type Boundary, type Reach } from './boundaries.ts'
-import { nextTimestamp } from './timestamps.ts'
+
+/** What sending a hot update needs of an environment. */
+export interface HotTarget {
+  readonly name: string
+  readonly moduleGraph: Graph
+  readonly hot: NormalizedHotChannel
+  readonly logger: Logger
+  readonly isForBrowser: boolean
+}
 
 const MOST_NAMES_LOGGED = 5
 
-function log({ name, logger }: DevEnvironment, what: string, names: string[]): void {
+let lastTimestamp = 0
+
+/** The time, but never the same twice: two updates in one millisecond must give a module two URLs. */
+const nextTimestamp = (): number => (lastTimestamp = Math.max(Date.now(), lastTimestamp + 1))
+
+function log({ name, logger }: HotTarget, what: string, names: string[]): void {
   const more = names.length > MOST_NAMES_LOGGED ? ` and ${names.length - MOST_NAMES_LOGGED} more` : ''
   const list = colors.dim(names.slice(0, MOST_NAMES_LOGGED).join(', ') + more)
   logger.info(`${name === 'client' ? '' : `(${name}) `}${colors.green(what)} ${list}`, { timestamp: true })
@@ -32,10 +46,10 @@ function toUpdate({ boundary, accepted, isInCycle }: Boundary, timestamp: number
   }
 }
 
-function send(environment: DevEnvironment, file: string, reach: Reach | undefined, firstInvalidatedBy?: string): void {
-  const { hot, moduleGraph, config } = environment
+function send(target: HotTarget, file: string, reach: Reach | undefined, firstInvalidatedBy?: string): void {
+  const { hot, moduleGraph } = target
   if (!reach) {
-    log(environment, environment.isForBrowser ? 'page reload' : 'program reload', [relativePath(config.root, file)])
+    log(target, target.isForBrowser ? 'page reload' : 'program reload', [relativePath(moduleGraph.root, file)])
     return hot.send({ type: 'full-reload', path: '*', triggeredBy: file })
   }
   if (!reach.boundaries.length) return
@@ -44,38 +58,65 @@ function send(environment: DevEnvironment, file: string, reach: Reach | undefine
   const updates = reach.boundaries.map((boundary) => {
     // A module that refused an update has already run, under the URL that it has.
     const update = toUpdate(boundary, boundary.accepted.lastHMRTimestamp || timestamp, firstInvalidatedBy)
-    return environment.isForBrowser
-      ? update
-      : { ...update, invalidates: [...reach.stale].map(({ hotPath }) => hotPath) }
+    return target.isForBrowser ? update : { ...update, invalidates: [...reach.stale].map(({ hotPath }) => hotPath) }
   })
   const unfixed = [...moduleGraph.failed].flatMap(({ hotPath: path, error }) =>
     error ? { path, err: toErrorPayload(error).err } : [],
   )
   hot.send({ type: 'update', updates, ...(unfixed.length > 0 && { unfixed }) })
-  log(environment, 'hot update', [...new Set(updates.map(({ path }) => path))])
+  log(target, 'hot update', [...new Set(updates.map(({ path }) => path))])
 }
 
 /** Compiles modules anew, and sends the update or the reload that their change calls for. */
-export function updateModules(environment: DevEnvironment, file: string, modules: Set<GraphNode>): void {
+export function updateModules(target: HotTarget, file: string, modules: Set<GraphNode>): void {
   const reach = findBoundaries(modules)
   const seen = new Set<GraphNode>()
-  for (const node of modules) environment.moduleGraph.invalidateModule(node, seen)
-  send(environment, file, reach)
+  for (const node of modules) target.moduleGraph.invalidateModule(node, seen)
+  send(target, file, reach)
 }
 
 /** Answers `import.meta.hot.invalidate()`. It gives the listener. */
-export function createInvalidateListener(environment: DevEnvironment): (payload: InvalidatePayload) => void {
+export function createInvalidateListener(target: HotTarget): (payload: InvalidatePayload) => void {
   // Every open page says so, and one answer serves them all.
   const answered = new WeakMap<GraphNode, number>()
   return (payload) => {
     const { path, message, firstInvalidatedBy } = payload ?? {}
-    const node = [...environment.moduleGraph.idToModuleMap.values()].find(({ hotPath }) => hotPath === path)
+    const node = [...target.moduleGraph.idToModuleMap.values()].find(({ hotPath }) => hotPath === path)
     if (!node?.lastHMRTimestamp || answered.get(node) === node.lastHMRTimestamp) return
     answered.set(node, node.lastHMRTimestamp)
-    log(environment, 'hot invalidate', [message ? `${path} ${message}` : path])
+    log(target, 'hot invalidate', [message ? `${path} ${message}` : path])
     const reach = findBoundaries([node], node)
     // Modules that import each other could pass the update round for ever.
     const cameBack = reach?.boundaries.some(({ boundary }) => boundary.hotPath === firstInvalidatedBy)
-    send(environment, node.file, cameBack ? undefined : reach, firstInvalidatedBy)
+    send(target, node.file, cameBack ? undefined : reach, firstInvalidatedBy)
   }
+}
+
+/** A library that ran twice would exist twice. Its stylesheets, which can clean up after themselves, may go. */
+const mustStay = (node: GraphNode): boolean =>
+  node.importers.size > 0 ||
+  node.isEntry ||
+  (node.type === 'js' && isInNodeModules(node.file) && !node.compiled?.usesHot)
+
+/** Tells the client of the modules that nothing imports any more, and of those that only they imported. */
+export function pruneOrphans({ moduleGraph, hot }: HotTarget, candidates: GraphNode[]): void {
+  const timestamp = nextTimestamp()
+  const paths: string[] = []
+  const waiting = [...candidates]
+  for (const node of waiting) {
+    if (mustStay(node)) continue
+    waiting.push(...moduleGraph.setImports(node, new Set()))
+    // Nothing has run it.
+    if (node.isSelfAccepting === undefined) {
+      moduleGraph.remove(node)
+      continue
+    }
+    paths.push(node.hotPath)
+    // If it is imported again, it has to run again.
+    moduleGraph.invalidateModule(node, undefined, timestamp, true)
+    moduleGraph.failed.delete(node)
+    node.isSelfAccepting = undefined
+    node.code = null
+  }
+  if (paths.length) hot.send({ type: 'prune', paths })
 }

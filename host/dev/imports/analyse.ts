@@ -1,54 +1,21 @@
-import type { DynamicImport, Export, Import, ImportMetaRef, StaticImport } from 'es-module-lexer'
+import type { DynamicImport, ImportMetaRef, StaticImport } from 'es-module-lexer'
 import type { ResolvedId } from 'rollup'
-import { hasIgnoreComment, type loadLexer } from '../../../shared/syntax/parse.ts'
-import { syntaxRemedy } from '../../../shared/syntax/remedy.ts'
+import { hasIgnoreComment } from '../../../shared/syntax/parse.ts'
 import type { AcceptedImport, CompiledImport, CompiledModule } from '../../../shared/types/dev-server.ts'
-import { problem, type Problem } from '../../../shared/utils/errors.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { Container } from '../container/container.ts'
-import { locate } from '../container/plugin-error.ts'
-import type { MapChain } from '../container/source-maps.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { CLIENT_PATH, ENV_PATH, unwrapId } from '../urls.ts'
 import { readHotCalls, type HotCalls } from './hot-calls.ts'
+import { problemAt, type Lexed, type Transformed } from './lex.ts'
 import { mayHaveOpenExports } from './open-exports.ts'
 import { mayHaveSyntheticExports, withOpenExports, withSyntheticExports } from './synthetic-exports.ts'
-
-export type Lexer = Awaited<ReturnType<typeof loadLexer>>
-
-/** The plugins' output for a module. */
-export interface Transformed {
-  id: string
-  code: string
-  maps: MapChain
-}
-
-export interface Lexed extends Transformed {
-  imports: readonly Import[]
-  exports: readonly Export[]
-}
 
 const FOR_THE_PLATFORM = /^(?:(?:https?:)?\/\/|data:|blob:)/i
 
 const PACKAGE_NAME = /^@?\w[^:]*$/
-
-const problemAt = (module: Transformed, offset: number, details: Problem): Error =>
-  problem({ ...details, file: module.id, ...locate(module, offset) })
-
-export function lex(lexer: Lexer, module: Transformed): Lexed {
-  try {
-    const [imports, exports] = lexer.parse(module.code)
-    return { id: module.id, code: module.code, maps: module.maps, imports, exports }
-  } catch (error) {
-    throw problemAt(module, (error as { idx?: number }).idx ?? 0, {
-      code: 'PARSE_ERROR',
-      cause: 'This is not valid JavaScript.',
-      remedy: syntaxRemedy(module.id),
-    })
-  }
-}
 
 /** The resolve feature, if it is in use, knows the better remedy. */
 function unresolved({ environment }: Container, module: Transformed, source: string, offset: number): Error {

@@ -62,7 +62,7 @@ export async function openExportsOf(
   const ids = new Set([start])
   for (const id of ids) {
     if (!isInNodeModules(id)) onModule?.(id)
-    const exports = lexModule((await container.host.loadModule({ id })).code ?? '')?.exports ?? []
+    const exports = lexModule((await container.loadModule({ id })).code ?? '')?.exports ?? []
     for (const entry of exports) {
       if (entry.type !== 'reexport-all') {
         if (entry.name === NAMESPACE_EXPORT) found.commonJs.push(id)

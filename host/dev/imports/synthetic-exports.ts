@@ -3,7 +3,6 @@ import type { CompiledImport } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import type { Container } from '../container/container.ts'
-import type { DevEnvironment } from '../environment.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { namesTakenBy } from './bindings.ts'
@@ -28,13 +27,13 @@ export const mayHaveSyntheticExports = ({ id, syntheticNamedExports }: GraphNode
  * is sent to a facade that has them.
  */
 export async function withSyntheticExports(
-  { host }: Container,
+  container: Container,
   graph: Graph,
   code: string,
   entry: CompiledImport,
 ): Promise<CompiledImport> {
   const target = entry.module as GraphNode
-  await host.loadModule({ id: target.id })
+  await container.loadModule({ id: target.id })
   if (!target.syntheticNamedExports) return entry
   const names = namesTakenBy(code, entry).filter((name) => name !== '*' && !target.exportNames?.includes(name))
   return names.length ? withFacade(graph, entry, { target, names }) : entry
@@ -72,8 +71,9 @@ function facadeCode({ target: { syntheticNamedExports, exportNames }, names }: F
   return lines.join('\n')
 }
 
-export function facadesPlugin(environment: DevEnvironment): Plugin {
-  const facadeAt = (id = ''): Facade | undefined => environment.moduleGraph.idToModuleMap.get(id)?.meta[FACADE_META]
+/** Loads the facades. The container is made after its plugins, so it is asked for late. */
+export function facadesPlugin(graph: Graph, getContainer: () => Container): Plugin {
+  const facadeAt = (id = ''): Facade | undefined => graph.idToModuleMap.get(id)?.meta[FACADE_META]
   return {
     name: 'web:synthetic-exports',
     resolveId: {
@@ -86,9 +86,7 @@ export function facadesPlugin(environment: DevEnvironment): Plugin {
       async handler(id) {
         const facade = facadeAt(id)
         if (!facade?.isOpen) return facade && facadeCode(facade)
-        const open = await openExportsOf(environment.pluginContainer, facade.target.id, (module) =>
-          this.addWatchFile(module),
-        )
+        const open = await openExportsOf(getContainer(), facade.target.id, (module) => this.addWatchFile(module))
         return openFacadeCode(open, facade.names)
       },
     },

@@ -48,6 +48,9 @@ export async function installMiddlewares(
   const site = devSiteOf(config)
   const isSitePage = (path: string): unknown => appType !== 'custom' && site?.findPage(path)
   const proxy = proxyMiddleware(config, config.server, httpServer)
+  const emitted = (Object.values(environments) as DevEnvironment[]).map(
+    ({ pluginContainer }) => pluginContainer.emitted,
+  )
   const lastPage = new LastPage(environments.client)
   if (config.server.batch) httpServer?.once('listening', () => void lastPage.compileAhead())
 
@@ -57,7 +60,7 @@ export async function installMiddlewares(
   middlewares.use(clientMiddleware(server, latePages))
   if (site) middlewares.use(builtFilesMiddleware(site, environments.client as DevEnvironment))
   middlewares.use(publicFiles(staticFilesMiddleware(publicDir, gate.including(publicDir)), isSitePage))
-  middlewares.use(emittedFilesMiddleware(Object.values(environments) as DevEnvironment[]))
+  middlewares.use(emittedFilesMiddleware(emitted))
   if (site?.folder) {
     const isTaken = (path: string): unknown => findFileIn(root, path) ?? isSitePage(path)
     middlewares.use(publicFiles(staticFilesMiddleware(site.folder, gate), isTaken))
