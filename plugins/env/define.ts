@@ -1,6 +1,6 @@
+import { findReferences, isShorthand, writerOf, type NodePath, type SyntaxNode } from '../../shared/syntax/scope.ts'
 import type { Edit } from '../../shared/utils/edits.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
-import { findFreeNames, wholePattern, type Path, type SyntaxNode } from './free-names.ts'
 import type { Replacements } from './values.ts'
 
 const DOTTED_NAME = /^[$_\p{ID_Start}][$\p{ID_Continue}]*(?:\.[$_\p{ID_Start}][$\p{ID_Continue}]*)*$/u
@@ -23,7 +23,7 @@ export function mentionPattern(keys: string[]): RegExp {
 /** The edits that replace each free use of a dotted name. Of names that start alike, the longest wins. */
 export function findReplacements(program: SyntaxNode, code: string, replacements: Replacements): Edit[] {
   const roots = new Set([...replacements.keys()].map((key) => subjectOf(key).split('.')[0]))
-  return findFreeNames(program, code, roots).flatMap((use) => {
+  return findReferences(program, code, roots).flatMap((use) => {
     for (const [path, name] of chainFrom(use).reverse()) {
       const text = replacements.get(name) ?? otherProperty(name, replacements)
       if (text !== undefined && (!isWritten(path) || isAssignable(text))) return [toEdit(path, text)]
@@ -37,9 +37,9 @@ function otherProperty(name: string, replacements: Replacements): string | undef
   return name.slice(dot + 1) in Object.prototype ? undefined : replacements.get(`${name.slice(0, dot)}.*`)
 }
 
-/** `a`, `a.b`, `a.b.c` and perhaps `typeof a.b.c`, as far as the code spells the properties out. */
-function chainFrom(root: Path): [Path, string][] {
-  const chain: [Path, string][] = [[root, root.node.name ?? 'import.meta']]
+/** `a`, `a.b`, `a.b.c` and perhaps `typeof a.b.c`, as far as the code names the properties. */
+function chainFrom(root: NodePath): [NodePath, string][] {
+  const chain: [NodePath, string][] = [[root, root.node.name ?? 'import.meta']]
   for (;;) {
     const [{ key, parent }, name] = chain.at(-1)!
     const { node } = parent!
@@ -57,17 +57,14 @@ function propertyName({ computed, property }: SyntaxNode): string | undefined {
   return typeof name === 'string' && !name.includes('.') ? name : undefined
 }
 
-function isWritten(path: Path): boolean {
+function isWritten(path: NodePath): boolean {
   if (path.parent!.node.type === 'ChainExpression') return isWritten(path.parent!)
-  const { key, parent } = wholePattern(path)
-  const { type, operator } = parent!.node
-  if (key === 'left') return /^(?:AssignmentExpression|For(?:In|Of)Statement)$/.test(type)
-  return type === 'UpdateExpression' || operator === 'delete'
+  return Boolean(writerOf(path)) || path.parent!.node.operator === 'delete'
 }
 
 const isAssignable = (text: string): boolean => isDottedName(text) && !CONSTANT.test(text)
 
-function toEdit(path: Path, replacement: string): Edit {
+function toEdit(path: NodePath, replacement: string): Edit {
   const { start, end, name } = path.node
   const standsAlone = isDottedName(replacement) || STRING_LITERAL.test(replacement)
   const text = standsAlone ? replacement : `(${replacement}${replacement.includes('//') ? '\n' : ''})`
@@ -76,12 +73,7 @@ function toEdit(path: Path, replacement: string): Edit {
   return { start, end, text: !standsAlone && startsStatement(path) ? `;${text}` : text }
 }
 
-function isShorthand({ key, parent }: Path): boolean {
-  const holder = key === 'left' && parent!.node.type === 'AssignmentPattern' ? parent!.parent! : parent!
-  return holder.node.shorthand === true && (key === 'value' || key === 'left')
-}
-
-function startsStatement(path: Path): boolean {
+function startsStatement(path: NodePath): boolean {
   for (let outer = path.parent; outer?.node.start === path.node.start; outer = outer.parent) {
     if (outer.node.type === 'ExpressionStatement') return STATEMENT_LIST.test(outer.parent!.node.type)
   }

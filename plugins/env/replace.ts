@@ -1,7 +1,7 @@
 import type { PluginContext, TransformResult } from 'rollup'
+import type { SyntaxNode } from '../../shared/syntax/scope.ts'
 import { applyEdits } from '../../shared/utils/edits.ts'
 import { findReplacements, mentionPattern } from './define.ts'
-import type { SyntaxNode } from './free-names.ts'
 import type { EnvOptions } from './options.ts'
 import { ENV, keepsProcessEnv, type Replacements } from './values.ts'
 

@@ -1,6 +1,5 @@
-import type { Expression, Node, Pattern, PrivateIdentifier } from 'estree'
-
-type Spanned = Node & { start: number; end: number }
+import type { Expression, Node, PrivateIdentifier } from 'estree'
+import { closest, findReferences, isBlock, type NodePath, type SyntaxNode } from '../syntax/scope.ts'
 
 export interface RequireCall {
   start: number
@@ -11,8 +10,6 @@ export interface RequireCall {
   /** It is in a `try` block, so the module may be missing. */
   isGuarded: boolean
 }
-
-const isNode = (value: unknown): value is Spanned => typeof (value as Node | null)?.type === 'string'
 
 /** The value of an expression made of literals, boxed, or nothing if it takes running the code to know. */
 function constantOf(node: Expression | PrivateIdentifier): { value: unknown } | undefined {
@@ -32,62 +29,31 @@ function constantOf(node: Expression | PrivateIdentifier): { value: unknown } | 
   return { value: (left.value === right.value) === node.operator.startsWith('=') }
 }
 
-function isSkipped(parent: Node, child: Node): boolean {
-  if (parent.type === 'LogicalExpression' && parent.operator !== '??' && child === parent.right) {
-    const left = constantOf(parent.left)
-    return left !== undefined && Boolean(left.value) === (parent.operator === '||')
+/** Whether a node is the branch that a constant condition does not take. */
+function isSkipped({ key, parent }: NodePath): boolean {
+  const { type, operator, left, test } = parent?.node ?? ({} as SyntaxNode)
+  if (type === 'LogicalExpression' && operator !== '??' && key === 'right') {
+    const constant = constantOf(left)
+    return constant !== undefined && Boolean(constant.value) === (operator === '||')
   }
-  if ((parent.type !== 'IfStatement' && parent.type !== 'ConditionalExpression') || child === parent.test) return false
-  const test = constantOf(parent.test)
-  return test !== undefined && Boolean(test.value) !== (child === parent.consequent)
+  if ((type !== 'IfStatement' && type !== 'ConditionalExpression') || key === 'test') return false
+  const constant = constantOf(test)
+  return constant !== undefined && Boolean(constant.value) !== (key === 'consequent')
 }
 
-function bindsRequire(pattern: Pattern | null): boolean {
-  switch (pattern?.type) {
-    case 'Identifier':
-      return pattern.name === 'require'
-    case 'AssignmentPattern':
-      return bindsRequire(pattern.left)
-    case 'ArrayPattern':
-      return pattern.elements.some(bindsRequire)
-    case 'ObjectPattern':
-      return pattern.properties.some((property) => property.type === 'Property' && bindsRequire(property.value))
-    default:
-      return false
-  }
-}
+const isTryBlock = ({ key }: NodePath): boolean => key === 'block'
 
-function declaresRequire(node: Node | null | undefined): boolean {
-  if (node?.type === 'VariableDeclaration') return node.declarations.some(({ id }) => bindsRequire(id))
-  if (node?.type === 'ImportDeclaration') return node.specifiers.some(({ local }) => bindsRequire(local))
-  if (node?.type === 'ExportNamedDeclaration') return declaresRequire(node.declaration)
-  return node?.type === 'FunctionDeclaration' && bindsRequire(node.id)
-}
+/** In `if (typeof require === 'undefined') { var require = … }`, the rest of the file keeps Node's `require`. */
+const blockOf = (declared: NodePath): SyntaxNode => closest(declared, isBlock)!.node
 
-/** Whether `require` means something else inside a node, as in a file that is a bundle already. */
-function shadowsRequire(node: Node): boolean {
-  if ('params' in node) return node.params.some(bindsRequire)
-  return (node.type === 'Program' || node.type === 'BlockStatement') && node.body.some(declaresRequire)
-}
-
-/** The calls of CommonJS's `require` with a fixed specifier. It visits only the nodes around the word. */
+/** The calls of CommonJS's `require` with a fixed specifier. A file that is a bundle already has its own `require`. */
 export function findRequires(code: string, parse: (code: string) => Node): RequireCall[] {
-  const offsets = Array.from(code.matchAll(/\brequire\s*\(/g), ({ index }) => index)
-  const calls: RequireCall[] = []
-
-  function visit(node: Spanned, around: number[], isDead: boolean, isGuarded: boolean): void {
-    const inside = around.filter((offset) => offset >= node.start && offset < node.end)
-    if (!inside.length || shadowsRequire(node)) return
-    if (node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'require') {
-      const specifier = node.arguments.length === 1 && constantOf(node.arguments[0] as Expression)?.value
-      if (typeof specifier === 'string') calls.push({ start: node.start, end: node.end, specifier, isDead, isGuarded })
-    }
-    for (const child of Object.values(node).flat().filter(isNode)) {
-      const isTried = node.type === 'TryStatement' && child === (node.block as Node)
-      visit(child, inside, isDead || isSkipped(node, child), isGuarded || isTried)
-    }
-  }
-
-  if (offsets.length) visit(parse(code) as Spanned, offsets, false, false)
-  return calls
+  if (!/\brequire\s*\(/.test(code)) return []
+  return findReferences(parse(code) as SyntaxNode, code, new Set(['require']), blockOf).flatMap((use) => {
+    const { type, optional, arguments: args, start, end } = use.parent!.node
+    if (use.key !== 'callee' || type !== 'CallExpression' || optional || args.length !== 1) return []
+    const specifier = constantOf(args[0])?.value
+    if (typeof specifier !== 'string') return []
+    return { start, end, specifier, isDead: !!closest(use, isSkipped), isGuarded: !!closest(use, isTryBlock) }
+  })
 }

@@ -1,14 +1,21 @@
 import { Script } from 'node:vm'
-import type { Program } from 'estree'
-import type { Located } from '../../../shared/syntax/parse.ts'
-import { type Edit, spliceEdits } from '../../../shared/utils/edits.ts'
+import {
+  closest,
+  findReferences,
+  isFunction,
+  isShorthand,
+  nodesAround,
+  writerOf,
+  type NodePath,
+  type SyntaxNode,
+} from '../../../shared/syntax/scope.ts'
+import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { problem } from '../../../shared/utils/errors.ts'
 import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
 import { parseAst } from '../container/parse.ts'
 import { mayAssign } from './assignments.ts'
-import { endsLine, erase, type ModuleSyntax, readModuleSyntax } from './module-syntax.ts'
-import { findUsage, type Reference } from './references.ts'
+import { endsLine, erase, readModuleSyntax, type ModuleSyntax } from './module-syntax.ts'
 
 /** An ES module as the two halves of a `ModuleDefinition`. */
 export interface ModuleFunction {
@@ -24,10 +31,10 @@ export interface ModuleFunction {
 /** The lexer reports nothing for an empty list. */
 const EMPTY_EXPORT = /\bexport\s*\{(?:\s|\/\/.*|\/\*[^]*?\*\/)*\}/
 
-function parseModule(code: string, file: string): Program {
+function parseModule(code: string, file: string): SyntaxNode {
   try {
     // Without an export, the parser may take the code for a script, where `await (x)` is a call.
-    const program = parseAst(`${code}\nexport{}`) as Program
+    const program = parseAst(`${code}\nexport{}`)
     program.body.pop()
     return program
   } catch (error) {
@@ -66,46 +73,61 @@ export const jsonOnOneLine = (value: object): string =>
 
 const insert = (at: number, text: string): Edit => ({ start: at, end: at, text })
 
+/** Whether an identifier starts what `new` constructs, as `a` does in `new a.b()`. */
+function isConstructed({ key, parent }: NodePath): boolean {
+  if (key === 'object' || key === 'tag') return isConstructed(parent!)
+  return key === 'callee' && parent!.node.type === 'NewExpression'
+}
+
+const isAwait = ({ node }: NodePath): boolean =>
+  node.type === 'AwaitExpression' || node.await || node.kind === 'await using'
+
+const hasTopLevelAwait = (program: SyntaxNode, code: string): boolean =>
+  nodesAround(program, code, /\bawait\b/g).some((path) => isAwait(path) && !closest(path, isFunction))
+
 /** An import is a function in a live module: `name()` reads it, and a call of the result has no `this`. */
-function editImport({ node, shorthand, constructed, writer }: Reference, isFunction: boolean, context: string): Edit[] {
-  const key = shorthand ? `${node.name}:` : ''
-  if (writer) {
-    return [insert(node.start, `${key}${context}.constant(()=>`), insert(node.end, `${isFunction ? '()' : ''}).value`)]
+function editImport(use: NodePath, isGetter: boolean, context: string): Edit[] {
+  const { node } = use
+  const key = isShorthand(use) ? `${node.name}:` : ''
+  if (writerOf(use)) {
+    return [insert(node.start, `${key}${context}.constant(()=>`), insert(node.end, `${isGetter ? '()' : ''}).value`)]
   }
-  if (!isFunction) return []
-  return constructed
+  if (!isGetter) return []
+  return isConstructed(use)
     ? [insert(node.start, '('), insert(node.end, '())')]
     : [insert(node.start, key), insert(node.end, '()')]
 }
 
 /** Makes a write to an exported variable reach the modules that keep a copy. */
-function editWrite(writer: NonNullable<Reference['writer']>, getter: number, context: string): Edit[] {
+function editWrite(writer: SyntaxNode, getter: number, context: string): Edit[] {
   const call = `${context}.changed(${getter},`
   return 'body' in writer
-    ? [insert((writer.body as Located).start, `if(${call}0));else `)]
+    ? [insert(writer.body.start, `if(${call}0));else `)]
     : [insert(writer.start, call), insert(writer.end, ')')]
 }
 
 function editFromTree(
-  program: Program,
+  program: SyntaxNode,
   syntax: ModuleSyntax,
   shape: ModuleShape,
   code: string,
   context: string,
 ): Edit[] {
   const { imports, variables } = syntax
-  const { references, awaits } = findUsage(program, new Set([...imports.keys(), ...variables.keys()]))
+  const names = new Set([...imports.keys(), ...variables.keys()])
   const ofImports: Edit[] = []
   const ofWrites: Edit[] = []
-  for (const reference of references) {
-    const { node, writer } = reference
-    const imported = imports.get(node.name)
-    if (imported) ofImports.push(...editImport(reference, !!shape.live && imported[1] !== null, context))
-    else if (writer) ofWrites.push(...editWrite(writer, variables.get(node.name)!, context))
+  // The top level declares these very variables, so only an inner declaration shadows them.
+  for (const use of findReferences(program, code, names, () => undefined)) {
+    const { name } = use.node
+    const imported = imports.get(name)
+    const writer = writerOf(use)
+    if (imported) ofImports.push(...editImport(use, !!shape.live && imported[1] !== null, context))
+    else if (writer) ofWrites.push(...editWrite(writer, variables.get(name)!, context))
   }
-  if (awaits) shape.async = true
+  if (hasTopLevelAwait(program, code)) shape.async = true
   if (ofWrites.length) shape.mutable = true
-  for (const statement of program.body as Located<Program['body'][number]>[]) {
+  for (const statement of program.body) {
     if (statement.type !== 'ExportNamedDeclaration' || statement.declaration || statement.source) continue
     if (!statement.specifiers.length) syntax.edits.push(erase(code, statement.start, statement.end))
   }
