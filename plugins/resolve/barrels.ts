@@ -3,7 +3,8 @@ import { addParameter, parameterPattern, splitId } from '../../shared/bundler/id
 import { readScript } from '../../shared/resolver/read-script.ts'
 import type { Resolution, Resolver } from '../../shared/resolver/resolver.ts'
 import { isRelative } from '../../shared/resolver/specifiers.ts'
-import { bindingsOf, lexModule, type LexedModule } from '../../shared/syntax/lexer.ts'
+import { importedNames } from '../../shared/syntax/import-clause.ts'
+import { lexModule, type LexedModule } from '../../shared/syntax/lexer.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isInNodeModules } from '../../shared/utils/paths.ts'
 
@@ -86,7 +87,6 @@ const hasBareImport = ({ imports }: LexedModule): boolean =>
 /** The names that code takes from a specifier, or nothing if it needs the whole module. */
 function namesTaken(code: string, source: string): string[] | undefined {
   const imports = lexModule(code)?.imports.filter(({ specifier }) => specifier === source) ?? []
-  if (imports.some(({ type }) => type !== 'static')) return undefined
-  const names = new Set(imports.flatMap((entry) => bindingsOf(code, entry).map(({ imported }) => imported)))
+  const names = new Set(imports.flatMap((entry) => importedNames(code, entry)))
   return names.size && !names.has('*') ? [...names].sort() : undefined
 }

@@ -3,7 +3,8 @@ import type { PluginContext } from 'rollup'
 import { cacheable, reliesOn } from '../bundler/cacheable.ts'
 import { isRelative } from '../resolver/specifiers.ts'
 import { isCommonJsStandIn } from '../resolver/stubs.ts'
-import { bindingsOf, lexModule } from '../syntax/lexer.ts'
+import { bindingsOf, importedNames } from '../syntax/import-clause.ts'
+import { lexModule } from '../syntax/lexer.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { applyEdits, type Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
@@ -30,7 +31,7 @@ function rewriteStatement(code: string, entry: StaticImport, object: string): { 
     variable: isExport ? `${object}_${index}` : binding.local,
   }))
   const values = bindings.map(
-    ({ imported, variable }) => `${variable} = ${imported === '*' ? object : `${object}[${jsString(imported)}]`}`,
+    ({ imported, variable }) => `${variable} = ${imported === null ? object : `${object}[${jsString(imported)}]`}`,
   )
   const exports = isExport
     ? `export { ${bindings.map(({ variable, local }) => `${variable} as ${local}`).join(', ')} };`
@@ -84,13 +85,12 @@ export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean 
       (!isRelative(source) || /\.c[jt]s$|node_modules/.test(source) || isInNodeModules(id))
     const candidates = (lexModule(code)?.imports ?? []).filter(
       (entry): entry is StaticImport | DynamicImport =>
-        (entry.type === 'static' || (entry.type === 'dynamic' && !entry.glob)) &&
+        ((entry.type === 'static' && !entry.phase) || (entry.type === 'dynamic' && !entry.glob)) &&
         Boolean(entry.specifier && mayBeCommonJs(entry.specifier)),
     )
     const isNeeded = await Promise.all(
       candidates.map(async (entry) => {
-        const imported = entry.type === 'dynamic' ? ['*'] : bindingsOf(code, entry).map((binding) => binding.imported)
-        const names = imported.filter((name) => name !== 'default')
+        const names = importedNames(code, entry).filter((name) => name !== 'default')
         if (!names.length) return false
         const answer = await needsRewrite(context, entry.specifier!, id, names)
         reliesOn(context, 'needsRewrite', [entry.specifier, id, names], answer)

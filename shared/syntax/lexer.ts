@@ -18,33 +18,3 @@ export function lexModule(code: string): LexedModule | undefined {
     return undefined
   }
 }
-
-export interface Binding {
-  /** The name in the other module. `*` stands for its namespace. */
-  imported: string
-  /** The name here, as it is written. */
-  local: string
-}
-
-const TOKEN = /\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[{},*]|[^\s{},*"'/]+/g
-
-/** What an `import … from` or `export … from` statement takes. `export * from` takes `*` under no name. */
-export function bindingsOf(code: string, { importStart, start }: Import): Binding[] {
-  const tokens = (code.slice(importStart, start - 1).match(TOKEN) ?? []).filter((token) => !token.startsWith('/'))
-  const bindings: Binding[] = []
-  let words: string[] = []
-  let isInBraces = false
-  for (const token of [...tokens.slice(1, -1), ',']) {
-    if (!/^[{},]$/.test(token)) {
-      words.push(token)
-      continue
-    }
-    const [first, , renamed] = words
-    if (first === '*') bindings.push({ imported: '*', local: renamed ?? '' })
-    else if (first && !isInBraces) bindings.push({ imported: 'default', local: first })
-    else if (first) bindings.push({ imported: first.replace(/^["']|["']$/g, ''), local: renamed ?? first })
-    isInBraces ||= token === '{'
-    words = []
-  }
-  return bindings
-}

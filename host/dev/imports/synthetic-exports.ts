@@ -1,11 +1,11 @@
 import { isAbsolute } from 'node:path'
+import { importedNames } from '../../../shared/syntax/import-clause.ts'
 import type { CompiledImport } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import type { Container } from '../container/container.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
-import { namesTakenBy } from './bindings.ts'
 import { openExportsOf, openFacadeCode } from './open-exports.ts'
 
 const FACADE_META = 'web:facade'
@@ -35,7 +35,7 @@ export async function withSyntheticExports(
   const target = entry.module as GraphNode
   await container.loadModule({ id: target.id })
   if (!target.syntheticNamedExports) return entry
-  const names = namesTakenBy(code, entry).filter((name) => name !== '*' && !target.exportNames?.includes(name))
+  const names = importedNames(code, entry.syntax).filter((name) => name !== '*' && !target.exportNames?.includes(name))
   return names.length ? withFacade(graph, entry, { target, names }) : entry
 }
 
@@ -50,7 +50,9 @@ export async function withOpenExports(
   // A module that fails is reported when it is asked for.
   const open = await openExportsOf(container, target.id).catch(() => undefined)
   if (!open?.commonJs.length) return entry
-  const names = namesTakenBy(code, entry).filter((name) => name !== '*' && name !== 'default' && !open.names.has(name))
+  const names = importedNames(code, entry.syntax).filter(
+    (name) => name !== '*' && name !== 'default' && !open.names.has(name),
+  )
   return names.length ? withFacade(graph, entry, { target, names, isOpen: true }) : entry
 }
 

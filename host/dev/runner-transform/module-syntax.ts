@@ -1,4 +1,5 @@
-import type { Export, StaticImport } from 'es-module-lexer'
+import type { Export } from 'es-module-lexer'
+import { bindingsOf, decodeName, GAP, NAME_CHARACTER, tokenAt } from '../../../shared/syntax/import-clause.ts'
 import { moduleLexer } from '../../../shared/syntax/parse.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
 import { problem } from '../../../shared/utils/errors.ts'
@@ -18,24 +19,10 @@ export interface ModuleSyntax extends Required<Pick<ModuleShape, 'requests' | 'l
   edits: Edit[]
 }
 
-const GAP = String.raw`(?:\s|//.*|/\*[^]*?\*/)*`
-const NAME = String.raw`(?:[$\p{ID_Continue}\u200c\u200d]|\\u[\da-fA-F]{4}|\\u\{[\da-fA-F]+\})`
-const STRING = String.raw`"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'`
-const TOKEN = new RegExp(`${GAP}(${STRING}|${NAME}+|[^])`, 'uy')
 const DEFAULT_DECLARATION = new RegExp(
-  String.raw`${GAP}(?:(async(?:[ \t]|/\*.*?\*/)+)?function(?!${NAME})(${GAP}\*)?|(class)(?!${NAME}))`,
+  String.raw`${GAP}(?:(async(?:[ \t]|/\*.*?\*/)+)?function(?!${NAME_CHARACTER})(${GAP}\*)?|(class)(?!${NAME_CHARACTER}))`,
   'uy',
 )
-
-function tokenAt(code: string, position: number): { text: string; end: number } {
-  TOKEN.lastIndex = position
-  return { text: TOKEN.exec(code)?.[1] ?? '', end: TOKEN.lastIndex || code.length }
-}
-
-const decodeName = (token: string): string =>
-  /^["']/.test(token) || token.includes('\\')
-    ? (moduleLexer().parse(`import ${/^["']/.test(token) ? token : `"${token}"`}`)[0][0].specifier as string)
-    : token
 
 /** Writes `text` over a range, right-aligned so that it meets what follows, and keeps the range's line breaks. */
 function overwrite(code: string, start: number, end: number, text: string): Edit {
@@ -56,30 +43,6 @@ export function endsLine(code: string, position: number): boolean {
 export function erase(code: string, start: number, end: number): Edit {
   if (!endsLine(code, end)) return overwrite(code, start, end, ';')
   return { start, end, text: `;${code.slice(start, end).replace(/.+/g, '')}` }
-}
-
-function readImportClause(code: string, statement: StaticImport, request: number, into: ModuleSyntax['imports']): void {
-  let position = statement.importStart + 'import'.length
-  let words: string[] = []
-  let inBraces = false
-  for (;;) {
-    const { text, end } = tokenAt(code, position)
-    position = end
-    const isLast = end > statement.start
-    if (!isLast && text !== ',' && text !== '{' && text !== '}') {
-      words.push(text)
-      continue
-    }
-    // The word before the specifier is `from`.
-    if (isLast) words.pop()
-    if (words.length) {
-      const name = inBraces ? decodeName(words[0]) : words[0] === '*' ? null : 'default'
-      into.set(decodeName(words.at(-1)!), [request, name])
-    }
-    if (isLast) return
-    words = []
-    inBraces ||= text === '{'
-  }
 }
 
 function editExportStatement(
@@ -176,7 +139,8 @@ export function readModuleSyntax(code: string, file: string, context: string, de
       const request = syntax.requests.push(entry.specifier) - 1
       syntax.requestStarts.push(importStart)
       if (entry.attributes?.length) (syntax.attributes ??= {})[request] = Object.fromEntries(entry.attributes)
-      if (code.startsWith('import', importStart)) readImportClause(code, entry, request, syntax.imports)
+      const bindings = code.startsWith('import', importStart) ? bindingsOf(code, entry) : []
+      for (const { imported, local } of bindings) syntax.imports.set(decodeName(local), [request, imported])
       syntax.edits.push(erase(code, importStart, importEnd))
       return request
     }

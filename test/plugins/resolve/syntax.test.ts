@@ -2,20 +2,21 @@ import fc from 'fast-check'
 import { parseAst } from 'rollup/parseAst'
 import { expect, test } from 'vitest'
 import { findRequires } from '../../../shared/commonjs/requires.ts'
-import { bindingsOf, lexModule } from '../../../shared/syntax/lexer.ts'
 import { readingsOf } from '../../../shared/resolver/specifiers.ts'
+import { bindingsOf } from '../../../shared/syntax/import-clause.ts'
+import { lexModule } from '../../../shared/syntax/lexer.ts'
 import { seeded } from '../../support/properties.ts'
 
 test('the bindings of an import are those that a parser finds', () => {
   const gap = fc.constantFrom(' ', '\n', ' /* a, } from */ ', ' // as b\n')
-  const name = fc.constantFrom('a', 'as', 'from', 'default', 'type', '$é', '"a, b"', "'}'")
+  const name = fc.constantFrom('a', 'as', 'from', 'default', 'type', '$é', '"a, b"', "'}'", '"*"', '\\u0061', '"\\x61"')
   fc.assert(
     fc.property(gap, fc.boolean(), fc.option(fc.array(name, { maxLength: 4 })), (space, hasDefault, names) => {
       const named = names?.map((imported, index) => `${imported}${space}as${space}v${index}`).join(`,${space}`)
       const clause = `${hasDefault ? `first,${space}` : ''}${names ? `{${named}}` : `*${space}as all`}`
       const code = `import${space}${clause}${space}from${space}'x'`
       const expected = parseAst(code).body[0].specifiers.map(({ type, imported, local }) => ({
-        imported: imported?.name ?? imported?.value ?? (type === 'ImportDefaultSpecifier' ? 'default' : '*'),
+        imported: imported?.name ?? imported?.value ?? (type === 'ImportDefaultSpecifier' ? 'default' : null),
         local: local.name,
       }))
       expect(bindingsOf(code, lexModule(code).imports[0])).toEqual(expected)
