@@ -1,12 +1,11 @@
-import type { SourceMapInput } from 'rollup'
 import { isRolldown } from '../../shared/bundler/bundler.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
-import { once } from '../../shared/utils/lazy.ts'
+import { chainMaps } from '../../shared/utils/source-maps.ts'
 import { listTargets } from '../../shared/utils/targets.ts'
 import { restoreBanner } from './banner.ts'
 import { minifyWithEsbuild } from './esbuild.ts'
-import { keepsWhitespace, type Job, type Pass } from './job.ts'
+import { keepsWhitespace, type Job } from './job.ts'
 import { lower, needsLowering } from './lower.ts'
 import type { MinifyOptions } from './options.ts'
 import { minifyWithOxc } from './oxc.ts'
@@ -14,7 +13,6 @@ import { withNativeMinifier, withNativeTarget } from './rolldown.ts'
 import { minifyWithTerser } from './terser.ts'
 
 const MINIFIERS = { oxc: minifyWithOxc, esbuild: minifyWithEsbuild, terser: minifyWithTerser }
-const loadRemapping = once(async () => (await import('@jridgewell/remapping')).default)
 
 export function minifyBuild(options: MinifyOptions): Plugin {
   const { minifier = Object.keys(options.esbuildOptions ?? {}).length ? 'esbuild' : 'oxc' } = options
@@ -51,16 +49,13 @@ export function minifyBuild(options: MinifyOptions): Plugin {
         if (chosen) passes.push(await MINIFIERS[chosen](passes.at(-1)?.code ?? code, job))
         if (!passes.length) return null
         passes.push(...(await restoreBanner(passes.at(-1)!.code, chunk, output)))
-        return { code: passes.at(-1)!.code, map: job.sourcemap ? await joinMaps(passes) : { mappings: '' } }
+        return {
+          code: passes.at(-1)!.code,
+          map: job.sourcemap ? chainMaps(passes.map(({ map }) => map!)) : { mappings: '' },
+        }
       },
     },
   }
   // It may stand in `output.plugins`, where the bundler warns if `'options' in plugin`. Elsewhere it just reads the hook.
   return new Proxy(plugin, { has: (target, key) => key !== 'options' && key in target })
-}
-
-async function joinMaps(passes: Pass[]): Promise<SourceMapInput> {
-  if (passes.length === 1) return passes[0].map as SourceMapInput
-  const maps = passes.map(({ map }) => map as string).reverse()
-  return (await loadRemapping())(maps, () => null).toString()
 }

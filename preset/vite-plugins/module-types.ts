@@ -4,13 +4,11 @@ import { CSS_ID, extensionOf, pathOf, splitId } from '../../shared/bundler/ids.t
 import { featureOf } from '../../shared/feature.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import { jsString } from '../../shared/utils/escape.ts'
-import { lazyRequire } from '../../shared/utils/lazy.ts'
+import { chainMaps, parseMap } from '../../shared/utils/source-maps.ts'
 
 /** What a `load` or `transform` hook that was written for Rolldown gives. */
 export type TypedResult = SourceDescription & { moduleType: string }
 export type TypeFilter = string[] | { include?: string[] }
-
-const remapping = lazyRequire<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping')
 
 const COMPILED_BY: Record<string, string> = { ts: 'transpile', tsx: 'transpile', jsx: 'transpile', json: 'json' }
 
@@ -35,10 +33,10 @@ export function passesTypeFilter(filter: TypeFilter, type: string): boolean {
 export const hasOtherType = (result: any): result is TypedResult =>
   typeof result?.code === 'string' && Boolean(result.moduleType) && result.moduleType !== 'js'
 
-function chainMaps(last: SourceDescription['map'], first: SourceDescription['map']): SourceDescription['map'] {
-  if (!first) return first
-  const [outer, inner] = [last, first].map((map) => (typeof map === 'string' ? JSON.parse(map) : map))
-  return outer?.mappings && inner.mappings ? remapping()([outer, inner], () => null).toString() : { mappings: '' }
+function mapOfBoth(first: SourceDescription['map'], last: SourceDescription['map']): SourceDescription['map'] {
+  if (!first) return null
+  const maps = [first, last ?? {}].map(parseMap)
+  return maps.every(({ mappings }) => mappings) ? chainMaps(maps) : { mappings: '' }
 }
 
 /**
@@ -67,5 +65,5 @@ export async function toJavaScript(
   if (!feature) return undefined
   const compile = handlerOf(feature.transform!) as (code: string, id: string) => Promise<SourceDescription | null>
   const compiled = await compile.call(context, code, `${pathOf(id)}?lang.${moduleType}`)
-  return compiled ? asScript(compiled.code, chainMaps(compiled.map, result.map) ?? null) : undefined
+  return compiled ? asScript(compiled.code, mapOfBoth(result.map, compiled.map)) : undefined
 }

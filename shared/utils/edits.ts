@@ -20,7 +20,11 @@ const loadMagicString = once(async (): Promise<typeof MagicString> => (await imp
 export async function applyEdits(code: string, edits: Edit[], sourcemap = true): Promise<EditedCode | null> {
   if (!edits.length) return null
   if (!sourcemap) return { code: spliceEdits(code, edits), map: { mappings: '' } }
-  const edited = new (await loadMagicString())(code)
+  return editWithMap(new (await loadMagicString())(code), edits)
+}
+
+/** The same for a caller that cannot wait, and so brings its own `MagicString`. */
+export function editWithMap(edited: MagicString, edits: Edit[]): { code: string; map: ExistingRawSourceMap } {
   for (const { start, end, text } of edits) {
     if (start === end) edited.appendLeft(start, text)
     else edited.update(start, end, text)

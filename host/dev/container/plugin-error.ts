@@ -1,10 +1,8 @@
 import type { RollupError } from 'rollup'
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import { codeFrame, positionAt, type Position } from '../../../shared/utils/errors.ts'
-import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { positionTracer } from '../../../shared/utils/source-maps.ts'
 import type { MapChain } from './source-maps.ts'
-
-const traceMapping = lazyRequire<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping')
 
 /** The code that a hook is working on. */
 export interface Subject {
@@ -17,13 +15,8 @@ export interface Subject {
 export function locate({ id, code = '', maps }: Subject, at: number | Position): { source: string; at: Position } {
   const position = typeof at === 'number' ? positionAt(code, at) : at
   const map = maps?.combine()
-  if (map) {
-    const { originalPositionFor, sourceContentFor, TraceMap } = traceMapping()
-    const traced = new TraceMap({ ...map, sources: map.sources.map((_, index) => String(index)) } as never)
-    const { source, line, column } = originalPositionFor(traced, position)
-    const text = source !== null && map.sources[Number(source)] === pathOf(id) && sourceContentFor(traced, source)
-    if (text) return { source: text, at: { line: line!, column: column! } }
-  }
+  const original = map && positionTracer(map)(position)
+  if (original?.content && original.source === pathOf(id)) return { source: original.content, at: original.at }
   return { source: code, at: position }
 }
 

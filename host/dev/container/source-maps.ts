@@ -1,11 +1,9 @@
 import { posix } from 'node:path'
 import MagicString from 'magic-string'
 import type { ExistingRawSourceMap, SourceMapInput } from 'rollup'
-import type { Edit } from '../../../shared/utils/edits.ts'
-import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { editWithMap, type Edit } from '../../../shared/utils/edits.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
-
-const remapping = lazyRequire<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping')
+import { chainMaps, parseMap } from '../../../shared/utils/source-maps.ts'
 
 /** What a hook returned. Its `map` may be a getter, and is not read until someone wants a map. */
 export interface MapHolder {
@@ -14,31 +12,8 @@ export interface MapHolder {
 
 /** The map of some edits to code. With none, it maps the code to itself. */
 export function mapOfEdits(code: string, edits: Edit[], file: string): ExistingRawSourceMap {
-  const edited = new MagicString(code)
-  for (const { start, end, text } of edits) {
-    if (start === end) edited.appendLeft(start, text)
-    else edited.update(start, end, text)
-  }
-  const { mappings, names } = edited.generateMap({ hires: 'boundary' })
+  const { mappings, names } = editWithMap(new MagicString(code), edits).map
   return { version: 3, sources: [file], sourcesContent: [code], names, mappings }
-}
-
-/** Joins maps, given from the first step to the last. Only the first may have several sources. */
-export function joinMaps(maps: ExistingRawSourceMap[]): ExistingRawSourceMap {
-  if (maps.length === 1) return maps[0]
-  const [first, ...later] = maps
-  // The library would resolve the sources as URLs, which mangles a `#` or a `?` in a file's name.
-  const numbered = { ...first, sourceRoot: undefined, sources: first.sources.map((_, index) => String(index)) }
-  const steps = later.map((map) => ({ ...map, sourceRoot: undefined, sources: [''], sourcesContent: undefined }))
-  const joined = remapping()([...steps.reverse(), numbered] as never, () => null)
-  const indexes = joined.sources.map(Number)
-  return {
-    version: 3,
-    sources: indexes.map((index) => first.sources[index]),
-    sourcesContent: indexes.map((index) => first.sourcesContent?.[index] as string),
-    names: [...joined.names],
-    mappings: joined.mappings as string,
-  }
 }
 
 /** The maps of the steps that a module's code has been through. */
@@ -65,10 +40,10 @@ export class MapChain {
   combine(): ExistingRawSourceMap | null {
     const maps = this.#steps
       .flatMap((step) => (typeof step === 'function' ? step() : [step.map]))
-      .flatMap((map) => (map ? [typeof map === 'string' ? JSON.parse(map) : map] : []))
+      .flatMap((map) => (map ? [parseMap(map)] : []))
     if (!maps.length) return mapOfEdits(this.#source, [], this.#file)
     if (maps.some((map) => !map.mappings)) return null
-    return joinMaps([this.#withOwnSources(maps[0]), ...maps.slice(1).map((map) => ({ names: [], ...map }))])
+    return chainMaps([this.#withOwnSources(maps[0]), ...maps.slice(1)])
   }
 
   /** Plugins name their input in many ways, or not at all. */

@@ -6,9 +6,10 @@ import type {
 } from '../../../shared/types/dev-server.ts'
 import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { once } from '../../../shared/utils/lazy.ts'
+import { chainMaps } from '../../../shared/utils/source-maps.ts'
 import { markImport } from '../../client/mark-import.ts'
 import { etagOf } from '../../http/send.ts'
-import { joinMaps, mapOfEdits } from '../container/source-maps.ts'
+import { mapOfEdits } from '../container/source-maps.ts'
 import { CLIENT_PATH, ENV_PATH, namesModule, withParameter, wrapId } from '../urls.ts'
 
 export interface RenderOptions {
@@ -96,7 +97,7 @@ export function render(node: EnvironmentModuleNode, compiled: CompiledModule, op
   const getEtag = once(() => etagOf(code))
   const getMap = once(() => {
     const map = compiled.getMap()
-    return map && edits.length ? joinMaps([map, mapOfEdits(compiled.code, edits, node.file!)]) : map
+    return map && edits.length ? chainMaps([map, mapOfEdits(compiled.code, edits, node.file!)]) : map
   })
   return {
     code,

@@ -1,9 +1,10 @@
 import { transform, type CSSModuleExports, type CSSModuleReferences, type TransformResult } from 'lightningcss'
 import { problem, type Problem } from '../../../shared/utils/errors.ts'
+import { traceSources } from '../../../shared/utils/source-maps.ts'
 import { importPlaceholder } from '../modules/scoping.ts'
 import { modulesOptions } from '../options.ts'
 import type { Job, ModuleNames, Transformed } from './job.ts'
-import { createTracer, mapSources, traceSources, urlOfFile, type Sheet } from './maps.ts'
+import { createTracer, mapSources, urlOfFile, type Sheet } from './maps.ts'
 
 type Location = { line: number; column: number }
 

@@ -2,10 +2,10 @@ import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { EncodedSourceMap } from '@jridgewell/remapping'
 import { applyEdits, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import type { Position } from '../../../shared/utils/errors.ts'
-import { lazyRequire } from '../../../shared/utils/lazy.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
+import { chainMaps, positionTracer, traceSources } from '../../../shared/utils/source-maps.ts'
 
-/** Its sources are `file:` URLs, because map libraries misread paths with `#`, `?` or a drive letter. */
+/** Its sources are `file:` URLs, because PostCSS and Sass misread paths with `#`, `?` or a drive letter. */
 export type StyleMap = EncodedSourceMap
 
 /** CSS on its way through the steps. It has no map if none is wanted, or if it is still its file's text. */
@@ -14,8 +14,6 @@ export interface Sheet {
   map?: StyleMap
 }
 
-const remapping = lazyRequire<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping')
-const tracing = lazyRequire<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping')
 const NO_MAPPINGS: StyleMap = { version: 3, sources: [], names: [], mappings: '' }
 
 export const urlOfFile = (file: string): string => pathToFileURL(file).href
@@ -29,10 +27,6 @@ export const mapSources = (map: StyleMap, change: (source: string) => string): S
   sourcesContent: map.sourcesContent,
 })
 
-/** Follows each source of a map further back, where `earlier` has a map for it. */
-export const traceSources = (map: StyleMap, earlier: (source: string) => StyleMap | undefined): StyleMap =>
-  ({ ...remapping()(map, (source, { depth }) => (depth === 1 ? earlier(source) : undefined)) }) as StyleMap
-
 /** The map without the parts that come from other files. Rollup knows one source a module, and would misplace them. */
 export const ownPart = (map: StyleMap, file: string): StyleMap =>
   map.sources.every((source) => source === urlOfFile(file))
@@ -43,12 +37,10 @@ export const ownPart = (map: StyleMap, file: string): StyleMap =>
 export function createTracer(
   map: StyleMap,
 ): (at: Position) => { file: string; source?: string; at: Position } | undefined {
-  const { TraceMap, originalPositionFor, sourceContentFor } = tracing()
-  const traced = new TraceMap(map)
+  const trace = positionTracer(map)
   return (at) => {
-    const { source, line, column } = originalPositionFor(traced, at)
-    if (source === null) return undefined
-    return { file: fileOfUrl(source), source: sourceContentFor(traced, source) ?? undefined, at: { line, column } }
+    const original = trace(at)
+    return original && { file: fileOfUrl(original.source), source: original.content, at: original.at }
   }
 }
 
@@ -58,7 +50,7 @@ export async function editSheet(sheet: Sheet, edits: Edit[], file: string, sourc
   if (!sourcemap) return { css: spliceEdits(sheet.css, edits) }
   const { code, map: edited } = (await applyEdits(sheet.css, edits))!
   const map = { ...NO_MAPPINGS, mappings: edited.mappings, sources: [urlOfFile(file)], sourcesContent: [sheet.css] }
-  return { css: code, map: sheet.map ? traceSources(map, () => sheet.map) : map }
+  return { css: code, map: sheet.map ? chainMaps([sheet.map, map]) : map }
 }
 
 /** The sheet's map, which for untouched text leads each word to itself. */

@@ -4,13 +4,14 @@ import { spliceEdits } from '../../../shared/utils/edits.ts'
 import { problem, type Problem } from '../../../shared/utils/errors.ts'
 import { importPeer } from '../../../shared/utils/optional-peer.ts'
 import { resolvePath, toPosix } from '../../../shared/utils/paths.ts'
+import { traceSources } from '../../../shared/utils/source-maps.ts'
 import { scopeTree } from '../modules/scope-tree.ts'
 import type { Scoping } from '../modules/scoping.ts'
 import { preprocess } from '../preprocess/preprocess.ts'
 import { requestForFile, type Language } from '../request.ts'
 import { inlineImports } from './imports.ts'
 import type { Job, Transformed } from './job.ts'
-import { createTracer, fileOfUrl, traceSources, type Sheet, type StyleMap } from './maps.ts'
+import { createTracer, fileOfUrl, type Sheet, type StyleMap } from './maps.ts'
 import type { PostcssConfig } from './postcss-config.ts'
 import { readCleanStyle } from './read.ts'
 import { rebaseUrls } from './rebase.ts'
@@ -56,7 +57,7 @@ export async function runPostcss(
     const wanted = settings.sourcemap && { inline: false, annotation: false, absolute: true, prev: false }
     const stringifier = config?.options.stringifier
     const { css, map } = root.toResult({ to: file, map: wanted, stringifier })
-    return { css, names, map: map && traceSources(JSON.parse(map.toString()), (url) => maps.get(fileOfUrl(url))) }
+    return { css, names, map: map && traceSources(map.toString(), (url) => maps.get(fileOfUrl(url))) }
   } catch (error) {
     if ((error as Error).name !== 'CssSyntaxError') throw error
     const { reason, plugin, ...place } = error as CssSyntaxError

@@ -1,10 +1,8 @@
 import type { EncodedSourceMap, SectionedSourceMapInput } from '@jridgewell/trace-mapping'
 import { pathOf } from '../../../shared/bundler/ids.ts'
-import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { traceMapping } from '../../../shared/utils/source-maps.ts'
 import { hoistLeadingRules } from './hoist.ts'
 import type { Source } from './sheets.ts'
-
-const traceMapping = lazyRequire<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping')
 
 export interface MappedCss {
   css: string

@@ -2,6 +2,7 @@ import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
 import type { PluginContext } from 'rollup'
 import { problem } from '../../../shared/utils/errors.ts'
 import { lazyRequire, once } from '../../../shared/utils/lazy.ts'
+import { chainMaps } from '../../../shared/utils/source-maps.ts'
 import { browsersOf, toLightningTargets } from './browsers.ts'
 import type { MappedCss } from './join.ts'
 import type { CssOutputOptions } from './options.ts'
@@ -10,7 +11,6 @@ import type { Source } from './sheets.ts'
 const lightningcss = lazyRequire<typeof import('lightningcss')>('lightningcss')
 const sourcemapCodec = lazyRequire<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec')
 const loadEsbuild = once(() => import('esbuild'))
-const loadRemapping = once(async () => (await import('@jridgewell/remapping')).default)
 
 /** The css feature passes its `lightningcss` option along. */
 export type MinifyOptions = Pick<CssOutputOptions, 'minify' | 'target'> & { lightningcss?: Record<string, any> }
@@ -41,7 +41,7 @@ export async function minifyCss(
   // Old style sheets are full of hacks that browsers pass over, and that esbuild leaves as they are.
   const { css, map } = minified ?? (await withEsbuild(joined, browsers))
   if (!map || !joined.map) return { css }
-  return { css, map: (await loadRemapping())([map, joined.map], () => null) as EncodedSourceMap }
+  return { css, map: chainMaps([joined.map, map]) }
 }
 
 function withLightningCss({ css, map }: MappedCss, browsers: string[], options: MinifyOptions): Minified {

@@ -2,16 +2,9 @@ import type { PreprocessorOptions } from '../../../shared/options/css.ts'
 import { positionAt, problem } from '../../../shared/utils/errors.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { isFile } from '../../../shared/utils/paths.ts'
+import { traceSources } from '../../../shared/utils/source-maps.ts'
 import type { Job } from '../compile/job.ts'
-import {
-  createTracer,
-  editSheet,
-  mapSources,
-  traceSources,
-  urlOfFile,
-  type Sheet,
-  type StyleMap,
-} from '../compile/maps.ts'
+import { createTracer, editSheet, mapSources, urlOfFile, type Sheet, type StyleMap } from '../compile/maps.ts'
 import { readCleanStyle } from '../compile/read.ts'
 import { rebaseUrls } from '../compile/rebase.ts'
 import type { Lookup } from '../compile/resolver.ts'
