@@ -5,8 +5,7 @@ import type { PluginContext } from 'rollup'
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import { findPublicFile } from '../../../shared/files/public-files.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
-import { applyAlias } from '../../../shared/resolver/alias.ts'
-import type { Alias } from '../../../shared/resolver/options.ts'
+import { createAliasMatcher } from '../../../shared/resolver/alias.ts'
 import { lazyRequire } from '../../../shared/utils/lazy.ts'
 import { aliasList } from '../../../shared/utils/merge-config.ts'
 import { foldersUp, isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
@@ -42,19 +41,14 @@ const LOOKUPS = {
 
 const oxc = lazyRequire<typeof import('oxc-resolver')>('oxc-resolver')
 
-const matchesAlias = (specifier: string, { find }: Alias): boolean =>
-  typeof find === 'string'
-    ? specifier === find || specifier.startsWith(find.endsWith('/') ? find : `${find}/`)
-    : specifier.search(find) >= 0
-
 /** The files that a path may stand for, when its extension, its `index` or the `_` of a Sass partial is left out. */
 function candidatesFor(path: string, lookup: Lookup): string[] {
   const { extensions } = LOOKUPS[lookup]
-  const spellings = (stem: string): string[] =>
+  const withPartial = (stem: string): string[] =>
     lookup === 'sass' ? [stem, `${dirname(stem)}/_${basename(stem)}`] : [stem]
-  if (extensions.some((extension) => path.toLowerCase().endsWith(extension))) return spellings(path)
+  if (extensions.some((extension) => path.toLowerCase().endsWith(extension))) return withPartial(path)
   const completed = [path, `${path}/index`].flatMap((stem) =>
-    extensions.flatMap((extension) => spellings(stem + extension)),
+    extensions.flatMap((extension) => withPartial(stem + extension)),
   )
   return lookup === 'sass' ? completed : [path, ...completed]
 }
@@ -70,6 +64,7 @@ export class StyleResolver {
   /** Whether each `url()` is to stay as it is written. */
   readonly keepsUrls: boolean
   readonly #options: NonNullable<CssPluginOptions['resolve']>
+  readonly #matchAlias: ReturnType<typeof createAliasMatcher>
   readonly #settings: FileSettings
   readonly #askPlugins?: AskPlugins
   readonly #packages = new Map<Lookup, ResolverFactory>()
@@ -77,6 +72,7 @@ export class StyleResolver {
   constructor(options: CssPluginOptions, settings: FileSettings, askPlugins?: AskPlugins) {
     this.keepsUrls = options.url === false
     this.#options = options.resolve ?? {}
+    this.#matchAlias = createAliasMatcher(aliasList(this.#options.alias))
     this.#settings = settings
     this.#askPlugins = askPlugins
   }
@@ -101,8 +97,8 @@ export class StyleResolver {
   }
 
   #findOnDisk(specifier: string, importer: string, lookup: Lookup): string | undefined {
-    const alias = aliasList(this.#options.alias).find((candidate) => matchesAlias(specifier, candidate))
-    const name = alias ? applyAlias(specifier, alias) : specifier
+    const alias = this.#matchAlias(specifier)
+    const name = alias?.replaced ?? specifier
     const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
     if (file) return toPosix(this.#options.preserveSymlinks ? file : realpathSync.native(file))
     if (!alias && name.startsWith('/')) return undefined
