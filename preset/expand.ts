@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import type { InputOptions, MinimalPluginContext, OutputOptions, RollupOptions } from 'rollup'
-import { isRolldown } from '../shared/bundler/bundler.ts'
+import { bundlerOf } from '../shared/bundler/bundler.ts'
 import { environmentConfig } from '../shared/bundler/environment.ts'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { runOptionsHooks } from '../shared/bundler/join-build.ts'
@@ -46,7 +46,7 @@ export async function resolveForBundler(
     // Vite's plugins look here before they name the files that a module depends on.
     ...(context.meta.watchMode && { watch: {} }),
     ...given.build,
-    bundler: isRolldown(context) ? 'rolldown' : 'rollup',
+    bundler: bundlerOf(context).name,
   }
   const config = await resolveUserConfig(
     { logLevel: bundlerLogLevel(input), ...given, build },

@@ -1,5 +1,6 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedAsset, PreRenderedChunk } from 'rollup'
+import { bundlerNamed } from '../shared/bundler/bundler.ts'
 import type { LibraryOptions } from '../shared/types/build-options.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { problem } from '../shared/utils/errors.ts'
@@ -104,7 +105,7 @@ export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOption
     ...(!stated.file && { dir: resolvePath(config.root, outDir) }),
     format,
     sourcemap,
-    ...(isOneChunk && (bundler === 'rollup' ? { inlineDynamicImports: true } : { codeSplitting: false })),
+    ...(isOneChunk && bundlerNamed(bundler).singleChunkOptions),
     ...(config.isScriptBuild
       ? withoutUndefined(scriptOutput(config, stated, forApp))
       : { ...forApp, ...(lib && libraryOutput(config, lib, stated, format)) }),

@@ -1,5 +1,6 @@
 import type { NormalizedOutputOptions, OutputBundle, Plugin } from 'rollup'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
+import { trackingOutputs } from '../../shared/bundler/outputs.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { reportingErrors } from './reporting-errors.ts'
 
@@ -27,20 +28,21 @@ const unseenError = (): Error =>
   problem({ code: 'BUILD_FAILED', cause: 'The output could not be written.', remedy: 'The terminal shows why.' })
 
 /**
- * The hooks that tell a listener how the builds of a watcher go: Rollup has no one hook for the end of a build.
+ * The hooks that tell a listener how the builds of a watcher go.
  * `start` makes the listener as the first build begins.
  */
 export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 'name'> {
   let starting: Promise<BuildListener> | undefined
-  let build: { listener: BuildListener; outputCount: number; written: Output[] } | undefined
+  let build: { listener: BuildListener; written: Output[] } | undefined
   let unclosedBuilds = 0
+  const pending = new Set()
 
   function fail(error: unknown): void {
     build?.listener.failed(error)
     build = undefined
   }
 
-  return {
+  return trackingOutputs<Omit<Plugin, 'name'>>(pending, {
     options: {
       // After the preset has put its plugins in.
       order: 'post',
@@ -61,18 +63,19 @@ export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 
           starting = undefined
           throw error
         })
-        build = { listener: await starting, outputCount: 0, written: [] }
+        build = { listener: await starting, written: [] }
+        pending.clear()
         build.listener.started()
       },
     },
     buildEnd: { order: 'pre', handler: (error) => void (error && fail(error)) },
-    renderStart: { order: 'pre', handler: () => void (build && build.outputCount++) },
     renderError: { order: 'pre', handler: fail },
     writeBundle: {
       order: 'post',
       sequential: true,
       handler(options, bundle) {
-        if (!build || build.written.push({ options, bundle }) < build.outputCount) return
+        build?.written.push({ options, bundle })
+        if (!build || pending.size) return
         const { listener, written } = build
         listener.succeeded(written)
         build = undefined
@@ -91,5 +94,5 @@ export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 
       starting = build = undefined
       await (await closing?.catch(() => undefined))?.close()
     },
-  }
+  })
 }

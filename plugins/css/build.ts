@@ -1,5 +1,5 @@
 import type { PluginContext, RollupError, TransformPluginContext } from 'rollup'
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { noteSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
@@ -33,8 +33,8 @@ export function cssBuild(given: CssPluginOptions): Plugin[] {
     const isPlaced = meta.use === 'apply' && hasStyleTarget(options)
     if (isPlaced) meta.use = 'text'
     const script = isPlaced ? placedScript(style, meta, instance) : scriptOf(style, meta, id, instance)
-    // Rolldown has no cache.
-    const inputs = !isRolldown(this) && (await recordInputs([...style.dependencies, ...watched], style.compiler))
+    const inputs =
+      bundlerOf(this).cachesModules && (await recordInputs([...style.dependencies, ...watched], style.compiler))
     return { ...script, map: { mappings: '' }, meta: { [CSS_META]: meta, [INPUTS_META]: inputs }, moduleType: 'js' }
   }
   const scripts = sources.scriptPlugins(toScript, {

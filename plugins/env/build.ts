@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import type { PluginContext, TransformResult } from 'rollup'
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { lists, type OrderTraits } from '../../shared/bundler/neighbours.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
@@ -80,7 +80,7 @@ export function envBuild(options: EnvOptions): Plugin[] {
     api: { yieldsTo: ['replace'] } satisfies OrderTraits,
     options(input) {
       // Rolldown's define knows no filter. In watch mode it keeps its first values, so ours runs ahead of it.
-      if (!isRolldown(this) || options.include || options.exclude) return null
+      if (!bundlerOf(this).hasOwnDefine || options.include || options.exclude) return null
       isNative = !this.meta.watchMode
       return withNativeDefine(input, loadBuildValues(options).replacements)
     },
@@ -89,8 +89,8 @@ export function envBuild(options: EnvOptions): Plugin[] {
       checkDefine(this, options.define)
       values = loadBuildValues(options)
       fingerprint = shortHash(JSON.stringify([...values.replacements]), 16)
-      // Rollup can watch for a file that does not exist yet.
-      const isWatchable = (file: string): boolean => isFile(file) || (!isRolldown(this) && !existsSync(file))
+      const { watchesMissingFiles } = bundlerOf(this)
+      const isWatchable = (file: string): boolean => isFile(file) || (watchesMissingFiles && !existsSync(file))
       for (const file of values.files.filter(isWatchable)) watchSource(this, file)
     },
     shouldTransformCachedModule: {

@@ -1,5 +1,5 @@
 import type { InputOption, NormalizedOutputOptions, PluginContext, RenderedChunk, RollupOptions } from 'rollup'
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import type { NeedsProvider } from '../../shared/chunks/needs.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
@@ -65,7 +65,7 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
     return paths.length ? paths : [outputPathOf(relativePath(build.settings.root, file))]
   }
 
-  /** Rolldown's watch mode runs the `options` hook only once. */
+  /** Adds the pages that have appeared since the `options` hook listed the inputs. */
   function addNewPages(context: PluginContext, entries: string[]): string[] {
     listed = listedPages(options, stated)
     const known = new Set(entries.map((entry) => resolvePath(entry)))
@@ -91,7 +91,7 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
     closeWatcher: tracker.hooks.closeWatcher,
     async buildStart({ plugins, input }) {
       const search = this.meta.watchMode && pageSearch(options, stated)
-      const added = search && isRolldown(this) ? addNewPages(this, Object.values(input)) : []
+      const added = search && !bundlerOf(this).rerunsOptionsHook ? addNewPages(this, Object.values(input)) : []
       const hasOneEntry = Object.keys(input).length + added.length === 1
       build = { options, plugins, hasOneEntry, modules, settings: resolveFileSettings(options, plugins) }
       inputs = input

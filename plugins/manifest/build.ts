@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs'
 import type { NormalizedOutputOptions } from 'rollup'
-import { outputKey } from '../../shared/chunks/output-key.ts'
+import { outputKey } from '../../shared/bundler/outputs.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'

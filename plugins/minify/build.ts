@@ -1,4 +1,4 @@
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { chainMaps } from '../../shared/utils/source-maps.ts'
@@ -26,15 +26,18 @@ export function minifyBuild(options: MinifyOptions): Plugin {
   const plugin: Plugin = {
     name: 'web:minify',
     options(input) {
-      return isRolldown(this) ? withNativeTarget(input, targets) : null
+      return bundlerOf(this).hasOwnMinifier ? withNativeTarget(input, targets) : null
     },
     outputOptions(output) {
-      return isRolldown(this) && minifier ? withNativeMinifier(output, canBeNative, { targets, options }) : null
+      return bundlerOf(this).hasOwnMinifier && minifier
+        ? withNativeMinifier(output, canBeNative, { targets, options })
+        : null
     },
     renderChunk: {
       order: 'post',
       async handler(code, chunk, output) {
-        if (isRolldown(this) && canBeNative) return null
+        const { hasOwnMinifier } = bundlerOf(this)
+        if (hasOwnMinifier && canBeNative) return null
         if (chunk.moduleIds.length && !chunk.moduleIds.some(isIncluded)) return null
         const job: Job = {
           fileName: chunk.fileName,
@@ -43,7 +46,7 @@ export function minifyBuild(options: MinifyOptions): Plugin {
           targets,
           options,
         }
-        const passes = dropsCode || (!isRolldown(this) && needsLowering(code, targets)) ? await lower(code, job) : []
+        const passes = dropsCode || (!hasOwnMinifier && needsLowering(code, targets)) ? await lower(code, job) : []
         // Outside Rolldown, oxc's minifier cannot keep pure annotations. Nor can it write ES5.
         const chosen = minifier === 'oxc' && (keepsWhitespace(job) || targets.includes('es5')) ? 'esbuild' : minifier
         if (chosen) passes.push(await MINIFIERS[chosen](passes.at(-1)?.code ?? code, job))

@@ -1,4 +1,5 @@
 import type { NormalizedOutputOptions, PluginContext } from 'rollup'
+import { trackingOutputs } from '../../shared/bundler/outputs.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import type { Guard, GuardOptions } from '../../shared/guard/guard.ts'
 import type { Plan } from '../../shared/guard/plan.ts'
@@ -38,7 +39,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
   const claims = new Map<string, string[]>()
   const warned = new Set<string>()
   let ownership: Ownership
-  let unfinished = 0
+  const pending = new Set()
   let written = 0
   journal.onUndo(() => folders.clear())
 
@@ -82,7 +83,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
 
   /** Only when every output is on disk, so that a build that fails takes nothing away. */
   function removeLeftovers(): void {
-    if (unfinished || !written) return
+    if (pending.size || !written) return
     const claimed = new Set([...claims.values()].flat())
     // `tsc && rollup -c` puts types in the folder, for a later build of the config or for the package.
     const sparesTypes = options.isRollupConfig && !options.empty && ![...claimed].some(isDeclaration)
@@ -106,7 +107,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
     name: 'web:out-dir',
     buildStart() {
       ownership ??= new Ownership(guard.since)
-      unfinished = 0
+      pending.clear()
       // A build that was refused has judged a folder by sources that it may no longer have.
       if (!written) folders.clear()
     },
@@ -117,7 +118,6 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
       order: 'pre',
       sequential: true,
       handler(output) {
-        unfinished++
         // With `output.file`, the folder is not the build's own.
         const folder = output.dir && realFolder(output.dir)
         if (folder && !folders.has(folder)) folders.set(folder, inspect(this, folder, guard.builderOf(output)))
@@ -126,8 +126,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
     generateBundle: {
       order: 'post',
       handler(output, _bundle, isWrite) {
-        if (!isWrite) return void unfinished--
-        if (!output.dir) return
+        if (!isWrite || !output.dir) return
         const plan = guard.planOf(output)
         if (plan.writes.some(({ path }) => PAGE_FILE.test(path)))
           warnOfPageInPublic(plan.folder, options, warnOnce(this))
@@ -145,7 +144,6 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
           writes.filter(({ original }) => !original).map(({ path }) => path),
         )
         noteWritten(output)
-        unfinished--
         if (++written >= options.outputs) removeLeftovers()
       },
     },
@@ -153,7 +151,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
   }
   // A file that another plugin's `writeBundle` hook changes is still this build's.
   return [
-    plugin,
+    trackingOutputs(pending, plugin),
     { name: 'web:out-dir-written', writeBundle: { order: 'post', sequential: true, handler: noteWritten } },
   ]
 }

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs/promises'
-import type { InputOptions, MinimalPluginContext, OutputBundle } from 'rollup'
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import type { InputOptions, OutputBundle } from 'rollup'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { contentOf } from '../../shared/chunks/integrity.ts'
 import { discardDraft, draftOf, putInPlace } from '../../shared/files/replace-file.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
@@ -16,11 +16,6 @@ interface Writing {
   drafts: Map<string, string>
   writes: Promise<void>[]
   isAbandoned?: boolean
-}
-
-function takesFileSystem(context: MinimalPluginContext): boolean {
-  const [major, minor] = context.meta.rollupVersion.split('.').map(Number)
-  return !isRolldown(context) && (major > 4 || minor >= 44)
 }
 
 /** Pages and manifests name the other files, so they come last. */
@@ -73,7 +68,9 @@ export function writeThroughDrafts(): Plugin {
   return {
     name: 'web:out-dir-drafts',
     options(input) {
-      return takesFileSystem(this) && !input.fs ? ({ ...input, fs: { ...fs, writeFile } } as InputOptions) : null
+      return bundlerOf(this).takesFileSystem && !input.fs
+        ? ({ ...input, fs: { ...fs, writeFile } } as InputOptions)
+        : null
     },
     buildStart() {
       abandonAll()
@@ -83,7 +80,7 @@ export function writeThroughDrafts(): Plugin {
       order: 'post',
       handler(output, bundle, isWrite) {
         // With `output.file`, the target may be a device or a pipe.
-        if (!isWrite || !output.dir || !takesFileSystem(this)) return
+        if (!isWrite || !output.dir || !bundlerOf(this).takesFileSystem) return
         writings.set(output, { folder: resolvePath(output.dir), bundle, drafts: new Map(), writes: [] })
       },
     },

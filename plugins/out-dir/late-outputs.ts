@@ -1,4 +1,5 @@
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
+import { trackingOutputs } from '../../shared/bundler/outputs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
 
@@ -6,14 +7,14 @@ import { problem } from '../../shared/utils/errors.ts'
 const MAX_WAIT_MS = 5000
 
 /**
- * Rollup writes outputs side by side, and closes the bundle at the first error. This stops the other outputs, which
+ * Rollup writes outputs in parallel, and closes the bundle at the first error. This stops the other outputs, which
  * would otherwise be written over what has just been brought back. It belongs ahead of the plugins that change files.
  */
 export function stopLateOutputs(): Plugin {
-  const unfinished = new Set<object>()
+  const pending = new Set<object>()
   const writing = new Set<object>()
   const stopped = new WeakSet<object>()
-  let areSideBySide = false
+  let areParallel = false
   let onAllWritten: (() => void) | undefined
 
   function refuseIfStopped(output: object): void {
@@ -26,13 +27,13 @@ export function stopLateOutputs(): Plugin {
   }
 
   function forget(): void {
-    unfinished.clear()
+    pending.clear()
     writing.clear()
-    areSideBySide = false
+    areParallel = false
   }
 
-  async function stopUnfinished(): Promise<void> {
-    for (const output of unfinished) stopped.add(output)
+  async function stopPending(): Promise<void> {
+    for (const output of pending) stopped.add(output)
     if (!writing.size) return
     let timer: NodeJS.Timeout | undefined
     await new Promise<void>((resolve) => {
@@ -43,21 +44,19 @@ export function stopLateOutputs(): Plugin {
     clearTimeout(timer)
   }
 
-  return {
+  const plugin: Plugin = {
     name: 'web:out-dir-late-outputs',
     buildStart: forget,
     renderStart: {
       order: 'pre',
-      handler(output) {
-        if (isRolldown(this)) return
-        areSideBySide ||= unfinished.size > 0
-        unfinished.add(output)
+      handler() {
+        areParallel ||= pending.size > 1 && bundlerOf(this).writesOutputsInParallel
       },
     },
     generateBundle: {
       order: 'post',
       handler(output, _bundle, isWrite) {
-        if (!isWrite) return void unfinished.delete(output)
+        if (!isWrite) return
         refuseIfStopped(output)
         writing.add(output)
       },
@@ -66,7 +65,6 @@ export function stopLateOutputs(): Plugin {
       order: 'pre',
       sequential: true,
       handler(output) {
-        unfinished.delete(output)
         writing.delete(output)
         if (!writing.size) onAllWritten?.()
         refuseIfStopped(output)
@@ -76,9 +74,10 @@ export function stopLateOutputs(): Plugin {
       order: 'pre',
       sequential: true,
       async handler() {
-        if (areSideBySide) await stopUnfinished()
+        if (areParallel) await stopPending()
         forget()
       },
     },
   }
+  return trackingOutputs(pending, plugin)
 }

@@ -1,4 +1,4 @@
-import { outputKey } from '../../shared/chunks/output-key.ts'
+import { outputKey, trackingOutputs } from '../../shared/bundler/outputs.ts'
 import { haveSameContent } from '../../shared/files/digest.ts'
 import type { Guard } from '../../shared/guard/guard.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -7,8 +7,7 @@ import type { Journal } from './journal.ts'
 
 /** Brings the previous output back when a build fails after it has begun to write. */
 export function rollBack({ outputs }: OutDirOptions, guard: Guard, journal: Journal): Plugin {
-  /** No hook tells of a failed write: it shows as an output that is still here at the end. */
-  const unfinished = new Set<string>()
+  const pending = new Set()
   let finished = 0
   let hasFailed = false
 
@@ -16,25 +15,24 @@ export function rollBack({ outputs }: OutDirOptions, guard: Guard, journal: Jour
     process.off('exit', settleAtExit)
     if (succeeded || journal.isEmpty) journal.forget()
     else journal.undo()
-    unfinished.clear()
+    pending.clear()
     finished = 0
     hasFailed = false
   }
 
-  const isSound = (): boolean => !hasFailed && !unfinished.size
+  const isSound = (): boolean => !hasFailed && !pending.size
   /** Not every caller closes a bundle that has failed. */
   const settleAtExit = (code: number): void => settle(!code || isSound())
 
-  return {
+  const plugin: Plugin = {
     name: 'web:out-dir-roll-back',
     buildEnd(error) {
       hasFailed = Boolean(error)
     },
-    renderStart: { order: 'pre', handler: (output) => void unfinished.add(outputKey(output)) },
     generateBundle: {
       order: 'post',
       handler(output, _bundle, isWrite) {
-        if (!isWrite) return void unfinished.delete(outputKey(output))
+        if (!isWrite) return
         process.off('exit', settleAtExit).on('exit', settleAtExit)
         for (const { path, original } of guard.planOf(output).writes) {
           // A public folder can hold gigabytes, and few of its files change between builds.
@@ -45,11 +43,12 @@ export function rollBack({ outputs }: OutDirOptions, guard: Guard, journal: Jour
     writeBundle: {
       order: 'post',
       sequential: true,
-      handler(output) {
-        unfinished.delete(outputKey(output))
+      handler() {
         if (++finished >= outputs) settle(true)
       },
     },
     closeBundle: { order: 'pre', sequential: true, handler: () => settle(isSound()) },
   }
+  // By key, so that an output which failed is no longer pending once a rebuild has written it.
+  return trackingOutputs(pending, plugin, outputKey)
 }

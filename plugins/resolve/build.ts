@@ -1,5 +1,5 @@
 import type { ExternalOption, RollupError, RollupOptions } from 'rollup'
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { isListedAsExternal } from '../../shared/bundler/externals.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { syntheticExports } from '../../shared/commonjs/generate.ts'
@@ -65,7 +65,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
         const cause = `resolve() follows links, though Rollup's option "preserveSymlinks" is set.`
         this.warn(problem({ code: 'PRESERVE_SYMLINKS', cause, remedy: 'Give resolve() that option too.' }))
       }
-      return isRolldown(this) ? withNativeResolver(options, plugin, resolver, answerInBuild) : null
+      return bundlerOf(this).hasOwnResolver ? withNativeResolver(options, plugin, resolver, answerInBuild) : null
     },
     buildStart() {
       resolver.forget()

@@ -1,5 +1,5 @@
 import type { NormalizedOutputOptions, PluginContext, RollupError, RollupOptions } from 'rollup'
-import { isRolldown } from '../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import type { SourcesProvider } from '../../shared/chunks/bundled-sources.ts'
 import { findFeature } from '../../shared/feature.ts'
 import { watchFile } from '../../shared/files/files-read.ts'
@@ -19,7 +19,7 @@ import { renderWorkerUse, type BuiltWorker, type WorkerUse } from './render.ts'
 import { EarlierBundles } from './reuse.ts'
 import { chunkNameOf, needsEsOutput, sharesChunks } from './shared-chunks.ts'
 import { constructorModule, inlineConstructorModule } from './start-code.ts'
-import type { Bundler, WorkerParent } from './sub-build.ts'
+import type { SubBuildSetup, WorkerParent } from './sub-build.ts'
 
 export function workersBuild(options: WorkersOptions): Plugin {
   let settings = resolveFileSettings(options)
@@ -123,23 +123,24 @@ export function workersBuild(options: WorkersOptions): Plugin {
     },
     buildStart(input) {
       plugins = input.plugins
-      lacksPackages = !(options.shareChunks || options.pipeline || isRolldown(this) || bundlesPackages(plugins))
+      const bundler = bundlerOf(this)
+      lacksPackages = !(options.shareChunks || options.pipeline || bundler.hasOwnResolver || bundlesPackages(plugins))
       settings = resolveFileSettings(options, plugins)
       parent = plugins.find((plugin) => plugin.api?.workerParent)?.api.workerParent
       emittedChunks.clear()
       watchFiles.clear()
-      const bundler: Bundler = {
-        isRolldown: isRolldown(this),
+      const setup: SubBuildSetup = {
+        bundler,
         settings,
         external: stated.external,
         isSetUpByUser: Boolean(options.plugins || options.pipeline),
         listsImports: lacksPackages && options.format === 'es',
         createPlugins: ({ entry }) =>
-          createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client', bundler),
+          createWorkerPlugins(options, plugins, entry.runner === 'thread' ? 'server' : 'client', setup),
         warn: (log) => this.warn(log),
         watch: (file) => watchFiles.add(file),
       }
-      bundles = new WorkerBundles(options, bundler, earlier)
+      bundles = new WorkerBundles(options, setup, earlier)
       earlier = new EarlierBundles()
     },
     async buildEnd(error) {

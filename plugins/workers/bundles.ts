@@ -6,7 +6,7 @@ import { assertWorkerInlinable } from './inline-limit.ts'
 import type { WorkersOptions } from './options.ts'
 import { planWorker, type WorkerPlan } from './plan.ts'
 import type { EarlierBundles } from './reuse.ts'
-import { subBuild, type Bundler, type SubBuildResult } from './sub-build.ts'
+import { subBuild, type SubBuildSetup, type SubBuildResult } from './sub-build.ts'
 
 export interface WorkerBundle extends SubBuildResult {
   plan: WorkerPlan
@@ -21,21 +21,21 @@ export interface WorkerBundle extends SubBuildResult {
 /** The workers of one build, each bundled once. */
 export class WorkerBundles {
   readonly #options: WorkersOptions
-  readonly #bundler: Bundler
+  readonly #setup: SubBuildSetup
   readonly #earlier?: EarlierBundles
   readonly finished: WorkerBundle[] = []
   readonly #bundles = new Map<string, Promise<WorkerBundle>>()
   /** By token, the inline workers whose code each worker waits for. */
   readonly #embeds = new Map<string, Set<string>>()
 
-  constructor(options: WorkersOptions, bundler: Bundler, earlier?: EarlierBundles) {
+  constructor(options: WorkersOptions, setup: SubBuildSetup, earlier?: EarlierBundles) {
     this.#earlier = earlier
     this.#options = options
-    this.#bundler = bundler
+    this.#setup = setup
   }
 
   plan(entry: WorkerEntry): WorkerPlan {
-    return planWorker(entry, this.#options, this.#bundler.settings)
+    return planWorker(entry, this.#options, this.#setup.settings)
   }
 
   /** The bundle of a worker, and then those of all that it starts, however indirectly. */
@@ -57,8 +57,8 @@ export class WorkerBundles {
 
   async #reuseOrBundle(plan: WorkerPlan): Promise<WorkerBundle> {
     const reused = this.#earlier?.find(plan.token)
-    for (const file of reused?.files ?? []) this.#bundler.watch(file)
-    for (const warning of reused?.warnings ?? []) this.#bundler.warn({ ...warning })
+    for (const file of reused?.files ?? []) this.#setup.watch(file)
+    for (const warning of reused?.warnings ?? []) this.#setup.warn({ ...warning })
     const bundle = reused ?? (await this.#bundle(plan))
     this.finished.push(bundle)
     return bundle
@@ -75,15 +75,15 @@ export class WorkerBundles {
     }
     const inputs = { files: new Set<string>(), warnings: [] as RollupLog[], startedAt: Date.now() }
     const result = await subBuild(plan, parent, {
-      ...this.#bundler,
+      ...this.#setup,
       watch: (file) => {
         inputs.files.add(toPosix(file))
-        this.#bundler.watch(file)
+        this.#setup.watch(file)
       },
       warn: (log) => {
         // A copy, because the main build adds to a warning's text.
         inputs.warnings.push({ ...log, message: log.message })
-        this.#bundler.warn(log)
+        this.#setup.warn(log)
       },
     })
     if (plan.entry.isInline) assertWorkerInlinable(plan.entry.id, Buffer.byteLength(result.chunks[0].code))

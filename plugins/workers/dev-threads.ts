@@ -2,6 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { PluginContext } from 'rollup'
+import { ROLLUP } from '../../shared/bundler/bundler.ts'
 import { featureOf } from '../../shared/feature.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { devEnvironmentOf } from '../../shared/types/plugin.ts'
@@ -24,7 +25,7 @@ export async function bundleThread(
   const siblings = options.pipeline
     ? plugins.filter((plugin) => featureOf(plugin) || 'isBesidePreset' in plugin)
     : plugins
-  const host = { isRolldown: false, settings }
+  const host = { bundler: ROLLUP, settings }
   const bundles = new WorkerBundles(options, {
     ...host,
     createPlugins: () => createWorkerPlugins({ ...options, pipeline: undefined }, siblings, 'server', host),

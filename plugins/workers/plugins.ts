@@ -1,4 +1,5 @@
 import { isBuiltin } from 'node:module'
+import type { Bundler } from '../../shared/bundler/bundler.ts'
 import type { Consumer } from '../../shared/bundler/common-options.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
 import { featureOf, findFeature, recreateFeatures } from '../../shared/feature.ts'
@@ -39,7 +40,7 @@ export async function createWorkerPlugins(
   options: WorkersOptions,
   siblings: readonly Plugin[],
   consumer: Consumer,
-  { isRolldown, settings }: { isRolldown: boolean; settings: FileSettings },
+  { bundler, settings }: { bundler: Bundler; settings: FileSettings },
 ): Promise<Plugin[]> {
   if (options.pipeline) return options.pipeline(consumer)
   const converter = { name: 'commonjs' }
@@ -51,7 +52,7 @@ export async function createWorkerPlugins(
   const copies = recreateFeatures(inherited, (feature) => feature.build({ consumer }))
   const plugins = [...(await flattenPlugins(options.plugins?.())), ...copies.filter((plugin) => plugin !== converter)]
   const resolver = findFeature(plugins, 'resolve')?.options as { commonjs?: unknown } | undefined
-  if (isRolldown) return plugins
+  if (bundler.hasOwnResolver) return plugins
 
   if (!has(plugins, 'commonjs') && (!resolver || resolver.commonjs === false)) {
     // It keeps its place, because Babel's helpers would make an ES module of a CommonJS file that Babel saw first.

@@ -7,6 +7,7 @@ import type {
   RollupLog,
   RollupOptions,
 } from 'rollup'
+import type { Bundler } from '../../shared/bundler/bundler.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { findFeature } from '../../shared/feature.ts'
 import { noteSource } from '../../shared/files/files-read.ts'
@@ -30,8 +31,8 @@ export interface WorkerParent {
 }
 
 /** What all the workers of one build are bundled with. */
-export interface Bundler {
-  isRolldown: boolean
+export interface SubBuildSetup {
+  bundler: Bundler
   settings: FileSettings
   /** The main build's `external`, which holds for threads too. */
   external?: RollupOptions['external']
@@ -51,26 +52,29 @@ export interface SubBuildResult {
   listsFiles: boolean
   /** Whether `@rollup/plugin-commonjs` converted any of its modules. */
   hasCommonJs: boolean
-  /** Filled if the bundler has `listsImports`. */
+  /** Filled if the setup has `listsImports`. */
   imports: [source: string, importer: string][]
 }
 
 /** Nothing is written there, but the paths in source maps start from it. */
 export const subBuildFolder = (root: string): string => resolvePath(root, 'dist')
 
-async function loadBundler({ isRolldown, settings }: Bundler): Promise<(options: object) => Promise<RollupBuild>> {
-  if (!isRolldown) return (await import('rollup')).rollup
-  return (await importPeer<{ rolldown: never }>('rolldown', settings.root, 'Bundling a worker')).rolldown
+async function loadBundler({
+  bundler: { name },
+  settings,
+}: SubBuildSetup): Promise<(options: object) => Promise<RollupBuild>> {
+  if (name === 'rollup') return (await import('rollup')).rollup
+  return (await importPeer<Record<string, never>>(name, settings.root, 'Bundling a worker'))[name]
 }
 
 async function generate(
   plan: WorkerPlan,
   parent: WorkerParent,
-  bundler: Bundler,
+  setup: SubBuildSetup,
   output: OutputOptions,
 ): Promise<SubBuildResult> {
   const { id, runner, isInline = false } = plan.entry
-  const { root, sourcemap } = bundler.settings
+  const { root, sourcemap } = setup.settings
   const workerScript: WorkerScript = { lacksImportMeta: plan.format === 'iife' || isInline, isInline }
   let hasListing = false
   let hasCommonJs = false
@@ -78,7 +82,7 @@ async function generate(
   const own: Plugin = {
     name: 'web:worker-build',
     api: { workerScript, workerParent: parent },
-    ...(bundler.listsImports && {
+    ...(setup.listsImports && {
       resolveId: {
         order: 'pre',
         handler: (source, importer) =>
@@ -92,7 +96,7 @@ async function generate(
       if (error) return
       await checkImports(this, [...this.getModuleIds()].find((each) => this.getModuleInfo(each)?.isEntry) ?? id, {
         isModule: plan.format === 'es',
-        isTrusted: runner === 'thread' || Boolean(bundler.isSetUpByUser || plan.input.external),
+        isTrusted: runner === 'thread' || Boolean(setup.isSetUpByUser || plan.input.external),
         hasResolver: Boolean(findFeature(plugins, 'resolve')),
       })
     },
@@ -101,26 +105,26 @@ async function generate(
     own,
     ...(isInline ? [limitInlineWorker(id)] : []),
     ...(runner === 'thread' ? [keepNodeBuiltins()] : []),
-    ...(await bundler.createPlugins(plan)),
+    ...(await setup.createPlugins(plan)),
     ...(workerScript.lacksImportMeta ? [replaceImportMeta(sourcemap)] : []),
   ]
   let build: RollupBuild | undefined
   try {
     build = await (
-      await loadBundler(bundler)
+      await loadBundler(setup)
     )({
       preserveEntrySignatures: false,
       // Such an import is a URL, or stops the build.
-      onwarn: (log: RollupLog) => log.code === 'UNRESOLVED_IMPORT' || bundler.warn(log),
-      ...(runner === 'thread' && { external: bundler.external }),
-      ...(bundler.isRolldown && { platform: runner === 'thread' ? 'node' : 'browser' }),
+      onwarn: (log: RollupLog) => log.code === 'UNRESOLVED_IMPORT' || setup.warn(log),
+      ...(runner === 'thread' && { external: setup.external }),
+      ...(setup.bundler.hasOwnResolver && { platform: runner === 'thread' ? 'node' : 'browser' }),
       ...plan.input,
       input: id,
       plugins,
     })
     const { output: files } = await build.generate({
       ...plan.output,
-      ...(!plan.splits && (bundler.isRolldown ? { codeSplitting: false } : { inlineDynamicImports: true })),
+      ...(!plan.splits && setup.bundler.singleChunkOptions),
       dir: subBuildFolder(root),
       sourcemap: sourcemap && !isInline && 'hidden',
       ...output,
@@ -136,11 +140,11 @@ async function generate(
     }
   } catch (error) {
     // The fix may come in any of them.
-    for (const file of (error as RollupError).watchFiles ?? []) bundler.watch(file)
+    for (const file of (error as RollupError).watchFiles ?? []) setup.watch(file)
     throw error
   } finally {
     // Rolldown gives a promise.
-    for (const file of (await build?.watchFiles) ?? []) bundler.watch(file)
+    for (const file of (await build?.watchFiles) ?? []) setup.watch(file)
     await build?.close()
   }
 }
@@ -150,13 +154,13 @@ const refusesAwait = (error: RollupError): boolean =>
   /INVALID_TLA_FORMAT|top-level await is currently not supported/i.test(error.message)
 
 /** Bundles one worker with the bundler that is running. */
-export async function subBuild(plan: WorkerPlan, parent: WorkerParent, bundler: Bundler): Promise<SubBuildResult> {
+export async function subBuild(plan: WorkerPlan, parent: WorkerParent, setup: SubBuildSetup): Promise<SubBuildResult> {
   try {
-    return await generate(plan, parent, bundler, { format: plan.format })
+    return await generate(plan, parent, setup, { format: plan.format })
   } catch (error) {
     if (!refusesAwait(error as RollupError) || plan.entry.runner === 'service-worker') throw error
     // A single module without imports and exports is a valid body for an async function, which a classic script can run.
     const wrapper = { intro: '(async () => { "use strict";', outro: '})().catch(reportError);' }
-    return generate(plan, parent, bundler, { format: 'es', ...wrapper })
+    return generate(plan, parent, setup, { format: 'es', ...wrapper })
   }
 }

@@ -1,3 +1,74 @@
+/**
+ * What differs between Rollup and Rolldown. Code asks what the bundler can do, and not which one it is, so that a new
+ * version of either changes only this file. The dev server counts as Rollup.
+ */
 import type { MinimalPluginContext } from 'rollup'
 
-export const isRolldown = ({ meta }: Pick<MinimalPluginContext, 'meta'>): boolean => 'rolldownVersion' in meta
+export interface Bundler {
+  /** Its package, and the function there that starts a build. */
+  name: 'rollup' | 'rolldown'
+  /** It finds packages and converts CommonJS with no plugin, for the `platform` in its options. */
+  hasOwnResolver: boolean
+  /** It replaces the names in its option `transform.define`. */
+  hasOwnDefine: boolean
+  /** It lowers syntax for `transform.target`, and minifies for `output.minify`. */
+  hasOwnMinifier: boolean
+  /** It copies some constants to where they are used, and may then leave their module out of every chunk. */
+  inlinesConstants: boolean
+  /** It keeps transformed modules between builds, and asks `shouldTransformCachedModule`. */
+  cachesModules: boolean
+  /** In watch mode, it calls the `options` hook again for each rebuild. */
+  rerunsOptionsHook: boolean
+  /** `this.addWatchFile` takes a file that does not exist yet. */
+  watchesMissingFiles: boolean
+  /** `this.getWatchFiles` lists the files of the build. */
+  listsWatchedFiles: boolean
+  /** One build renders and writes its outputs at the same time. Otherwise each output gets a build of its own. */
+  writesOutputsInParallel: boolean
+  /** It writes through the file system in its option `fs`. */
+  takesFileSystem: boolean
+  /** The output options that keep dynamic imports in their importer's chunk. */
+  singleChunkOptions: object
+}
+
+export const ROLLUP: Bundler = {
+  name: 'rollup',
+  hasOwnResolver: false,
+  hasOwnDefine: false,
+  hasOwnMinifier: false,
+  inlinesConstants: false,
+  cachesModules: true,
+  rerunsOptionsHook: true,
+  watchesMissingFiles: true,
+  listsWatchedFiles: true,
+  writesOutputsInParallel: true,
+  takesFileSystem: true,
+  singleChunkOptions: { inlineDynamicImports: true },
+}
+
+const ROLLUP_BEFORE_4_44: Bundler = { ...ROLLUP, takesFileSystem: false }
+
+const ROLLDOWN: Bundler = {
+  name: 'rolldown',
+  hasOwnResolver: true,
+  hasOwnDefine: true,
+  hasOwnMinifier: true,
+  inlinesConstants: true,
+  cachesModules: false,
+  rerunsOptionsHook: false,
+  watchesMissingFiles: false,
+  listsWatchedFiles: false,
+  writesOutputsInParallel: false,
+  takesFileSystem: false,
+  singleChunkOptions: { codeSplitting: false },
+}
+
+/** The bundler that has called a hook. */
+export function bundlerOf({ meta }: Pick<MinimalPluginContext, 'meta'>): Bundler {
+  if ('rolldownVersion' in meta) return ROLLDOWN
+  const [major, minor] = meta.rollupVersion.split('.').map(Number)
+  return major > 4 || minor >= 44 ? ROLLUP : ROLLUP_BEFORE_4_44
+}
+
+/** The bundler that `build.bundler` names, for code that runs before any hook. It assumes a current version. */
+export const bundlerNamed = (name: Bundler['name']): Bundler => (name === 'rolldown' ? ROLLDOWN : ROLLUP)

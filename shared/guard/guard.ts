@@ -5,9 +5,9 @@
 import { existsSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
 import type { InputOptions, ModuleJSON, NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
-import { isRolldown } from '../bundler/bundler.ts'
+import { bundlerOf } from '../bundler/bundler.ts'
 import { SCRIPT_ID } from '../bundler/ids.ts'
-import { outputKey } from '../chunks/output-key.ts'
+import { outputKey } from '../bundler/outputs.ts'
 import { digestOfFile } from '../files/digest.ts'
 import { trackReads } from '../files/files-read.ts'
 import { outputFolder } from '../files/output-url.ts'
@@ -172,7 +172,7 @@ export class Guard {
     // Asking costs a copy of the module's code on Rolldown, so those in a chunk are not asked.
     const bundled = new Set(Object.values(bundle).flatMap((file) => (file.type === 'chunk' ? file.moduleIds : [])))
     const isExternal = (id: string): boolean => !bundled.has(id) && context.getModuleInfo(id)?.code === null
-    const watched = isRolldown(context) ? this.#filesRead() : context.getWatchFiles()
+    const watched = bundlerOf(context).listsWatchedFiles ? context.getWatchFiles() : this.#filesRead()
     // Rollup watches an asset's `originalFileName`, which starts at the root.
     const startsAtRoot = this.#root() === realPath(process.cwd())
     // The public folder may hold built files, so only what its links lead to elsewhere is sure to be a source.

@@ -1,4 +1,4 @@
-import { isRolldown } from '../../../shared/bundler/bundler.ts'
+import { bundlerOf } from '../../../shared/bundler/bundler.ts'
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import type { Needs } from '../../../shared/chunks/needs.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
@@ -37,7 +37,7 @@ export async function makePlan(
 ): Promise<Plan> {
   const { context, output, settings } = writer
   const modules = readModuleGraph(context)
-  const sheets = findSheets(graph, modules, destinations, isRolldown(context))
+  const sheets = findSheets(graph, modules, destinations, bundlerOf(context).inlinesConstants)
   const cascade = createCascade(graph, modules, sheets)
   const layout = layOutRuns(graph, cascade, destinations.all)
   const empty = findEmptyChunks(graph, sheets, output.format)
