@@ -1,13 +1,15 @@
 import type { HotPayload, Update } from '../../shared/types/hot.ts'
+import { decodePath, splitUrl } from '../../shared/utils/urls.ts'
 import { HotClient } from './hot/client.ts'
 import type { HotContext } from './hot/context.ts'
 import { importUpdatedModule } from './import-update.ts'
+import { isPage } from './is-page.ts'
 import { clearOverlay, showOverlay } from './overlay.ts'
 import { isForThisPage, onFailedStart, reload } from './page.ts'
 import { baseUrl, settings } from './settings.ts'
 import { ShownErrors } from './shown-errors.ts'
 import { connectSocket } from './socket.ts'
-import { updateStylesheet } from './stylesheet-links.ts'
+import { swapLinks } from './stylesheet-links.ts'
 
 export { ErrorOverlay } from './overlay.ts'
 export { removeStyle, updateStyle } from './styles.ts'
@@ -19,7 +21,9 @@ const client = new HotClient({
     error: (problem) => console.error(typeof problem === 'string' ? `[web] ${problem}` : problem),
   },
   importUpdatedModule,
-  updateStylesheet,
+  async updateStylesheet({ path, timestamp }) {
+    if (isPage) await swapLinks(new URL(baseUrl), decodePath(splitUrl(path).path), timestamp)
+  },
   reload,
 })
 

@@ -1,7 +1,7 @@
 import type { HotPayload, SocketSettings } from '../../shared/types/hot.ts'
-import { decodePath } from '../../shared/utils/urls.ts'
 import { clearOverlay, showOverlay } from '../client/overlay.ts'
 import { connectSocket } from '../client/socket.ts'
+import { isUrlOf, swapLinks } from '../client/stylesheet-links.ts'
 import { HELLO_EVENT } from './protocol.ts'
 
 /** The server declares it ahead of this code. */
@@ -10,37 +10,13 @@ declare const SETTINGS: SocketSettings & { build: string }
 const script = new URL(import.meta.url)
 const base = new URL('..', script)
 
-function isAt(url: string, path: string): boolean {
-  const { origin, pathname } = new URL(url, base)
-  return origin === base.origin && decodePath(pathname) === decodePath(base.pathname) + path.slice(1)
-}
-
-/** The old sheet stays until the new one has loaded, so that the page never shows unstyled. */
-async function swapLink(link: HTMLLinkElement, timestamp: number): Promise<void> {
-  const url = new URL(link.href)
-  url.searchParams.set('t', String(timestamp))
-  const fresh = Object.assign(link.cloneNode() as HTMLLinkElement, { href: url.href })
-  fresh.removeAttribute('integrity')
-  // A disabled link loads nothing.
-  if (link.disabled) return link.replaceWith(fresh)
-  const hasLoaded = await new Promise((resolve) => {
-    fresh.addEventListener('load', () => resolve(true))
-    fresh.addEventListener('error', () => resolve(false))
-    link.after(fresh)
-  })
-  if (hasLoaded) link.remove()
-  else location.reload()
-}
-
 async function swapStylesheet(path: string, timestamp: number): Promise<void> {
-  const links = [...document.querySelectorAll<HTMLLinkElement>('link[rel~="stylesheet"]')].filter(({ href }) =>
-    isAt(href, path),
-  )
-  // It came some other way: by `@import`, by `fetch`, into a shadow root, or from the server of the page.
-  const isLoaded =
-    location.origin !== base.origin || performance.getEntriesByType('resource').some(({ name }) => isAt(name, path))
-  if (!links.length && isLoaded) location.reload()
-  await Promise.all(links.map((link) => swapLink(link, timestamp)))
+  const swapped = await swapLinks(base, path, timestamp)
+  // Without a link it may still be in use: by `@import`, by `fetch`, in a shadow root, or from the page's own server.
+  const mayBeInUse = (): boolean =>
+    location.origin !== base.origin ||
+    performance.getEntriesByType('resource').some(({ name }) => isUrlOf(name, base, path))
+  if (swapped.length ? swapped.includes(false) : mayBeInUse()) location.reload()
 }
 
 async function onPayload(payload: HotPayload): Promise<void> {
