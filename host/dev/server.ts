@@ -4,6 +4,7 @@ import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { relativePath, toPosix } from '../../shared/utils/paths.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
+import { shareMiddlewares } from '../http/app.ts'
 import { portOf } from '../http/listen.ts'
 import { createInstance, type Instance, type Lifecycle } from './instance.ts'
 import { logError, reportError } from './report-error.ts'
@@ -125,7 +126,7 @@ class Supervisor {
     this.#instance = next
     Object.defineProperties(server, Object.getOwnPropertyDescriptors(next.server))
     // Another server may have mounted the first app, which therefore has to do the new one's work.
-    middlewares.stack = next.server.middlewares.stack
+    shareMiddlewares(middlewares, next.server.middlewares)
     server.middlewares = middlewares
 
     if (!server.httpServer) await next.start()

@@ -1,13 +1,11 @@
 import { EventEmitter } from 'node:events'
-import type { Stats } from 'node:fs'
-import type { FSWatcher, Matcher } from 'chokidar'
+import type { Matcher } from 'chokidar'
 import { devSiteOf } from '../../shared/html/dev-site.ts'
 import type { FileWatcher } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { isInside, resolvePath, toPosix } from '../../shared/utils/paths.ts'
-import { hasManyFiles, scanInAPause } from './watcher-scan.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
@@ -52,46 +50,14 @@ function ignoredBy(config: ResolvedConfig): [(path: string) => boolean, ...Match
   return [isIgnored, ...given.filter((entry) => typeof entry !== 'string')]
 }
 
-/** The server does not wait for the first scan, so a file can change before it is watched. This reports those files. */
-function createCatchUp(): { note(path: string, stats?: Stats): false; attach(watcher: FSWatcher): void } {
-  const startedAt = Date.now()
-  let missed: Map<string, [event: 'add' | 'change', Stats]> | undefined = new Map()
-  return {
-    note(path, stats) {
-      if (missed && stats?.isFile() && stats.ctimeMs > startedAt + 1) {
-        missed.set(path, [stats.birthtimeMs > startedAt ? 'add' : 'change', stats])
-      }
-      return false
-    },
-    attach(watcher) {
-      const forget = (_event: string, path: string): void => void missed?.delete(toPosix(path))
-      watcher.on('all', forget).once('ready', () => {
-        const files = missed!
-        missed = undefined
-        watcher.off('all', forget)
-        for (const [path, [event, stats]] of files) {
-          watcher.emit(event, path, stats)
-          watcher.emit('all', event, path, stats)
-        }
-      })
-    },
-  }
-}
-
 /** It watches nothing until paths are added. */
 export async function createWatcher(config: ResolvedConfig): Promise<FileWatcher> {
   const { server, logger } = config
   if (server.watch === null) return new IdleWatcher()
-  const catchUp = createCatchUp()
+  const { ProjectWatcher, hasManyFiles } = await import('./project-watcher.ts')
   const ignored = ignoredBy(config)
-  const watcher = new (await import('chokidar')).FSWatcher({
-    ignoreInitial: true,
-    ignorePermissionErrors: true,
-    ...server.watch,
-    ignored: [...ignored, catchUp.note],
-  })
-  catchUp.attach(watcher)
-  if (hasManyFiles(config.root, ignored[0])) scanInAPause(watcher)
+  const options = { ignoreInitial: true, ignorePermissionErrors: true, ...server.watch, ignored }
+  const watcher = new ProjectWatcher(options, hasManyFiles(config.root, ignored[0]))
   watcher.on('error', (error) => logger.warnOnce(`Some files are not watched: ${(error as Error).message}`))
   return watcher.setMaxListeners(0) as unknown as FileWatcher
 }

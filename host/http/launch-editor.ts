@@ -3,7 +3,8 @@ import { once } from 'node:events'
 import { problem } from '../../shared/utils/errors.ts'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
 
-// The package's own launcher goes through cmd.exe on Windows, so only what it knows about editors is used.
+// launch-editor's entry goes through cmd.exe on Windows, where a file's name could run a command. So this uses two of
+// its inner modules. test/host/internals.test.ts fails if they change.
 const guessEditor = lazyRequire<() => (string | null)[]>('launch-editor/guess.js')
 const editorArguments =
   lazyRequire<(editor: string, file: string, line?: string, column?: string) => string[]>('launch-editor/get-args.js')

@@ -1,3 +1,6 @@
+// esbuild keeps one child process for each loaded copy of its module, and `stop()` ends it for every user of that copy.
+// Pre-bundling wants a process that it can tune and then stop to free its memory, and esbuild has no API for that. So
+// this file loads a second copy past `require.cache`. test/host/internals.test.ts fails if that stops working.
 import { createRequire } from 'node:module'
 
 type Esbuild = typeof import('esbuild')
@@ -16,10 +19,10 @@ function loadCopy(): Esbuild {
   return own
 }
 
-/** A copy of esbuild with a process of its own, which can be stopped without failing the calls of other features. */
+/** A copy of esbuild with a process of its own. Call its `stop()` when done. */
 export function privateEsbuild(): Esbuild {
   const esbuild = loadCopy()
-  // esbuild has no option for its process's variables, but starts that process within this call.
+  // esbuild has no option for the environment of its process, but spawns it synchronously in `initialize`.
   const added = Object.entries(GO_SETTINGS).filter(([name]) => !(name in process.env))
   for (const [name, value] of added) process.env[name] = value
   try {
