@@ -16,7 +16,6 @@ export { normalizePath } from '../shared/utils/paths.ts'
 export * from './build/api.ts'
 export * from './config/api.ts'
 export * from './dev/api.ts'
-export * from './dev/deps/api.ts'
 export * from './preview/api.ts'
 export * from './ssr/api.ts'
 

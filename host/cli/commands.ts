@@ -1,4 +1,6 @@
 import { statSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { availableParallelism } from 'node:os'
 import type { InlineConfig } from '../../shared/types/config.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { PreviewServer } from '../../shared/types/preview-server.ts'
@@ -8,7 +10,6 @@ import { colors } from '../../shared/utils/colors.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { isFile, resolvePath } from '../../shared/utils/paths.ts'
 import { debugPlugin } from './debug.ts'
-import { optimiseLater } from './engine.ts'
 import { buildOptions, commonConfig, httpOptions, text, type Flags } from './flags.ts'
 
 function inlineConfig(root: string | undefined, flags: Flags, own: InlineConfig): InlineConfig {
@@ -38,6 +39,18 @@ function warnOfMissingPage(config: ResolvedConfig): void {
   const hasOtherEntry = input || config.build.rollupOptions.input || config.build.lib || html?.pages
   if (appType !== 'spa' || hasOtherEntry || isFile(resolvePath(root, 'index.html'))) return
   logger.warn(`There is no index.html in ${root}.\nCreate it, or name the folder that has it: rollup-web dev FOLDER`)
+}
+
+/**
+ * Has V8 wait four times as long before it optimises a function. On two cores its compiler competes with the browser,
+ * and most of what a first page makes hot never runs again. Call it once the server is up: under changed flags, Node
+ * compiles its own modules anew.
+ */
+function optimiseLater(): void {
+  // Only Node 20's engine has this flag.
+  if (!process.versions.v8.startsWith('11.3.') || availableParallelism() > 2) return
+  const v8: typeof import('node:v8') = createRequire(import.meta.url)('node:v8')
+  v8.setFlagsFromString('--interrupt-budget=250000')
 }
 
 export async function dev(root: string | undefined, flags: Flags): Promise<void> {

@@ -1,18 +1,56 @@
-import type { HotPayload, Update } from '../../shared/types/hot.ts'
+import type { HotPayload, Update, ErrorPayload, UnfixedError } from '../../shared/types/hot.ts'
 import { decodePath, splitUrl } from '../../shared/utils/urls.ts'
 import { HotClient } from './hot/client.ts'
-import type { HotContext } from './hot/context.ts'
-import { importUpdatedModule } from './import-update.ts'
+import type { HotContext, ModuleNamespace } from './hot/context.ts'
 import { isPage } from './is-page.ts'
 import { clearOverlay, showOverlay } from './overlay.ts'
 import { isForThisPage, onFailedStart, reload } from './page.ts'
 import { baseUrl, settings } from './settings.ts'
-import { ShownErrors } from './shown-errors.ts'
 import { connectSocket } from './socket.ts'
 import { swapLinks } from './stylesheet-links.ts'
 
 export { ErrorOverlay } from './overlay.ts'
 export { removeStyle, updateStyle } from './styles.ts'
+
+type Importer = (url: string) => Promise<ModuleNamespace>
+
+/** The URL is to the letter what importers write for this version, or the module would run twice. */
+function importUpdatedModule({ acceptedPath, timestamp, explicitImportRequired }: Update): Promise<ModuleNamespace> {
+  const marks = `?t=${timestamp}${explicitImportRequired ? '&import' : ''}`
+  const url = baseUrl + acceptedPath.slice(1).replace(/\?|$/, (mark) => (mark ? `${marks}&` : marks))
+  // A page whose modules came in batches has its own way to import.
+  const importBatched = (globalThis as Record<symbol, Importer | undefined>)[Symbol.for('rollup-web.import')]
+  return importBatched ? importBatched(url) : import(url)
+}
+
+type PageError = ErrorPayload['err']
+
+const keyOf = ({ id, message }: PageError): string => `${id}\n${message}`
+
+/** The errors that this page was sent and that still stand. */
+class ShownErrors {
+  #errors: { err: PageError; path?: string }[] = []
+
+  get latest(): PageError | undefined {
+    return this.#errors.at(-1)?.err
+  }
+
+  add(err: PageError): void {
+    this.#errors = [...this.#errors.filter((known) => keyOf(known.err) !== keyOf(err)), { err }]
+  }
+
+  /** An update ends every error but those of the modules that it left alone. */
+  keep(unfixed: UnfixedError[] = []): void {
+    this.#errors = this.#errors.flatMap((known) => unfixed.find(({ err }) => keyOf(err) === keyOf(known.err)) ?? [])
+  }
+
+  /** Ends the errors of modules that nothing imports any more, and says whether there were any. */
+  prune(paths: string[]): boolean {
+    const before = this.#errors.length
+    this.#errors = this.#errors.filter(({ path }) => !path || !paths.includes(path))
+    return this.#errors.length < before
+  }
+}
 
 const client = new HotClient({
   transport: { send: (payload) => socket?.send(payload) },

@@ -1,5 +1,7 @@
 import type { InlineConfig } from '../../shared/types/config.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { DepOptimizationMetadata } from './deps/index.ts'
 import type { DevMiddleware, DevMiddlewareOptions } from './mount.ts'
 
 export type { DevMiddleware, DevMiddlewareOptions }
@@ -24,3 +26,7 @@ export const createServer = async (inlineConfig?: InlineConfig): Promise<DevServ
 /** Runs only the given plugins, such as one feature's dev adapter, as a middleware for an HTTP server of your own. */
 export const createDevMiddleware = async (options: DevMiddlewareOptions): Promise<DevMiddleware> =>
   (await import('./mount.ts')).createDevMiddleware(options)
+
+/** Scans for dependencies and pre-bundles them, as `rollup-web optimize` does. */
+export const optimizeDeps = async (config: ResolvedConfig, force?: boolean): Promise<DepOptimizationMetadata> =>
+  (await import('./deps/index.ts')).optimizeDeps(config, force)

@@ -6,9 +6,17 @@ import { relativePath, toPosix } from '../../shared/utils/paths.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { shareMiddlewares } from '../http/app.ts'
 import { portOf } from '../http/listen.ts'
+import { bindShortcuts, type Shortcut } from '../http/shortcuts.ts'
 import { createInstance, type Instance, type Lifecycle } from './instance.ts'
 import { logError, reportError } from './report-error.ts'
-import { bindCLIShortcuts } from './shortcuts.ts'
+
+const SHORTCUTS: Shortcut<DevServer>[] = [
+  { key: 'r', description: 'restart the server', action: (server) => server.restart() },
+  { key: 'u', description: 'show the URLs', action: (server) => server.printUrls() },
+  { key: 'o', description: 'open the browser', action: (server) => server.openBrowser() },
+  { key: 'c', description: 'clear the terminal', action: (server) => server.config.logger.clearScreen('error') },
+  { key: 'q', description: 'quit', action: (server) => server.close().finally(() => process.exit()) },
+]
 
 /** The files that the config was made from. The `.env` files need not exist yet. */
 function configFilesOf({ configFile, configFileDependencies, envDir, mode }: ResolvedConfig): string[] {
@@ -66,7 +74,7 @@ class Supervisor {
       restart: (forceOptimize) => this.#restart(forceOptimize),
       bindCLIShortcuts: (options) => {
         this.#unbindShortcuts?.()
-        this.#unbindShortcuts = bindCLIShortcuts(this.server, options)
+        this.#unbindShortcuts = bindShortcuts(this.server, SHORTCUTS, options)
       },
       close: () => this.#close(),
     })

@@ -1,3 +1,4 @@
+import { timingSafeEqual } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 import { decodePath, splitUrl } from '../../shared/utils/urls.ts'
 
@@ -30,4 +31,11 @@ export function takesPage({ headers }: IncomingMessage): boolean {
   const { accept } = headers
   if (SUBRESOURCE.test(String(headers['sec-fetch-dest']))) return false
   return !accept || accept.includes('text/html') || accept.includes('*/*')
+}
+
+/** Whether a request carries the secret that only pages which may read the server's scripts can know. */
+export function hasToken(request: IncomingMessage, token: string): boolean {
+  const given = Buffer.from(requestQuery(request).get('token') ?? '')
+  const expected = Buffer.from(token)
+  return given.length > 0 && given.length === expected.length && timingSafeEqual(given, expected)
 }

@@ -1,10 +1,24 @@
 import { createReadStream, statSync } from 'node:fs'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { parseByteRange } from './byte-range.ts'
-import { contentTypeOf, setContentType } from './content-type.ts'
 import type { FileGate } from './file-gate.ts'
 import { refuse } from './refuse.ts'
-import { answeredAsFresh } from './send.ts'
+import { contentTypeOf, setContentType, answeredAsFresh } from './send.ts'
+
+/** Both ends are included. */
+interface ByteRange {
+  start: number
+  end: number
+}
+
+/** What a Range header asks of `size` bytes. A header that is not one valid range is ignored, as HTTP allows. */
+export function parseByteRange(header: string | undefined, size: number): ByteRange | 'unsatisfiable' | undefined {
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? '') ?? []
+  if (!first && !last) return undefined
+  if (first && last && Number(last) < Number(first)) return undefined
+  const start = first ? Number(first) : Math.max(0, size - Number(last))
+  const end = first && last ? Math.min(Number(last), size - 1) : size - 1
+  return start < size ? { start, end } : 'unsatisfiable'
+}
 
 /** Answers with a file that the gate allows: all of it, the range that was asked for, or a 304. */
 export async function sendFile(

@@ -1,6 +1,23 @@
 import { hash } from 'node:crypto'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { SCRIPT_TYPE, setContentType } from './content-type.ts'
+import { mediaTypeOf } from '../../shared/files/media-type.ts'
+
+const SCRIPT_TYPE = 'text/javascript'
+
+/** By the registry, `.ts` is a video format. */
+const SCRIPT_FILE = /\.(?:[cm]?[jt]s|[jt]sx)$/i
+
+export const contentTypeOf = async (file: string): Promise<string> =>
+  SCRIPT_FILE.test(file) ? SCRIPT_TYPE : mediaTypeOf(file)
+
+/** Sets the type of a response. A script is also closed to the `<script>` elements of other origins. */
+export function setContentType(response: ServerResponse, type: string): void {
+  response.setHeader('Content-Type', type)
+  // Browsers send no Sec-Fetch headers to a plain-HTTP network address, but they obey this one there too.
+  if (/(?:java|ecma)script/.test(type) && !response.hasHeader('Cross-Origin-Resource-Policy')) {
+    response.setHeader('Cross-Origin-Resource-Policy', 'same-origin')
+  }
+}
 
 export interface SendOptions {
   /** Default: a digest of the content. */

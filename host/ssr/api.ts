@@ -1,4 +1,6 @@
 import type { InlineConfig } from '../../shared/types/config.ts'
+import type { Environment } from '../../shared/types/environment.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import type { RunnerImportResult } from './runner-import.ts'
 import type { ssrTransform } from './transform.ts'
 
@@ -9,7 +11,6 @@ export {
   isFetchableDevEnvironment,
 } from './fetchable-environment.ts'
 export { createServerHotChannel, createServerModuleRunnerTransport, type ServerHotChannel } from './hot-channel.ts'
-export { perEnvironmentPlugin, perEnvironmentState } from './per-environment.ts'
 export {
   createRunnableDevEnvironment,
   isRunnableDevEnvironment,
@@ -27,3 +28,19 @@ export const runnerImport = async <Exports>(
   url: string,
   inlineConfig?: InlineConfig,
 ): Promise<RunnerImportResult<Exports>> => (await import('./runner-import.ts')).runnerImport(url, inlineConfig)
+
+/** A plugin that stands for what `applyToEnvironment` gives in each environment. */
+export const perEnvironmentPlugin = (name: string, applyToEnvironment: Plugin['applyToEnvironment']): Plugin => ({
+  name,
+  applyToEnvironment,
+})
+
+/** Gives a function from a hook's `this` to the state of its environment, which is made on first use. */
+export function perEnvironmentState<State>(initial: (environment: Environment) => State): (context: object) => State {
+  const states = new WeakMap<Environment, State>()
+  return (context) => {
+    const { environment } = context as { environment: Environment }
+    if (!states.has(environment)) states.set(environment, initial(environment))
+    return states.get(environment)!
+  }
+}

@@ -1,6 +1,5 @@
 import type { HotPayload, Update } from '../../../shared/types/hot.ts'
 import { createContext, type HotContext, type HotRecord, type Listener, type ModuleNamespace } from './context.ts'
-import { EarlyUpdates } from './early-updates.ts'
 
 export interface HotClientOptions {
   transport: { send(payload: HotPayload): unknown }
@@ -11,6 +10,23 @@ export interface HotClientOptions {
   reload?(): unknown
   /** Applies a `css-update`, where there are stylesheets. */
   updateStylesheet?(update: Update): Promise<void>
+}
+
+/** Updates for modules that have not run here. The old code of such a module may be on its way. */
+class EarlyUpdates {
+  readonly #byPath = new Map<string, Update[]>()
+
+  add(update: Update): void {
+    const others = this.#byPath.get(update.path)?.filter(({ acceptedPath }) => acceptedPath !== update.acceptedPath)
+    this.#byPath.set(update.path, [...(others ?? []), update])
+  }
+
+  /** Forgets a module's updates, and gives those that are newer than its code. */
+  take(path: string, version: number): Update[] {
+    const updates = this.#byPath.get(path) ?? []
+    this.#byPath.delete(path)
+    return updates.filter(({ timestamp }) => timestamp > version)
+  }
 }
 
 /** Applies hot updates. It knows no platform: pages and module runners both use it. */

@@ -4,7 +4,7 @@ import type { ModuleDefinition, ModuleHost } from '../../runner/linker/definitio
 import { type AnyRecord, ModuleRecord, NativeRecord } from '../../runner/linker/record.ts'
 import type { Modules } from './collect.ts'
 import { nativesInOrder } from './plan.ts'
-import { batchUrl, runtimeUrl } from './urls.ts'
+import { batchUrl, runtimeUrl } from './script.ts'
 
 const quote = JSON.stringify
 

@@ -12,10 +12,9 @@ import { IMMUTABLE, wantsMaps } from '../middlewares/transform.ts'
 import { collect, findInstance, type Instance } from './collect.ts'
 import { facadeCode, stepCode } from './facade.ts'
 import type { LastPage } from './last-page.ts'
-import { nativesInOrder } from './plan.ts'
+import { nativesInOrder, type Part } from './plan.ts'
 import { dependencyBatch, entryBatch, instanceAt, lazyBatch, updateBatch } from './requests.ts'
 import { type Batch, batchCode, batchEtag, batchMap } from './script.ts'
-import { SentBatches } from './sent-batches.ts'
 
 const KINDS = ['entry', 'import', 'update', 'dependency'] as const
 const RUNTIME = `const __WEB_IMPORT__ = (specifier, options) => import(specifier, options);\n${runtimeCode}`
@@ -24,6 +23,37 @@ const NO_MODULE = 'export default null'
 /** Classic scripts, the first script of a worker, service workers, worklets and `fetch` all get plain modules. */
 const isModuleLoad = ({ headers }: IncomingMessage): boolean =>
   headers['sec-fetch-mode'] === 'cors' && /^(?:script|worker|sharedworker)$/.test(String(headers['sec-fetch-dest']))
+
+const MOST_PARTS = 100_000
+
+/** The latest batches, so that DevTools gets the map of what the page has, even if files have changed since. */
+class SentBatches {
+  readonly #parts = new Map<string, Part[]>()
+  #count = 0
+
+  get(id: string): Part[] | undefined {
+    return this.#parts.get(id)
+  }
+
+  add(id: string, parts: Part[]): void {
+    this.#delete(id)
+    this.#parts.set(id, parts)
+    // A small batch keeps old code alive as well, so it counts for more than its length.
+    this.#count += weightOf(parts)
+    for (const oldest of this.#parts.keys()) {
+      if (this.#count <= MOST_PARTS || oldest === id) break
+      this.#delete(oldest)
+    }
+  }
+
+  #delete(id: string): void {
+    const parts = this.#parts.get(id)
+    if (parts) this.#count -= weightOf(parts)
+    this.#parts.delete(id)
+  }
+}
+
+const weightOf = (parts: Part[]): number => parts.length + 100
 
 /** Sends batches, and answers a browser that loads a module itself with a facade of the batched one. */
 export function batchMiddleware(environment: DevEnvironment, lastPage: LastPage): NextHandleFunction {

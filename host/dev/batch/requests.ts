@@ -5,8 +5,7 @@ import { moduleUrlOf } from '../middlewares/module-request.ts'
 import { collect, collectKnown, findInstance, type Instance } from './collect.ts'
 import { type Part, planParts } from './plan.ts'
 import { prepare } from './prepared.ts'
-import type { Batch } from './script.ts'
-import { batchUrl } from './urls.ts'
+import { type Batch, batchUrl } from './script.ts'
 
 /** How long a batch waits for others that are on their way to the page, to learn what they bring. */
 const PATIENCE_MS = 300

@@ -1,14 +1,13 @@
 import { posix } from 'node:path'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { encodePath, isExternalUrl } from '../../../shared/utils/urls.ts'
-import type { Description } from '../../client/batch/protocol.ts'
+import { type Description, BATCH_PATH, RUNTIME_PATH } from '../../client/batch/protocol.ts'
 import { etagOf } from '../../http/send.ts'
 import { ownVersion } from '../cache/key.ts'
 import { servedMap } from '../middlewares/served-map.ts'
 import { functionMap } from '../runner-transform/function-map.ts'
 import { jsonOnOneLine, type ModuleFunction } from '../runner-transform/to-function.ts'
 import type { Part } from './plan.ts'
-import { runtimeUrl } from './urls.ts'
 
 /** An ES module that defines modules, and runs none of them. */
 export interface Batch {
@@ -20,6 +19,12 @@ export interface Batch {
 }
 
 const quote = JSON.stringify
+
+export const runtimeUrl = (base: string): string => base + RUNTIME_PATH
+
+/** Slashes stay as they are, so that the URL can be read in a stack trace and in the network panel. */
+export const batchUrl = (base: string, parameters: Record<string, string | number>): string =>
+  `${base}${BATCH_PATH}?${new URLSearchParams(parameters as Record<string, string>).toString().replaceAll('%2F', '/')}`
 
 const functionOf = ({ module, live }: Part): ModuleFunction => (live ? module.live() : module.copied)
 

@@ -2,11 +2,10 @@ import type { CacheNotes, Checks } from '../../../shared/bundler/cacheable.ts'
 import type { Container } from '../container/container.ts'
 import { takesModule, type Hook } from '../container/hook-list.ts'
 import type { TransformState } from '../container/module-state.ts'
-import type { FileDigests } from './digests.ts'
 import { cacheKey, checksFor } from './key.ts'
 import { fieldOf } from './packs.ts'
 import { Store } from './store.ts'
-import { inputOf, spellAnswer, Stretch, type Outcome } from './stretch.ts'
+import { type FileDigests, inputOf, spellAnswer, Stretch, type Outcome } from './stretch.ts'
 
 /**
  * Keeps an environment's compiled code from one start to the next. A record covers a stretch of our own `transform`

@@ -7,7 +7,6 @@ import type {
 import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { chainMaps } from '../../../shared/utils/source-maps.ts'
-import { markImport } from '../../client/mark-import.ts'
 import { etagOf } from '../../http/send.ts'
 import { mapOfEdits } from '../container/source-maps.ts'
 import { CLIENT_PATH, ENV_PATH, namesModule, withParameter, wrapId } from '../urls.ts'
@@ -19,6 +18,16 @@ export interface RenderOptions {
 }
 
 const MARK_IMPORT = '__web_markImport'
+
+/**
+ * Adds `?import` to the path of an `import()` that is only known at run time, if the server would otherwise send the
+ * file as it is. Its source text is written into modules, so it may use nothing from outside itself.
+ */
+function markImport(specifier: unknown): unknown {
+  if (typeof specifier !== 'string' || !/^(?:\.|\/(?!\/))/.test(specifier)) return specifier
+  if (/\.(?:[cm]?[jt]s|[jt]sx)(?:$|[?#])|^\/@(?!fs\/)|[?&]import(?:$|[&#])/i.test(specifier)) return specifier
+  return specifier.replace(/\?|(?=#)|$/, (mark) => (mark ? '?import&' : '?import'))
+}
 
 /** The URL by which a browser imports the current version of a module. */
 export function importUrlOf({ hotPath, lastHMRTimestamp }: EnvironmentModuleNode, base: string): string {

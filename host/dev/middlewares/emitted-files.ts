@@ -1,7 +1,6 @@
 import type { NextHandleFunction } from 'connect'
-import { contentTypeOf } from '../../http/content-type.ts'
 import { isRead, requestPath } from '../../http/request.ts'
-import { send } from '../../http/send.ts'
+import { contentTypeOf, send } from '../../http/send.ts'
 import type { EmittedFiles } from '../container/emitted-files.ts'
 
 /** Sends the files that plugins have emitted, at the paths that they would have in the output. */

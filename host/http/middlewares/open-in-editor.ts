@@ -5,8 +5,7 @@ import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
 import { launchEditor } from '../launch-editor.ts'
 import { refuse } from '../refuse.ts'
-import { requestHost, requestPath, requestQuery } from '../request.ts'
-import { hasToken } from '../token.ts'
+import { requestHost, requestPath, requestQuery, hasToken } from '../request.ts'
 
 function isFromForeignPage(request: IncomingMessage): boolean {
   const { origin, referer, 'sec-fetch-site': site, 'user-agent': agent } = request.headers

@@ -4,7 +4,7 @@ import type { HttpConfig } from '../config.ts'
 import { createHttpServer } from '../create-server.ts'
 import { createCloser, listen, portOf } from '../listen.ts'
 import { refuse, refuseUpgrade } from '../refuse.ts'
-import { hasToken } from '../token.ts'
+import { hasToken } from '../request.ts'
 import { refuseUntakenUpgrades, takeUpgrades, type UpgradeListener } from '../upgrades.ts'
 import { HOT_PROTOCOL, isHotUpgrade, ownPorts, protocolOf, socketHome, socketOptions } from './settings.ts'
 

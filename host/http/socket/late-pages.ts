@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import type { HotPayload } from '../../../shared/types/hot.ts'
+import type { HotPayload, ErrorPayload } from '../../../shared/types/hot.ts'
 import { requestQuery } from '../request.ts'
 
 /** Reloading cannot help if a service worker keeps an old client, or a plugin sends an update for every load. */
@@ -33,5 +33,30 @@ export class LatePages {
     const isLate = Number(since) < this.#changes
     this.#lateInARow = isLate ? this.#lateInARow + 1 : 0
     return isLate && this.#lateInARow <= MOST_LATE_IN_A_ROW
+  }
+}
+
+/** How long an error that open pages have seen still waits for one that was loading. */
+const LOADING_TIME_MS = 10_000
+
+interface KeptError {
+  /** Takes note of what was sent to all pages. */
+  note(payload: HotPayload, wasSeen: boolean): void
+  take(): ErrorPayload | undefined
+}
+
+/** A page's modules can fail before its socket is open, so the last error waits for the next page that connects. */
+export function createKeptError(): KeptError {
+  let kept: { payload: ErrorPayload; until: number } | undefined
+  return {
+    note(payload, wasSeen) {
+      if (payload.type === 'error') kept = { payload, until: wasSeen ? Date.now() + LOADING_TIME_MS : Infinity }
+      else if (payload.type === 'update' || payload.type === 'full-reload') kept = undefined
+    },
+    take() {
+      const payload = kept && Date.now() < kept.until ? kept.payload : undefined
+      kept = undefined
+      return payload
+    },
   }
 }

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process'
 import { definitionCode, toFunction } from '../../../host/dev/runner-transform/to-function.ts'
-import { modulesThatRunEarly } from '../../../host/dev/batch/live-modules.ts'
+import { modulesThatRunEarly } from '../../../host/dev/batch/plan.ts'
 import { namespaceOf } from '../../../host/runner/linker/bindings.ts'
 import { ModuleRecord } from '../../../host/runner/linker/record.ts'
 import { runModule } from '../../../host/runner/linker/run.ts'
