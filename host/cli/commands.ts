@@ -46,7 +46,7 @@ function warnOfMissingPage(config: ResolvedConfig): void {
  * and most of what a first page makes hot never runs again. Call it once the server is up: under changed flags, Node
  * compiles its own modules anew.
  */
-function optimiseLater(): void {
+function delayV8Optimizer(): void {
   // Only Node 20's engine has this flag.
   if (!process.versions.v8.startsWith('11.3.') || availableParallelism() > 2) return
   const v8: typeof import('node:v8') = createRequire(import.meta.url)('node:v8')
@@ -60,7 +60,7 @@ export async function dev(root: string | undefined, flags: Flags): Promise<void>
   )
   announce(await server.listen())
   warnOfMissingPage(server.config)
-  optimiseLater()
+  delayV8Optimizer()
 }
 
 export async function build(root: string | undefined, flags: Flags): Promise<void> {

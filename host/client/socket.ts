@@ -14,7 +14,7 @@ export interface HotSocket {
 }
 
 const FIRST_RETRY_MS = 100
-const LONGEST_RETRY_MS = 1000
+const MAX_RETRY_MS = 1000
 const RESTART_CHECKS = 5
 
 const pause = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds))
@@ -46,7 +46,7 @@ async function untilVisible(): Promise<void> {
 
 async function reloadWhenServerIsBack(url: string): Promise<void> {
   console.info('[web] The server is gone. The page reloads when it is back.')
-  for (let delay = FIRST_RETRY_MS; ; delay = Math.min(delay * 2, LONGEST_RETRY_MS)) {
+  for (let delay = FIRST_RETRY_MS; ; delay = Math.min(delay * 2, MAX_RETRY_MS)) {
     await pause(delay)
     await untilVisible()
     if (await open(url, 'vite-ping')) return location.reload()
@@ -58,7 +58,7 @@ async function hasRestarted(scriptUrl: string, token: string): Promise<boolean> 
   for (let checks = 0; checks < RESTART_CHECKS; checks++) {
     const response = await fetch(scriptUrl, { cache: 'no-cache' }).catch(() => undefined)
     if (response?.ok) return !(await response.text()).includes(token)
-    await pause(LONGEST_RETRY_MS)
+    await pause(MAX_RETRY_MS)
   }
   return false
 }
@@ -83,7 +83,7 @@ export function connectSocket(settings: SocketSettings, scriptUrl: string, handl
     socket.addEventListener('close', () => {
       clearInterval(pings)
       handlers.onDisconnect?.(socket)
-      const isLeaving = performance.now() - leftAt < LONGEST_RETRY_MS
+      const isLeaving = performance.now() - leftAt < MAX_RETRY_MS
       if (isPage && !isLeaving) void reloadWhenServerIsBack(url)
     })
     handlers.onConnect?.(socket)

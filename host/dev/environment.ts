@@ -123,7 +123,7 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
   }
 
   async listen(server: DevServer): Promise<void> {
-    if (this.isForBrowser) this.#compiler.getReady()
+    if (this.isForBrowser) this.#compiler.preload()
     await this.hot.listen()
     await this.depsOptimizer?.init()
     if (this.config.dev.warmup.length) void (await import('./warm-up.ts')).warmUp(server, this)
@@ -152,7 +152,7 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
   }
 
   waitForRequestsIdle(ignoredId?: string): Promise<void> {
-    return this.#compiler.activity.idle(ignoredId)
+    return this.#compiler.pending.idle(ignoredId)
   }
 
   async close(): Promise<void> {

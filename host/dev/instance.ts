@@ -5,7 +5,7 @@ import type { WebSocketServer } from '../../shared/types/hot.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { createHttpService } from '../http/service.ts'
-import { LatePages } from '../http/socket/late-pages.ts'
+import { MissedUpdates } from '../http/socket/missed-messages.ts'
 import { createSocketServer } from '../http/socket/server.ts'
 import { createRunnableDevEnvironment } from '../ssr/runnable-environment.ts'
 import { createSsrMethods } from '../ssr/server-methods.ts'
@@ -20,7 +20,7 @@ import { logError } from './report-error.ts'
 import { createWatcher, pathsToWatch } from './watcher.ts'
 
 /** The server as one config makes it. A restart replaces it with another. */
-export interface Instance {
+export interface ServerInstance {
   server: DevServer
   /** Runs `buildStart` and starts the environments. `listen` does so too. */
   start(): Promise<void>
@@ -32,7 +32,7 @@ export interface Lifecycle extends Pick<DevServer, 'restart' | 'close' | 'bindCL
   /** Files to watch wherever they are. */
   configFiles: string[]
   /** Hears of each changed file, and says whether it has dealt with it. */
-  takesFile(file: string): boolean
+  restartsFor(file: string): boolean
   previous?: DevServer
   /** Leave the requests that nothing answers to the server that mounts this one. */
   passesOn?: boolean
@@ -68,10 +68,10 @@ async function runConfigureServerHooks(server: DevServer): Promise<(() => unknow
   return postHooks
 }
 
-export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycle): Promise<Instance> {
+export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycle): Promise<ServerInstance> {
   const http = createHttpService(config, config.server)
-  const latePages = new LatePages()
-  const ws = createSocketServer(config, http.httpServer, latePages)
+  const missedUpdates = new MissedUpdates()
+  const ws = createSocketServer(config, http.httpServer, missedUpdates)
   const watcher = await createWatcher(config)
   const closers: (() => unknown)[] = [() => watcher.close(), () => ws.close(), () => http.close()]
   const stop = once(async (): Promise<void> => {
@@ -128,11 +128,11 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
     // Some tools call `httpServer.listen` themselves.
     http.httpServer?.once('listening', () => start().catch((error) => logError(config.logger, error)))
 
-    closers.push(followFileChanges(server, lifecycle.takesFile))
+    closers.push(followFileChanges(server, lifecycle.restartsFor))
     // No earlier, so that `configureServer` hooks are in time for the `ready` event.
     watcher.add(pathsToWatch(config, lifecycle.configFiles))
     const postHooks = await runConfigureServerHooks(server)
-    closers.push(await installMiddlewares(server, latePages, postHooks, lifecycle.passesOn))
+    closers.push(await installMiddlewares(server, missedUpdates, postHooks, lifecycle.passesOn))
     return { server, start, stop }
   } catch (error) {
     await stop()

@@ -11,7 +11,7 @@ import { toPosix } from '../../shared/utils/paths.ts'
 const FEW_FILES = 500
 const IDLE_MS = 700
 const MAX_UTILIZATION = 0.15
-const LONGEST_WAIT_MS = 10_000
+const MAX_WAIT_MS = 10_000
 
 export function hasManyFiles(root: string, isIgnored: (path: string) => boolean): boolean {
   const folders = [root]
@@ -31,7 +31,7 @@ export function hasManyFiles(root: string, isIgnored: (path: string) => boolean)
 }
 
 async function untilIdle(): Promise<void> {
-  const deadline = performance.now() + LONGEST_WAIT_MS
+  const deadline = performance.now() + MAX_WAIT_MS
   let before
   do {
     before = performance.eventLoopUtilization()

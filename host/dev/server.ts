@@ -7,7 +7,7 @@ import { resolveConfig } from '../config/resolve-config.ts'
 import { shareMiddlewares } from '../http/app.ts'
 import { portOf } from '../http/listen.ts'
 import { bindShortcuts, type Shortcut } from '../http/shortcuts.ts'
-import { createInstance, type Instance, type Lifecycle } from './instance.ts'
+import { createInstance, type ServerInstance, type Lifecycle } from './instance.ts'
 import { logError, reportError } from './report-error.ts'
 
 const SHORTCUTS: Shortcut<DevServer>[] = [
@@ -35,7 +35,7 @@ class Supervisor {
   server!: DevServer
   readonly #inlineConfig: InlineConfig
   readonly #kind: ServerKind
-  #instance?: Instance
+  #instance?: ServerInstance
   /** Restarts and the close happen one after another. */
   #queue: Promise<void> = Promise.resolve()
   #nextRestart?: Promise<void>
@@ -63,14 +63,14 @@ class Supervisor {
     })
   }
 
-  async #create(inlineConfig: InlineConfig): Promise<Instance> {
+  async #create(inlineConfig: InlineConfig): Promise<ServerInstance> {
     const config = await this.#kind.resolve(inlineConfig)
     const configFiles = configFilesOf(config)
     return createInstance(config, {
       configFiles,
       previous: this.server,
       passesOn: this.#kind.passesOn,
-      takesFile: (file) => this.#restartsFor(file, configFiles),
+      restartsFor: (file) => this.#restartsFor(file, configFiles),
       restart: (forceOptimize) => this.#restart(forceOptimize),
       bindCLIShortcuts: (options) => {
         this.#unbindShortcuts?.()
@@ -101,7 +101,7 @@ class Supervisor {
   }
 
   /** Starts over if files change meanwhile: a second restart would cut off the pages that reload after the first. */
-  async #createCurrent(): Promise<Instance> {
+  async #createCurrent(): Promise<ServerInstance> {
     for (;;) {
       this.#isOutdated = false
       const creating = this.#create({ ...this.#inlineConfig, ...(this.#forcesOptimize && { forceOptimizeDeps: true }) })
@@ -118,7 +118,7 @@ class Supervisor {
   async #replaceInstance(): Promise<void> {
     const { server } = this
     const { config, httpServer, middlewares, resolvedUrls } = server
-    let next: Instance
+    let next: ServerInstance
     try {
       next = await this.#createCurrent()
     } catch (error) {

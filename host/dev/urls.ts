@@ -32,7 +32,7 @@ export function withoutParameters(url: string, pattern: RegExp): string {
 }
 
 /** A URL without `?import` and `?t=`, which change how a module is fetched but not which one it is. */
-export const withoutMarks = (url: string): string => withoutParameters(url, /^(?:import=?|t=\d{13})$/)
+export const withoutImportParameters = (url: string): string => withoutParameters(url, /^(?:import=?|t=\d{13})$/)
 
 /** The parameter goes first, so that a trailing `lang.css` stays last. */
 export const withParameter = (url: string, parameter: string): string =>

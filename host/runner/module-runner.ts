@@ -104,7 +104,7 @@ export class ModuleRunner {
         else record.namespace ??= await record.load()
         return namespaceOf(record)
       } finally {
-        loaded.forEach(showResult)
+        loaded.forEach(recordExports)
       }
     }
     return (node.promise = run())
@@ -143,7 +143,7 @@ export class ModuleRunner {
   }
 }
 
-function showResult({ node, record }: Loaded): void {
+function recordExports({ node, record }: Loaded): void {
   if (node.record !== record || !(record instanceof ModuleRecord ? record.finished : record.namespace)) return
   node.evaluated = true
   node.exports = namespaceOf(record)

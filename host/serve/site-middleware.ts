@@ -45,7 +45,7 @@ export function siteMiddleware(site: Site, siteGate: FileGate, serving: SiteServ
     const path = requestPath(request)
     const found = site.find(path)
     if (found) answer(request, response, found).catch(next)
-    else if (path === '/' && site.standInPage) sendPage(request, response, Buffer.from(site.standInPage))
+    else if (path === '/' && site.defaultPage) sendPage(request, response, Buffer.from(site.defaultPage))
     else next()
   }
 }

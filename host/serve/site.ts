@@ -26,7 +26,7 @@ const hasPage = (folder: string): boolean => isFile(resolvePath(folder, 'index.h
 export class Site {
   readonly history = new History()
   /** A page that loads the entries, for a build that has none of its own. */
-  standInPage: string | undefined
+  defaultPage: string | undefined
   readonly #settings: SiteSettings
   readonly #folders = new Set<string>()
 
@@ -56,7 +56,7 @@ export class Site {
       !outputs.some(({ bundle }) => Object.keys(bundle).some((name) => name.endsWith('.html')))
     const pageFolder = isWithoutPage() && this.#pageFolderAbove(outputs[0])
     if (pageFolder) this.#folders.add(pageFolder)
-    this.standInPage = isWithoutPage() ? entryPage(outputs) : undefined
+    this.defaultPage = isWithoutPage() ? entryPage(outputs) : undefined
 
     return this.#urlPaths(this.history.advance(takeSnapshot(outputs)))
   }

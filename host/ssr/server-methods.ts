@@ -17,7 +17,7 @@ const directTransport = (environment: DevEnvironment): ModuleRunnerTransport => 
 })
 
 /** Frameworks read `ssrModule` from the nodes of a module and of all that it imports. */
-function showExports({ moduleGraph }: DevEnvironment, { evaluatedModules }: ModuleRunner, url: string): void {
+function recordSsrModules({ moduleGraph }: DevEnvironment, { evaluatedModules }: ModuleRunner, url: string): void {
   const ids = new Set([evaluatedModules.getModuleByUrl(url)?.id ?? ''])
   for (const id of ids) {
     const [node, evaluated] = [moduleGraph.getModuleById(id), evaluatedModules.getModuleById(id)]
@@ -52,7 +52,7 @@ export function createSsrMethods(environments: DevServer['environments']): { met
     runner ??= new ModuleRunner({ transport: directTransport(ssr), hmr: false, createImportMeta: createNodeImportMeta })
     try {
       const exports = await runner.import(url)
-      showExports(ssr, runner, url)
+      recordSsrModules(ssr, runner, url)
       return exports
     } catch (error) {
       if (options?.fixStacktrace) ssrFixStacktrace(error as Error)

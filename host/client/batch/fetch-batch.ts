@@ -1,21 +1,21 @@
 import type { ModuleRecord } from '../../runner/linker/record.ts'
-import { LazyTraffic } from './lazy-traffic.ts'
-import { BATCH_PATH, MOST_HAVE, RUNTIME_PATH } from './protocol.ts'
+import { LazyImportQueue } from './lazy-import-queue.ts'
+import { BATCH_PATH, MAX_KNOWN_MODULES, RUNTIME_PATH } from './protocol.ts'
 import type { Registry } from './registry.ts'
 
 /** The server's origin and base. */
 export const baseUrl: string = import.meta.url.slice(0, -RUNTIME_PATH.length)
 
 /** Servers and proxies limit the length of a URL. */
-const LONGEST_HAVE = 4000
+const MAX_QUERY_LENGTH = 4000
 
 const encode = (url: string): string => encodeURIComponent(url).replaceAll('%2F', '/')
 
 /** Leaving some out costs only bytes: the page ignores a module that it has. */
 function haveParameters(urls: Iterable<string>): string {
   let parameters = ''
-  for (const url of [...urls].slice(0, MOST_HAVE)) {
-    if (parameters.length > LONGEST_HAVE) break
+  for (const url of [...urls].slice(0, MAX_KNOWN_MODULES)) {
+    if (parameters.length > MAX_QUERY_LENGTH) break
     parameters += `&have=${encode(url)}`
   }
   return parameters
@@ -24,7 +24,7 @@ function haveParameters(urls: Iterable<string>): string {
 /** Fetches batches until a module has all that it imports. */
 export class BatchFetcher {
   readonly #registry: Registry
-  readonly traffic: LazyTraffic = new LazyTraffic()
+  readonly lazyImports: LazyImportQueue = new LazyImportQueue()
   /** The page's scripts. */
   readonly entries: Set<string> = new Set()
   /** Lazy imports that have arrived or are on their way, oldest first. */
@@ -57,7 +57,7 @@ export class BatchFetcher {
     let fetching = this.#imports.get(url)
     if (!fetching) {
       const have = haveParameters([...this.entries, ...[...this.#imports.keys()].reverse()])
-      fetching = this.traffic.request(() => this.#fetch('import', url, have))
+      fetching = this.lazyImports.request(() => this.#fetch('import', url, have))
       this.#imports.set(url, fetching)
       const arriving: Promise<unknown> = fetching
         .catch(() => this.#imports.delete(url))

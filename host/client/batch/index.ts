@@ -4,7 +4,7 @@ import type { ModuleDefinition, ModuleHost, Namespace } from '../../runner/linke
 import { evaluate } from '../../runner/linker/evaluate.ts'
 import { link } from '../../runner/linker/link.ts'
 import { ModuleRecord } from '../../runner/linker/record.ts'
-import { nativeTurns, runModule } from '../../runner/linker/run.ts'
+import { runUpToNatives, runModule } from '../../runner/linker/run.ts'
 import { baseUrl, BatchFetcher } from './fetch-batch.ts'
 import type { Description } from './protocol.ts'
 import { importNatively, Registry } from './registry.ts'
@@ -32,7 +32,7 @@ async function importUrl(href: string, options?: ImportCallOptions, isUpdate = f
   const record = isOurs && (await fetcher.load(url, isUpdate))
   if (!(record instanceof ModuleRecord)) return importNatively(href, options)
   await runModule(record)
-  if (isNew) await fetcher.traffic.together
+  if (isNew) await fetcher.lazyImports.allArrived
   return namespaceOf(record)
 }
 
@@ -51,7 +51,7 @@ function entryAt(url: string): ModuleRecord {
 
 /** Runs those of an entry's modules that come before the next native one. */
 export function advance(url: string): void {
-  for (const native of nativeTurns(entryAt(url))) if (native) return
+  for (const native of runUpToNatives(entryAt(url))) if (native) return
 }
 
 /** Runs an entry, at once unless something in it awaits, and keeps its facade's exports current. */

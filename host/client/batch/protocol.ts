@@ -6,7 +6,7 @@ export const BATCH_PATH = '@batch'
 export const RUNTIME_PATH = '@batch/runtime'
 
 /** How many modules one request may name as those that the page has. */
-export const MOST_HAVE = 100
+export const MAX_KNOWN_MODULES = 100
 
 /** A module that the browser loads itself: an external URL, or a name in an import map. */
 export type NativeImport = [specifier: string, attributes?: Record<string, string>]

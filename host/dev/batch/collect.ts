@@ -1,19 +1,19 @@
 import { hasParameter } from '../../../shared/bundler/ids.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../../shared/types/dev-server.ts'
 import { splitUrl } from '../../../shared/utils/urls.ts'
-import { Lane } from '../compiler/lanes.ts'
+import { CompileQueue } from '../compiler/compile-queue.ts'
 import { NOT_FOUND } from '../compiler/read-module.ts'
 import { importUrlOf } from '../imports/render.ts'
-import { prepare, type Prepared, preparedNow } from './prepared.ts'
+import { toBatchModule, type BatchModule, cachedBatchModule } from './batch-module.ts'
 
 /** A module and the URL of its instance in the page. */
-export interface Instance {
+export interface ModuleInstance {
   url: string
   node: EnvironmentModuleNode
 }
 
 /** Modules by the URLs of their instances. */
-export type Modules = Map<string, Prepared>
+export type Modules = Map<string, BatchModule>
 
 /**
  * The instance that a page gets for `url`, whose module is at `moduleUrl`. Every spelling leads to the one that
@@ -23,7 +23,7 @@ export async function findInstance(
   environment: DevEnvironment,
   url: string,
   moduleUrl: string,
-): Promise<Instance | undefined> {
+): Promise<ModuleInstance | undefined> {
   try {
     await environment.transformRequest(moduleUrl)
   } catch (error) {
@@ -63,26 +63,29 @@ function traverse<Item>(roots: Item[], expand: (item: Item) => Item[] | Promise<
  */
 export async function collect(
   environment: DevEnvironment,
-  root: Instance,
-  { isWanted, lane = new Lane('request') }: { isWanted?: (instance: Instance) => boolean; lane?: Lane } = {},
+  root: ModuleInstance,
+  {
+    isWanted,
+    queue = new CompileQueue('request'),
+  }: { isWanted?: (instance: ModuleInstance) => boolean; queue?: CompileQueue } = {},
 ): Promise<Modules> {
   const modules: Modules = new Map()
   const seen = new Set<string>()
-  await traverse<Instance>([root], (instance) => {
+  await traverse<ModuleInstance>([root], (instance) => {
     if (seen.has(instance.url)) return []
     seen.add(instance.url)
-    const add = (module: Prepared): Instance[] => {
+    const add = (module: BatchModule): ModuleInstance[] => {
       modules.set(instance.url, module)
       const targets = isWanted?.(instance) === false ? reexportedBy(module) : module.targets
       return targets.filter((target) => target.kind === 'module')
     }
-    const ready = preparedNow(instance.node)
-    return ready ? add(ready) : lane.run(() => prepare(environment, instance.node)).then(add)
+    const ready = cachedBatchModule(instance.node)
+    return ready ? add(ready) : queue.add(() => toBatchModule(environment, instance.node)).then(add)
   })
   return modules
 }
 
-export function reexportedBy({ copied: { shape }, targets }: Prepared): Prepared['targets'] {
+export function reexportedBy({ copied: { shape }, targets }: BatchModule): BatchModule['targets'] {
   const requests = [...(shape.forwards ?? []).map(([, request]) => request), ...(shape.stars ?? [])]
   return requests.map((request) => targets[request])
 }

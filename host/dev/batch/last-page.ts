@@ -2,7 +2,7 @@ import { parsePage } from '../../../shared/html/parse.ts'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { fieldOf } from '../cache/packs.ts'
 import { Store } from '../cache/store.ts'
-import { Lane } from '../compiler/lanes.ts'
+import { CompileQueue } from '../compiler/compile-queue.ts'
 import { collect, findInstance } from './collect.ts'
 
 /** It changes with the layout of the record. */
@@ -10,18 +10,18 @@ const STORE_KEY = 'v1'
 const RECORD = 'roots'
 /** What a page imports later than this, it imports because of something that the user did. */
 const LOADING_MS = 10_000
-const MOST_ROOTS = 100
+const MAX_ROOTS = 100
 
 type Root = [url: string, kind: 'entry' | 'import']
 
-const spell = (roots: Root[]): string => roots.map(String).sort().join('\n')
+const sortedText = (roots: Root[]): string => roots.map(String).sort().join('\n')
 
 /** Remembers the scripts and lazy imports of the page that was loaded last, so that the next start has them ready. */
 export class LastPage {
   readonly #environment: DevEnvironment
   readonly #store: Store
   readonly #roots = new Map<Root[0], Root[1]>()
-  readonly #lane = new Lane('guess')
+  readonly #queue = new CompileQueue('speculative')
   #saved = ''
   #loadedAt = 0
 
@@ -41,12 +41,12 @@ export class LastPage {
   }
 
   noteBatch(...[url, kind]: Root): void {
-    if (!this.#isLoading || this.#roots.size >= MOST_ROOTS) return
+    if (!this.#isLoading || this.#roots.size >= MAX_ROOTS) return
     this.#roots.set(url, kind)
     this.#store.set(RECORD, () => {
       const roots = [...this.#roots]
-      if (spell(roots) === this.#saved) return undefined
-      this.#saved = spell(roots)
+      if (sortedText(roots) === this.#saved) return undefined
+      this.#saved = sortedText(roots)
       return [roots]
     })
   }
@@ -59,22 +59,22 @@ export class LastPage {
     const line = this.#store.get(RECORD)
     if (!line) return
     const roots = fieldOf<Root[]>(line, 1)
-    this.#saved ||= spell(roots)
+    this.#saved ||= sortedText(roots)
     // Loading the HTML parser takes many turns of the event loop, and each would wait for a slice.
     await parsePage('')
     for (const root of roots) await this.#compile(root).catch(() => {})
   }
 
   async #compile([url, kind]: Root): Promise<void> {
-    const [environment, lane] = [this.#environment, this.#lane]
+    const [environment, queue] = [this.#environment, this.#queue]
     // Nothing imports it any more.
     if (kind === 'import' && !environment.moduleGraph.urlToModuleMap.has(url)) return
-    const root = await lane.run(() => findInstance(environment, url, url))
-    if (root) await collect(environment, root, { lane })
+    const root = await queue.add(() => findInstance(environment, url, url))
+    if (root) await collect(environment, root, { queue })
   }
 
   close(): Promise<void> {
-    this.#lane.close()
+    this.#queue.close()
     return this.#store.close()
   }
 }

@@ -3,16 +3,16 @@ import type { NextHandleFunction } from 'connect'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { splitUrl } from '../../../shared/utils/urls.ts'
 import runtimeCode from '../../client/batch/index.ts?bundle'
-import { BATCH_PATH, MOST_HAVE, RUNTIME_PATH } from '../../client/batch/protocol.ts'
+import { BATCH_PATH, MAX_KNOWN_MODULES, RUNTIME_PATH } from '../../client/batch/protocol.ts'
 import { refuse } from '../../http/refuse.ts'
 import { isRead } from '../../http/request.ts'
 import { isFresh, send } from '../../http/send.ts'
 import { requestedModule } from '../middlewares/module-request.ts'
 import { IMMUTABLE, wantsMaps } from '../middlewares/transform.ts'
-import { collect, findInstance, type Instance } from './collect.ts'
+import { collect, findInstance, type ModuleInstance } from './collect.ts'
 import { facadeCode, stepCode } from './facade.ts'
 import type { LastPage } from './last-page.ts'
-import { nativesInOrder, type Part } from './plan.ts'
+import { nativesInOrder, type BatchPart } from './plan.ts'
 import { dependencyBatch, entryBatch, instanceAt, lazyBatch, updateBatch } from './requests.ts'
 import { type Batch, batchCode, batchEtag, batchMap } from './script.ts'
 
@@ -24,24 +24,24 @@ const NO_MODULE = 'export default null'
 const isModuleLoad = ({ headers }: IncomingMessage): boolean =>
   headers['sec-fetch-mode'] === 'cors' && /^(?:script|worker|sharedworker)$/.test(String(headers['sec-fetch-dest']))
 
-const MOST_PARTS = 100_000
+const MAX_PARTS = 100_000
 
 /** The latest batches, so that DevTools gets the map of what the page has, even if files have changed since. */
 class SentBatches {
-  readonly #parts = new Map<string, Part[]>()
+  readonly #parts = new Map<string, BatchPart[]>()
   #count = 0
 
-  get(id: string): Part[] | undefined {
+  get(id: string): BatchPart[] | undefined {
     return this.#parts.get(id)
   }
 
-  add(id: string, parts: Part[]): void {
+  add(id: string, parts: BatchPart[]): void {
     this.#delete(id)
     this.#parts.set(id, parts)
     // A small batch keeps old code alive as well, so it counts for more than its length.
     this.#count += weightOf(parts)
     for (const oldest of this.#parts.keys()) {
-      if (this.#count <= MOST_PARTS || oldest === id) break
+      if (this.#count <= MAX_PARTS || oldest === id) break
       this.#delete(oldest)
     }
   }
@@ -53,14 +53,14 @@ class SentBatches {
   }
 }
 
-const weightOf = (parts: Part[]): number => parts.length + 100
+const weightOf = (parts: BatchPart[]): number => parts.length + 100
 
 /** Sends batches, and answers a browser that loads a module itself with a facade of the batched one. */
 export function batchMiddleware(environment: DevEnvironment, lastPage: LastPage): NextHandleFunction {
   const { base } = environment.config
   const sent = new SentBatches()
 
-  function batchFor(kind: (typeof KINDS)[number], root: Instance, query: URLSearchParams): Promise<Batch> {
+  function batchFor(kind: (typeof KINDS)[number], root: ModuleInstance, query: URLSearchParams): Promise<Batch> {
     if (kind === 'entry' || kind === 'import') lastPage.noteBatch(root.node.url, kind)
     if (kind === 'entry') return entryBatch(environment, root)
     if (kind === 'import') return lazyBatch(environment, root, query.getAll('have'))
@@ -71,8 +71,8 @@ export function batchMiddleware(environment: DevEnvironment, lastPage: LastPage)
   async function sendBatch(request: IncomingMessage, response: ServerResponse, query: URLSearchParams): Promise<void> {
     const kind = KINDS.find((name) => query.has(name))
     if (!kind) return refuse(response, 400, `A batch needs one of these parameters: ${KINDS.join(', ')}.`)
-    if (query.getAll('have').length > MOST_HAVE) {
-      return refuse(response, 400, `A batch request may name at most ${MOST_HAVE} modules that the page has.`)
+    if (query.getAll('have').length > MAX_KNOWN_MODULES) {
+      return refuse(response, 400, `A batch request may name at most ${MAX_KNOWN_MODULES} modules that the page has.`)
     }
     const mapped = sent.get(query.get('map') ?? '')
     if (mapped) return send(request, response, JSON.stringify(batchMap(environment, mapped)), 'json')

@@ -1,13 +1,13 @@
 import { keyOfNative, type NativeImport } from '../../client/batch/protocol.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
 import { evaluationOrder } from '../../runner/linker/order.ts'
+import type { BatchModule, Target } from './batch-module.ts'
 import { type Modules, reexportedBy } from './collect.ts'
-import type { Prepared, Target } from './prepared.ts'
 
 /** A module in a batch. */
-export interface Part {
+export interface BatchPart {
   url: string
-  module: Prepared
+  module: BatchModule
   live: boolean
 }
 
@@ -46,15 +46,15 @@ function leadsToNative(target: Target, modules: Modules, seen?: Set<string>): bo
 }
 
 /** The modules in an order that does not depend on how fast each compiled, and which of them must be live. */
-export function planParts(root: string, modules: Modules): Part[] {
-  const described = new Map<string, { shape: Prepared['copied']['shape']; imports: string[] }>()
+export function planParts(root: string, modules: Modules): BatchPart[] {
+  const described = new Map<string, { shape: BatchModule['copied']['shape']; imports: string[] }>()
   for (const [url, { copied, targets }] of modules) {
     described.set(url, { shape: copied.shape, imports: targets.map((target) => target.url) })
   }
   const outside = { shape: {}, imports: [] }
   const early = modulesThatRunEarly(root, (url) => described.get(url) ?? outside)
   const isNative = new Map<string, boolean>()
-  const readsNative = ({ copied, targets }: Prepared): boolean =>
+  const readsNative = ({ copied, targets }: BatchModule): boolean =>
     !!copied.shape.imports?.some(([request, name]) => {
       const target = targets[request]
       if (!isNative.has(target.url)) isNative.set(target.url, leadsToNative(target, modules))

@@ -7,13 +7,13 @@ import { ownVersion } from '../cache/key.ts'
 import { servedMap } from '../middlewares/served-map.ts'
 import { functionMap } from '../runner-transform/function-map.ts'
 import { jsonOnOneLine, type ModuleFunction } from '../runner-transform/to-function.ts'
-import type { Part } from './plan.ts'
+import type { BatchPart } from './plan.ts'
 
 /** An ES module that defines modules, and runs none of them. */
 export interface Batch {
   /** Scripts that define more modules. */
   imports: string[]
-  parts: Part[]
+  parts: BatchPart[]
   /** Statements to end with. */
   ending: string
 }
@@ -26,9 +26,9 @@ export const runtimeUrl = (base: string): string => base + RUNTIME_PATH
 export const batchUrl = (base: string, parameters: Record<string, string | number>): string =>
   `${base}${BATCH_PATH}?${new URLSearchParams(parameters as Record<string, string>).toString().replaceAll('%2F', '/')}`
 
-const functionOf = ({ module, live }: Part): ModuleFunction => (live ? module.live() : module.copied)
+const functionOf = ({ module, live }: BatchPart): ModuleFunction => (live ? module.live() : module.copied)
 
-function describe(part: Part): Description {
+function describe(part: BatchPart): Description {
   const { targets } = part.module
   const { shape } = functionOf(part)
   if (!targets.some(({ kind }) => kind === 'native')) return [part.url, shape]
@@ -36,7 +36,8 @@ function describe(part: Part): Description {
 }
 
 /** As literals, the shapes would cost the browser as much to compile and to cache as the modules' own code. */
-const descriptionsOf = (parts: Part[]): string => `'${jsonOnOneLine(parts.map(describe)).replace(/['\\]/g, '\\$&')}'`
+const descriptionsOf = (parts: BatchPart[]): string =>
+  `'${jsonOnOneLine(parts.map(describe)).replace(/['\\]/g, '\\$&')}'`
 
 /** Chromium then compiles the whole script on another thread, and not each function on the page's when it is called. */
 const COMPILE_AHEAD = '//# allFunctionsCalledOnLoad\n'
@@ -73,7 +74,7 @@ function sourceUrl(source: string, moduleUrl: string): string {
 }
 
 /** An index map, with a section for each module. The sources have the URLs that they have without batches. */
-export function batchMap(environment: DevEnvironment, parts: Part[]): object {
+export function batchMap(environment: DevEnvironment, parts: BatchPart[]): object {
   let line = HEAD_LINES
   const sections = parts.map((part) => {
     const { node, result } = part.module

@@ -1,15 +1,21 @@
 import type { CacheNotes, Checks } from '../../../shared/bundler/cacheable.ts'
 import type { Container } from '../container/container.ts'
-import { takesModule, type Hook } from '../container/hook-list.ts'
+import { matchesFilter, type Hook } from '../container/hook-list.ts'
 import type { TransformState } from '../container/module-state.ts'
+import {
+  type FileDigests,
+  inputDigestOf,
+  serializeAnswer,
+  CachedTransforms,
+  type CachedResult,
+} from './cached-transforms.ts'
 import { cacheKey, checksFor } from './key.ts'
 import { fieldOf } from './packs.ts'
 import { Store } from './store.ts'
-import { type FileDigests, inputOf, spellAnswer, Stretch, type Outcome } from './stretch.ts'
 
 /**
- * Keeps an environment's compiled code from one start to the next. A record covers a stretch of our own `transform`
- * hooks. All other hooks run every time, and what they return is the input of the next stretch.
+ * Keeps an environment's compiled code from one start to the next. A record covers a recording of our own `transform`
+ * hooks. All other hooks run every time, and what they return is the input of the next recording.
  */
 export class TransformCache {
   readonly #container: Container
@@ -46,42 +52,43 @@ export class TransformCache {
 
   /** Takes a module through the `transform` hooks. The result is left in `state`. */
   async transform(state: TransformState): Promise<void> {
-    let stretch: Stretch | undefined
+    let recording: CachedTransforms | undefined
     for (let index = 0; index < this.#hooks.length; index++) {
       const hook = this.#hooks[index]
-      if (!takesModule(hook, state)) continue
+      if (!matchesFilter(hook, state)) continue
       const notes: CacheNotes | undefined = this.#checks[index] && { answers: [], files: [], isCacheable: true }
-      const line = notes && !stretch && this.#store.get(`${index} ${state.id}`)
+      const line = notes && !recording && this.#store.get(`${index} ${state.id}`)
       const last = line ? await this.#replay(line, state) : undefined
       if (last !== undefined) {
         index = last
         continue
       }
-      if (notes) stretch ??= new Stretch(index, state)
+      if (notes) recording ??= new CachedTransforms(index, state)
       const result = await this.#container.callTransform(hook, state, notes)
       if (notes?.isCacheable && !result?.meta && !result?.syntheticNamedExports) {
-        stretch!.add(index, state, notes, result?.code == null ? undefined : result)
+        recording!.add(index, state, notes, result?.code == null ? undefined : result)
       } else {
-        this.#save(state.id, stretch)
-        stretch = undefined
+        this.#save(state.id, recording)
+        recording = undefined
       }
     }
-    this.#save(state.id, stretch)
+    this.#save(state.id, recording)
   }
 
-  #save(id: string, stretch?: Stretch): void {
-    if (stretch && !stretch.isEmpty) this.#store.set(`${stretch.first} ${id}`, () => stretch.describe(this.#digests))
+  #save(id: string, recording?: CachedTransforms): void {
+    if (recording && !recording.isEmpty)
+      this.#store.set(`${recording.first} ${id}`, () => recording.describe(this.#digests))
   }
 
   /** Applies a record if all its terms still hold, and gives the index of the last hook that it stands for. */
   async #replay(line: Buffer, state: TransformState): Promise<number | undefined> {
-    if (fieldOf(line, 1) !== inputOf(state)) return undefined
-    const { last, code = state.code, moduleType, files, answers } = fieldOf<Outcome>(line, 2)
+    if (fieldOf(line, 1) !== inputDigestOf(state)) return undefined
+    const { last, code = state.code, moduleType, files, answers } = fieldOf<CachedResult>(line, 2)
     if (files.some(([file, digest]) => this.#digests.of(file) !== digest)) return undefined
     try {
       for (const [hook, check, question, answer] of answers) {
         const now = await this.#checks[hook]![check](this.#hooks[hook].context, ...question)
-        if (spellAnswer(now) !== answer) return undefined
+        if (serializeAnswer(now) !== answer) return undefined
       }
     } catch {
       // The hook meets the same error, and reports it with its place.

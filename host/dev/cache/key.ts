@@ -13,7 +13,7 @@ import { installationDigests } from '../deps/cache.ts'
 const FORMAT = 2
 
 /** A value as text, or nothing if it holds a function, an instance or a cycle: what those do can't be written down. */
-function spell(value: unknown): string | undefined {
+function toPlainJson(value: unknown): string | undefined {
   try {
     return JSON.stringify([value], (_name, part) => {
       if (part instanceof RegExp) return { regExp: String(part) }
@@ -25,7 +25,7 @@ function spell(value: unknown): string | undefined {
   }
 }
 
-const optionsOf = ({ plugin }: Hook): string | undefined => spell(featureOf(plugin)?.options)
+const optionsOf = ({ plugin }: Hook): string | undefined => toPlainJson(featureOf(plugin)?.options)
 
 /** A hook's checks, if its results may be cached. */
 export const checksFor = (hook: Hook): Checks | undefined =>
@@ -45,7 +45,7 @@ export function cacheKey({ name, config }: Environment, hooks: Hook[]): string {
     [name, root, mode, process.cwd(), process.env.NODE_ENV, server.hmr === false],
     hooks.map((hook) => [
       hook.plugin.name,
-      spell(Object(hook.plugin.transform).filter),
+      toPlainJson(Object(hook.plugin.transform).filter),
       checksFor(hook) && optionsOf(hook),
     ]),
   ]

@@ -1,8 +1,8 @@
 import { listPacks, readPacks, remove, toLine, writePack, type Pack } from './packs.ts'
 
 /** For all the packs of a project. An app of 10,000 components needs about a third of it. */
-const MOST_BYTES = 256 * 1024 * 1024
-const MOST_PACKS = 32
+const MAX_BYTES = 256 * 1024 * 1024
+const MAX_PACKS = 32
 /** Writing waits for this much quiet, so that it takes no time from a page that is loading. */
 const QUIET_MS = 2000
 
@@ -21,7 +21,7 @@ export class Store {
   #isClosed = false
 
   /** Only a store with the same `key` sees the records. */
-  constructor(folder: string, key: string, limit = MOST_BYTES) {
+  constructor(folder: string, key: string, limit = MAX_BYTES) {
     this.#folder = folder
     this.#key = key
     this.#limit = limit
@@ -75,7 +75,7 @@ export class Store {
   async #merge(): Promise<void> {
     const packs = await this.#ownPacks()
     const later = packs.slice(0, -1).reduce((sum, { size }) => sum + size, 0)
-    if (packs.length < 3 || (packs.length <= MOST_PACKS && later < packs.at(-1)!.size)) return
+    if (packs.length < 3 || (packs.length <= MAX_PACKS && later < packs.at(-1)!.size)) return
     await writePack(this.#folder, this.#key, (await readPacks(packs)).values(), this.#limit)
     await Promise.all(packs.map(({ file }) => remove(file)))
   }

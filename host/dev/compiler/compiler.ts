@@ -7,8 +7,8 @@ import { once } from '../../../shared/utils/lazy.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../../http/file-gate.ts'
 import { fileOfFsPath } from '../../http/middlewares/fs-files.ts'
+import { FileDigests } from '../cache/cached-transforms.ts'
 import { TransformCache } from '../cache/index.ts'
-import { FileDigests } from '../cache/stretch.ts'
 import { Container } from '../container/container.ts'
 import { callInParallel } from '../container/hook-list.ts'
 import { createModuleState, type ModuleState } from '../container/module-state.ts'
@@ -18,10 +18,10 @@ import type { Compilation, GraphNode } from '../graph/node.ts'
 import { analyse } from '../imports/analyse.ts'
 import { lex, type Lexed, type Lexer } from '../imports/lex.ts'
 import { render, type RenderOptions } from '../imports/render.ts'
-import { unwrapId, withoutMarks } from '../urls.ts'
+import { unwrapId, withoutImportParameters } from '../urls.ts'
 import { assertMayCompile, assertMayLoad, gateOf } from './access.ts'
-import { Activity } from './activity.ts'
-import { Lane } from './lanes.ts'
+import { CompileQueue } from './compile-queue.ts'
+import { PendingModules } from './pending-modules.ts'
 import { notFound, readModule, withLinkedMap } from './read-module.ts'
 import { filesBlamedBy, recordFailure, recordSuccess } from './record.ts'
 
@@ -38,13 +38,13 @@ export interface CompilerOptions extends RenderOptions {
 /** Takes an environment's modules through load, transform and import analysis, once for each version. */
 export class Compiler {
   readonly container: Container
-  readonly activity = new Activity()
+  readonly pending = new PendingModules()
   readonly #graph: Graph
   readonly #config: DevEnvironment['config']
   readonly #options: CompilerOptions
   readonly #gate: FileGate
   readonly #watched = new Set<string>()
-  readonly #lookAhead = new Lane('guess')
+  readonly #lookAhead = new CompileQueue('speculative')
   readonly #digests = new FileDigests()
   #cache?: TransformCache
   #lexer?: Lexer
@@ -76,7 +76,7 @@ export class Compiler {
   }
 
   /** Uses the time before the first request. That request reports what fails here. */
-  getReady(): void {
+  preload(): void {
     Promise.all([this.#openCache(), loadLexer()]).catch(() => {})
   }
 
@@ -96,7 +96,7 @@ export class Compiler {
   }
 
   async transformRequest(rawUrl: string): Promise<TransformResult> {
-    const node = this.#graph.knownAt(rawUrl) ?? (await this.#entryAt(unwrapId(withoutMarks(rawUrl))))
+    const node = this.#graph.knownAt(rawUrl) ?? (await this.#entryAt(unwrapId(withoutImportParameters(rawUrl))))
     let compiled = await this.compile(node)
     // The file changed while it was being compiled.
     if (compiled !== node.compiled) compiled = await this.compile(node)
@@ -162,7 +162,7 @@ export class Compiler {
 
   async #finish(node: GraphNode, compilation: Compilation): Promise<CompiledModule> {
     // A pre-bundled dependency may itself be waiting for the rest to be idle.
-    const end = this.#options.isPreBundled(node.id) ? undefined : this.activity.begin(node.id)
+    const end = this.#options.isPreBundled(node.id) ? undefined : this.pending.begin(node.id)
     node.isSelfAccepting ??= node.type === 'css'
     try {
       const { compiled, hot } = await analyse(this.container, this.#graph, await compilation.lexed)
@@ -188,9 +188,9 @@ export class Compiler {
   }
 
   /** The page may fetch a file that a module depends on, such as an image that a stylesheet names. */
-  #admitAssets({ ingredients }: GraphNode): void {
+  #admitAssets({ transformDependencies }: GraphNode): void {
     if (!this.#options.isForBrowser) return
-    for (const { type, file } of ingredients) if (type === 'asset') this.#gate.admit(file)
+    for (const { type, file } of transformDependencies) if (type === 'asset') this.#gate.admit(file)
   }
 
   #lookAheadFrom({ imports }: CompiledModule): void {
@@ -199,7 +199,7 @@ export class Compiler {
       const node = module as GraphNode | undefined
       if (!node || node.compilation?.compiled || syntax.type === 'dynamic') continue
       // The request that follows fails in the same way, and reports it.
-      this.#lookAhead.run(async () => node.compilation?.compiled || this.compile(node)).catch(() => {})
+      this.#lookAhead.add(async () => node.compilation?.compiled || this.compile(node)).catch(() => {})
     }
   }
 
@@ -217,7 +217,7 @@ export class Compiler {
   async close(): Promise<void> {
     this.#isClosed = true
     this.#lookAhead.close()
-    this.activity.release()
+    this.pending.release()
     await Promise.all([this.container.close(), this.#cache?.close()])
   }
 }

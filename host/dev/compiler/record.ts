@@ -9,7 +9,7 @@ import type { HotCalls } from '../imports/hot-calls.ts'
 import { NOT_FOUND } from './read-module.ts'
 
 /** The nodes for what hooks gave to `addWatchFile`: files, folders, or the ids of virtual modules. */
-function ingredientsOf(graph: Graph, owner: GraphNode, names: Iterable<string>): GraphNode[] {
+function nodesOfWatchFiles(graph: Graph, owner: GraphNode, names: Iterable<string>): GraphNode[] {
   return [...names].flatMap((name) => {
     const virtual = isAbsolute(name) ? undefined : graph.getModuleById(name)
     if (virtual || name.includes('\0')) return virtual ?? []
@@ -30,13 +30,13 @@ export function recordSuccess(
   node.compiled = compiled
   node.error = undefined
   node.transformResult = null
-  node.ingredients = new Set(watchFiles.size ? ingredientsOf(graph, node, watchFiles) : undefined)
+  node.transformDependencies = new Set(watchFiles.size ? nodesOfWatchFiles(graph, node, watchFiles) : undefined)
   node.acceptedHmrDeps = new Set(compiled.accepted.map(({ module }) => module as GraphNode))
   node.acceptedHmrExports = acceptedExports
   node.isSelfAccepting = node.type === 'css' || acceptsSelf || acceptsEveryExport
   graph.failed.delete(node)
 
-  const imported = new Set(node.ingredients)
+  const imported = new Set(node.transformDependencies)
   for (const { module } of compiled.imports) if (module) imported.add(module as GraphNode)
   return graph.setImports(node, imported)
 }
@@ -52,8 +52,8 @@ export function recordFailure(graph: Graph, node: GraphNode, error: RollupError,
   node.compilation = undefined
   node.error = error
   node.compiled = node.transformResult = null
-  node.ingredients = new Set([...node.ingredients, ...ingredientsOf(graph, node, watchFiles)])
-  graph.setImports(node, new Set([...node.importedModules, ...node.ingredients]))
+  node.transformDependencies = new Set([...node.transformDependencies, ...nodesOfWatchFiles(graph, node, watchFiles)])
+  graph.setImports(node, new Set([...node.importedModules, ...node.transformDependencies]))
 
   const isLinked = node.importers.size > 0 || node.importedModules.size > 0
   if (isLinked || (error.code !== NOT_FOUND && isFile(node.file))) graph.failed.add(node)

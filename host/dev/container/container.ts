@@ -22,9 +22,9 @@ import type {
 } from '../../../shared/types/dev-server.ts'
 import type { Plugin, PluginOption } from '../../../shared/types/plugin.ts'
 import { once } from '../../../shared/utils/lazy.ts'
-import { createContext, moduleContext, resolverFor, type ContextHost, type Skip } from './context.ts'
+import { createContext, moduleContext, resolverFor, type ContextHost, type SkippedResolve } from './context.ts'
 import { EmittedFiles } from './emitted-files.ts'
-import { callInParallel, listHooks, takesModule, type Hook } from './hook-list.ts'
+import { callInParallel, listHooks, matchesFilter, type Hook } from './hook-list.ts'
 import { createModuleState, type ModuleState, type TransformState } from './module-state.ts'
 import { toPluginError } from './plugin-error.ts'
 import { resolutionOf, resolveByDefault, toResolution } from './resolution.ts'
@@ -75,7 +75,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
   }
 
   /** A plugin that several environments share hears of the server's life once, through the client, unless it asks. */
-  #lifeHooks(name: keyof Plugin, flag: `perEnvironment${'StartEnd' | 'WatchChange'}DuringDev`): Hook[] {
+  #lifecycleHooks(name: keyof Plugin, flag: `perEnvironment${'StartEnd' | 'WatchChange'}DuringDev`): Hook[] {
     const { server, environments } = this.environment.config
     if (this.environment.name === 'client' || server[flag]) return this.hooks(name)
     return this.hooks(name).filter(({ plugin }) => plugin[flag] || !environments.client.plugins.includes(plugin))
@@ -94,7 +94,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
   #runBuildStart = once(async (): Promise<void> => {
     this.#hasStarted = true
     const options = { input: [], ...this.options, plugins: this.#plugins }
-    const hooks = this.#lifeHooks('buildStart', 'perEnvironmentStartEndDuringDev')
+    const hooks = this.#lifecycleHooks('buildStart', 'perEnvironmentStartEndDuringDev')
     // While it is enabled, the storage slows down every promise.
     await this.#inBuildStart.run(true, () => callInParallel(hooks, options)).finally(() => this.#inBuildStart.disable())
   })
@@ -108,12 +108,13 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
     source: string,
     importer?: string,
     { attributes = {}, custom, isEntry = false, skip, scan }: ResolveIdOptions = {},
-    skips: readonly Skip[] = [],
+    skips: readonly SkippedResolve[] = [],
   ): Promise<ResolvedId | null> {
     const options = { attributes, custom, isEntry, scan, ssr: this.#ssr }
     const skipped = skips.filter((call) => call.source === source && call.importer === importer)
-    for (const { plugin, context, handler, takesId } of this.hooks('resolveId')) {
-      if ((takesId && !takesId(source)) || skip?.has(plugin) || skipped.some((call) => call.plugin === plugin)) continue
+    for (const { plugin, context, handler, matchesId } of this.hooks('resolveId')) {
+      if ((matchesId && !matchesId(source)) || skip?.has(plugin) || skipped.some((call) => call.plugin === plugin))
+        continue
       const self = skips.length || scan ? { ...context, resolve: resolverFor(this, plugin, skips, scan) } : context
       let result
       try {
@@ -138,8 +139,8 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
   }
 
   async load(id: string, state = createModuleState(id)): Promise<LoadResult> {
-    for (const { plugin, context, handler, takesId } of this.hooks('load')) {
-      if (takesId && !takesId(id)) continue
+    for (const { plugin, context, handler, matchesId } of this.hooks('load')) {
+      if (matchesId && !matchesId(id)) continue
       let result
       try {
         result = handler.call(moduleContext(this, plugin, context, state), id, { ssr: this.#ssr, attributes: {} })
@@ -181,7 +182,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
   async transform(code: string, id: string, { inMap }: { inMap?: SourceMapInput } = {}): Promise<TransformResult> {
     const state = { ...createModuleState(id), code, maps: new MapChain(pathOf(id), code) }
     state.maps.add({ map: inMap })
-    for (const hook of this.hooks('transform')) if (takesModule(hook, state)) await this.callTransform(hook, state)
+    for (const hook of this.hooks('transform')) if (matchesFilter(hook, state)) await this.callTransform(hook, state)
     const getMap = once(() => state.maps.combine())
     return {
       code: state.code,
@@ -212,13 +213,13 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
   }
 
   watchChange(id: string, change: { event: FileEvent }): Promise<void> {
-    return callInParallel(this.#lifeHooks('watchChange', 'perEnvironmentWatchChangeDuringDev'), id, change)
+    return callInParallel(this.#lifecycleHooks('watchChange', 'perEnvironmentWatchChangeDuringDev'), id, change)
   }
 
   close = once(async (): Promise<void> => {
     if (this.#hasStarted) await this.buildStart().catch(() => {})
     for (const name of ['buildEnd', 'closeBundle', 'closeWatcher'] as const) {
-      await callInParallel(this.#lifeHooks(name, 'perEnvironmentStartEndDuringDev'))
+      await callInParallel(this.#lifecycleHooks(name, 'perEnvironmentStartEndDuringDev'))
     }
   })
 }

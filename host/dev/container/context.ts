@@ -14,7 +14,7 @@ import { parseAst } from './parse.ts'
 import { toPluginError, type Subject } from './plugin-error.ts'
 
 /** A call of `this.resolve` that must not come back to the plugin that made it. */
-export interface Skip {
+export interface SkippedResolve {
   plugin: Plugin
   source: string
   importer: string | undefined
@@ -29,7 +29,7 @@ export interface ContextHost extends LogTarget {
     source: string,
     importer: string | undefined,
     options: ResolveIdOptions,
-    skips: readonly Skip[],
+    skips: readonly SkippedResolve[],
   ): Promise<ResolvedId | null>
   loadModule: PluginContext['load']
   getModuleInfo: PluginContext['getModuleInfo']
@@ -70,7 +70,12 @@ function logMethods(
 
 /** `this.resolve` for a plugin, inside the calls that led to it. */
 export const resolverFor =
-  (container: ContextHost, plugin: Plugin, skips: readonly Skip[], scan?: boolean): PluginContext['resolve'] =>
+  (
+    container: ContextHost,
+    plugin: Plugin,
+    skips: readonly SkippedResolve[],
+    scan?: boolean,
+  ): PluginContext['resolve'] =>
   (source, importer, options = {}) =>
     container.resolveId(
       source,

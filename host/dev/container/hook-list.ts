@@ -10,8 +10,8 @@ export interface Hook {
   context: PluginContext
   handler: (this: unknown, ...parameters: any[]) => any
   isSequential: boolean
-  takesId: TextTest | undefined
-  takesCode: TextTest | undefined
+  matchesId: TextTest | undefined
+  matchesCode: TextTest | undefined
   moduleTypes: string[] | undefined
 }
 
@@ -29,17 +29,17 @@ export function listHooks(
       context: contextOf(plugin),
       handler: handlerOf(plugin[name]),
       isSequential: Boolean(sequential),
-      takesId: compileIdFilter(filter?.id),
-      takesCode: compileCodeFilter(filter?.code),
+      matchesId: compileIdFilter(filter?.id),
+      matchesCode: compileCodeFilter(filter?.code),
       moduleTypes: Array.isArray(filter?.moduleType) ? filter.moduleType : filter?.moduleType?.include,
     }
   })
 }
 
 /** Whether the filter of a `transform` hook lets a module through. */
-export const takesModule = ({ takesId, takesCode, moduleTypes }: Hook, state: TransformState): boolean =>
-  (!takesId || takesId(state.id)) &&
-  (!takesCode || takesCode(state.code)) &&
+export const matchesFilter = ({ matchesId, matchesCode, moduleTypes }: Hook, state: TransformState): boolean =>
+  (!matchesId || matchesId(state.id)) &&
+  (!matchesCode || matchesCode(state.code)) &&
   (!moduleTypes || moduleTypes.includes(state.moduleType))
 
 /** Calls hooks side by side. One that is `sequential` waits for those before it, and holds up those after it. */

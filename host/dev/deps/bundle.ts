@@ -6,9 +6,9 @@ import { problem } from '../../../shared/utils/errors.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { isPlainObject } from '../../../shared/utils/objects.ts'
 import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
+import { Barrels } from './barrels.ts'
 import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
 import { ExternalStars } from './external-stars.ts'
-import { Gateways } from './gateways.ts'
 import { isFileInput, type Dependency, type Layer } from './layer.ts'
 import { ownLocationPlugin, usesOwnLocation } from './own-location.ts'
 import { privateEsbuild } from './private-esbuild.ts'
@@ -121,8 +121,8 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
       (file) => isScript(file) && usesOwnLocation(file.text.replace(NODE_REQUIRE, ''), runsInNode),
     )
     if (isMoved) plugins.push(ownLocationPlugin(`${project.folder}/${name}`, runsInNode))
-    const gateways = isServer ? new Gateways(project, result, earlier) : undefined
-    if (gateways) result = await gateways.build(() => run(gateways.plugin))
+    const barrels = isServer ? new Barrels(project, result, earlier) : undefined
+    if (barrels) result = await barrels.build(() => run(barrels.plugin))
     else if (isMoved) result = await run()
 
     const files = stars.restore(result)
@@ -132,7 +132,7 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
     const inputs = inputsOf(result.metafile!, project.config.root).filter((file) =>
       earlier.every(({ shared }) => !shared?.[file]),
     )
-    return { layer: { name, dependencies, inputs, shared: gateways?.shared, digests }, files }
+    return { layer: { name, dependencies, inputs, shared: barrels?.shared, digests }, files }
   } catch (error) {
     throw explainFailure(project, error as BuildFailure)
   } finally {

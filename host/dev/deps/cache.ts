@@ -7,7 +7,7 @@ import type { Layer } from './layer.ts'
 import type { Project } from './project.ts'
 
 /** Goes up whenever the layout of the cache or the code in it changes. */
-const FORMAT = 4
+const FORMAT = 5
 
 /** Another server on the same project may still serve layers that the index no longer lists. */
 const SPARE_LAYERS = 4
@@ -59,13 +59,13 @@ export function cacheKey({ config, options, askPlugins }: Project): string {
     ...(askPlugins ? config.configFileDependencies.filter(isFile).map((file) => shortHash(readFileSync(file))) : []),
   ]
   const seen = new WeakSet<object>()
-  const plainly = (_name: string, value: unknown): unknown => {
+  const replacer = (_name: string, value: unknown): unknown => {
     if (typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp) return String(value)
     // A plugin among the options may refer to itself.
     if (!isPlainObject(value) && !Array.isArray(value)) return typeof value === 'object' ? null : value
     return seen.has(value) ? null : (seen.add(value), value)
   }
-  return shortHash(JSON.stringify(parts, plainly), 16)
+  return shortHash(JSON.stringify(parts, replacer), 16)
 }
 
 function stampOf(file: string): string {

@@ -16,7 +16,7 @@ const RUNTIME = 'web:runtime'
 export const ENTRY_PREFIX = 'web:entry:'
 
 /** Anything but a relative import of a `.js` file, which esbuild resolves faster alone. Go's patterns have no lookahead. */
-const NEEDS_A_LOOK = /^[^.]|\?|[^s]$|[^j]s$/
+const NEEDS_OUR_RESOLVER = /^[^.]|\?|[^s]$|[^j]s$/
 
 const generated = (path: string, code: string): OnResolveResult => ({ path, namespace: GENERATED, pluginData: code })
 
@@ -100,7 +100,7 @@ export function dependenciesPlugin(
   return {
     name: 'web:dependencies',
     setup(build) {
-      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_A_LOOK }, async (request) => {
+      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_OUR_RESOLVER }, async (request) => {
         const { path, importer, kind, namespace } = request
         const isForPlugins = project.askPlugins && namespace === 'file' && importer && mayNamePackage(path)
         const byPlugins = isForPlugins

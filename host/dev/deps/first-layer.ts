@@ -2,8 +2,8 @@ import { bundleLayer, type Bundle } from './bundle.ts'
 import { newLayerName } from './cache.ts'
 import { describeDependency } from './describe.ts'
 import type { Dependency } from './layer.ts'
+import type { Entry, LayerStore } from './layer-store.ts'
 import type { Project } from './project.ts'
-import type { Entry, Store } from './store.ts'
 
 /**
  * The layer of a cold start. Its URLs are handed out before it exists, so that the page's source compiles while the
@@ -13,12 +13,12 @@ export class FirstLayer {
   readonly name = newLayerName()
   isOpen = true
   readonly #project: Project
-  readonly #store: Store
+  readonly #store: LayerStore
   readonly #dependencies = new Map<string, Dependency>()
-  /** The files that something imports. The others are only the scan's guesses. */
+  /** The files that something imports. The others are only the scan's unneeded. */
   readonly #needed = new Set<string>()
 
-  constructor(project: Project, store: Store) {
+  constructor(project: Project, store: LayerStore) {
     this.#project = project
     this.#store = store
   }
@@ -39,24 +39,24 @@ export class FirstLayer {
   }
 
   /** Bundles until no dependency has come in meanwhile, and writes the result. It may be called again after a failure. */
-  async seal(signal: AbortSignal, hold: () => Promise<unknown>): Promise<void> {
+  async bundleAndCommit(signal: AbortSignal, waitForCrawl: () => Promise<unknown>): Promise<void> {
     let bundle: Bundle | undefined
     let bundled = 0
-    if (!this.#dependencies.size) await hold()
+    if (!this.#dependencies.size) await waitForCrawl()
     while (!signal.aborted && bundled !== this.#dependencies.size) {
       const dependencies = [...this.#dependencies.values()]
       try {
         bundle = await bundleLayer(this.#project, this.name, { dependencies, earlier: [] })
         bundled = dependencies.length
       } catch (error) {
-        const guesses = dependencies.filter(({ src }) => !this.#needed.has(src))
-        if (!guesses.length) throw error
+        const unneeded = dependencies.filter(({ src }) => !this.#needed.has(src))
+        if (!unneeded.length) throw error
         this.#project.config.logger.warnOnce((error as Error).message)
         // A package that nothing has asked for must not take the others down.
-        for (const { src } of guesses) this.#dependencies.delete(src)
+        for (const { src } of unneeded) this.#dependencies.delete(src)
         ;[bundle, bundled] = [undefined, 0]
       }
-      await hold()
+      await waitForCrawl()
     }
     if (signal.aborted) return
     if (bundle) this.#store.commit(bundle)

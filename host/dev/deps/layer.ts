@@ -13,7 +13,7 @@ export interface Dependency {
 /** How a later layer reaches a file that a server's layer holds. */
 export interface SharedFile {
   /** The name of the script that offers it, without `.js`. */
-  gateway: string
+  barrel: string
   /** Its number among that script's files. */
   index: number
   /** An `async` module has top-level await in or below it. An `opaque` one has exports that its source does not show. */

@@ -2,17 +2,17 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { isFile } from '../../../shared/utils/paths.ts'
 import { FirstLayer } from './first-layer.ts'
 import { resolveIncludes, type Found } from './include.ts'
+import { LayerStore, type Entry } from './layer-store.ts'
 import type { Project } from './project.ts'
 import { scanProject } from './scan.ts'
-import { Store, type Entry } from './store.ts'
 
 /** How long a page that needs its dependencies waits for the scan. What the scan finds later goes on top. */
-const SCAN_PATIENCE_MS = 500
+const SCAN_TIMEOUT_MS = 500
 
 /** A plugin may load a dependency in the middle of a transform, and then the crawl cannot end before the bundle does. */
-const CRAWL_PATIENCE_MS = 2000
+const CRAWL_TIMEOUT_MS = 2000
 
-export interface ServerLink {
+export interface OptimizerHost {
   /** Settles when the modules that were asked for, and their static imports, are compiled. */
   crawlEnd(): Promise<void>
   /** Hears that the URLs that were handed out have given way to new ones, because of these dependencies. */
@@ -21,19 +21,19 @@ export interface ServerLink {
 
 /** Decides when to bundle what. It starts as it is made. */
 export class Optimizer {
-  readonly store: Store
+  readonly store: LayerStore
   readonly #project: Project
-  readonly #server?: ServerLink
+  readonly #server?: OptimizerHost
   readonly #stop = new AbortController()
   #first?: FirstLayer
-  #sealing?: Promise<void>
+  #bundling?: Promise<void>
   #background?: Promise<void>
-  #hurry?: () => void
+  #startScanTimeout?: () => void
 
-  constructor(project: Project, force: boolean | undefined, server?: ServerLink) {
+  constructor(project: Project, force: boolean | undefined, server?: OptimizerHost) {
     this.#project = project
     this.#server = server
-    this.store = new Store(project)
+    this.store = new LayerStore(project)
     if (force || !this.store.restore()) this.#startCold()
   }
 
@@ -51,8 +51,8 @@ export class Optimizer {
   }
 
   /** Waits until the first layer is bundled, which shows the files that it holds besides its entries. */
-  async knowsInputs(): Promise<void> {
-    await this.#sealing?.catch(() => {})
+  async waitForInputs(): Promise<void> {
+    await this.#bundling?.catch(() => {})
   }
 
   /** The bundle that stands for a file. It waits only if the dependency comes late. */
@@ -63,31 +63,31 @@ export class Optimizer {
   }
 
   /** Waits until a file of a layer is on the disk, if it ever will be. */
-  async written(file: string): Promise<void> {
-    this.#hurry?.()
-    if (this.#first?.isOpen) await (this.#sealing ?? this.#seal())
+  async waitForFile(file: string): Promise<void> {
+    this.#startScanTimeout?.()
+    if (this.#first?.isOpen) await (this.#bundling ?? this.#bundleFirstLayer())
     if (!isFile(file)) await this.store.repair(file.split('/').at(-2)!)
   }
 
   /** Waits for the scan and all that it leads to. */
   async finish(): Promise<void> {
     await this.#background
-    if (this.#first?.isOpen) await this.#seal()
+    if (this.#first?.isOpen) await this.#bundleFirstLayer()
   }
 
   async close(): Promise<void> {
     this.#stop.abort()
-    await Promise.allSettled([this.#background, this.#sealing])
+    await Promise.allSettled([this.#background, this.#bundling])
     await this.store.idle()
   }
 
-  #seal(after?: Promise<unknown>): Promise<void> {
+  #bundleFirstLayer(after?: Promise<unknown>): Promise<void> {
     const { holdUntilCrawlEnd, noDiscovery } = this.#project.options
     const server = holdUntilCrawlEnd && !noDiscovery ? this.#server : undefined
-    const hold = async (): Promise<unknown> =>
-      server && Promise.race([server.crawlEnd(), delay(CRAWL_PATIENCE_MS, 0, { ref: false })])
-    const sealing = Promise.resolve(after).then(() => this.#first!.seal(this.#stop.signal, hold))
-    return (this.#sealing = sealing.finally(() => (this.#sealing = undefined)))
+    const waitForCrawl = async (): Promise<unknown> =>
+      server && Promise.race([server.crawlEnd(), delay(CRAWL_TIMEOUT_MS, 0, { ref: false })])
+    const bundling = Promise.resolve(after).then(() => this.#first!.bundleAndCommit(this.#stop.signal, waitForCrawl))
+    return (this.#bundling = bundling.finally(() => (this.#bundling = undefined)))
   }
 
   #startCold(): void {
@@ -99,11 +99,11 @@ export class Optimizer {
     const report = (id: string, file: string): unknown =>
       first.isOpen ? first.add(id, file, false) : late.set(file, id)
     const scan = project.options.noDiscovery ? Promise.resolve() : scanProject(project, report, this.#stop.signal)
-    const impatience = new Promise<void>((done) => (this.#hurry = done)).then(() =>
-      delay(SCAN_PATIENCE_MS, 0, { ref: false }),
+    const scanTimeout = new Promise<void>((done) => (this.#startScanTimeout = done)).then(() =>
+      delay(SCAN_TIMEOUT_MS, 0, { ref: false }),
     )
-    const sealing = this.#seal(Promise.race([scan, impatience]))
-    this.#background = Promise.all([scan, sealing])
+    const bundling = this.#bundleFirstLayer(Promise.race([scan, scanTimeout]))
+    this.#background = Promise.all([scan, bundling])
       .then(() => (this.#stop.signal.aborted ? undefined : this.store.extend(late, this.#server?.onReplace)))
       // Whoever imports the dependency tries again, and gets the error.
       .catch(() => {})

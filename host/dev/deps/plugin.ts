@@ -25,7 +25,7 @@ export const isLayerFile = (path: string, folder: string): boolean =>
  * reload, or miss that order. It has no line break, so the source map holds, and names no global, since a bundle may
  * declare its own `Symbol`.
  */
-const mixGuard = (key: string, generation: string): string =>
+const staleBundleGuard = (key: string, generation: string): string =>
   `((page, key) => { if (!page.document || (page[key] ??= "${generation}") === "${generation}") return;` +
   `for (const type of ["error", "unhandledrejection"]) page.addEventListener(type, (event) => event.preventDefault());` +
   `page.location.reload(); throw new page.Error("The dependencies were bundled again, so the page reloads.")` +
@@ -55,7 +55,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
   function sharedBody(file: string): string | undefined {
     const shared = options.noDiscovery ? findShared(folder, getOptimizer().store.layers, file) : undefined
     if (shared?.kind !== 'commonjs') return undefined
-    return `export { ${runName(shared.index)} as __load } from ${shared.gateway}`
+    return `export { ${runName(shared.index)} as __load } from ${shared.barrel}`
   }
 
   function isWanted(source: string, file: string, importer: string): boolean {
@@ -83,7 +83,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         const resolved = await this.resolve(source, importer, hookOptions)
         if (!resolved || resolved.external) return resolved
         // Served as source, a file that turns out to be in the bundle would exist twice.
-        if (options.noDiscovery && !getOptimizer().holds(resolved.id)) await getOptimizer().knowsInputs()
+        if (options.noDiscovery && !getOptimizer().holds(resolved.id)) await getOptimizer().waitForInputs()
         if (!isWanted(source, resolved.id, importer)) return resolved
         const { file, dependency } = await getOptimizer().entryFor(source, resolved.id)
         return { id: file, meta: metaOf(dependency) }
@@ -95,12 +95,12 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         if (id.startsWith(SHARED_BODY)) return sharedBody(id.slice(SHARED_BODY.length))
         if (!isLayerFile(id, folder)) return null
         const optimizer = getOptimizer()
-        await optimizer.written(id)
+        await optimizer.waitForFile(id)
         if (!isFile(id)) return null
         const { key, layers } = optimizer.store
         for (const { name } of layers) generations.set(name, layers[0].name)
         const layer = id.split('/').at(-2)!
-        const guard = config.consumer === 'client' ? mixGuard(key, generations.get(layer) ?? layer) : ''
+        const guard = config.consumer === 'client' ? staleBundleGuard(key, generations.get(layer) ?? layer) : ''
         return {
           code: guard + readFileSync(id, 'utf8').replace(/^#!/, '//'),
           // It is large, and read only if DevTools asks.

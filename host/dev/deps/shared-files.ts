@@ -12,45 +12,45 @@ const RUN_TIME_NAMES = 'web:run-time-names'
 export const lexedExportsOf = (file: string): Export[] | undefined =>
   /\.[cm]?[jt]sx?$/.test(file) ? lexModule(readScript(file))?.exports.filter(({ typeOnly }) => !typeOnly) : undefined
 
-/** The names that a gateway gives to the function that runs a file, and to the file's own variables. */
+/** The names that a barrel gives to the function that runs a file, and to the file's own variables. */
 export const runName = (index: number): string => `run${index}`
 export const variableName = (index: number, position: number): string => `file${index}_${position}`
 
-function forward(entry: Export, variable: string, gateway: string): string {
+function forward(entry: Export, variable: string, barrel: string): string {
   if (entry.type === 'reexport-all') return `export * from ${jsString(entry.from)}`
   const name = jsString(entry.name)
-  if (entry.type === 'direct') return `export { ${variable} as ${name} } from ${gateway}`
+  if (entry.type === 'direct') return `export { ${variable} as ${name} } from ${barrel}`
   const what = entry.importName === null ? `* as ${name}` : `{ ${jsString(entry.importName)} as ${name} }`
   return `export ${what} from ${jsString(entry.from)}`
 }
 
 /** A module that has the exports of a file, and takes them from the layer that holds it. */
-function standIn(file: string, { gateway, index, kind }: SharedFile): string {
-  const start = `import { ${runName(index)} as run } from ${gateway}`
+function stubCode(file: string, { barrel, index, kind }: SharedFile): string {
+  const start = `import { ${runName(index)} as run } from ${barrel}`
   if (kind === 'commonjs') return `${start}\nmodule.exports = run()`
   if (kind === 'opaque') return `${start}\nexport default run().default\nexport * from '${RUN_TIME_NAMES}'`
-  const forwards = (lexedExportsOf(file) ?? []).map((entry, at) => forward(entry, variableName(index, at), gateway))
+  const forwards = (lexedExportsOf(file) ?? []).map((entry, at) => forward(entry, variableName(index, at), barrel))
   return [start, kind === 'async' ? 'await run()' : 'run()', ...forwards, 'export {}'].join('\n')
 }
 
-/** Where a file is on offer, with the path of its gateway as a string literal. */
+/** Where a file is on offer, with the path of its barrel as a string literal. */
 export function findShared(folder: string, layers: readonly Layer[], file: string): SharedFile | undefined {
   const layer = layers.find(({ shared }) => shared?.[file])
   const shared = layer?.shared![file]
-  return shared && { ...shared, gateway: jsString(`${folder}/${layer.name}/${shared.gateway}.js`) }
+  return shared && { ...shared, barrel: jsString(`${folder}/${layer.name}/${shared.barrel}.js`) }
 }
 
 /** Puts a stand-in in the place of each file that an earlier layer shares. */
 export function sharedFilesPlugin(folder: string, earlier: readonly Layer[]): Plugin {
   function load(path: string, change?: Partial<SharedFile>): { contents: string; loader: 'js' } | undefined {
     const shared = findShared(folder, earlier, toPosix(path))
-    return shared && { contents: standIn(path, { ...shared, ...change }), loader: 'js' }
+    return shared && { contents: stubCode(path, { ...shared, ...change }), loader: 'js' }
   }
 
   return {
     name: 'web:shared-files',
     setup(build) {
-      build.onResolve({ filter: /\/gateway\.\d+\.js$/ }, ({ path }) =>
+      build.onResolve({ filter: /\/barrel\.\d+\.js$/ }, ({ path }) =>
         path.startsWith(folder) ? { path, external: true } : undefined,
       )
       build.onResolve({ filter: new RegExp(`^${RUN_TIME_NAMES}$`) }, ({ importer }) => ({

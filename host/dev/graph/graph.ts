@@ -3,7 +3,7 @@ import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
 import type { EnvironmentModuleGraph, ResolvedUrl, TransformResult } from '../../../shared/types/dev-server.ts'
 import { normalizePath } from '../../../shared/utils/paths.ts'
 import { joinUrl } from '../../../shared/utils/urls.ts'
-import { addressOf, unwrapId, withoutMarks, wrapId } from '../urls.ts'
+import { addressOf, unwrapId, withoutImportParameters, wrapId } from '../urls.ts'
 import { GraphNode } from './node.ts'
 
 export interface GraphOptions {
@@ -36,7 +36,7 @@ export class Graph implements EnvironmentModuleGraph {
   }
 
   getModuleById(id: string): GraphNode | undefined {
-    return this.idToModuleMap.get(id) ?? this.idToModuleMap.get(withoutMarks(id))
+    return this.idToModuleMap.get(id) ?? this.idToModuleMap.get(withoutImportParameters(id))
   }
 
   getModulesByFile(file: string): Set<GraphNode> | undefined {
@@ -49,7 +49,7 @@ export class Graph implements EnvironmentModuleGraph {
 
   /** The node that a URL is the own address of. No plugin is asked. */
   knownAt(url: string): GraphNode | undefined {
-    return this.urlToModuleMap.get(url) ?? this.urlToModuleMap.get(unwrapId(withoutMarks(url)))
+    return this.urlToModuleMap.get(url) ?? this.urlToModuleMap.get(unwrapId(withoutImportParameters(url)))
   }
 
   async getModuleByUrl(url: string): Promise<GraphNode | undefined> {
@@ -57,7 +57,7 @@ export class Graph implements EnvironmentModuleGraph {
   }
 
   async resolveUrl(rawUrl: string): Promise<ResolvedUrl> {
-    const url = unwrapId(withoutMarks(rawUrl))
+    const url = unwrapId(withoutImportParameters(rawUrl))
     const resolved = await this.#options.resolveUrl(url)
     return resolved ? [addressOf(resolved.id, this.root).url, resolved.id, resolved.meta] : [url, url, null]
   }
@@ -181,8 +181,8 @@ export class Graph implements EnvironmentModuleGraph {
       if (isHmr) this.stamp(node, timestamp)
       else node.lastInvalidationTimestamp = timestamp
       for (const importer of node.importers) {
-        const isMadeOfIt = node.type === 'asset' || (!isSoft && importer.ingredients.has(node))
-        if (isMadeOfIt || !importer.acceptedHmrDeps.has(node)) waiting.push([importer, !isMadeOfIt])
+        const mustRecompile = node.type === 'asset' || (!isSoft && importer.transformDependencies.has(node))
+        if (mustRecompile || !importer.acceptedHmrDeps.has(node)) waiting.push([importer, !mustRecompile])
         else accepting.add(importer)
       }
     }

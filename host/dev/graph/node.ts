@@ -39,7 +39,7 @@ export class GraphNode implements EnvironmentModuleNode {
   lastInvalidationTimestamp = 0
 
   /** Those of `importedModules` that went into the module's own code, such as a Sass partial. */
-  ingredients = new Set<GraphNode>()
+  transformDependencies = new Set<GraphNode>()
   /** It was asked for by its URL before anything imported it. */
   isEntry = false
   /** Whether its code was last read from its file, and not given by a plugin. */

@@ -5,7 +5,7 @@ import type { GraphNode } from '../graph/node.ts'
 import type { FileChange } from './hooks.ts'
 
 /** The files that an import without an extension may have led to, before this file was there. */
-function rivalsOf(file: string, extensions: string[]): string[] {
+function filesShadowedBy(file: string, extensions: string[]): string[] {
   const extension = posix.extname(file)
   if (!extensions.includes(extension)) return []
   const stem = file.slice(0, -extension.length)
@@ -18,12 +18,12 @@ export function indirectlyAffected(graph: Graph, { type, file }: FileChange, ext
   const nodesOf = (path: string): GraphNode[] => [...(graph.getModulesByFile(path) ?? [])]
   const watchedFolders = [...foldersUp(posix.dirname(file))].flatMap(nodesOf).filter((node) => node.type === 'asset')
   if (type !== 'create') return watchedFolders
-  const shadowed = rivalsOf(file, extensions).flatMap(nodesOf)
+  const shadowed = filesShadowedBy(file, extensions).flatMap(nodesOf)
   return [...watchedFolders, ...shadowed.flatMap((node) => [...node.importers])]
 }
 
 /** The failed modules for which a new file makes a difference: it may be what an import was missing. */
-export async function helpedByNewFile(
+export async function retryFailedModules(
   graph: Graph,
   compile: (node: GraphNode) => Promise<unknown>,
 ): Promise<GraphNode[]> {

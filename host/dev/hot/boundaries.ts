@@ -8,7 +8,7 @@ export interface Boundary {
   isInCycle: boolean
 }
 
-export interface Reach {
+export interface Propagation {
   boundaries: Boundary[]
   /** The modules that have to run again: those from the change up to the boundaries. */
   stale: Set<GraphNode>
@@ -29,22 +29,22 @@ function takesOnlyAcceptedExports(importer: GraphNode, node: GraphNode): boolean
 
 /**
  * Follows a change up through the importers to the modules that accept it. It gives nothing if some way leads to an
- * entry instead. `refuser` accepted this update once, and has passed it on.
+ * entry instead. `invalidatedBy` accepted this update once, and has passed it on.
  */
-export function findBoundaries(changed: Iterable<GraphNode>, refuser?: GraphNode): Reach | undefined {
+export function findBoundaries(changed: Iterable<GraphNode>, invalidatedBy?: GraphNode): Propagation | undefined {
   const found: Omit<Boundary, 'isInCycle'>[] = []
   const visited = new Set(changed)
   const stale = new Set<GraphNode>()
   for (const node of visited) {
     // It has not been loaded, like the target of an import() that never ran.
     if (node.type !== 'asset' && node.isSelfAccepting === undefined) continue
-    if (node.type !== 'asset' && node !== refuser) stale.add(node)
+    if (node.type !== 'asset' && node !== invalidatedBy) stale.add(node)
     const importers = importersOf(node)
-    const acceptsSelf = node !== refuser && (node.isSelfAccepting || node.acceptedHmrExports)
+    const acceptsSelf = node !== invalidatedBy && (node.isSelfAccepting || node.acceptedHmrExports)
     if (acceptsSelf) found.push({ boundary: node, accepted: node })
     else if (node.type !== 'asset' && (!importers.length || (node.isEntry && isInCycle(node)))) return undefined
     for (const importer of importers) {
-      if (importer.ingredients.has(node)) visited.add(importer)
+      if (importer.transformDependencies.has(node)) visited.add(importer)
       else if (acceptsSelf && (node.isSelfAccepting || takesOnlyAcceptedExports(importer, node))) continue
       else if (importer.acceptedHmrDeps.has(node)) found.push({ boundary: importer, accepted: node })
       else visited.add(importer)

@@ -4,7 +4,7 @@ import { toPosix } from '../../../shared/utils/paths.ts'
 import type { DevEnvironment } from '../environment.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { reportError } from '../report-error.ts'
-import { directlyAffected, helpedByNewFile, indirectlyAffected } from './affected.ts'
+import { directlyAffected, retryFailedModules, indirectlyAffected } from './affected.ts'
 import { createHotHooks, type FileChange, type ModulesByEnvironment } from './hooks.ts'
 import { updateModules } from './update.ts'
 
@@ -58,7 +58,7 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
     const created = changes.find(({ type }) => type === 'create')
     if (created && !isStopped) {
       for (const environment of environments) {
-        const helped = await helpedByNewFile(environment.moduleGraph, (node) => environment.compileModule(node))
+        const helped = await retryFailedModules(environment.moduleGraph, (node) => environment.compileModule(node))
         note(environment, created.file, helped)
       }
     }

@@ -6,7 +6,7 @@ import { toErrorPayload } from '../../http/error-payload.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { namesModule, withoutParameters } from '../urls.ts'
-import { findBoundaries, type Boundary, type Reach } from './boundaries.ts'
+import { findBoundaries, type Boundary, type Propagation } from './boundaries.ts'
 
 /** What sending a hot update needs of an environment. */
 export interface HotTarget {
@@ -17,7 +17,7 @@ export interface HotTarget {
   readonly isForBrowser: boolean
 }
 
-const MOST_NAMES_LOGGED = 5
+const MAX_NAMES_LOGGED = 5
 
 let lastTimestamp = 0
 
@@ -25,8 +25,8 @@ let lastTimestamp = 0
 const nextTimestamp = (): number => (lastTimestamp = Math.max(Date.now(), lastTimestamp + 1))
 
 function log({ name, logger }: HotTarget, what: string, names: string[]): void {
-  const more = names.length > MOST_NAMES_LOGGED ? ` and ${names.length - MOST_NAMES_LOGGED} more` : ''
-  const list = colors.dim(names.slice(0, MOST_NAMES_LOGGED).join(', ') + more)
+  const more = names.length > MAX_NAMES_LOGGED ? ` and ${names.length - MAX_NAMES_LOGGED} more` : ''
+  const list = colors.dim(names.slice(0, MAX_NAMES_LOGGED).join(', ') + more)
   logger.info(`${name === 'client' ? '' : `(${name}) `}${colors.green(what)} ${list}`, { timestamp: true })
 }
 
@@ -46,19 +46,26 @@ function toUpdate({ boundary, accepted, isInCycle }: Boundary, timestamp: number
   }
 }
 
-function send(target: HotTarget, file: string, reach: Reach | undefined, firstInvalidatedBy?: string): void {
+function send(
+  target: HotTarget,
+  file: string,
+  propagation: Propagation | undefined,
+  firstInvalidatedBy?: string,
+): void {
   const { hot, moduleGraph } = target
-  if (!reach) {
+  if (!propagation) {
     log(target, target.isForBrowser ? 'page reload' : 'program reload', [relativePath(moduleGraph.root, file)])
     return hot.send({ type: 'full-reload', path: '*', triggeredBy: file })
   }
-  if (!reach.boundaries.length) return
+  if (!propagation.boundaries.length) return
   const timestamp = nextTimestamp()
-  for (const node of reach.stale) moduleGraph.stamp(node, timestamp)
-  const updates = reach.boundaries.map((boundary) => {
+  for (const node of propagation.stale) moduleGraph.stamp(node, timestamp)
+  const updates = propagation.boundaries.map((boundary) => {
     // A module that refused an update has already run, under the URL that it has.
     const update = toUpdate(boundary, boundary.accepted.lastHMRTimestamp || timestamp, firstInvalidatedBy)
-    return target.isForBrowser ? update : { ...update, invalidates: [...reach.stale].map(({ hotPath }) => hotPath) }
+    return target.isForBrowser
+      ? update
+      : { ...update, invalidates: [...propagation.stale].map(({ hotPath }) => hotPath) }
   })
   const unfixed = [...moduleGraph.failed].flatMap(({ hotPath: path, error }) =>
     error ? { path, err: toErrorPayload(error).err } : [],
@@ -69,10 +76,10 @@ function send(target: HotTarget, file: string, reach: Reach | undefined, firstIn
 
 /** Compiles modules anew, and sends the update or the reload that their change calls for. */
 export function updateModules(target: HotTarget, file: string, modules: Set<GraphNode>): void {
-  const reach = findBoundaries(modules)
+  const propagation = findBoundaries(modules)
   const seen = new Set<GraphNode>()
   for (const node of modules) target.moduleGraph.invalidateModule(node, seen)
-  send(target, file, reach)
+  send(target, file, propagation)
 }
 
 /** Answers `import.meta.hot.invalidate()`. It gives the listener. */
@@ -85,10 +92,10 @@ export function createInvalidateListener(target: HotTarget): (payload: Invalidat
     if (!node?.lastHMRTimestamp || answered.get(node) === node.lastHMRTimestamp) return
     answered.set(node, node.lastHMRTimestamp)
     log(target, 'hot invalidate', [message ? `${path} ${message}` : path])
-    const reach = findBoundaries([node], node)
+    const propagation = findBoundaries([node], node)
     // Modules that import each other could pass the update round for ever.
-    const cameBack = reach?.boundaries.some(({ boundary }) => boundary.hotPath === firstInvalidatedBy)
-    send(target, node.file, cameBack ? undefined : reach, firstInvalidatedBy)
+    const cameBack = propagation?.boundaries.some(({ boundary }) => boundary.hotPath === firstInvalidatedBy)
+    send(target, node.file, cameBack ? undefined : propagation, firstInvalidatedBy)
   }
 }
 

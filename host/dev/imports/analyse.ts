@@ -8,10 +8,10 @@ import type { Container } from '../container/container.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { CLIENT_PATH, ENV_PATH, unwrapId } from '../urls.ts'
+import { mayReexportCommonJs } from './commonjs-stars.ts'
 import { readHotCalls, type HotCalls } from './hot-calls.ts'
 import { problemAt, type Lexed, type Transformed } from './lex.ts'
-import { mayHaveOpenExports } from './open-exports.ts'
-import { mayHaveSyntheticExports, withOpenExports, withSyntheticExports } from './synthetic-exports.ts'
+import { mayHaveSyntheticExports, withCommonJsStars, withSyntheticExports } from './synthetic-exports.ts'
 
 const FOR_THE_PLATFORM = /^(?:(?:https?:)?\/\/|data:|blob:)/i
 
@@ -70,8 +70,8 @@ export async function analyse(
       if (isDynamic) return entry
       if (mayHaveSyntheticExports(entry.module)) return withSyntheticExports(container, graph, code, entry)
       const takesNames = code.slice(syntax.importStart, syntax.start).includes('{')
-      const mayBeOpen = takesNames && mayHaveOpenExports(container, entry.module)
-      return mayBeOpen && (await mayBeOpen) ? withOpenExports(container, graph, code, entry) : entry
+      const mayBeCommonJs = takesNames && mayReexportCommonJs(container, entry.module)
+      return mayBeCommonJs && (await mayBeCommonJs) ? withCommonJsStars(container, graph, code, entry) : entry
     }
     // Server code tries packages that may not be installed. The runner rejects the call, as Node would.
     const isOptional = isDynamic && container.environment.config.consumer === 'server' && PACKAGE_NAME.test(source)

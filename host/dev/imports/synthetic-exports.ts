@@ -6,7 +6,7 @@ import { shortHash } from '../../../shared/utils/hash.ts'
 import type { Container } from '../container/container.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
-import { openExportsOf, openFacadeCode } from './open-exports.ts'
+import { starExportsOf, starFacadeCode } from './commonjs-stars.ts'
 
 const FACADE_META = 'web:facade'
 
@@ -15,7 +15,7 @@ interface Facade {
   /** The names that the target does not export itself. */
   names: string[]
   /** They come from CommonJS, through `export *`. */
-  isOpen?: boolean
+  isFromStars?: boolean
 }
 
 /** A proxy for a file, as @rollup/plugin-commonjs makes them, says so only when it is loaded. */
@@ -40,7 +40,7 @@ export async function withSyntheticExports(
 }
 
 /** The same for a name that `export *` passes on from CommonJS, and that shows only at run time. */
-export async function withOpenExports(
+export async function withCommonJsStars(
   container: Container,
   graph: Graph,
   code: string,
@@ -48,17 +48,17 @@ export async function withOpenExports(
 ): Promise<CompiledImport> {
   const target = entry.module as GraphNode
   // A module that fails is reported when it is asked for.
-  const open = await openExportsOf(container, target.id).catch(() => undefined)
-  if (!open?.commonJs.length) return entry
+  const stars = await starExportsOf(container, target.id).catch(() => undefined)
+  if (!stars?.commonJs.length) return entry
   const names = importedNames(code, entry.syntax).filter(
-    (name) => name !== '*' && name !== 'default' && !open.names.has(name),
+    (name) => name !== '*' && name !== 'default' && !stars.names.has(name),
   )
-  return names.length ? withFacade(graph, entry, { target, names, isOpen: true }) : entry
+  return names.length ? withFacade(graph, entry, { target, names, isFromStars: true }) : entry
 }
 
-function withFacade(graph: Graph, entry: CompiledImport, { target, names, isOpen }: Facade): CompiledImport {
+function withFacade(graph: Graph, entry: CompiledImport, { target, names, isFromStars }: Facade): CompiledImport {
   const facade = graph.ensureEntryFromId(`\0web:facade-${shortHash(JSON.stringify([target.id, names]), 16)}`)
-  facade.meta[FACADE_META] = { target, names: [...new Set(names)], isOpen } satisfies Facade
+  facade.meta[FACADE_META] = { target, names: [...new Set(names)], isFromStars } satisfies Facade
   return { ...entry, module: facade }
 }
 
@@ -87,9 +87,9 @@ export function facadesPlugin(graph: Graph, getContainer: () => Container): Plug
       filter: { id: /^\0web:facade-/ },
       async handler(id) {
         const facade = facadeAt(id)
-        if (!facade?.isOpen) return facade && facadeCode(facade)
-        const open = await openExportsOf(getContainer(), facade.target.id, (module) => this.addWatchFile(module))
-        return openFacadeCode(open, facade.names)
+        if (!facade?.isFromStars) return facade && facadeCode(facade)
+        const stars = await starExportsOf(getContainer(), facade.target.id, (module) => this.addWatchFile(module))
+        return starFacadeCode(stars, facade.names)
       },
     },
   }

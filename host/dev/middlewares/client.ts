@@ -4,7 +4,7 @@ import clientCode from '../../client/index.ts?bundle'
 import type { ClientSettings } from '../../client/settings.ts'
 import { isRead, requestPath } from '../../http/request.ts'
 import { send } from '../../http/send.ts'
-import type { LatePages } from '../../http/socket/late-pages.ts'
+import type { MissedUpdates } from '../../http/socket/missed-messages.ts'
 import { socketSettings } from '../../http/socket/settings.ts'
 import { CLIENT_PATH, ENV_PATH } from '../urls.ts'
 
@@ -23,16 +23,18 @@ function defineGlobals(define: Record<string, unknown> = {}): string {
 /** Sends `/@vite/client` and `/@vite/env`. */
 export const clientMiddleware = (
   { config, httpServer, environments }: DevServer,
-  latePages: LatePages,
+  missedUpdates: MissedUpdates,
 ): NextHandleFunction =>
   function serveClient(request, response, next) {
-    if (request.headers.accept?.startsWith('text/html')) latePages.notePageRequest()
+    if (request.headers.accept?.startsWith('text/html')) missedUpdates.notePageRequest()
     const path = isRead(request) && request.url!.startsWith('/@vite/') && requestPath(request)
     if (path !== CLIENT_PATH && path !== ENV_PATH) return next()
     const env = defineGlobals(environments.client.config.define)
     if (path === ENV_PATH) return send(request, response, env, 'js')
     const socket =
-      config.server.ws === false ? undefined : { ...socketSettings(config, httpServer), since: latePages.takeSince() }
+      config.server.ws === false
+        ? undefined
+        : { ...socketSettings(config, httpServer), since: missedUpdates.takeSince() }
     const settings: ClientSettings = { base: config.base, socket }
     send(request, response, `const __WEB_SETTINGS__ = ${JSON.stringify(settings)};\n${env}${clientCode}`, 'js')
   }

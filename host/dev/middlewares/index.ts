@@ -11,7 +11,7 @@ import { openInEditorMiddleware } from '../../http/middlewares/open-in-editor.ts
 import { proxyMiddleware } from '../../http/middlewares/proxy.ts'
 import { findFileIn, staticFilesMiddleware } from '../../http/middlewares/static-files.ts'
 import { requestPath } from '../../http/request.ts'
-import type { LatePages } from '../../http/socket/late-pages.ts'
+import type { MissedUpdates } from '../../http/socket/missed-messages.ts'
 import { LastPage } from '../batch/last-page.ts'
 import { batchMiddleware } from '../batch/middleware.ts'
 import { gateOf } from '../compiler/access.ts'
@@ -37,7 +37,7 @@ const publicFiles = (middleware: NextHandleFunction, isTaken: (path: string) => 
  */
 export async function installMiddlewares(
   server: DevServer,
-  latePages: LatePages,
+  missedUpdates: MissedUpdates,
   postHooks: (() => unknown)[],
   passesOn = false,
 ): Promise<() => Promise<unknown>> {
@@ -57,7 +57,7 @@ export async function installMiddlewares(
   middlewares.use(proxy)
   middlewares.use(baseMiddleware(base, isMiddlewareMode))
   middlewares.use(openInEditorMiddleware(root, gate, config.webSocketToken))
-  middlewares.use(clientMiddleware(server, latePages))
+  middlewares.use(clientMiddleware(server, missedUpdates))
   if (site) middlewares.use(builtFilesMiddleware(site, environments.client as DevEnvironment))
   middlewares.use(publicFiles(staticFilesMiddleware(publicDir, gate.including(publicDir)), isSitePage))
   middlewares.use(emittedFilesMiddleware(emitted))

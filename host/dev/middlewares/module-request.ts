@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import { posix } from 'node:path'
 import { hasParameter } from '../../../shared/bundler/ids.ts'
 import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
-import { namesModule, withoutMarks, withParameter } from '../urls.ts'
+import { namesModule, withoutImportParameters, withParameter } from '../urls.ts'
 
 const RUNS_CODE = /^(?:script|\w*worker|\w*worklet)$/
 
@@ -10,7 +10,7 @@ const RUNS_CODE = /^(?:script|\w*worker|\w*worklet)$/
 const decodeQuery = (query: string): string => decodePath(query.replace(/%(?=2[46BCF]|3[ABDF]|40)/gi, '%25'))
 
 function decode(url: string): string {
-  const { path, query } = splitUrl(withoutMarks(url))
+  const { path, query } = splitUrl(withoutImportParameters(url))
   return decodePath(path) + decodeQuery(query)
 }
 

@@ -6,7 +6,7 @@ import { createCloser, listen, portOf } from '../listen.ts'
 import { refuse, refuseUpgrade } from '../refuse.ts'
 import { hasToken } from '../request.ts'
 import { refuseUntakenUpgrades, takeUpgrades, type UpgradeListener } from '../upgrades.ts'
-import { HOT_PROTOCOL, isHotUpgrade, ownPorts, protocolOf, socketHome, socketOptions } from './settings.ts'
+import { HOT_PROTOCOL, isHotUpgrade, ownPorts, protocolOf, socketServerOrPort, socketOptions } from './settings.ts'
 
 export interface SocketEndpoint {
   listen(): Promise<void>
@@ -57,7 +57,7 @@ export function createEndpoint(
     else accept(request, socket, head)
   }
 
-  const home = socketHome(config, httpServer)
+  const home = socketServerOrPort(config, httpServer)
   if (typeof home === 'number') return ownEndpoint(config, home, onUpgrade)
   const stop = takeUpgrades(home, (request) => isHotUpgrade(request, config), onUpgrade)
   return { listen: async () => {}, close: async () => stop() }

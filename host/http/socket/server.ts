@@ -7,8 +7,8 @@ import type { HttpConfig } from '../config.ts'
 import { describeError } from '../error-payload.ts'
 import type { UpgradeListener } from '../upgrades.ts'
 import { createEndpoint } from './endpoint.ts'
-import { createKeptError, type LatePages } from './late-pages.ts'
 import { MAX_MESSAGE_BYTES, parseMessage, toPayload } from './messages.ts'
+import { createBufferedError, type MissedUpdates } from './missed-messages.ts'
 import { PING_PROTOCOL } from './settings.ts'
 
 const ws = lazyRequire<typeof import('ws')>('ws')
@@ -25,11 +25,11 @@ type Listener = (...parameters: any[]) => unknown
 export function createSocketServer(
   config: HttpConfig,
   httpServer: HttpServer | null,
-  latePages?: LatePages,
+  missedUpdates?: MissedUpdates,
 ): WebSocketServer & { listen(): Promise<void> } {
   const clients = new Set<WebSocketClient>()
   const listeners = new Map<string, Set<Listener>>()
-  const keptError = createKeptError()
+  const bufferedError = createBufferedError()
 
   function emit(event: string, ...parameters: unknown[]): void {
     // What a page sends can make a listener throw or reject, and that must not end the process.
@@ -39,7 +39,7 @@ export function createSocketServer(
     }
   }
 
-  function welcome(socket: WebSocket, request: IncomingMessage): void {
+  function onConnection(socket: WebSocket, request: IncomingMessage): void {
     // `ws` has already closed a socket whose frames were malformed or too large.
     socket.on('error', (error) => config.logger.warn(`A page's socket was closed: ${error.message}`))
     if (socket.protocol === PING_PROTOCOL) return socket.close(NORMAL_CLOSURE)
@@ -59,9 +59,9 @@ export function createSocketServer(
     })
     clients.add(client)
     client.send({ type: 'connected' })
-    const missed: HotPayload | undefined = latePages?.mustReload(request)
+    const missed: HotPayload | undefined = missedUpdates?.mustReload(request)
       ? { type: 'full-reload', path: '*' }
-      : keptError.take()
+      : bufferedError.take()
     if (missed) client.send(missed)
     emit('connection', socket, request)
     emit('vite:client:connect', undefined, client)
@@ -73,15 +73,16 @@ export function createSocketServer(
       (headers, request) => emit('headers', headers, request),
     ),
   )
-  const accept: UpgradeListener = (request, socket, head) => upgrader().handleUpgrade(request, socket, head, welcome)
+  const accept: UpgradeListener = (request, socket, head) =>
+    upgrader().handleUpgrade(request, socket, head, onConnection)
   const endpoint = config.server.ws === false ? undefined : createEndpoint(config, httpServer, accept)
 
   return {
     clients,
     send(first: HotPayload | string, data?: unknown) {
       const payload = toPayload(first, data)
-      keptError.note(payload, clients.size > 0)
-      latePages?.noteMessage(payload)
+      bufferedError.note(payload, clients.size > 0)
+      missedUpdates?.noteMessage(payload)
       const text = JSON.stringify(payload)
       for (const { socket } of clients) socket.send(text)
     },

@@ -28,7 +28,7 @@ export const isHotUpgrade = (request: IncomingMessage, config: HttpConfig): bool
   [HOT_PROTOCOL, PING_PROTOCOL].includes(protocolOf(request)!) && splitUrl(request.url!).path === socketPath(config)
 
 /** The server that carries the socket, or else the port that it needs for itself. */
-export function socketHome({ server }: HttpConfig, httpServer: HttpServer | null): HttpServer | number {
+export function socketServerOrPort({ server }: HttpConfig, httpServer: HttpServer | null): HttpServer | number {
   const { server: given, port } = socketOptions(server)
   if (given) return given
   if (httpServer && (!port || port === server.port)) return httpServer
@@ -40,7 +40,7 @@ export const ownPorts = new WeakMap<HttpConfig['server'], number>()
 
 export function socketSettings(config: HttpConfig, httpServer: HttpServer | null): SocketSettings {
   const { protocol, host, port, clientPort, timeout = 30_000, overlay = true } = socketOptions(config.server)
-  const home = socketHome(config, httpServer)
+  const home = socketServerOrPort(config, httpServer)
   const homePort = typeof home === 'number' ? (ownPorts.get(config.server) ?? home) : portOf(home)
   const isOnOtherPort = typeof home === 'number' || (httpServer !== null && home !== httpServer)
   const pagePort = clientPort ?? (port || (isOnOtherPort ? homePort : undefined))

@@ -9,7 +9,7 @@ const isUnloaded = (record: AnyRecord): record is NativeRecord => record instanc
  * Yields each native module below `root` that has yet to load, after running the modules that come before it.
  * The platform can't load one in the middle of an evaluation, and a polyfill must still run ahead of its user.
  */
-export function* nativeTurns(root: ModuleRecord): Generator<NativeRecord | undefined> {
+export function* runUpToNatives(root: ModuleRecord): Generator<NativeRecord | undefined> {
   const steps = evaluationOrder<AnyRecord>(root, (record) => (isUnlinked(record) ? record.dependencies : []))
   const last = steps.findLastIndex(({ node }) => isUnloaded(node))
   for (const { node, completes } of steps.slice(0, last + 1)) {
@@ -24,7 +24,7 @@ export function* nativeTurns(root: ModuleRecord): Generator<NativeRecord | undef
 
 /** Links and evaluates a module whose graph is loaded. Errors are kept: a second call gives the same one. */
 export async function runModule(root: ModuleRecord): Promise<void> {
-  for (const native of nativeTurns(root)) {
+  for (const native of runUpToNatives(root)) {
     if (native) native.namespace = await native.load()
     else await undefined
   }

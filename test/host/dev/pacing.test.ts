@@ -1,37 +1,41 @@
 import { basename } from 'node:path'
 import { createLogger } from 'rollup-preset-web'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { LazyTraffic } from '../../../host/client/batch/lazy-traffic.ts'
-import { Lane } from '../../../host/dev/compiler/lanes.ts'
+import { LazyImportQueue } from '../../../host/client/batch/lazy-import-queue.ts'
+import { CompileQueue } from '../../../host/dev/compiler/compile-queue.ts'
 import { createApp, openApp, startDev } from '../../support/app.ts'
 import { currentResult } from '../../support/browser.ts'
 import { gate } from '../../support/gate.ts'
 
 const range = (length) => Array.from({ length }, (_, index) => index)
 
-test('an older lane goes first, guesses go last, and the event loop turns in between', async () => {
+test('an older queue goes first, speculative work goes last, and the event loop turns in between', async () => {
   const order = []
-  const lanes = { guess: new Lane('guess'), first: new Lane('request'), second: new Lane('request') }
-  const work = ['guess', 'second', 'first'].flatMap((name) =>
-    range(50).map(() => lanes[name].run(async () => order.push(name))),
+  const queues = {
+    speculative: new CompileQueue('speculative'),
+    first: new CompileQueue('request'),
+    second: new CompileQueue('request'),
+  }
+  const work = ['speculative', 'second', 'first'].flatMap((name) =>
+    range(50).map(() => queues[name].add(async () => order.push(name))),
   )
   setImmediate(() => order.push('request'))
-  void lanes.first.run(() => new Promise(() => {}))
+  void queues.first.add(() => new Promise(() => {}))
   await Promise.all(work)
-  expect([...new Set(order)]).toEqual(['first', 'request', 'second', 'guess'])
-  expect(order.filter((name) => name !== 'request').join()).toMatch(/^(first,){50}(second,){50}(guess,?){50}$/)
+  expect([...new Set(order)]).toEqual(['first', 'request', 'second', 'speculative'])
+  expect(order.filter((name) => name !== 'request').join()).toMatch(/^(first,){50}(second,){50}(speculative,?){50}$/)
 })
 
 /** Makes eight lazy imports at once. It gives a function that answers some, and says how many were sent and which ended. */
 function importTogether() {
   vi.useFakeTimers()
   onTestFinished(() => vi.useRealTimers())
-  const traffic = new LazyTraffic()
+  const lazyImports = new LazyImportQueue()
   const [sent, ended] = [[], []]
   const responses = range(8).map(gate)
   responses.forEach(async ({ opened }, index) => {
-    await traffic.request(() => (sent.push(index), opened))
-    await traffic.together
+    await lazyImports.request(() => (sent.push(index), opened))
+    await lazyImports.allArrived
     ended.push(index)
   })
   return async function answer(indexes, milliseconds = 0) {

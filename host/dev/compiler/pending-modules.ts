@@ -2,7 +2,7 @@
 const QUIET_MS = 20
 
 /** Knows which modules are being compiled, and when none is. */
-export class Activity {
+export class PendingModules {
   readonly #running = new Set<{ id: string }>()
   readonly #waiting: (() => void)[] = []
   #timer: NodeJS.Timeout | undefined

@@ -29,9 +29,9 @@ export class FileDigests {
   }
 }
 
-/** What a stretch made of its input, and on what terms. */
-export interface Outcome {
-  /** The index of the stretch's last hook. */
+/** What a recording made of its input, and on what terms. */
+export interface CachedResult {
+  /** The index of the recording's last hook. */
   last: number
   /** Absent if the hooks left the code as it was. */
   code?: string
@@ -41,19 +41,19 @@ export interface Outcome {
   answers: [hook: number, check: string, question: unknown[], answer: string][]
 }
 
-export const spellAnswer = (answer: unknown): string => JSON.stringify(answer ?? null)
+export const serializeAnswer = (answer: unknown): string => JSON.stringify(answer ?? null)
 
-export const inputOf = ({ moduleType, code }: Pick<TransformState, 'moduleType' | 'code'>): string =>
+export const inputDigestOf = ({ moduleType, code }: Pick<TransformState, 'moduleType' | 'code'>): string =>
   moduleType + digestOf(code)
 
 /** Records cacheable `transform` hooks that run on a module one after another. */
-export class Stretch {
+export class CachedTransforms {
   readonly first: number
   readonly #input: Pick<TransformState, 'moduleType' | 'code'>
   readonly #files = new Set<string>()
-  readonly #answers: Outcome['answers'] = []
+  readonly #answers: CachedResult['answers'] = []
   readonly #steps: MapHolder[] = []
-  #end?: Pick<Outcome, 'last' | 'code' | 'moduleType'>
+  #end?: Pick<CachedResult, 'last' | 'code' | 'moduleType'>
 
   constructor(first: number, { moduleType, code }: TransformState) {
     this.first = first
@@ -69,7 +69,7 @@ export class Stretch {
     if (step) this.#steps.push(step)
     for (const file of notes.files) this.#files.add(file)
     for (const [check, question, answer] of notes.answers)
-      this.#answers.push([hook, check, question, spellAnswer(answer)])
+      this.#answers.push([hook, check, question, serializeAnswer(answer)])
   }
 
   /** The fields of its record: the input's digest, the outcome and the maps. */
@@ -77,7 +77,7 @@ export class Stretch {
     const files = [...this.#files].map((file) => [file, digests.of(file)])
     if (files.some(([, digest]) => !digest)) return undefined
     const maps = this.#steps.map(({ map }) => this.#withoutInput(map as ExistingRawSourceMap))
-    return [inputOf(this.#input), { ...this.#end, files, answers: this.#answers }, maps]
+    return [inputDigestOf(this.#input), { ...this.#end, files, answers: this.#answers }, maps]
   }
 
   /** Whoever joins the maps has the module's source. */

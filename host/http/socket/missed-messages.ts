@@ -3,10 +3,10 @@ import type { HotPayload, ErrorPayload } from '../../../shared/types/hot.ts'
 import { requestQuery } from '../request.ts'
 
 /** Reloading cannot help if a service worker keeps an old client, or a plugin sends an update for every load. */
-const MOST_LATE_IN_A_ROW = 10
+const MAX_LATE_IN_A_ROW = 10
 
 /** Finds the pages that missed a change because their socket was not open yet. Each says when it began to load. */
-export class LatePages {
+export class MissedUpdates {
   #changes = 0
   #changesAtLastPage: number | undefined
   #lateInARow = 0
@@ -32,30 +32,30 @@ export class LatePages {
     if (since === null) return false
     const isLate = Number(since) < this.#changes
     this.#lateInARow = isLate ? this.#lateInARow + 1 : 0
-    return isLate && this.#lateInARow <= MOST_LATE_IN_A_ROW
+    return isLate && this.#lateInARow <= MAX_LATE_IN_A_ROW
   }
 }
 
 /** How long an error that open pages have seen still waits for one that was loading. */
 const LOADING_TIME_MS = 10_000
 
-interface KeptError {
+interface BufferedError {
   /** Takes note of what was sent to all pages. */
   note(payload: HotPayload, wasSeen: boolean): void
   take(): ErrorPayload | undefined
 }
 
 /** A page's modules can fail before its socket is open, so the last error waits for the next page that connects. */
-export function createKeptError(): KeptError {
-  let kept: { payload: ErrorPayload; until: number } | undefined
+export function createBufferedError(): BufferedError {
+  let buffered: { payload: ErrorPayload; until: number } | undefined
   return {
     note(payload, wasSeen) {
-      if (payload.type === 'error') kept = { payload, until: wasSeen ? Date.now() + LOADING_TIME_MS : Infinity }
-      else if (payload.type === 'update' || payload.type === 'full-reload') kept = undefined
+      if (payload.type === 'error') buffered = { payload, until: wasSeen ? Date.now() + LOADING_TIME_MS : Infinity }
+      else if (payload.type === 'update' || payload.type === 'full-reload') buffered = undefined
     },
     take() {
-      const payload = kept && Date.now() < kept.until ? kept.payload : undefined
-      kept = undefined
+      const payload = buffered && Date.now() < buffered.until ? buffered.payload : undefined
+      buffered = undefined
       return payload
     },
   }

@@ -1,17 +1,17 @@
 /** Compiling is mostly synchronous. Between slices the server answers requests and hears from child processes. */
-const SLICE = 32
-/** A guess counts for more, so that it keeps a request waiting less. */
-const WEIGHT_OF_GUESS = 4
+const SLOTS_PER_SLICE = 32
+/** A speculative counts for more, so that it keeps a request waiting less. */
+const SPECULATIVE_SLOTS = 4
 
-/** The lanes with work, in the order that they are served. */
-const busy: Lane[] = []
-let lanesOpened = 0
+/** The queues with work, in the order that they are served. */
+const busy: CompileQueue[] = []
+let queuesCreated = 0
 let nextSlice: NodeJS.Immediate | undefined
 
 function startSlice(): void {
-  for (let spent = 0; busy.length && spent < SLICE;) {
+  for (let used = 0; busy.length && used < SLOTS_PER_SLICE;) {
     const [{ waiting, rank }] = busy
-    spent += rank === Infinity ? WEIGHT_OF_GUESS : 1
+    used += rank === Infinity ? SPECULATIVE_SLOTS : 1
     const start = waiting.pop()!
     if (!waiting.length) busy.shift()
     start()
@@ -20,20 +20,20 @@ function startSlice(): void {
 }
 
 /**
- * A queue of modules to compile. An older lane goes first, so a page can run one batch while the next is made. A lane
+ * A queue of modules to compile. An older queue goes first, so a page can run one batch while the next is made. A queue
  * never waits for work to end, so a slow plugin holds up no other module.
  */
-export class Lane {
+export class CompileQueue {
   readonly waiting: (() => void)[] = []
   readonly rank: number
   #isClosed = false
 
-  /** A lane for guesses comes after all others. */
-  constructor(purpose: 'request' | 'guess') {
-    this.rank = purpose === 'guess' ? Infinity : lanesOpened++
+  /** A queue for speculative work comes after all others. */
+  constructor(purpose: 'request' | 'speculative') {
+    this.rank = purpose === 'speculative' ? Infinity : queuesCreated++
   }
 
-  run<Result>(work: () => Promise<Result>): Promise<Result> {
+  add<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.#isClosed) return new Promise(() => {})
     nextSlice ??= setImmediate(startSlice)
     if (!this.waiting.length) busy.splice(busy.findLastIndex(({ rank }) => rank <= this.rank) + 1, 0, this)

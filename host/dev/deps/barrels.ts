@@ -10,9 +10,9 @@ import { isFileInput, type Layer, type SharedFile } from './layer.ts'
 import { packageOfFile, type Project } from './project.ts'
 import { lexedExportsOf, runName, variableName } from './shared-files.ts'
 
-const GATEWAY = 'web:gateway'
+const BARREL = 'web:barrel'
 
-/** In a gateway's source, each file has a line for its function and then one for its variables. */
+/** In a barrel's source, each file has a line for its function and then one for its variables. */
 const LINES_PER_FILE = 2
 
 function linesFor(file: string, { index, kind }: SharedFile): string[] {
@@ -26,7 +26,7 @@ function linesFor(file: string, { index, kind }: SharedFile): string[] {
   ]
 }
 
-/** A gateway's statements would run all of its files. Without them, each runs when a stand-in calls for it. */
+/** A barrel's statements would run all of its files. Without them, each runs when a stand-in calls for it. */
 const withoutStatements = (code: string): string =>
   (parseAst(code).body as RollupAstNode<Node>[])
     .filter(({ type }) => type !== 'ExpressionStatement')
@@ -34,39 +34,39 @@ const withoutStatements = (code: string): string =>
     .join('\n')
 
 /**
- * A server cannot reload in mid-request, so its layers let later ones use every file that they hold. Each package
- * gets a further entry for that, its gateway. As it `require`s the files, esbuild makes each run on demand, and once.
+ * A server cannot reload in mid-request, so its layers let later ones use every file that they waitForCrawl. Each package
+ * gets a further entry for that, its barrel. As it `require`s the files, esbuild makes each run on demand, and once.
  */
-export class Gateways {
+export class Barrels {
   readonly shared: Record<string, SharedFile> = {}
   readonly #files = new Map<string, string[]>()
 
-  /** `trial` is the same layer without gateways. */
+  /** `trial` is the same layer without barrels. */
   constructor(project: Project, trial: BuildResult, earlier: readonly Layer[]) {
     const names = new Map<string | undefined, string>()
     const inputs = Object.entries(trial.metafile!.inputs).sort(([a], [b]) => (a < b ? -1 : 1))
     for (const [path, { format }] of inputs) {
       const file = resolvePath(project.config.root, path)
       if (!isFileInput(path) || !project.isBundlable(file) || earlier.some(({ shared }) => shared?.[file])) continue
-      const gateway = names.get(packageOfFile(file)) ?? `gateway.${names.size}`
-      names.set(packageOfFile(file), gateway)
-      if (!this.#files.has(gateway)) this.#files.set(gateway, [])
+      const barrel = names.get(packageOfFile(file)) ?? `barrel.${names.size}`
+      names.set(packageOfFile(file), barrel)
+      if (!this.#files.has(barrel)) this.#files.set(barrel, [])
       const kind = format !== 'esm' ? 'commonjs' : lexedExportsOf(file) ? 'module' : 'opaque'
-      this.shared[file] = { gateway, index: this.#files.get(gateway)!.push(file) - 1, kind }
+      this.shared[file] = { barrel, index: this.#files.get(barrel)!.push(file) - 1, kind }
     }
   }
 
   readonly plugin: Plugin = {
-    name: GATEWAY,
+    name: BARREL,
     setup: (build) => {
       const entries = build.initialOptions.entryPoints as { in: string; out: string }[]
-      for (const out of this.#files.keys()) entries.push({ in: `${GATEWAY}:${out}`, out })
-      build.onResolve({ filter: new RegExp(`^${GATEWAY}:`) }, ({ path }) => ({
-        path: path.slice(GATEWAY.length + 1),
-        namespace: GATEWAY,
+      for (const out of this.#files.keys()) entries.push({ in: `${BARREL}:${out}`, out })
+      build.onResolve({ filter: new RegExp(`^${BARREL}:`) }, ({ path }) => ({
+        path: path.slice(BARREL.length + 1),
+        namespace: BARREL,
       }))
-      build.onResolve({ filter: /^/, namespace: GATEWAY }, ({ path }) => ({ path }))
-      build.onLoad({ filter: /^/, namespace: GATEWAY }, ({ path }) => ({
+      build.onResolve({ filter: /^/, namespace: BARREL }, ({ path }) => ({ path }))
+      build.onLoad({ filter: /^/, namespace: BARREL }, ({ path }) => ({
         contents: this.#files
           .get(path)!
           .flatMap((file) => (this.shared[file] ? linesFor(file, this.shared[file]) : ['', '']))
@@ -75,20 +75,20 @@ export class Gateways {
     },
   }
 
-  /** Runs esbuild until it takes the gateways. Only it knows which files await, and which a plugin has rewritten. */
+  /** Runs esbuild until it takes the barrels. Only it knows which files await, and which a plugin has rewritten. */
   async build(run: () => Promise<BuildResult>): Promise<BuildResult> {
     try {
       return this.#finish(await run())
     } catch (error) {
       const before = JSON.stringify(this.shared)
-      for (const { location } of (error as BuildFailure).errors ?? []) if (location) this.#learn(location)
+      for (const { location } of (error as BuildFailure).errors ?? []) if (location) this.#correctKind(location)
       if (JSON.stringify(this.shared) === before) throw error
       return this.build(run)
     }
   }
 
-  #learn({ file: where, line }: { file: string; line: number }): void {
-    const file = this.#files.get(where.slice(GATEWAY.length + 1))?.[Math.floor((line - 1) / LINES_PER_FILE)]
+  #correctKind({ file: where, line }: { file: string; line: number }): void {
+    const file = this.#files.get(where.slice(BARREL.length + 1))?.[Math.floor((line - 1) / LINES_PER_FILE)]
     const shared = file && this.shared[file]
     if (!shared) return
     const kind = line % LINES_PER_FILE ? 'async' : 'opaque'

@@ -11,7 +11,7 @@ const STAR = /\bexport\s*\*\s*from\s*['"]([^'"\n]+)/g
 const SCRIPT = /\.(?:m?[jt]s|[jt]sx)$/
 
 /** What the `export *` statements of a module lead to, at any depth. */
-export interface OpenExports {
+export interface StarExports {
   /** The names that are real exports. */
   names: Set<string>
   /** The modules whose names show only at run time. */
@@ -43,7 +43,7 @@ async function reachesCommonJs(container: Container, id: string, stars: string[]
 const answers = new WeakMap<GraphNode, { asOf: number; answer: false | Promise<boolean> }>()
 
 /** Whether a module may pass on CommonJS through `export *`. It looks at the files, so that no importer waits for a compilation. */
-export function mayHaveOpenExports(container: Container, node: GraphNode): false | Promise<boolean> {
+export function mayReexportCommonJs(container: Container, node: GraphNode): false | Promise<boolean> {
   const { id, lastInvalidationTimestamp: asOf } = node
   if (answers.get(node)?.asOf !== asOf) {
     const stars = node.meta.preBundled ? [] : starsOnDisk(id)
@@ -53,12 +53,12 @@ export function mayHaveOpenExports(container: Container, node: GraphNode): false
 }
 
 /** Follows the stars through the compiled code. `onModule` hears of each editable module that the answer depends on. */
-export async function openExportsOf(
+export async function starExportsOf(
   container: Container,
   start: string,
   onModule?: (id: string) => void,
-): Promise<OpenExports> {
-  const found: OpenExports = { names: new Set(), commonJs: [], external: [] }
+): Promise<StarExports> {
+  const found: StarExports = { names: new Set(), commonJs: [], external: [] }
   const ids = new Set([start])
   for (const id of ids) {
     if (!isInNodeModules(id)) onModule?.(id)
@@ -83,7 +83,7 @@ export async function openExportsOf(
 }
 
 /** A module with the exports of `target` and also `wanted`, of which it reads those that `target` lacks at run time. */
-export function openFacadeCode({ names, commonJs, external }: OpenExports, wanted: string[]): string {
+export function starFacadeCode({ names, commonJs, external }: StarExports, wanted: string[]): string {
   const sources = [...external, ...commonJs]
   const lines = ['export * from "target"', ...(names.has('default') ? ['export { default } from "target"'] : [])]
   sources.forEach((id, index) => lines.push(`import * as all${index} from ${JSON.stringify(id)}`))

@@ -14,7 +14,7 @@ export interface Entry {
 }
 
 /** The layers in use, and their cache. */
-export class Store {
+export class LayerStore {
   readonly key: string
   layers: Layer[] = []
   /** By source file. */
@@ -69,7 +69,7 @@ export class Store {
   }
 
   #add(take: () => Found, onReplace?: (ids: string[]) => void): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const known = this.layers.flatMap(({ dependencies }) => dependencies)
       const added: Dependency[] = []
       for (const [file, id] of take()) {
@@ -93,7 +93,7 @@ export class Store {
 
   /** Writes a layer again whose files someone has deleted. */
   repair(name: string): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const index = this.layers.findIndex((layer) => layer.name === name)
       if (index < 0) return
       const request = { dependencies: this.layers[index].dependencies, earlier: this.layers.slice(0, index) }
@@ -106,7 +106,7 @@ export class Store {
     await this.#queue
   }
 
-  #inTurn(task: () => Promise<void>): Promise<void> {
+  #enqueue(task: () => Promise<void>): Promise<void> {
     const done = this.#queue.then(task)
     this.#queue = done.catch(() => {})
     return done

@@ -12,7 +12,7 @@ export type Target =
   | { kind: 'native'; url: string; native: NativeImport }
 
 /** One version of a module, as it goes into batches. */
-export interface Prepared {
+export interface BatchModule {
   node: EnvironmentModuleNode
   result: TransformResult
   copied: ModuleFunction
@@ -21,10 +21,10 @@ export interface Prepared {
   targets: Target[]
 }
 
-const cache = new WeakMap<TransformResult, Prepared>()
+const cache = new WeakMap<TransformResult, BatchModule>()
 
 /** The current version, if it is ready. */
-export const preparedNow = ({ transformResult }: EnvironmentModuleNode): Prepared | undefined =>
+export const cachedBatchModule = ({ transformResult }: EnvironmentModuleNode): BatchModule | undefined =>
   transformResult ? cache.get(transformResult) : undefined
 
 function fromModule(specifier: string, importer: string): string {
@@ -34,13 +34,13 @@ function fromModule(specifier: string, importer: string): string {
 }
 
 /** Compiles a module, through the file gate, and makes a function of the same code that its own URL serves. */
-export async function prepare(environment: DevEnvironment, node: EnvironmentModuleNode): Promise<Prepared> {
+export async function toBatchModule(environment: DevEnvironment, node: EnvironmentModuleNode): Promise<BatchModule> {
   const result = (await environment.transformRequest(node.url))!
   const known = cache.get(result)
   if (known) return known
   // The file has changed meanwhile.
   if (result !== node.transformResult)
-    return prepare(environment, await environment.moduleGraph.ensureEntryFromUrl(node.url))
+    return toBatchModule(environment, await environment.moduleGraph.ensureEntryFromUrl(node.url))
 
   const { base } = environment.config
   const functionOf = (live: boolean): ModuleFunction => {
@@ -61,7 +61,7 @@ export async function prepare(environment: DevEnvironment, node: EnvironmentModu
     const specifier = fromModule(url, base + node.hotPath.slice(1))
     return { kind: 'native', url, native: attributes?.[request] ? [specifier, attributes[request]] : [specifier] }
   })
-  const prepared = { node, result, copied, targets, live: once(() => functionOf(true)) }
-  cache.set(result, prepared)
-  return prepared
+  const batchModule = { node, result, copied, targets, live: once(() => functionOf(true)) }
+  cache.set(result, batchModule)
+  return batchModule
 }
