@@ -42,9 +42,9 @@ function warnOfMissingPage(config: ResolvedConfig): void {
 }
 
 /**
- * Has V8 wait four times as long before it optimises a function. On two cores its compiler competes with the browser,
- * and most of what a first page makes hot never runs again. Call it once the server is up: under changed flags, Node
- * compiles its own modules anew.
+ * Makes V8 wait four times as long before it optimises a function. On two cores its compiler competes with the browser,
+ * and most code that is hot for the first page never runs again. Call it once the server is up: changing a flag
+ * invalidates the code cache of Node's own modules.
  */
 function delayV8Optimizer(): void {
   // Only Node 20's engine has this flag.

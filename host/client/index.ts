@@ -14,7 +14,7 @@ export { removeStyle, updateStyle } from './styles.ts'
 
 type Importer = (url: string) => Promise<ModuleNamespace>
 
-/** The URL is to the letter what importers write for this version, or the module would run twice. */
+/** The URL must be exactly what importers write for this version, or the module would run twice. */
 function importUpdatedModule({ acceptedPath, timestamp, explicitImportRequired }: Update): Promise<ModuleNamespace> {
   const marks = `?t=${timestamp}${explicitImportRequired ? '&import' : ''}`
   const url = baseUrl + acceptedPath.slice(1).replace(/\?|$/, (mark) => (mark ? `${marks}&` : marks))
@@ -87,7 +87,7 @@ async function onPayload(payload: HotPayload): Promise<void> {
     showLatestError()
   }
   if (payload.type === 'prune' && errors.prune(payload.paths)) showLatestError()
-  // Now, and not in its turn: the next message may be the fix.
+  // Recorded before the listeners are awaited: the next message may be the fix.
   if (payload.type === 'error') errors.add(payload.err)
   await client.handle(payload)
   if (payload.type === 'full-reload' && isForThisPage(payload)) reload()

@@ -15,7 +15,7 @@ export function reload(): void {
 const decoded = (path: string): string =>
   new URLSearchParams(`path=${path.replace(/[+&]/g, encodeURIComponent)}`).get('path')!
 
-/** Whether a reload is meant for this page. The root's index.html may stand behind any URL. */
+/** Whether a reload is meant for this page. The root's index.html may be the fallback for any URL. */
 export function isForThisPage({ path }: FullReloadPayload): boolean {
   if (!path?.endsWith('.html') || path === '/index.html') return true
   const here = decoded(location.pathname)

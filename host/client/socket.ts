@@ -63,7 +63,9 @@ async function hasRestarted(scriptUrl: string, token: string): Promise<boolean> 
   return false
 }
 
-/** Opens the socket to the server that sent the script at `scriptUrl`, which holds the settings. Works in a worker too. */
+/**
+ * Opens the socket to the server that sent the script at `scriptUrl`, which holds the settings. Works in a worker too.
+ */
 export function connectSocket(settings: SocketSettings, scriptUrl: string, handlers: SocketHandlers): HotSocket {
   const waiting: string[] = []
   let deliver = (text: string): void => void waiting.push(text)

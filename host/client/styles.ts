@@ -7,7 +7,7 @@ const styles = new Map<string, HTMLStyleElement>()
 /** The last style added in this task. The next goes behind it, so that styles keep their imports' order. */
 let lastAdded: HTMLStyleElement | undefined
 
-/** A tag that a server rendered, in the place of the one that would be made. */
+/** The tag for this module that came with a server-rendered page. */
 const findRendered = (parent: ParentNode, id: string): Element | null =>
   parent.querySelector(`:is(style, link)[${ID_ATTRIBUTE}="${CSS.escape(id)}"]`)
 

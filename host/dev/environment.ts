@@ -34,7 +34,7 @@ const notReady = (name: string): Error =>
     remedy: 'Await its init() first.',
   })
 
-/** The parts, for code that cannot wait. They are there once any environment is set up. */
+/** For synchronous code. The parts are loaded once any environment's `init()` has run. */
 export function environmentParts(name: string): Parts {
   if (parts) return parts
   throw notReady(name)

@@ -31,7 +31,7 @@ export interface ServerInstance {
 export interface Lifecycle extends Pick<DevServer, 'restart' | 'close' | 'bindCLIShortcuts'> {
   /** Files to watch wherever they are. */
   configFiles: string[]
-  /** Hears of each changed file, and says whether it has dealt with it. */
+  /** Called with each changed file. If it returns true, the server restarts and sends no hot update. */
   restartsFor(file: string): boolean
   previous?: DevServer
   /** Leave the requests that nothing answers to the server that mounts this one. */

@@ -16,7 +16,9 @@ import { createServer } from './server.ts'
 export interface DevMiddlewareOptions extends Omit<InlineConfig, 'configFile' | 'plugins'> {
   /** All the plugins that run: features, their dev adapters, and any others. */
   plugins: PluginOption[]
-  /** Your HTTP server, which then carries the socket for hot updates. Without it, the socket takes a port of its own. */
+  /**
+   * Your HTTP server, which then carries the socket for hot updates. Without it, the socket takes a port of its own.
+   */
   httpServer?: HttpServer
 }
 

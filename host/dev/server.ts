@@ -133,7 +133,7 @@ class Supervisor {
     await this.#instance!.stop()
     this.#instance = next
     Object.defineProperties(server, Object.getOwnPropertyDescriptors(next.server))
-    // Another server may have mounted the first app, which therefore has to do the new one's work.
+    // Another server may have mounted the first connect app, so that app stays and runs the new middlewares.
     shareMiddlewares(middlewares, next.server.middlewares)
     server.middlewares = middlewares
 

@@ -10,13 +10,13 @@ export const ENV_PATH = '/@vite/env'
 const ID_PREFIX = '/@id/'
 const NUL_IN_URL = '__x00__'
 
-/** Makes a path of an id that is none. */
+/** Makes a URL path of an id that is not a path: `\0virtual` becomes `/@id/__x00__virtual`. */
 export const wrapId = (id: string): string => (id.startsWith('/') ? id : ID_PREFIX + id.replace('\0', NUL_IN_URL))
 
 export const unwrapId = (url: string): string =>
   url.startsWith(ID_PREFIX) ? url.slice(ID_PREFIX.length).replace(NUL_IN_URL, '\0') : url
 
-/** Whether a URL, with nothing added, says that it wants a module and not a file as it is. */
+/** Whether a URL is a module's even without `?import`. `/a.js` is, and `/a.png` is the file itself. */
 export const namesModule = (url: string): boolean =>
   SCRIPT_ID.test(url) || (url.startsWith('/@') && !url.startsWith(FS_PREFIX))
 

@@ -50,7 +50,7 @@ function ignoredBy(config: ResolvedConfig): [(path: string) => boolean, ...Match
   return [isIgnored, ...given.filter((entry) => typeof entry !== 'string')]
 }
 
-/** It watches nothing until paths are added. */
+/** The watcher watches nothing until paths are added. */
 export async function createWatcher(config: ResolvedConfig): Promise<FileWatcher> {
   const { server, logger } = config
   if (server.watch === null) return new IdleWatcher()

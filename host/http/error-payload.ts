@@ -33,7 +33,9 @@ function gathered(thrown: unknown): unknown[] {
 
 const hasRemedy = (thrown: unknown): boolean => 'remedy' in Object(thrown)
 
-/** Anything that was thrown, as the terminal shows it. The stack is left out where a code frame or a remedy says more. */
+/**
+ * Anything that was thrown, as the terminal shows it. The stack is left out where a code frame or a remedy says more.
+ */
 export function describeError(thrown: unknown): string {
   const parts = gathered(thrown)
   if (parts[0] !== thrown && parts.every(hasRemedy)) return parts.map(describeError).join('\n\n')

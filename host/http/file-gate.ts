@@ -6,7 +6,7 @@ import { isFile, isInside, resolvePath, toPosix } from '../../shared/utils/paths
 import { realPath } from '../../shared/utils/real-path.ts'
 import type { HttpConfig } from './config.ts'
 
-/** Decides which files may be read for a request. Every such read asks it first. */
+/** Enforces `server.fs.allow` and `server.fs.deny`. Every read of a file for a request asks it first. */
 export interface FileGate {
   /** Whether a file may be read. The answer does not tell whether it exists. */
   allows(file: string): boolean

@@ -26,14 +26,14 @@ export function hasMalformedPath(request: IncomingMessage): boolean {
 
 const SUBRESOURCE = /^(?:script|style|image|font|audio|video|track|json|\w*worker|\w*worklet)$/
 
-/** Whether a page would be of use as the answer. To a script or an image it is only a misleading 200. */
+/** Whether HTML is a useful answer. For a script or an image, a fallback page would only be a misleading 200. */
 export function takesPage({ headers }: IncomingMessage): boolean {
   const { accept } = headers
   if (SUBRESOURCE.test(String(headers['sec-fetch-dest']))) return false
   return !accept || accept.includes('text/html') || accept.includes('*/*')
 }
 
-/** Whether a request carries the secret that only pages which may read the server's scripts can know. */
+/** Whether a request has the socket's token, which only pages that may read the server's scripts can know. */
 export function hasToken(request: IncomingMessage, token: string): boolean {
   const given = Buffer.from(requestQuery(request).get('token') ?? '')
   const expected = Buffer.from(token)

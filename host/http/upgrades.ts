@@ -17,7 +17,7 @@ export function takeUpgrades(
   const onUpgrade: UpgradeListener = (request, socket, head) => {
     if (takenSockets.has(socket) || !matches(request)) return
     takenSockets.add(socket)
-    // Node has taken its own listener off, and a reset would end the process.
+    // Node has removed its own error listener from the socket, so a connection reset would crash the process.
     socket.on('error', () => socket.destroy())
     listener(request, socket, head)
   }

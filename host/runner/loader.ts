@@ -1,6 +1,6 @@
 import type { EvaluatedModuleNode, EvaluatedModules } from './evaluated-modules.ts'
 import type { ModuleDefinition, Namespace } from './linker/definition.ts'
-import { type AnyRecord, isUnlinked, ModuleRecord, NativeRecord } from './linker/record.ts'
+import { isUnlinked, ModuleRecord, NativeRecord, type AnyRecord } from './linker/record.ts'
 import { rewriteStack } from './stack-traces.ts'
 import type {
   FetchFunction,
@@ -31,7 +31,7 @@ export class Loader {
     this.#options = options
   }
 
-  /** Gives the module, then those below it that have not run. */
+  /** Returns the module, followed by those below it that have not run. */
   async load(url: string, importer?: EvaluatedModuleNode): Promise<Loaded[]> {
     const found = new Map<AnyRecord, Loaded>()
     const fetches = new Map<string, Promise<Loaded>>()
@@ -70,7 +70,7 @@ export class Loader {
       startOffset: evaluator.startOffset,
     })
     if ('cache' in result) {
-      // The cache was cleared while the question was on its way.
+      // The cache was cleared while the request was under way.
       if (!known?.instance || modules.getModuleById(known.id) !== known) return this.#fetch(url, importer)
       return { node: known, record: await known.instance }
     }

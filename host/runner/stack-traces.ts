@@ -16,7 +16,9 @@ function mapOf(script: string, { modules, retrieveSourceMap, retrieveFile }: Int
   return given ? new TraceMap(given.map, given.url) : inlinedMapOf(retrieveFile?.(script) || '')
 }
 
-/** Several runners may have a module, each as its own environment compiled it. The one that ran this script goes first. */
+/**
+ * Several runners may have a module, each as its own environment compiled it. The one that ran this script goes first.
+ */
 function byRelevance(script: string, interceptors: Iterable<Interceptor>): Interceptor[] {
   const { id = '', version } = moduleOfScript(script) ?? {}
   const hasIt = ({ modules }: Interceptor): number => {

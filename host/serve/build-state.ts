@@ -8,7 +8,7 @@ export class BuildState {
   /** Changes whenever the pages are told to change. */
   version: string = randomUUID()
   error: ErrorPayload | undefined
-  /** A page shows only the error, so nothing short of a reload mends it. */
+  /** A page got the error page in place of the app, so it must reload even if only CSS changes. */
   hasServedErrorPage = false
   #held: (() => void)[] | undefined = []
   readonly #ws: WebSocketServer
@@ -44,7 +44,7 @@ export class BuildState {
     this.#release()
   }
 
-  /** The same for a change that no build has made, and which so mends no error. */
+  /** Updates the pages for a change outside the build, such as a public file. A build's error stays. */
   refresh(stylesheets: string[] | undefined): void {
     if (stylesheets?.length === 0) return
     this.#updatePages(stylesheets)

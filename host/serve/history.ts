@@ -16,7 +16,7 @@ function fingerprint(file: string): string {
   }
 }
 
-/** What the open pages have loaded, and what a new build means for them. */
+/** Remembers what the open pages have loaded, to decide after a build between a reload and a swap of stylesheets. */
 export class History {
   #snapshot: Snapshot | undefined
   #builtFiles = new Set<string>()
@@ -40,7 +40,7 @@ export class History {
     return this.isBuilt(file) || this.#earlier.has(file) || this.#others.has(file)
   }
 
-  /** Returns whether the file is new among those that no build makes. */
+  /** Starts to track a served file that no build makes. Returns whether it was not tracked before. */
   noteServed(file: string): boolean {
     if (this.isBuilt(file) || this.#others.has(file)) return false
     this.#others.set(file, fingerprint(file))

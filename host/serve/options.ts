@@ -13,7 +13,10 @@ export interface ServeOptions extends HttpOptions {
   historyApiFallback?: boolean | string
   /** The file extensions of media types, like `{ 'text/plain': ['glsl'] }`. They go over the built-in ones. */
   mimeTypes?: Record<string, string[]>
-  /** `'bundle'` also reloads pages from another server, through code in each entry. `false` reloads none. Default: `true`. */
+  /**
+   * `'bundle'` also reloads pages from another server, through code in each entry. `false` reloads none. Default:
+   * `true`.
+   */
   liveReload?: boolean | 'bundle'
   /** More files or folders whose changes reload the pages, such as a backend's templates. */
   watch?: string | string[]

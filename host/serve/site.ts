@@ -61,7 +61,7 @@ export class Site {
     return this.#urlPaths(this.history.advance(takeSnapshot(outputs)))
   }
 
-  /** The same for what has changed between builds, in the served files that no build makes. */
+  /** Like `update`, for changes between builds in the served files that no build makes. */
   refresh(): string[] | undefined {
     const changed = this.history.takeChangedOthers()
     return changed.every(isStylesheet) ? this.#urlPaths(changed) : undefined

@@ -27,7 +27,7 @@ export async function watchStaticFiles(
 
   function tellPages(): void {
     const stylesheets = site.refresh()
-    // The history knows best what a change of its files means: often nothing, or only a new stylesheet.
+    // For a file that the history tracks, `refresh` has decided: often nothing to do, or only a stylesheet to swap.
     const mustReload = [...changed].some((file) => !site.history.knows(file))
     changed.clear()
     state.refresh(mustReload ? undefined : stylesheets)

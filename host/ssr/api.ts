@@ -29,7 +29,7 @@ export const runnerImport = async <Exports>(
   inlineConfig?: InlineConfig,
 ): Promise<RunnerImportResult<Exports>> => (await import('./runner-import.ts')).runnerImport(url, inlineConfig)
 
-/** A plugin that stands for what `applyToEnvironment` gives in each environment. */
+/** A plugin that is replaced, in each environment, by what `applyToEnvironment` returns. */
 export const perEnvironmentPlugin = (name: string, applyToEnvironment: Plugin['applyToEnvironment']): Plugin => ({
   name,
   applyToEnvironment,

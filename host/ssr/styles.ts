@@ -35,7 +35,7 @@ export async function renderStyles(
   urls: string | string[],
   followsLazy: boolean,
 ): Promise<string> {
-  // The page's own code says where these go, and that may be a shadow root.
+  // With `styleTarget`, the page's own code decides where styles go, and that may be a shadow root.
   if (environment.config.css.styleTarget) return ''
   const entries = await Promise.all(
     toArray(urls).map(async (url) => {

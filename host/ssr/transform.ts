@@ -5,7 +5,10 @@ import { definitionCode, toFunction } from '../dev/runner-transform/to-function.
 import type { ModuleDefinition, ModuleContext, Namespace, SetImport } from '../runner/linker/definition.ts'
 import type { ModuleRunnerContext } from '../runner/types.ts'
 
-/** Runs one module with no linker, on what its caller imports for it. Its source is sent, so it uses nothing outside. */
+/**
+ * Runs one module without the linker, through the `__vite_ssr_…__` functions. Its source text is written into the
+ * module, so it may use nothing from outside itself.
+ */
 async function runDefinition(
   exports: Namespace,
   meta: object,

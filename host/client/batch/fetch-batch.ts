@@ -11,7 +11,7 @@ const MAX_QUERY_LENGTH = 4000
 
 const encode = (url: string): string => encodeURIComponent(url).replaceAll('%2F', '/')
 
-/** Leaving some out costs only bytes: the page ignores a module that it has. */
+/** Tells the server what the page has. If the list is cut short, the page gets some modules twice and ignores them. */
 function haveParameters(urls: Iterable<string>): string {
   let parameters = ''
   for (const url of [...urls].slice(0, MAX_KNOWN_MODULES)) {
@@ -35,7 +35,7 @@ export class BatchFetcher {
     this.#registry = registry
   }
 
-  /** It gives nothing if the URL is no module of the server's. */
+  /** Returns nothing if the URL is not a module of this server. */
   async load(url: string, isUpdate: boolean): Promise<ModuleRecord | undefined> {
     const registry = this.#registry
     const earlier = [...this.#arriving]
@@ -46,7 +46,7 @@ export class BatchFetcher {
 
     // The server has left out what earlier batches bring.
     for (const arriving of earlier) if (!isComplete()) await arriving
-    // Or what it took the page to have: an update has a new import, or files have changed since the page was loaded.
+    // The server may be wrong about what the page has: an update adds an import, or files have changed since the load.
     if (!isComplete()) await this.#fetch('import', instanceUrl, haveParameters(registry.connect(record).linked))
     if (!isComplete()) await this.#fetch('import', instanceUrl, `&at=${Date.now()}`)
     if (!isComplete()) throw new TypeError(`Failed to fetch dynamically imported module: ${new URL(url, baseUrl)}`)

@@ -1,4 +1,4 @@
-// The page's side of batches. Batches and facades call these exports.
+// The runtime that a page loads for batches (see dev/batch/script.ts). Batches and facades call these exports.
 import { exportsOf, namespaceOf, watch } from '../../runner/linker/bindings.ts'
 import type { ModuleDefinition, ModuleHost, Namespace } from '../../runner/linker/definition.ts'
 import { evaluate } from '../../runner/linker/evaluate.ts'

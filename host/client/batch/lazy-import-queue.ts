@@ -1,7 +1,7 @@
 /** A browser opens six connections to a server. One stays free for the dependencies that a batch turns out to need. */
 const MAX_AT_ONCE = 5
 
-/** 200 ms of the page's spare time, counted in ticks, which come late while it is busy with the batches themselves. */
+/** Wait for 200 ms of idle time. It is counted in timer ticks, as those come late while the page is running batches. */
 const TICK_MS = 5
 const TICKS = 40
 /** A hidden page gets one tick a second. */
@@ -9,11 +9,11 @@ const MAX_WAIT_MS = 5000
 
 const tick = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, TICK_MS))
 
-/** Paces the requests of lazy imports. */
+/** Limits how many lazy imports are fetched at once, and lets those that start together resolve together. */
 export class LazyImportQueue {
   /**
-   * What an import awaits before it ends. Imports that are made together end together if they all arrive soon, since a
-   * framework renders anew for each one that ends alone. If they don't, the page has the time for that.
+   * An import awaits this before it resolves. A framework renders again for each import that resolves alone, so it is
+   * faster to wait a moment for the others.
    */
   allArrived?: Promise<void>
   readonly #queue: (() => void)[] = []

@@ -11,7 +11,7 @@ export const MAX_KNOWN_MODULES = 100
 /** A module that the browser loads itself: an external URL, or a name in an import map. */
 export type NativeImport = [specifier: string, attributes?: Record<string, string>]
 
-/** What a batch says of a module, besides its function. `natives` has an entry for each request. */
+/** What a batch says of a module, besides its function. `natives` has an entry for each of `shape.requests`. */
 export type Description = [url: string, shape: ModuleShape, natives?: (NativeImport | null)[]]
 
 export const keyOfNative = ([specifier, attributes]: NativeImport): string =>

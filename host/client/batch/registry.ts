@@ -1,6 +1,6 @@
 import type { ModuleDefinition, ModuleHost, Namespace } from '../../runner/linker/definition.ts'
-import { type AnyRecord, isUnlinked, ModuleRecord, NativeRecord } from '../../runner/linker/record.ts'
-import { type Description, keyOfNative, type NativeImport } from './protocol.ts'
+import { isUnlinked, ModuleRecord, NativeRecord, type AnyRecord } from '../../runner/linker/record.ts'
+import { keyOfNative, type Description, type NativeImport } from './protocol.ts'
 
 /** A page's one instance of each module, by its URL without the origin. */
 export class Registry {
@@ -16,7 +16,7 @@ export class Registry {
     return this.#records.get(url)
   }
 
-  /** A module that is here already stays. One that has yet to be linked gives way to a live form of itself. */
+  /** Keeps a module that is already defined, except that its live form replaces one that is not linked yet. */
   define([url, shape, natives]: Description, body: ModuleDefinition['body']): void {
     const definition = Object.assign(shape, { body })
     const known = this.#records.get(url)
@@ -35,7 +35,9 @@ export class Registry {
     this.#records.set(key, record)
   }
 
-  /** Fills in the dependencies below a module. It tells whether any is missing, and what has run on the way there. */
+  /**
+   * Fills in `dependencies` below a module. Returns whether all were there, and the linked modules that it stopped at.
+   */
   connect(root: AnyRecord): { isComplete: boolean; linked: Set<string> } {
     const records = new Set([root])
     const linked = new Set<string>()

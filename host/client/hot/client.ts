@@ -12,7 +12,7 @@ export interface HotClientOptions {
   updateStylesheet?(update: Update): Promise<void>
 }
 
-/** Updates for modules that have not run here. The old code of such a module may be on its way. */
+/** Keeps updates for modules that have not run yet, since their old code may still be on its way to the page. */
 class EarlyUpdates {
   readonly #byPath = new Map<string, Update[]>()
 
@@ -42,8 +42,8 @@ export class HotClient {
   }
 
   /**
-   * The `import.meta.hot` for a new run of a module. What the run before registered is dropped. `version` is the
-   * timestamp of the last update that the code has; without it the code is taken to be current.
+   * Makes `import.meta.hot` each time a module executes, and drops what its last version registered. `version` is the
+   * timestamp of the last update that the code includes; without it the code is taken to be current.
    */
   createContext(path: string, version = Infinity): HotContext {
     const updates = this.#early.take(path, version)
@@ -153,7 +153,7 @@ export class HotClient {
       logger.error(
         `Could not update ${update.acceptedPath}. It may have an error, or import something that is missing.`,
       )
-      // A run that threw before it reached `accept` must still take the fix.
+      // If the new version threw before it called `accept`, keep the old callbacks, so that it can take the fix.
       const record = this.#records.get(update.acceptedPath)
       if (before && record && !record.acceptors.length) record.acceptors = before.acceptors
       // A cycle that is entered at another module runs in another order, which only a fresh start puts right.

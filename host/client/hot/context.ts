@@ -8,7 +8,7 @@ export interface Acceptor {
   callback(modules: (ModuleNamespace | undefined)[]): unknown
 }
 
-/** What one run of a module has registered. Only `data` passes to the next run. */
+/** What one version of a module has registered. Only `data` passes to the next version. */
 export interface HotRecord {
   data: Record<string, any>
   acceptors: Acceptor[]

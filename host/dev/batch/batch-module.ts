@@ -2,28 +2,33 @@ import type { DevEnvironment, EnvironmentModuleNode, TransformResult } from '../
 import { once } from '../../../shared/utils/lazy.ts'
 import type { NativeImport } from '../../client/batch/protocol.ts'
 import { DevEnvironment as Environment } from '../environment.ts'
-import { type ModuleFunction, toFunction } from '../runner-transform/to-function.ts'
+import { toFunction, type ModuleFunction } from '../runner-transform/to-function.ts'
 import { CLIENT_PATH, ENV_PATH } from '../urls.ts'
 
-/** Where a static import leads. `client` is the server's own code for pages, whose exports never change. */
+/**
+ * Where a static import leads: to another batched module, to `/@vite/client` or `/@vite/env`, or to a "native" module,
+ * which the browser loads itself (an external URL, or a name in an import map).
+ */
 export type Target =
   | { kind: 'module'; url: string; node: EnvironmentModuleNode }
   | { kind: 'client'; url: string }
   | { kind: 'native'; url: string; native: NativeImport }
 
-/** One version of a module, as it goes into batches. */
+/** One version of a module, turned into a function that can go into a batch. */
 export interface BatchModule {
   node: EnvironmentModuleNode
   result: TransformResult
+  /** The cheap form, which keeps copies of its imports. */
   copied: ModuleFunction
+  /** The form that reads each import when it is used, as modules in a cycle must. */
   live(): ModuleFunction
-  /** One for each request. */
+  /** One for each static import, in the order of `shape.requests`. */
   targets: Target[]
 }
 
 const cache = new WeakMap<TransformResult, BatchModule>()
 
-/** The current version, if it is ready. */
+/** The result of `toBatchModule` without waiting, if it is known for the current version. */
 export const cachedBatchModule = ({ transformResult }: EnvironmentModuleNode): BatchModule | undefined =>
   transformResult ? cache.get(transformResult) : undefined
 
@@ -33,7 +38,9 @@ function fromModule(specifier: string, importer: string): string {
   return pathname + search
 }
 
-/** Compiles a module, through the file gate, and makes a function of the same code that its own URL serves. */
+/**
+ * Compiles a module as a request for its URL would, `server.fs` checks included, and makes a function of the result.
+ */
 export async function toBatchModule(environment: DevEnvironment, node: EnvironmentModuleNode): Promise<BatchModule> {
   const result = (await environment.transformRequest(node.url))!
   const known = cache.get(result)
@@ -45,14 +52,14 @@ export async function toBatchModule(environment: DevEnvironment, node: Environme
   const { base } = environment.config
   const functionOf = (live: boolean): ModuleFunction => {
     const compute = (): ModuleFunction => toFunction(result.code, node.file!, live)
-    // No later start has a URL with a timestamp.
+    // Code with an update's timestamp in it is of no use to the next start, so it is not cached.
     if (!(environment instanceof Environment) || node.lastHMRTimestamp) return compute()
     return environment.remember(`${live ? 'live' : 'copied'} ${node.id}`, result.etag!, compute)
   }
   const copied = functionOf(false)
   const { requests = [], attributes } = copied.shape
   const imports = node.compiled!.imports.filter(({ syntax }) => syntax.type !== 'dynamic')
-  // The server's own imports come first, and are not among the module's.
+  // The server puts its import of the HMR client first, and `compiled.imports` does not list it.
   const added = requests.length - imports.length
   const targets = requests.map((url, request): Target => {
     const module = imports[request - added]?.module

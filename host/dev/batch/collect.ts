@@ -4,9 +4,9 @@ import { splitUrl } from '../../../shared/utils/urls.ts'
 import { CompileQueue } from '../compiler/compile-queue.ts'
 import { NOT_FOUND } from '../compiler/read-module.ts'
 import { importUrlOf } from '../imports/render.ts'
-import { toBatchModule, type BatchModule, cachedBatchModule } from './batch-module.ts'
+import { cachedBatchModule, toBatchModule, type BatchModule } from './batch-module.ts'
 
-/** A module and the URL of its instance in the page. */
+/** A module and the URL that a page knows it by. As with native modules, another URL makes another instance. */
 export interface ModuleInstance {
   url: string
   node: EnvironmentModuleNode
@@ -16,8 +16,8 @@ export interface ModuleInstance {
 export type Modules = Map<string, BatchModule>
 
 /**
- * The instance that a page gets for `url`, whose module is at `moduleUrl`. Every spelling leads to the one that
- * importers name, but a timestamp of its own asks for another.
+ * The instance for a browser's `url`; `moduleUrl` is the same, decoded and without the base. All URLs of a module lead
+ * to the one that its importers write, so that it runs once. Only a `?t=` that is not the current one makes another.
  */
 export async function findInstance(
   environment: DevEnvironment,
@@ -38,7 +38,7 @@ export async function findInstance(
   return { node, url: isOther ? url : importUrlOf(node, environment.config.base) }
 }
 
-/** Visits all that `expand` leads to. It waits only for what is not ready, as a walk over ready modules is the common one. */
+/** Walks a graph. It awaits only where `expand` gives a promise, since most walks meet only compiled modules. */
 function traverse<Item>(roots: Item[], expand: (item: Item) => Item[] | Promise<Item[]>): Promise<void> {
   return new Promise((resolve, reject) => {
     let waiting = 1
@@ -58,8 +58,8 @@ function traverse<Item>(roots: Item[], expand: (item: Item) => Item[] | Promise<
 }
 
 /**
- * A module and its static imports. Below a module that `isWanted` refuses, only re-exports are followed: they decide
- * how the modules above must read their imports.
+ * Collects a module and its static imports, at any depth. Below a module that `isWanted` refuses, only re-exports are
+ * followed, because they decide whether the modules above need their live form.
  */
 export async function collect(
   environment: DevEnvironment,
@@ -90,7 +90,7 @@ export function reexportedBy({ copied: { shape }, targets }: BatchModule): Batch
   return requests.map((request) => targets[request])
 }
 
-/** Adds to `found` what a page has, given modules that it has with all their imports. Those that fail are passed over. */
+/** Adds `roots` and their static imports, at any depth, to `found`. A module that fails to compile ends its branch. */
 export function collectKnown(
   environment: DevEnvironment,
   roots: EnvironmentModuleNode[],

@@ -1,7 +1,9 @@
+// A browser that requests a module's own URL, as for `<script type="module">`, gets a facade: a small ES module that
+// runs the batched instance and re-exports its bindings. So the module runs once, however the page reaches it.
 import { keyOfNative, type NativeImport } from '../../client/batch/protocol.ts'
 import { exportsOf } from '../../runner/linker/bindings.ts'
 import type { ModuleDefinition, ModuleHost } from '../../runner/linker/definition.ts'
-import { type AnyRecord, ModuleRecord, NativeRecord } from '../../runner/linker/record.ts'
+import { ModuleRecord, NativeRecord, type AnyRecord } from '../../runner/linker/record.ts'
 import type { Modules } from './collect.ts'
 import { nativesInOrder } from './plan.ts'
 import { batchUrl, runtimeUrl } from './script.ts'
@@ -11,7 +13,9 @@ const quote = JSON.stringify
 const fromClause = ([specifier, attributes]: NativeImport): string =>
   `from ${quote(specifier)}${attributes ? ` with ${quote(attributes)}` : ''}`
 
-/** A module's export names, by the linker's own rules. Of a native module, only the names that are asked for are known. */
+/**
+ * A module's export names, by the linker's own rules. Of a native module, only the names that are asked for are known.
+ */
 function exportNames(root: string, modules: Modules): string[] {
   const records = new Map<string, AnyRecord>()
 
@@ -34,7 +38,7 @@ function exportNames(root: string, modules: Modules): string[] {
   return [...exportsOf(recordOf(root) as ModuleRecord).keys()]
 }
 
-/** The native modules whose exports a module passes on whole. */
+/** The native modules that a module re-exports with `export *`. */
 function starredNatives(root: string, modules: Modules): NativeImport[] {
   const natives: NativeImport[] = []
   const urls = new Set([root])
@@ -48,10 +52,7 @@ function starredNatives(root: string, modules: Modules): NativeImport[] {
   return natives
 }
 
-/**
- * What the browser gets when it loads a module itself: an ES module that runs the batched instance and has its
- * exports. It awaits only if the module does, so scripts keep their order and `DOMContentLoaded` its time.
- */
+/** The facade awaits only if the module does, so scripts keep their order and `DOMContentLoaded` is not early. */
 export function facadeCode(root: string, modules: Modules, base: string): string {
   const names = exportNames(root, modules)
   const awaits = [...modules.values()].some(({ copied }) => copied.shape.async)
@@ -65,7 +66,10 @@ export function facadeCode(root: string, modules: Modules, base: string): string
   ].join('\n')
 }
 
-/** Gives a native import its turn between the batched modules of an entry, with no `await`. */
+/**
+ * A facade imports one such step for each native import. It loads that module, then runs the batched modules up to the
+ * next native one. This keeps the order of evaluation without an `await`.
+ */
 export const stepCode = (root: string, native: NativeImport | undefined, base: string): string =>
   native
     ? [

@@ -5,10 +5,10 @@ import { Store } from '../cache/store.ts'
 import { CompileQueue } from '../compiler/compile-queue.ts'
 import { collect, findInstance } from './collect.ts'
 
-/** It changes with the layout of the record. */
+/** Change it when the format of the record changes. */
 const STORE_KEY = 'v1'
 const RECORD = 'roots'
-/** What a page imports later than this, it imports because of something that the user did. */
+/** Imports that come later than this are taken to follow from a user's action, and are not remembered. */
 const LOADING_MS = 10_000
 const MAX_ROOTS = 100
 
@@ -16,7 +16,9 @@ type Root = [url: string, kind: 'entry' | 'import']
 
 const sortedText = (roots: Root[]): string => roots.map(String).sort().join('\n')
 
-/** Remembers the scripts and lazy imports of the page that was loaded last, so that the next start has them ready. */
+/**
+ * Remembers the scripts and lazy imports of the page that was loaded last, so the next start can compile them early.
+ */
 export class LastPage {
   readonly #environment: DevEnvironment
   readonly #store: Store
@@ -60,7 +62,7 @@ export class LastPage {
     if (!line) return
     const roots = fieldOf<Root[]>(line, 1)
     this.#saved ||= sortedText(roots)
-    // Loading the HTML parser takes many turns of the event loop, and each would wait for a slice.
+    // Load the HTML parser first. That takes many turns of the event loop, and compiling would slow each of them.
     await parsePage('')
     for (const root of roots) await this.#compile(root).catch(() => {})
   }

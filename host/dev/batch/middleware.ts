@@ -14,19 +14,21 @@ import { facadeCode, stepCode } from './facade.ts'
 import type { LastPage } from './last-page.ts'
 import { nativesInOrder, type BatchPart } from './plan.ts'
 import { dependencyBatch, entryBatch, instanceAt, lazyBatch, updateBatch } from './requests.ts'
-import { type Batch, batchCode, batchEtag, batchMap } from './script.ts'
+import { batchCode, batchEtag, batchMap, type Batch } from './script.ts'
 
 const KINDS = ['entry', 'import', 'update', 'dependency'] as const
 const RUNTIME = `const __WEB_IMPORT__ = (specifier, options) => import(specifier, options);\n${runtimeCode}`
 const NO_MODULE = 'export default null'
 
-/** Classic scripts, the first script of a worker, service workers, worklets and `fetch` all get plain modules. */
+/**
+ * Whether the browser is loading an ES module. Classic scripts, a worker's entry, worklets and `fetch` get no facade.
+ */
 const isModuleLoad = ({ headers }: IncomingMessage): boolean =>
   headers['sec-fetch-mode'] === 'cors' && /^(?:script|worker|sharedworker)$/.test(String(headers['sec-fetch-dest']))
 
 const MAX_PARTS = 100_000
 
-/** The latest batches, so that DevTools gets the map of what the page has, even if files have changed since. */
+/** The batches that were sent last, so that DevTools gets the map of the code that the page has, even after an edit. */
 class SentBatches {
   readonly #parts = new Map<string, BatchPart[]>()
   #count = 0
@@ -38,7 +40,7 @@ class SentBatches {
   add(id: string, parts: BatchPart[]): void {
     this.#delete(id)
     this.#parts.set(id, parts)
-    // A small batch keeps old code alive as well, so it counts for more than its length.
+    // The limit is in modules. Each batch costs a fixed amount on top, so that small ones can't pile up.
     this.#count += weightOf(parts)
     for (const oldest of this.#parts.keys()) {
       if (this.#count <= MAX_PARTS || oldest === id) break

@@ -1,8 +1,11 @@
+// Decides which form of each module goes into a batch. Most modules keep copies of their imports, which the linker
+// updates. A "live" module reads each import through a function instead. That needs a full parse, so it is used only
+// where a copy could be stale: in a cycle, or for an import from a module that the browser runs itself.
 import { keyOfNative, type NativeImport } from '../../client/batch/protocol.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
 import { evaluationOrder } from '../../runner/linker/order.ts'
 import type { BatchModule, Target } from './batch-module.ts'
-import { type Modules, reexportedBy } from './collect.ts'
+import { reexportedBy, type Modules } from './collect.ts'
 
 /** A module in a batch. */
 export interface BatchPart {
@@ -11,10 +14,10 @@ export interface BatchPart {
   live: boolean
 }
 
-/** A module's shape, and the module that each of its requests leads to. */
+/** Gives a module's imports and exports, and the modules that it imports. */
 type Describe<Node> = (node: Node) => { shape: ModuleShape; imports: readonly Node[] }
 
-/** A module that imports only its own namespace, as React's Fast Refresh does, is in no cycle that matters. */
+/** Importing only its own namespace, as React's Fast Refresh does, does not put a module in a cycle. */
 function readsItself<Node>(node: Node, { shape, imports }: ReturnType<Describe<Node>>): boolean {
   return !!shape.imports?.some(([request, name]) => imports[request] === node && name !== null)
 }
@@ -36,7 +39,7 @@ export function modulesThatRunEarly<Node>(root: Node, describe: Describe<Node>):
   return early
 }
 
-/** Whether a target's exports may come from a module that the browser runs, which tells no one of an assignment. */
+/** Whether a target's exports may come from a native module, whose assignments the linker can't observe. */
 function leadsToNative(target: Target, modules: Modules, seen?: Set<string>): boolean {
   if (target.kind !== 'module') return target.kind === 'native'
   const module = modules.get(target.url)
@@ -45,7 +48,7 @@ function leadsToNative(target: Target, modules: Modules, seen?: Set<string>): bo
   return reexportedBy(module).some((next) => leadsToNative(next, modules, visited))
 }
 
-/** The modules in an order that does not depend on how fast each compiled, and which of them must be live. */
+/** Chooses the form of each module. They are sorted by URL, so that a batch does not depend on which compiled first. */
 export function planParts(root: string, modules: Modules): BatchPart[] {
   const described = new Map<string, { shape: BatchModule['copied']['shape']; imports: string[] }>()
   for (const [url, { copied, targets }] of modules) {
@@ -66,7 +69,7 @@ export function planParts(root: string, modules: Modules): BatchPart[] {
   })
 }
 
-/** The imports that the browser loads itself, in the order of their turns. */
+/** The imports that the browser loads itself, in the order of evaluation. */
 export function nativesInOrder(root: string, modules: Modules): NativeImport[] {
   const natives = new Map<string, NativeImport>()
   const steps = evaluationOrder(root, (url) =>

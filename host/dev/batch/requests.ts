@@ -4,10 +4,10 @@ import { shortHash } from '../../../shared/utils/hash.ts'
 import { moduleUrlOf } from '../middlewares/module-request.ts'
 import { toBatchModule } from './batch-module.ts'
 import { collect, collectKnown, findInstance, type ModuleInstance } from './collect.ts'
-import { type BatchPart, planParts } from './plan.ts'
-import { type Batch, batchUrl } from './script.ts'
+import { planParts, type BatchPart } from './plan.ts'
+import { batchUrl, type Batch } from './script.ts'
 
-/** How long a batch waits for others that are on their way to the page, to learn what they bring. */
+/** How long to wait for the modules in `have` to compile. After that, the batch repeats some that the page has. */
 const KNOWN_MODULES_TIMEOUT_MS = 300
 
 /** The instance that a browser's URL names. */
@@ -17,7 +17,7 @@ export async function instanceAt(environment: DevEnvironment, url: string): Prom
   return moduleUrl ? findInstance(environment, url, moduleUrl) : undefined
 }
 
-/** Each pre-bundled dependency is a script of its own, which the browser keeps with its compiled code. */
+/** Pre-bundled dependencies go into scripts of their own, which the browser caches with their compiled code. */
 function toBatch(environment: DevEnvironment, parts: BatchPart[], ending: string): Batch {
   const batch: Batch = { imports: [], parts: [], ending }
   for (const part of parts) {
@@ -40,7 +40,7 @@ export async function entryBatch(environment: DevEnvironment, root: ModuleInstan
   return toBatch(environment, parts, start + exportUrl(root.url))
 }
 
-/** What an `import()` needs, but for the modules at and below `have`. */
+/** What an `import()` needs, less the modules that the page has: those in `have`, and their static imports. */
 export async function lazyBatch(environment: DevEnvironment, root: ModuleInstance, have: string[]): Promise<Batch> {
   const modules = await collect(environment, root)
   const known = new Set<EnvironmentModuleNode>()

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { encodePath, isExternalUrl } from '../../../shared/utils/urls.ts'
-import { type Description, BATCH_PATH, RUNTIME_PATH } from '../../client/batch/protocol.ts'
+import { BATCH_PATH, RUNTIME_PATH, type Description } from '../../client/batch/protocol.ts'
 import { etagOf } from '../../http/send.ts'
 import { ownVersion } from '../cache/key.ts'
 import { servedMap } from '../middlewares/served-map.ts'
@@ -9,7 +9,10 @@ import { functionMap } from '../runner-transform/function-map.ts'
 import { jsonOnOneLine, type ModuleFunction } from '../runner-transform/to-function.ts'
 import type { BatchPart } from './plan.ts'
 
-/** An ES module that defines modules, and runs none of them. */
+/**
+ * A batch is one script that carries many modules, each as a function. Loading it only registers them with the page's
+ * runtime (client/batch), which links and runs them. It saves a large app thousands of requests.
+ */
 export interface Batch {
   /** Scripts that define more modules. */
   imports: string[]
@@ -35,7 +38,7 @@ function describe(part: BatchPart): Description {
   return [part.url, shape, targets.map((target) => (target.kind === 'native' ? target.native : null))]
 }
 
-/** As literals, the shapes would cost the browser as much to compile and to cache as the modules' own code. */
+/** One JSON string: as object literals, the descriptions would take the browser as long to compile as the code. */
 const descriptionsOf = (parts: BatchPart[]): string =>
   `'${jsonOnOneLine(parts.map(describe)).replace(/['\\]/g, '\\$&')}'`
 
@@ -47,7 +50,7 @@ const HEAD_LINES = 2
 export function batchCode({ imports, parts, ending }: Batch, base: string): string {
   const clientUrls = new Set<string>()
   for (const { module } of parts) for (const { kind, url } of module.targets) if (kind === 'client') clientUrls.add(url)
-  // The one name is unlikely, since every module of the batch can see it.
+  // Every module of the batch can see these variables, so their names must not clash with a global.
   const head = [
     `import * as __web_batch from ${quote(runtimeUrl(base))}`,
     ...imports.map((url) => `import ${quote(url)}`),
@@ -59,7 +62,7 @@ export function batchCode({ imports, parts, ending }: Batch, base: string): stri
   return `${COMPILE_AHEAD}${head.join(';')};__web_batch.define(${descriptionsOf(parts)},[\n${bodies}]);${ending}`
 }
 
-/** It is made of the modules' own, so a batch that the page has is never put together. */
+/** Made from the modules' ETags, so that a 304 does not have to assemble the batch. */
 export function batchEtag({ imports, parts, ending }: Batch, base: string): string {
   const contents = parts.map(
     ({ url, live, module }) => `${url} ${live} ${module.result.etag} ${module.targets.map(({ kind }) => kind[0])}`,

@@ -1,3 +1,5 @@
+// The transform cache does not store a module's final code, because other people's plugins must run at every start. It
+// stores what consecutive cacheable hooks made of their input, with the conditions under which that stays valid.
 import { hash } from 'node:crypto'
 import { readFileSync, statSync } from 'node:fs'
 import type { ExistingRawSourceMap } from 'rollup'
@@ -12,7 +14,7 @@ export class FileDigests {
   readonly #startedAt = Date.now()
   readonly #known = new Map<string, { changedAt: number; digest: string }>()
 
-  /** It gives nothing for a file that has changed since the start: a transform may have read either version. */
+  /** Returns nothing for a file that has changed since the server started: a transform may have read either version. */
   of(file: string): string | undefined {
     try {
       const changedAt = statSync(file).ctimeMs
@@ -29,15 +31,16 @@ export class FileDigests {
   }
 }
 
-/** What a recording made of its input, and on what terms. */
+/** The output of some consecutive hooks, and the conditions for using it again. */
 export interface CachedResult {
-  /** The index of the recording's last hook. */
+  /** The index of the last of the hooks. */
   last: number
   /** Absent if the hooks left the code as it was. */
   code?: string
   moduleType: string
+  /** The files that the hooks read must still have these digests. */
   files: [file: string, digest: string][]
-  /** The answers are JSON text. */
+  /** What the hooks passed to `reliesOn`. Each check must still give the same answer, which is kept as JSON text. */
   answers: [hook: number, check: string, question: unknown[], answer: string][]
 }
 
@@ -80,7 +83,7 @@ export class CachedTransforms {
     return [inputDigestOf(this.#input), { ...this.#end, files, answers: this.#answers }, maps]
   }
 
-  /** Whoever joins the maps has the module's source. */
+  /** Leaves out a copy of the input, to save space. `MapChain` puts the source back. */
   #withoutInput(map?: ExistingRawSourceMap): unknown {
     const contents = map?.sourcesContent
     return contents?.length === 1 && contents[0] === this.#input.code ? { ...map, sourcesContent: undefined } : map

@@ -3,19 +3,19 @@ import type { Container } from '../container/container.ts'
 import { matchesFilter, type Hook } from '../container/hook-list.ts'
 import type { TransformState } from '../container/module-state.ts'
 import {
-  type FileDigests,
+  CachedTransforms,
   inputDigestOf,
   serializeAnswer,
-  CachedTransforms,
   type CachedResult,
+  type FileDigests,
 } from './cached-transforms.ts'
 import { cacheKey, checksFor } from './key.ts'
 import { fieldOf } from './packs.ts'
 import { Store } from './store.ts'
 
 /**
- * Keeps an environment's compiled code from one start to the next. A record covers a recording of our own `transform`
- * hooks. All other hooks run every time, and what they return is the input of the next recording.
+ * Keeps an environment's compiled code from one start to the next. A record covers consecutive `transform` hooks that
+ * are marked `cacheable`. Any other hook runs every time, and its output is the input of the next record.
  */
 export class TransformCache {
   readonly #container: Container
@@ -41,7 +41,7 @@ export class TransformCache {
     return this.#store.close()
   }
 
-  /** Remembers the JSON that a pure function makes of the input with this digest. A name has one value at a time. */
+  /** Memoises a pure function across starts. `digest` identifies its input, and each `name` keeps one JSON value. */
   remember<Value>(name: string, digest: string, compute: () => Value): Value {
     const line = this.#store.get(name)
     if (line && fieldOf(line, 1) === digest) return fieldOf(line, 2)
@@ -80,7 +80,7 @@ export class TransformCache {
       this.#store.set(`${recording.first} ${id}`, () => recording.describe(this.#digests))
   }
 
-  /** Applies a record if all its terms still hold, and gives the index of the last hook that it stands for. */
+  /** Applies a record if its conditions still hold, and returns the index of the last hook that it replaces. */
   async #replay(line: Buffer, state: TransformState): Promise<number | undefined> {
     if (fieldOf(line, 1) !== inputDigestOf(state)) return undefined
     const { last, code = state.code, moduleType, files, answers } = fieldOf<CachedResult>(line, 2)
@@ -91,7 +91,7 @@ export class TransformCache {
         if (serializeAnswer(now) !== answer) return undefined
       }
     } catch {
-      // The hook meets the same error, and reports it with its place.
+      // The hook will run, meet the same error, and report it with its position.
       return undefined
     }
     for (const [file] of files) {

@@ -12,7 +12,7 @@ import { installationDigests } from '../deps/cache.ts'
 /** Goes up whenever the layout of a pack or a record changes. */
 const FORMAT = 2
 
-/** A value as text, or nothing if it holds a function, an instance or a cycle: what those do can't be written down. */
+/** A value as JSON, or nothing if it holds a function, a class instance or a cycle, which JSON can't represent. */
 function toPlainJson(value: unknown): string | undefined {
   try {
     return JSON.stringify([value], (_name, part) => {
@@ -31,7 +31,7 @@ const optionsOf = ({ plugin }: Hook): string | undefined => toPlainJson(featureO
 export const checksFor = (hook: Hook): Checks | undefined =>
   checksOf(hook.handler) && optionsOf(hook) ? checksOf(hook.handler) : undefined
 
-/** A linked checkout changes while its version does not. */
+/** Identifies this package's code. The file's time counts too, as a linked checkout changes without a new version. */
 export const ownVersion = once((): unknown[] => {
   const { version } = createRequire(import.meta.url)('rollup-preset-web/package.json')
   return [version, statSync(new URL(import.meta.url), { throwIfNoEntry: false })?.mtimeMs]

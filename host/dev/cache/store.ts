@@ -3,13 +3,15 @@ import { listPacks, readPacks, remove, toLine, writePack, type Pack } from './pa
 /** For all the packs of a project. An app of 10,000 components needs about a third of it. */
 const MAX_BYTES = 256 * 1024 * 1024
 const MAX_PACKS = 32
-/** Writing waits for this much quiet, so that it takes no time from a page that is loading. */
+/** Writing waits until no record has come for this long, so that it does not slow down a page that is loading. */
 const QUIET_MS = 2000
 
 /** Gives a record's fields when it is time to write them, or nothing to leave it out. */
 type Describe = () => unknown[] | undefined
 
-/** Named records that outlive the process. It is only a cache: a failure to read or write costs time and nothing else. */
+/**
+ * Named records that outlive the process. It is only a cache: a failure to read or write costs time and nothing else.
+ */
 export class Store {
   readonly #folder: string
   readonly #key: string

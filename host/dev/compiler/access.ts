@@ -1,3 +1,4 @@
+// Applies `server.fs` to the modules that a browser asks for.
 import { existsSync } from 'node:fs'
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'

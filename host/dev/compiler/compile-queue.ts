@@ -1,6 +1,8 @@
-/** Compiling is mostly synchronous. Between slices the server answers requests and hears from child processes. */
+/**
+ * Compiling is mostly synchronous, so it starts in slices of this many modules, with a turn of the event loop between.
+ */
 const SLOTS_PER_SLICE = 32
-/** A speculative counts for more, so that it keeps a request waiting less. */
+/** A module that is compiled ahead of any request uses four slots of a slice, so real requests wait less. */
 const SPECULATIVE_SLOTS = 4
 
 /** The queues with work, in the order that they are served. */
@@ -20,15 +22,15 @@ function startSlice(): void {
 }
 
 /**
- * A queue of modules to compile. An older queue goes first, so a page can run one batch while the next is made. A queue
- * never waits for work to end, so a slow plugin holds up no other module.
+ * The modules to compile for one request. Older queues are served first, so a page can run one batch while the next is
+ * made. A queue only starts work and never waits for it to end, so a slow plugin holds up no other module.
  */
 export class CompileQueue {
   readonly waiting: (() => void)[] = []
   readonly rank: number
   #isClosed = false
 
-  /** A queue for speculative work comes after all others. */
+  /** A `speculative` queue holds modules that nothing has requested yet, and is served after all others. */
   constructor(purpose: 'request' | 'speculative') {
     this.rank = purpose === 'speculative' ? Infinity : queuesCreated++
   }

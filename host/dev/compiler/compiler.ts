@@ -70,12 +70,12 @@ export class Compiler {
     return (this.#cache = cache)
   })
 
-  /** Remembers, from one start to the next, the JSON that a pure function makes of the input with this digest. */
+  /** See `TransformCache.remember`. */
   remember<Value>(name: string, digest: string, compute: () => Value): Value {
     return this.#cache ? this.#cache.remember(name, digest, compute) : compute()
   }
 
-  /** Uses the time before the first request. That request reports what fails here. */
+  /** Loads the cache and the lexer while no request has come yet. If that fails, the first request reports it. */
   preload(): void {
     Promise.all([this.#openCache(), loadLexer()]).catch(() => {})
   }
@@ -85,7 +85,9 @@ export class Compiler {
     this.#lexer = lexer
   }
 
-  /** What a URL's module is. An unresolved path or `\0` id may still be one that a plugin loads. */
+  /**
+   * Resolves a URL to a module's id. A path or `\0` id that no plugin resolves is kept, as a `load` hook may know it.
+   */
   async resolveUrl(url: string): Promise<{ id: string; meta?: object } | null> {
     const isFsPath = url.startsWith(FS_PREFIX)
     const source = isFsPath ? fileOfFsPath(url) : url
@@ -137,7 +139,7 @@ export class Compiler {
   #compilationOf(node: GraphNode): Compilation {
     if (node.compilation) return node.compilation
     const state = createModuleState(node.id)
-    // The compilation is on record before any hook runs, in case one of them asks for this module.
+    // Set before any hook runs, in case one of them asks for this very module.
     return (node.compilation = { state, lexed: Promise.resolve().then(() => this.#transform(node, state)) })
   }
 
@@ -161,7 +163,7 @@ export class Compiler {
   }
 
   async #finish(node: GraphNode, compilation: Compilation): Promise<CompiledModule> {
-    // A pre-bundled dependency may itself be waiting for the rest to be idle.
+    // A pre-bundled dependency does not count as pending: its bundle may be waiting for the server to be idle.
     const end = this.#options.isPreBundled(node.id) ? undefined : this.pending.begin(node.id)
     node.isSelfAccepting ??= node.type === 'css'
     try {

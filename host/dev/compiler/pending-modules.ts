@@ -1,13 +1,13 @@
-/** A browser asks for a module's imports a moment after it gets the module, so one quiet instant proves nothing. */
+/** How long nothing must compile to count as idle. A browser asks for a module's imports a moment after it gets it. */
 const QUIET_MS = 20
 
-/** Knows which modules are being compiled, and when none is. */
+/** Tracks the modules that are being compiled, for `waitForRequestsIdle`. */
 export class PendingModules {
   readonly #running = new Set<{ id: string }>()
   readonly #waiting: (() => void)[] = []
   #timer: NodeJS.Timeout | undefined
 
-  /** It gives the function to call at the end. */
+  /** Returns the function to call when the module is done. */
   begin(id: string): () => void {
     const task = { id }
     this.#running.add(task)
@@ -18,7 +18,7 @@ export class PendingModules {
     }
   }
 
-  /** A module whose own hook is waiting here must not be waited for. */
+  /** `ignoredId` is the module whose hook is calling. Waiting for it would never end. */
   idle(ignoredId?: string): Promise<void> {
     for (const task of this.#running) if (task.id === ignoredId) this.#running.delete(task)
     return new Promise((resolve) => {

@@ -19,7 +19,7 @@ export const notFound = (name: string): Error =>
     remedy: 'Check the path, or add the plugin.',
   })
 
-/** A map that is missing or broken only costs the way back to the sources. */
+/** A map that is missing or broken is ignored: the module still runs. */
 function readMap(link: string, file: string, gate: FileGate): ExistingRawSourceMap | undefined {
   try {
     const inline = /^data:[^,]*?(;base64)?,(.*)/.exec(link)

@@ -18,7 +18,7 @@ function nodesOfWatchFiles(graph: Graph, owner: GraphNode, names: Iterable<strin
   })
 }
 
-/** Puts what a compilation found into the graph. */
+/** Puts what a compilation found into the graph. Returns the modules that have lost their last importer. */
 export function recordSuccess(
   graph: Graph,
   node: GraphNode,
@@ -47,7 +47,9 @@ export const filesBlamedBy = ({ loc, id, watchFiles }: RollupError): string[] =>
     .flatMap((name) => (typeof name === 'string' && isAbsolute(name) ? pathOf(name) : []))
     .filter(isFile)
 
-/** The module keeps its edges, and gains those to the files that the fix may be made in. */
+/**
+ * A failed module keeps its imports and also depends on `watchFiles`, so that a fix in any of them compiles it again.
+ */
 export function recordFailure(graph: Graph, node: GraphNode, error: RollupError, watchFiles: string[]): void {
   node.compilation = undefined
   node.error = error

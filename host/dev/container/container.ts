@@ -37,7 +37,7 @@ export interface ContainerHost {
   watch(file: string): void
 }
 
-/** Calls Rollup's build hooks for one environment. */
+/** The plugin container: calls Rollup's build hooks for one environment, on one module at a time and with no bundle. */
 export class Container implements EnvironmentPluginContainer, ContextHost {
   readonly environment: DevEnvironment
   readonly emitted: EmittedFiles
@@ -74,7 +74,9 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
     return hooks
   }
 
-  /** A plugin that several environments share hears of the server's life once, through the client, unless it asks. */
+  /**
+   * Hooks like `buildStart` run once for a plugin that environments share, in `client`, unless `flag` asks for each.
+   */
   #lifecycleHooks(name: keyof Plugin, flag: `perEnvironment${'StartEnd' | 'WatchChange'}DuringDev`): Hook[] {
     const { server, environments } = this.environment.config
     if (this.environment.name === 'client' || server[flag]) return this.hooks(name)
@@ -99,7 +101,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
     await this.#inBuildStart.run(true, () => callInParallel(hooks, options)).finally(() => this.#inBuildStart.disable())
   })
 
-  /** It runs the hooks once. A hook that asks for a module comes back here, and must not wait for itself. */
+  /** Runs the hooks once. A hook that loads a module calls this again, and must not wait for itself. */
   async buildStart(): Promise<void> {
     if (!this.#inBuildStart.getStore()) await this.#runBuildStart()
   }
@@ -155,7 +157,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
     return null
   }
 
-  /** Runs one `transform` hook on `state.code`, and leaves the outcome in `state`. It gives an object that the hook returned. */
+  /** Runs one `transform` hook and updates `state`. Returns the hook's result if that is an object. */
   async callTransform(
     { plugin, context, handler }: Hook,
     state: TransformState,

@@ -54,7 +54,7 @@ function logMethods(
 ): Pick<TransformPluginContext, LogLevel | 'error'> {
   const logAt = (level: LogLevel) => (log: Log, at?: number | Position) => {
     if (!isLogged(container.options, level)) return
-    // So that the next start shows it too.
+    // A cached result would hide the message at the next start.
     if (cacheNotes) cacheNotes.isCacheable = false
     sendLog(container, level, toPluginLog(level, toPluginError(log, plugin.name, subject, at)))
   }
@@ -68,7 +68,7 @@ function logMethods(
   }
 }
 
-/** `this.resolve` for a plugin, inside the calls that led to it. */
+/** `this.resolve` for a plugin. `skips` come from the `this.resolve` calls further up, as `skipSelf` requires. */
 export const resolverFor =
   (
     container: ContextHost,
@@ -124,7 +124,7 @@ export function moduleContext(
   cacheNotes?: CacheNotes,
 ): TransformPluginContext & { environment: unknown; cacheNotes?: CacheNotes } {
   const { debug, info, warn, error } = logMethods(container, plugin, state, cacheNotes)
-  // One is made for each hook on each module, and a spread takes ten times as long.
+  // Spelled out because it is made for each hook on each module, and a spread takes ten times as long.
   return {
     environment: base.environment,
     meta: base.meta,

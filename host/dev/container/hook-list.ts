@@ -4,7 +4,7 @@ import type { Plugin } from '../../../shared/types/plugin.ts'
 import { compileCodeFilter, compileIdFilter, type TextTest } from './hook-filter.ts'
 import type { TransformState } from './module-state.ts'
 
-/** One plugin's hook, with all that a call needs worked out. */
+/** One plugin's hook, with its context and its compiled filters. */
 export interface Hook {
   plugin: Plugin
   context: PluginContext

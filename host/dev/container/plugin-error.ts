@@ -11,7 +11,7 @@ export interface Subject {
   maps?: MapChain
 }
 
-/** A place in transformed code, as the user wrote it if the maps tell. */
+/** Maps a position in transformed code back to the source, if the source maps allow it. */
 export function locate({ id, code = '', maps }: Subject, at: number | Position): { source: string; at: Position } {
   const position = typeof at === 'number' ? positionAt(code, at) : at
   const map = maps?.combine()

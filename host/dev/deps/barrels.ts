@@ -1,3 +1,7 @@
+// A browser can reload when a late dependency shares code with earlier ones, but a server can't in the middle of a
+// request. So a server's layer lets later layers import every file that it holds. For that, each package gets an extra
+// entry, a barrel, which exports each file's variables and a function that runs the file. The barrel `require`s the
+// files, which makes esbuild wrap each so that it runs on demand, and once. shared-files.ts is the importing side.
 import { basename } from 'node:path'
 import type { BuildFailure, BuildResult, Plugin } from 'esbuild'
 import type { Node } from 'estree'
@@ -26,22 +30,19 @@ function linesFor(file: string, { index, kind }: SharedFile): string[] {
   ]
 }
 
-/** A barrel's statements would run all of its files. Without them, each runs when a stand-in calls for it. */
+/** A barrel's top-level calls would run all of its files. Without them, a file runs when its stub calls for it. */
 const withoutStatements = (code: string): string =>
   (parseAst(code).body as RollupAstNode<Node>[])
     .filter(({ type }) => type !== 'ExpressionStatement')
     .map(({ start, end }) => code.slice(start, end))
     .join('\n')
 
-/**
- * A server cannot reload in mid-request, so its layers let later ones use every file that they waitForCrawl. Each package
- * gets a further entry for that, its barrel. As it `require`s the files, esbuild makes each run on demand, and once.
- */
+/** The barrels of one layer. */
 export class Barrels {
   readonly shared: Record<string, SharedFile> = {}
   readonly #files = new Map<string, string[]>()
 
-  /** `trial` is the same layer without barrels. */
+  /** `trial` is a build of the same layer without barrels, which tells what files it holds. */
   constructor(project: Project, trial: BuildResult, earlier: readonly Layer[]) {
     const names = new Map<string | undefined, string>()
     const inputs = Object.entries(trial.metafile!.inputs).sort(([a], [b]) => (a < b ? -1 : 1))
@@ -75,7 +76,10 @@ export class Barrels {
     },
   }
 
-  /** Runs esbuild until it takes the barrels. Only it knows which files await, and which a plugin has rewritten. */
+  /**
+   * Runs esbuild until it accepts the barrels. Only its errors tell which files use top-level await, and which have
+   * other exports than their source shows, so each failure corrects the `kind` of those files.
+   */
   async build(run: () => Promise<BuildResult>): Promise<BuildResult> {
     try {
       return this.#finish(await run())
@@ -93,7 +97,7 @@ export class Barrels {
     if (!shared) return
     const kind = line % LINES_PER_FILE ? 'async' : 'opaque'
     if (shared.kind === 'module') shared.kind = kind
-    // Neither its function nor its variables can be offered.
+    // Both of its lines have failed, so the file can't be shared.
     else if (shared.kind !== kind) delete this.shared[file]
   }
 

@@ -106,7 +106,7 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
   const esbuild = privateEsbuild()
   const stars = new ExternalStars(project.config.root)
   const plugins = [...(await adaptRolldownPlugins(project)), dependenciesPlugin(project, request, stars.onExternal)]
-  // Ahead of the user's plugins, which would load a shared file again.
+  // These go ahead of the user's plugins, which would otherwise load a shared file again.
   const sharing = isServer && earlier.length ? [sharedFilesPlugin(project.folder, earlier)] : []
   function run(...first: Plugin[]): Promise<BuildResult> {
     const options = buildOptions(project, name, dependencies, plugins)
@@ -115,7 +115,7 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
   try {
     let result = await run()
 
-    // Loading every file through a plugin is slow, so it is done only once it has proved necessary.
+    // Fixing `import.meta.url` sends every file through a plugin, which is slow. So look at the output first.
     const isScript = ({ path }: OutputFile): boolean => path.endsWith('.js')
     const isMoved = result.outputFiles!.some(
       (file) => isScript(file) && usesOwnLocation(file.text.replace(NODE_REQUIRE, ''), runsInNode),

@@ -55,7 +55,7 @@ export function cacheKey({ config, options, askPlugins }: Project): string {
     [FORMAT, process.env.NODE_ENV, installationDigests(root)],
     [root, base, mode, env, define, resolve, keepProcessEnv, rawAssetsInclude, relevant],
     plugins.map(({ name }) => name),
-    // What those plugins do shows only in the text of the config.
+    // The options of those plugins can't be read, so the text of the config files counts instead.
     ...(askPlugins ? config.configFileDependencies.filter(isFile).map((file) => shortHash(readFileSync(file))) : []),
   ]
   const seen = new WeakSet<object>()
@@ -73,7 +73,7 @@ function stampOf(file: string): string {
   return stats ? `${stats.size}:${stats.mtimeMs}` : ''
 }
 
-/** The cached layers, if they are for this key and whole. */
+/** The cached layers, if they were made for this key and their files are intact. */
 export function readCache(project: Project, key: string): Layer[] | undefined {
   try {
     const index: Index = JSON.parse(readFileSync(indexFile(project), 'utf8'))
@@ -96,7 +96,7 @@ function removeOldLayers({ folder }: Project, layers: readonly Layer[]): void {
   for (const { name } of spare.slice(SPARE_LAYERS)) rmSync(`${folder}/${name}`, { recursive: true, force: true })
 }
 
-/** Publishes layers that are on the disk. It takes one rename, so that a reader sees the old index or the new. */
+/** Writes the index of layers that are on the disk. It is renamed into place, so no reader sees half of it. */
 export function writeCache(project: Project, key: string, layers: Layer[]): void {
   const sources = layers.flatMap(({ dependencies, inputs }) => [
     ...dependencies.map(({ src }) => src),

@@ -22,7 +22,7 @@ function exportsOf(project: Project, file: string, seen: Set<string>): { names: 
   return { names: parts.flatMap(({ names }) => names), hasCommonJs: parts.some(({ hasCommonJs }) => hasCommonJs) }
 }
 
-/** `taken` are the dependencies whose names it must not have, on a disk that ignores case too. */
+/** Describes a new dependency. Its file name differs from those of `taken`, also on a disk that ignores case. */
 export function describeDependency(project: Project, id: string, src: string, taken: Dependency[]): Dependency {
   const flat = id.replace(/[^\w@-]+/g, '_').slice(-MAX_NAME_LENGTH)
   const isTaken = taken.some(({ name }) => name.toLowerCase() === flat.toLowerCase())

@@ -15,7 +15,9 @@ const GENERATED = 'generated'
 const RUNTIME = 'web:runtime'
 export const ENTRY_PREFIX = 'web:entry:'
 
-/** Anything but a relative import of a `.js` file, which esbuild resolves faster alone. Go's patterns have no lookahead. */
+/**
+ * Anything but a relative import of a `.js` file, which esbuild resolves faster alone. Go's patterns have no lookahead.
+ */
 const NEEDS_OUR_RESOLVER = /^[^.]|\?|[^s]$|[^j]s$/
 
 const generated = (path: string, code: string): OnResolveResult => ({ path, namespace: GENERATED, pluginData: code })
@@ -23,7 +25,7 @@ const generated = (path: string, code: string): OnResolveResult => ({ path, name
 const commonJsEntry = ({ src, commonJsNames = [] }: Dependency): string =>
   `import { __namespaceOf } from '${RUNTIME}'\nconst __exports = require(${jsString(src)})\n${namedExports(commonJsNames)}`
 
-/** A CommonJS module in the bundle that stands for an ES module outside it. */
+/** A CommonJS wrapper through which bundled code can `require` an ES module outside the bundle. */
 const requiredModule = (id: string, convert: string): OnResolveResult =>
   generated(
     `required:${id}`,
@@ -88,7 +90,7 @@ export function dependenciesPlugin(
     const known = provided.get(id)
     if (known) {
       const file = entryFile(project.folder, known.layer, known.dependency)
-      // As CommonJS, it keeps the names that only show at run time.
+      // Through a CommonJS wrapper, importers can also read the exports that only exist at run time.
       return known.dependency.commonJsNames && kind !== 'dynamic-import'
         ? requiredModule(file, '__requireModule')
         : outside(file)

@@ -15,8 +15,9 @@ export const withText = ({ path, hash }: OutputFile, text: string): OutputFile =
 })
 
 /**
- * esbuild keeps an `export *` of an external module only if the entry's own file has it, and then leaves it with that
- * file's code, which may be in a shared chunk or a function. This puts each in the scripts of the entries that reach it.
+ * Repairs `export * from 'external'` in esbuild's output. esbuild keeps it only if the entry's own file has it, and
+ * then leaves it with that file's code, which may be in a shared chunk. This moves each to the entries that re-export
+ * it.
  */
 export class ExternalStars {
   readonly #root: string

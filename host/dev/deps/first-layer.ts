@@ -15,7 +15,7 @@ export class FirstLayer {
   readonly #project: Project
   readonly #store: LayerStore
   readonly #dependencies = new Map<string, Dependency>()
-  /** The files that something imports. The others are only the scan's unneeded. */
+  /** The files that a module really imports. The others were only found by the scan. */
   readonly #needed = new Set<string>()
 
   constructor(project: Project, store: LayerStore) {
@@ -38,7 +38,9 @@ export class FirstLayer {
     return this.#store.entryOf(this.name, this.#dependencies.get(file)!)
   }
 
-  /** Bundles until no dependency has come in meanwhile, and writes the result. It may be called again after a failure. */
+  /**
+   * Bundles until no dependency has come in meanwhile, and writes the result. It may be called again after a failure.
+   */
   async bundleAndCommit(signal: AbortSignal, waitForCrawl: () => Promise<unknown>): Promise<void> {
     let bundle: Bundle | undefined
     let bundled = 0

@@ -16,7 +16,7 @@ export interface OptimizedDepInfo {
   id: string
   /** The bundle. */
   file: string
-  /** The file that it stands for. */
+  /** The source file that was bundled. */
   src: string
   needsInterop: boolean
   browserHash: string

@@ -53,8 +53,9 @@ export class LayerStore {
   }
 
   /**
-   * Adds dependencies as a new layer, together with all that come in until its turn. If that would copy code that an
-   * earlier layer keeps to itself, as only a browser's do, everything is bundled anew instead, and `onReplace` is called.
+   * Adds dependencies as a new layer, together with any that arrive before the bundling starts. A browser's layer
+   * exports only its entries, so the new layer may need a copy of a file inside an earlier one. Then everything is
+   * bundled again, and `onReplace` is called.
    */
   async extend(found: Found, onReplace?: (ids: string[]) => void): Promise<void> {
     for (const [file, id] of found) this.#waiting.set(file, id)
@@ -64,7 +65,7 @@ export class LayerStore {
       this.#waiting.clear()
       return taken
     }
-    // If another's dependency was the fault, these get a turn of their own.
+    // The failure may be due to a dependency that someone else asked for, so try again with only these.
     await this.#add(take, onReplace).catch(() => this.#add(() => found, onReplace))
   }
 
@@ -78,7 +79,7 @@ export class LayerStore {
       if (!added.length) return
       this.#project.resolver.forget()
       const bundle = await bundleLayer(this.#project, newLayerName(), { dependencies: added, earlier: this.layers })
-      // JSON has no state worth a reload.
+      // A second copy of a JSON file is harmless, and not worth a reload.
       if (!bundle.layer.inputs.some((file) => this.inputs.has(file) && !file.endsWith('.json')))
         return this.commit(bundle)
       const all = [...known, ...added].filter(({ src }) => this.#project.resolve(src))

@@ -6,20 +6,22 @@ import { LayerStore, type Entry } from './layer-store.ts'
 import type { Project } from './project.ts'
 import { scanProject } from './scan.ts'
 
-/** How long a page that needs its dependencies waits for the scan. What the scan finds later goes on top. */
+/** How long a page that needs its dependencies waits for the scan. What the scan finds later gets a second layer. */
 const SCAN_TIMEOUT_MS = 500
 
-/** A plugin may load a dependency in the middle of a transform, and then the crawl cannot end before the bundle does. */
+/**
+ * Limits the wait for `crawlEnd`. If a transform loads a dependency, that module and the bundle wait for each other.
+ */
 const CRAWL_TIMEOUT_MS = 2000
 
 export interface OptimizerHost {
   /** Settles when the modules that were asked for, and their static imports, are compiled. */
   crawlEnd(): Promise<void>
-  /** Hears that the URLs that were handed out have given way to new ones, because of these dependencies. */
+  /** Called when these late dependencies made everything be bundled again, under new URLs. */
   onReplace(ids: string[]): void
 }
 
-/** Decides when to bundle what. It starts as it is made. */
+/** Decides when to bundle which dependencies. The constructor restores the cache, or else starts the scan. */
 export class Optimizer {
   readonly store: LayerStore
   readonly #project: Project
@@ -55,7 +57,7 @@ export class Optimizer {
     await this.#bundling?.catch(() => {})
   }
 
-  /** The bundle that stands for a file. It waits only if the dependency comes late. */
+  /** The bundle for a source file. It waits only if the first layer is already written and lacks the file. */
   async entryFor(id: string, file: string): Promise<Entry> {
     if (this.#first?.isOpen) return this.#first.add(id, file, true)
     if (!this.store.entries.has(file)) await this.store.extend(new Map([[file, id]]), this.#server?.onReplace)

@@ -21,9 +21,9 @@ export const isLayerFile = (path: string, folder: string): boolean =>
   path.startsWith(folder) && /^\/[\da-f]+\/[^/]+\.js$/.test(path.slice(folder.length))
 
 /**
- * Keeps a page from running bundles of before and after a fresh start, should it get both ahead of the order to
- * reload, or miss that order. It has no line break, so the source map holds, and names no global, since a bundle may
- * declare its own `Symbol`.
+ * Code that reloads a page which has loaded bundles from both before and after a full re-bundling, as happens if the
+ * `full-reload` message is late or lost. It has no line break, so the source map stays right. It reaches globals
+ * through `globalThis`, since a bundle may declare its own `Symbol`.
  */
 const staleBundleGuard = (key: string, generation: string): string =>
   `((page, key) => { if (!page.document || (page[key] ??= "${generation}") === "${generation}") return;` +
@@ -42,7 +42,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
   const { folder, config, options } = project
   const folderUrl = devPath(folder, config.root)
   const metas = new WeakMap<Dependency, PreBundledMeta>()
-  /** The first layer of the stack that each layer was in. */
+  /** For each layer, the first layer of its set. Layers with the same one can run in one page. */
   const generations = new Map<string, string>()
 
   function metaOf(dependency: Dependency): PreBundledMeta {
@@ -51,7 +51,7 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
     return metas.get(dependency)!
   }
 
-  /** CommonJS source can take a bundled file's body as it is. Through a bundle's entry it would run too soon. */
+  /** Lets unbundled CommonJS `require` a bundled file on demand. Importing the bundle's entry would run it too soon. */
   function sharedBody(file: string): string | undefined {
     const shared = options.noDiscovery ? findShared(folder, getOptimizer().store.layers, file) : undefined
     if (shared?.kind !== 'commonjs') return undefined

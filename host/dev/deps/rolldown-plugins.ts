@@ -13,7 +13,10 @@ const VIRTUAL = 'plugin'
 
 type HookName = 'options' | 'buildStart' | 'resolveId' | 'load' | 'transform' | 'buildEnd'
 
-/** Runs the plugins of `optimizeDeps.rolldownOptions` inside esbuild: their hooks up to `buildEnd`, and a `banner` that is text. */
+/**
+ * Runs the plugins of `optimizeDeps.rolldownOptions` inside esbuild: their hooks up to `buildEnd`, and a `banner` that
+ * is text.
+ */
 export async function adaptRolldownPlugins(project: Project): Promise<EsbuildPlugin[]> {
   const plugins = await flattenPlugins(project.options.rolldownOptions?.plugins)
   if (!plugins.length) return []

@@ -6,7 +6,7 @@ import { lexModule } from '../../../shared/syntax/lexer.ts'
 import { readText } from '../../../shared/utils/text.ts'
 import { decodePath, isExternalUrl } from '../../../shared/utils/urls.ts'
 
-/** What a file leads to. A mistake either way is harmless: the server finds a missed dependency when it is imported. */
+/** What a file imports. It need not be exact: the server finds a missed dependency when it is imported. */
 export interface References {
   specifiers: string[]
   /** The patterns of `import.meta.glob` and of `import()` with variables, a list for each call. */

@@ -63,7 +63,9 @@ function jsxRuntimeOf({ config }: Project, file: string): string {
   return `${source ?? 'react'}/${config.isProduction ? 'jsx-runtime' : 'jsx-dev-runtime'}`
 }
 
-/** Follows the imports of the project's source and reports each dependency. Faults are left for the server to report. */
+/**
+ * Follows the imports of the project's source and reports each dependency. Faults are left for the server to report.
+ */
 export async function scanProject(
   project: Project,
   report: (specifier: string, file: string) => void,

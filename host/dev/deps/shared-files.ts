@@ -1,3 +1,5 @@
+// How a server's layer imports files that an earlier layer holds: each is replaced by a stub that imports from that
+// layer's barrel (see barrels.ts), so the file is not bundled, and not run, twice.
 import type { Export } from 'es-module-lexer'
 import type { Plugin } from 'esbuild'
 import { readScript } from '../../../shared/resolver/read-script.ts'
@@ -33,14 +35,14 @@ function stubCode(file: string, { barrel, index, kind }: SharedFile): string {
   return [start, kind === 'async' ? 'await run()' : 'run()', ...forwards, 'export {}'].join('\n')
 }
 
-/** Where a file is on offer, with the path of its barrel as a string literal. */
+/** Finds the layer that shares a file. In the result, `barrel` is the barrel's path as a string literal. */
 export function findShared(folder: string, layers: readonly Layer[], file: string): SharedFile | undefined {
   const layer = layers.find(({ shared }) => shared?.[file])
   const shared = layer?.shared![file]
   return shared && { ...shared, barrel: jsString(`${folder}/${layer.name}/${shared.barrel}.js`) }
 }
 
-/** Puts a stand-in in the place of each file that an earlier layer shares. */
+/** Loads a stub for each file that an earlier layer shares. */
 export function sharedFilesPlugin(folder: string, earlier: readonly Layer[]): Plugin {
   function load(path: string, change?: Partial<SharedFile>): { contents: string; loader: 'js' } | undefined {
     const shared = findShared(folder, earlier, toPosix(path))

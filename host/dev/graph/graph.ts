@@ -14,7 +14,9 @@ export interface GraphOptions {
   resolveUrl(url: string): Promise<{ id: string; meta?: object } | null>
 }
 
-/** Each new query, as in `import(`./a.js?v=${Date.now()}`)`, makes a module. Past this many, the oldest are forgotten. */
+/**
+ * Each new query, as in `import(`./a.js?v=${Date.now()}`)`, makes a module. Past this many, the oldest are forgotten.
+ */
 const MAX_ENTRIES_WITH_QUERY = 5000
 
 /** The modules of one environment. A module has one node, whichever URLs lead to it. */
@@ -47,7 +49,7 @@ export class Graph implements EnvironmentModuleGraph {
     return [...this.idToModuleMap.values()].find((node) => node.transformResult?.etag === etag)
   }
 
-  /** The node that a URL is the own address of. No plugin is asked. */
+  /** The node whose canonical URL this is. Unlike `getModuleByUrl`, it asks no plugin. */
   knownAt(url: string): GraphNode | undefined {
     return this.urlToModuleMap.get(url) ?? this.urlToModuleMap.get(unwrapId(withoutImportParameters(url)))
   }

@@ -47,7 +47,7 @@ export class MixedGraph implements ModuleGraph {
     return ssr ? this.#ssr : this.#client
   }
 
-  /** A live map. A look-up is direct, and anything else works on a copy that is made for the call. */
+  /** A map that follows both graphs. `get` and `has` are direct, and any other method works on a fresh copy. */
   #view<Own, Mixed>(
     mapOf: (graph: EnvironmentModuleGraph) => ReadonlyMap<string, Own>,
     combine: (values: Own[]) => Mixed,

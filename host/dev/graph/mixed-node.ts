@@ -5,7 +5,7 @@ type Mix = (...lists: (Iterable<EnvironmentModuleNode> | undefined)[]) => Set<Mo
 
 type Side = 'client' | 'ssr'
 
-/** The members that both sides have. The client's value is read, and both are written. */
+/** Members that are read from the client's node if there is one, and written to both nodes. */
 const SHARED = [
   'url',
   'id',
@@ -20,6 +20,7 @@ const SHARED = [
   'lastInvalidationTimestamp',
 ] as const
 
+/** Members that belong to one environment, with their name there. */
 const ONE_SIDED = {
   transformResult: ['client', 'transformResult'],
   ssrTransformResult: ['ssr', 'transformResult'],

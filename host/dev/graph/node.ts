@@ -48,7 +48,7 @@ export class GraphNode implements EnvironmentModuleNode {
   code: string | null = null
   exportNames: string[] | null = null
   syntheticNamedExports: boolean | string = false
-  /** Counts the changes below it that a module on the way accepted, and that so did not invalidate it. */
+  /** Counts changes of its imports, at any depth, that stopped at an HMR boundary and so did not invalidate it. */
   acceptedChanges = 0
   /** Why the last compilation failed, until the module changes. */
   error?: unknown
@@ -65,7 +65,7 @@ export class GraphNode implements EnvironmentModuleNode {
     this.file = identity.file
   }
 
-  /** Keeps what a hook's result says about the module. */
+  /** Stores the `meta` and `syntheticNamedExports` that a hook returned. */
   takeOptions({ meta, syntheticNamedExports }: Partial<PartialNull<ModuleOptions>>): void {
     Object.assign(this.meta, meta)
     this.syntheticNamedExports = syntheticNamedExports || this.syntheticNamedExports
@@ -95,7 +95,7 @@ const importersOf = (node: GraphNode, wantsDynamic: boolean): string[] =>
     .filter((importer) => resolutionsIn(importer, wantsDynamic).some(({ id }) => id === node.id))
     .map(({ id }) => id)
 
-/** A live view of a node in Rollup's terms. What only a whole build can know is `null` or empty. */
+/** The node as Rollup's `ModuleInfo`, always up to date. What only a whole build can know is `null` or empty. */
 const createModuleInfo = (node: GraphNode): ModuleInfo => ({
   id: node.id,
   attributes: {},

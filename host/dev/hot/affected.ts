@@ -4,7 +4,7 @@ import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import type { FileChange } from './hooks.ts'
 
-/** The files that an import without an extension may have led to, before this file was there. */
+/** The files that a new file takes imports from: once `a.js` exists, `./a` no longer means `a.ts` or `a/index.js`. */
 function filesShadowedBy(file: string, extensions: string[]): string[] {
   const extension = posix.extname(file)
   if (!extensions.includes(extension)) return []
@@ -13,7 +13,9 @@ function filesShadowedBy(file: string, extensions: string[]): string[] {
   return [...later.map((other) => stem + other), ...extensions.map((other) => `${stem}/index${other}`)]
 }
 
-/** The modules that a change concerns though they are not of its file. No hook can take these away. */
+/**
+ * Modules of other files that a change affects: they watch its folder, or now resolve differently. Hooks can't veto.
+ */
 export function indirectlyAffected(graph: Graph, { type, file }: FileChange, extensions: string[]): GraphNode[] {
   const nodesOf = (path: string): GraphNode[] => [...(graph.getModulesByFile(path) ?? [])]
   const watchedFolders = [...foldersUp(posix.dirname(file))].flatMap(nodesOf).filter((node) => node.type === 'asset')
@@ -22,7 +24,7 @@ export function indirectlyAffected(graph: Graph, { type, file }: FileChange, ext
   return [...watchedFolders, ...shadowed.flatMap((node) => [...node.importers])]
 }
 
-/** The failed modules for which a new file makes a difference: it may be what an import was missing. */
+/** Compiles the failed modules again, since a new file may be what they lacked. Returns those whose result changed. */
 export async function retryFailedModules(
   graph: Graph,
   compile: (node: GraphNode) => Promise<unknown>,
@@ -38,9 +40,10 @@ export async function retryFailedModules(
 /** What to update, given the file's modules before and after the plugins' hooks. */
 export function directlyAffected({ type, file }: FileChange, offered: GraphNode[], chosen: GraphNode[]): GraphNode[] {
   if (!chosen.length) return []
-  // A hook that picks among a file's own modules does not speak for other modules that are made from the file.
+  // A hook chooses among the file's own modules. Modules that only watch the file, as with a Sass partial, still
+  // update.
   const modules = [...chosen, ...offered.filter((node) => node.type === 'asset')]
   if (type !== 'delete') return modules
-  // What is gone cannot be fetched again.
+  // A deleted module can't be fetched again, so its importers update instead.
   return modules.flatMap((node) => (node.file === file && node.importers.size ? [...node.importers] : [node]))
 }

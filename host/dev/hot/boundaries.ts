@@ -28,8 +28,9 @@ function takesOnlyAcceptedExports(importer: GraphNode, node: GraphNode): boolean
 }
 
 /**
- * Follows a change up through the importers to the modules that accept it. It gives nothing if some way leads to an
- * entry instead. `invalidatedBy` accepted this update once, and has passed it on.
+ * Follows a change up through the importers to the HMR boundaries, the modules that accept it. Returns nothing if a
+ * path reaches an entry instead, which calls for a full reload. `invalidatedBy` has called `hot.invalidate()`, so it
+ * does not count as a boundary.
  */
 export function findBoundaries(changed: Iterable<GraphNode>, invalidatedBy?: GraphNode): Propagation | undefined {
   const found: Omit<Boundary, 'isInCycle'>[] = []

@@ -35,7 +35,7 @@ export function normalizeChannel(transport: HotChannel, handlers?: InvokeHandler
   }
 
   const withShortSend = (client: HotChannelClient): NormalizedHotChannelClient =>
-    // A socket's client has the short form already, and plugins compare it with those of `ws.clients`.
+    // A WebSocket's client already has `send(event, data)`, and plugins compare it with those of `ws.clients`.
     !client || 'socket' in client
       ? (client as unknown as NormalizedHotChannelClient)
       : { send: (first: HotPayload | string, data?: unknown) => client.send(toPayload(first, data)) }

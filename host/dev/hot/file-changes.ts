@@ -10,7 +10,7 @@ import { updateModules } from './update.ts'
 
 const EVENTS: Record<string, FileEvent> = { add: 'create', change: 'update', unlink: 'delete' }
 
-/** Turns the watcher's events into hot updates. Changes that arrive together are sent as one. It gives a way to stop. */
+/** Turns the watcher's events into hot updates; changes that arrive together make one. Returns a function to stop. */
 export function followFileChanges(server: DevServer, isForRestart: (file: string) => boolean): () => void {
   const environments = Object.values(server.environments) as DevEnvironment[]
   const { client } = server.environments
@@ -39,7 +39,7 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
   }
 
   async function work(): Promise<void> {
-    // Lets in the events that are already on their way.
+    // Wait one turn, so that events which are already queued join this update.
     await new Promise(setImmediate)
     const changes = [...waiting.values()]
     waiting.clear()
@@ -93,6 +93,6 @@ export function followFileChanges(server: DevServer, isForRestart: (file: string
     for (const file of files) if (!existsSync(file)) server.watcher.emit('unlink', file)
   })
 
-  // It does not wait for the hooks: one of them may be waiting for a restart.
+  // Stopping does not wait for running hooks: one of them may be awaiting the restart that stops this.
   return () => void (isStopped = true)
 }

@@ -37,7 +37,7 @@ function hotPlugins(plugins: readonly Plugin[]): Plugin[] {
   return pluginsWithHook(both as Plugin[], 'hotUpdate').map(({ api }) => api)
 }
 
-/** Lets the plugins choose the modules that a change updates. It gives the function that runs their hooks. */
+/** Returns a function that runs the `hotUpdate` hooks, by which plugins change the modules in `chosen`. */
 export function createHotHooks(server: DevServer): (change: FileChange, chosen: ModulesByEnvironment) => Promise<void> {
   const { client, ssr } = server.environments as Record<string, DevEnvironment>
   const graph = server.moduleGraph as MixedGraph

@@ -61,7 +61,7 @@ function send(
   const timestamp = nextTimestamp()
   for (const node of propagation.stale) moduleGraph.stamp(node, timestamp)
   const updates = propagation.boundaries.map((boundary) => {
-    // A module that refused an update has already run, under the URL that it has.
+    // A module that called `hot.invalidate()` has already run again, and keeps that timestamp.
     const update = toUpdate(boundary, boundary.accepted.lastHMRTimestamp || timestamp, firstInvalidatedBy)
     return target.isForBrowser
       ? update
@@ -82,9 +82,9 @@ export function updateModules(target: HotTarget, file: string, modules: Set<Grap
   send(target, file, propagation)
 }
 
-/** Answers `import.meta.hot.invalidate()`. It gives the listener. */
+/** Returns the listener for `import.meta.hot.invalidate()`. */
 export function createInvalidateListener(target: HotTarget): (payload: InvalidatePayload) => void {
-  // Every open page says so, and one answer serves them all.
+  // Every open page sends the message, so only the first for each version is answered.
   const answered = new WeakMap<GraphNode, number>()
   return (payload) => {
     const { path, message, firstInvalidatedBy } = payload ?? {}
@@ -99,7 +99,7 @@ export function createInvalidateListener(target: HotTarget): (payload: Invalidat
   }
 }
 
-/** A library that ran twice would exist twice. Its stylesheets, which can clean up after themselves, may go. */
+/** A pruned module runs again when it is next imported, which would duplicate a library. Its CSS may be pruned. */
 const mustStay = (node: GraphNode): boolean =>
   node.importers.size > 0 ||
   node.isEntry ||

@@ -1,3 +1,5 @@
+// `export * from './cjs.js'` can't pass on names that the CommonJS module only defines at run time. This finds such
+// re-exports, so that synthetic-exports.ts can send their importers to a facade that reads the names at run time.
 import { readFileSync } from 'node:fs'
 import { formatOfFile } from '../../../shared/commonjs/detect.ts'
 import type { PreBundledMeta } from '../../../shared/commonjs/importers.ts'
@@ -42,7 +44,9 @@ async function reachesCommonJs(container: Container, id: string, stars: string[]
 
 const answers = new WeakMap<GraphNode, { asOf: number; answer: false | Promise<boolean> }>()
 
-/** Whether a module may pass on CommonJS through `export *`. It looks at the files, so that no importer waits for a compilation. */
+/**
+ * Whether a module may re-export CommonJS with `export *`. It reads the files, so no importer waits for a compilation.
+ */
 export function mayReexportCommonJs(container: Container, node: GraphNode): false | Promise<boolean> {
   const { id, lastInvalidationTimestamp: asOf } = node
   if (answers.get(node)?.asOf !== asOf) {
@@ -52,7 +56,9 @@ export function mayReexportCommonJs(container: Container, node: GraphNode): fals
   return answers.get(node)!.answer
 }
 
-/** Follows the stars through the compiled code. `onModule` hears of each editable module that the answer depends on. */
+/**
+ * Follows `export *` through compiled code. `onModule` is called with each project module that the result depends on.
+ */
 export async function starExportsOf(
   container: Container,
   start: string,
@@ -72,7 +78,7 @@ export async function starExportsOf(
       const target = await container.resolveId(entry.from, id)
       const bundledNames = (target?.meta as Partial<PreBundledMeta> | undefined)?.preBundled?.commonJsNames
       if (target?.external) found.external.push(target.id)
-      // Its bundle may be waiting for this very module.
+      // Do not load a pre-bundled module: its bundle may be waiting for this very module to compile.
       else if (bundledNames) {
         found.commonJs.push(target!.id)
         for (const name of bundledNames) found.names.add(name)
@@ -82,7 +88,7 @@ export async function starExportsOf(
   return found
 }
 
-/** A module with the exports of `target` and also `wanted`, of which it reads those that `target` lacks at run time. */
+/** A module that re-exports `target`, and looks up at run time those of `wanted` that `target` does not export. */
 export function starFacadeCode({ names, commonJs, external }: StarExports, wanted: string[]): string {
   const sources = [...external, ...commonJs]
   const lines = ['export * from "target"', ...(names.has('default') ? ['export { default } from "target"'] : [])]

@@ -64,7 +64,7 @@ function editImport(entry: CompiledImport, code: string, options: RenderOptions)
   return edits
 }
 
-/** The version lets a page see that an update overtook this code. */
+/** With the version, the client can tell that an update arrived while this code was still on its way. */
 function hotContextArguments(node: EnvironmentModuleNode, { accepted }: CompiledModule): string {
   const version = Math.max(node.lastHMRTimestamp, ...accepted.map(({ module }) => module.lastHMRTimestamp))
   return JSON.stringify(node.hotPath) + (version ? `, ${version}` : '')

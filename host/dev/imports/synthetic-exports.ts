@@ -1,3 +1,5 @@
+// A native ES module can't make up exports, as Rollup's `syntheticNamedExports` does. So an import of names that a
+// module lacks is sent to a facade: a virtual module that re-exports it, and adds those names.
 import { isAbsolute } from 'node:path'
 import { importedNames } from '../../../shared/syntax/import-clause.ts'
 import type { CompiledImport } from '../../../shared/types/dev-server.ts'
@@ -22,10 +24,7 @@ interface Facade {
 export const mayHaveSyntheticExports = ({ id, syntheticNamedExports }: GraphNode): boolean =>
   Boolean(syntheticNamedExports) || (id.startsWith('\0') && isAbsolute(id.slice(1)))
 
-/**
- * A native module cannot make up exports, as `syntheticNamedExports` asks. So an import of names that the module lacks
- * is sent to a facade that has them.
- */
+/** Sends an import to a facade if its target has `syntheticNamedExports` and lacks some of the names. */
 export async function withSyntheticExports(
   container: Container,
   graph: Graph,

@@ -4,7 +4,7 @@ import { isRead, requestPath } from '../../http/request.ts'
 import { send } from '../../http/send.ts'
 import type { DevEnvironment } from '../environment.ts'
 
-/** Answers for the files that a build writes, ahead of any that an earlier build left on the disk. */
+/** Serves the URLs of a build's output, such as `/dist/main.js`, from the source, and not from an old build on disk. */
 export const builtFilesMiddleware = (site: DevSite, environment: DevEnvironment): NextHandleFunction =>
   function serveBuiltFiles(request, response, next) {
     if (!isRead(request)) return next()

@@ -8,7 +8,10 @@ import type { MissedUpdates } from '../../http/socket/missed-messages.ts'
 import { socketSettings } from '../../http/socket/settings.ts'
 import { CLIENT_PATH, ENV_PATH } from '../urls.ts'
 
-/** Makes the names of `define` globals, for code that no plugin sees. A value may fail here, as `window` does in a worker. */
+/**
+ * Makes the names of `define` globals, for code that no plugin sees. A value may fail here, as `window` does in a
+ * worker.
+ */
 function defineGlobals(define: Record<string, unknown> = {}): string {
   return Object.entries(define)
     .filter(([name]) => !/^(?:import\.meta|process)\b/.test(name))

@@ -32,7 +32,7 @@ const publicFiles = (middleware: NextHandleFunction, isTaken: (path: string) => 
   }
 
 /**
- * Adds the built-in middlewares in their order, with those of the plugins' post hooks. It gives a way to close them.
+ * Adds the built-in middlewares in their order, with those of the plugins' post hooks. It returns a way to close them.
  * With `passesOn`, a request that none of them answers goes on to the server that mounts them.
  */
 export async function installMiddlewares(

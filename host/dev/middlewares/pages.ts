@@ -26,7 +26,7 @@ export function findPage(root: string, site: DevSite | undefined, path: string):
   return site?.findPage(path) ?? (file ? { file } : undefined)
 }
 
-/** A file's own path is taken as it is, and any other URL is decoded. */
+/** The URL for `transformPage`, which takes the path of a file in the root as it is, and decodes any other. */
 const urlOf = (file: string, root: string): string =>
   isFile(file) && isInside(root, file) ? devPath(file, root) : encodePath(devPath(file, root))
 

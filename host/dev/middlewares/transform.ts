@@ -22,7 +22,10 @@ export function wantsMaps({ config }: DevEnvironment, type: 'js' | 'css'): boole
   return typeof sourcemap === 'boolean' ? sourcemap : (sourcemap[type] ?? type === 'js')
 }
 
-/** A page names its entry without `?t=`, while modules that import the entry back have it. Both must get one instance. */
+/**
+ * After an update, importers write `/main.js?t=1` but the page's `<script>` still says `/main.js`. The old URL then
+ * gets a module that re-exports the new one, so that the entry runs once.
+ */
 function forwardingCode(request: IncomingMessage, node: EnvironmentModuleNode, base: string): string | undefined {
   const isByOldUrl = node.lastHMRTimestamp && !hasParameter(splitUrl(request.url!).query, 't')
   if (!isByOldUrl || !node.importers.size || request.headers['sec-fetch-dest'] !== 'script') return undefined

@@ -9,7 +9,7 @@ import type { ExternalFetchResult } from '../../runner/types.ts'
 
 const locators = new WeakMap<DevEnvironment, Locator>()
 
-/** It finds packages as the runtime would. */
+/** Finds packages as the runtime would, without the bundler's conditions and main fields. */
 function locatorOf(environment: DevEnvironment): Locator {
   if (!locators.has(environment)) {
     const { resolve, root } = environment.config

@@ -24,8 +24,8 @@ const plainVersions: Versions = new WeakMap()
 let lastVersion = Date.now() * 1000
 
 /**
- * It changes whenever the module is invalidated, which a change of anything that it imports also does. A runner without
- * hot updates calls no `accept` callback, so for it an accepted change counts too.
+ * A number that changes when the module, or anything that it imports, is invalidated. A runner without HMR calls no
+ * `accept` callback, so for it a change that stopped at a boundary counts too.
  */
 function versionOf(node: EnvironmentModuleNode, { hmr = true }: FetchFunctionOptions): number {
   const versions = hmr ? hotVersions : plainVersions
@@ -43,7 +43,7 @@ function versionOf(node: EnvironmentModuleNode, { hmr = true }: FetchFunctionOpt
 
 function runnableCode(node: EnvironmentModuleNode, result: TransformResult, options: FetchModuleOptions): string {
   const file = node.file!
-  // A runner loads one module at a time, so nothing tells that this one is outside every cycle.
+  // Always the live form: a runner fetches one module at a time, so this one may turn out to be in a cycle.
   const converted = toFunction(result.code, file, true)
   const { shifts, requestStarts } = converted
   const script = scriptNameOf(node.id!, versionOf(node, options))

@@ -14,7 +14,9 @@ function pathBelowBase(path: string, base: string): string | undefined {
   return isBelow ? `/${segments.slice(depth).join('/')}` : undefined
 }
 
-/** Takes the base off `request.url`. In middleware mode the other server may have done that, so the rest goes on too. */
+/**
+ * Takes the base off `request.url`. In middleware mode the other server may have done that, so the rest goes on too.
+ */
 export const baseMiddleware = (base: string, isMiddlewareMode = false): NextHandleFunction =>
   function removeBase(request, response, next) {
     if (base === '/') return next()

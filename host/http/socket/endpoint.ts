@@ -50,7 +50,8 @@ export function createEndpoint(
   const isAllowedHost = createHostCheck(config, config.server)
 
   const onUpgrade: UpgradeListener = (request, socket, head) => {
-    // Any page may open a socket to any server. A ping carries nothing, and outlives the token by design.
+    // Any site may open a socket to any server, hence the token. Pings need none: they carry nothing, and are how a
+    // page finds a restarted server, whose token is new.
     const needsToken = request.headers.origin !== undefined && protocolOf(request) === HOT_PROTOCOL
     if (!isAllowedHost(request)) refuseUpgrade(socket, 403)
     else if (needsToken && !hasToken(request, config.webSocketToken)) refuseUpgrade(socket, 401)

@@ -1,11 +1,15 @@
+// A page opens its socket only after it has begun to load, and misses what the server sends until then.
 import type { IncomingMessage } from 'node:http'
 import type { HotPayload, ErrorPayload } from '../../../shared/types/hot.ts'
 import { requestQuery } from '../request.ts'
 
-/** Reloading cannot help if a service worker keeps an old client, or a plugin sends an update for every load. */
+/** Ends a reload loop, as when a service worker keeps an old client, or a plugin sends an update for every load. */
 const MAX_LATE_IN_A_ROW = 10
 
-/** Finds the pages that missed a change because their socket was not open yet. Each says when it began to load. */
+/**
+ * Finds the pages that missed an update. Updates are counted; the client script carries the count at the time of its
+ * page's request, and sends it back as `since` when it connects.
+ */
 export class MissedUpdates {
   #changes = 0
   #changesAtLastPage: number | undefined
@@ -20,7 +24,9 @@ export class MissedUpdates {
     this.#changesAtLastPage = this.#changes
   }
 
-  /** The `since` of a client script. It dates from the request for the page, unless another server sent that. */
+  /**
+   * The `since` for a client script: the count at the last page request, or the current one if another server sent it.
+   */
   takeSince(): number {
     const since = this.#changesAtLastPage ?? this.#changes
     this.#changesAtLastPage = undefined
@@ -36,7 +42,7 @@ export class MissedUpdates {
   }
 }
 
-/** How long an error that open pages have seen still waits for one that was loading. */
+/** An error that open pages have seen is still kept this long, for a page that was loading. */
 const LOADING_TIME_MS = 10_000
 
 interface BufferedError {

@@ -1,5 +1,5 @@
 import type { ImportEntry, ModuleShape, Namespace } from './definition.ts'
-import { type AnyRecord, ModuleRecord, NativeRecord } from './record.ts'
+import { ModuleRecord, NativeRecord, type AnyRecord } from './record.ts'
 
 /** Where an export leads: a getter's index, a native module's export, or with `null` the namespace. */
 export interface Binding {
@@ -9,10 +9,10 @@ export interface Binding {
 
 export type Resolution = Binding | 'ambiguous' | undefined
 
-/** The names that a search has asked each module for. */
+/** The names already looked up in each module, which ends a circle of re-exports. */
 type Asked = Map<ModuleRecord, Set<string>>
 
-/** A getter's index or a re-export, by name. An icon package has thousands. */
+/** A module's exports by name: a getter's index, or a re-export. Cached, as an icon package has thousands. */
 const exportTables = new WeakMap<ModuleShape, Map<string, number | ImportEntry>>()
 
 function exportTableOf(shape: ModuleShape): Map<string, number | ImportEntry> {

@@ -1,3 +1,7 @@
+// The linker runs ES modules that the server has turned into functions, with the semantics of native ones: live
+// bindings, cycles and top-level await. Pages use it for batches, and the module runner for server code. This file is
+// the format of such a module. As in the language's specification, a "request" is a static import's specifier.
+
 export type Namespace = Record<string, any>
 
 /** What a module takes from `requests[request]`: an export, or with `null` the namespace. */
@@ -41,13 +45,13 @@ export interface ModuleContext {
   bind(setImport: SetImport, getters: (() => unknown)[]): void
   /** Wraps an assignment to the variable of a getter. */
   changed<T>(getter: number, result: T): T
-  /** Stands in for an import that is assigned to, and throws. */
+  /** Replaces an import that the code assigns to. Setting `value` throws. */
   constant(read: () => unknown): { value: unknown }
-  /** Names a value `default` if it got the name of the variable that holds it. */
+  /** Gives an anonymous default export the name `default`, in place of that of its generated variable. */
   named<T>(value: T, variable: string): T
 }
 
-/** The body runs to its only `yield` when the module is linked, which hoists its functions, and on when it is evaluated. */
+/** Linking runs the body up to its only `yield`, which hoists its functions. Evaluation runs the rest. */
 export interface ModuleDefinition extends ModuleShape {
   body(this: void, context: ModuleContext): Generator<void, void> | AsyncGenerator<void, void>
 }

@@ -4,7 +4,7 @@ import { ModuleRecord } from './record.ts'
 
 let lastAsyncOrder = 0
 
-/** Runs a linked module and all below it. It gives a promise only if something awaits. */
+/** Runs a linked module and all below it. It returns a promise only if something awaits. */
 export function evaluate(root: ModuleRecord): Promise<void> | undefined {
   const stack: ModuleRecord[] = []
   try {

@@ -1,4 +1,4 @@
-import { type Binding, notifyWatchers, readerOf, resolveImport, watch } from './bindings.ts'
+import { notifyWatchers, readerOf, resolveImport, watch, type Binding } from './bindings.ts'
 import type { ImportEntry, ModuleContext } from './definition.ts'
 import { isUnlinked, type ModuleRecord } from './record.ts'
 
@@ -59,8 +59,8 @@ function bindingOf(importer: ModuleRecord, entry: ImportEntry): Binding {
 }
 
 /**
- * Connects the imports of a module and of all below it, or throws and changes nothing. It tells whether one of them
- * awaits: an async generator takes a microtask to come to rest at its `yield`.
+ * Connects the imports of a module and of all below it, or throws and changes nothing. Returns whether one of them is
+ * async. The caller must then wait a microtask, which an async generator needs to reach its `yield`.
  */
 export function link(root: ModuleRecord): boolean {
   if (!isUnlinked(root)) return false

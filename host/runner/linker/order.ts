@@ -2,7 +2,7 @@ export interface Step<Node> {
   node: Node
   /** The members of the cycle that this node completes, or only the node. Empty while its cycle is still open. */
   completes: Node[]
-  /** A member of an open cycle has run before it, and may have called into it. */
+  /** It is in a cycle, or runs while one is unfinished, so code of that cycle may call into it early. */
   withinCycle: boolean
 }
 

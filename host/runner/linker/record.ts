@@ -27,7 +27,7 @@ export class ModuleRecord {
   generator?: ReturnType<ModuleDefinition['body']>
   setImport: SetImport = () => {}
   getters: (() => unknown)[] = []
-  /** Who keeps a copy of an exported variable, by the index of its getter. */
+  /** Callbacks that update the importers' copies of an exported variable, by the index of its getter. */
   watchers: ((value: unknown) => void)[][] = []
   /** The body has run to its end. */
   finished = false
@@ -36,7 +36,7 @@ export class ModuleRecord {
   index = 0
   ancestorIndex = 0
   cycleRoot: ModuleRecord = this
-  /** Its place among the modules that wait or await, while it is one of them. */
+  /** The specification's [[AsyncEvaluationOrder]], or 0 while it is not evaluating asynchronously. */
   asyncOrder = 0
   asyncParents: ModuleRecord[] = []
   pendingDependencies = 0

@@ -1,13 +1,14 @@
 import { evaluate } from './evaluate.ts'
 import { link } from './link.ts'
 import { evaluationOrder } from './order.ts'
-import { type AnyRecord, isUnlinked, ModuleRecord, NativeRecord } from './record.ts'
+import { isUnlinked, ModuleRecord, NativeRecord, type AnyRecord } from './record.ts'
 
 const isUnloaded = (record: AnyRecord): record is NativeRecord => record instanceof NativeRecord && !record.namespace
 
 /**
- * Yields each native module below `root` that has yet to load, after running the modules that come before it.
- * The platform can't load one in the middle of an evaluation, and a polyfill must still run ahead of its user.
+ * Runs the modules below `root` in order, and yields at each native module that the caller has to load first. The
+ * platform can't load one in the middle of an evaluation, yet a polyfill must run before the code that uses it. It
+ * yields `undefined` where the caller has to wait a microtask (see `link`).
  */
 export function* runUpToNatives(root: ModuleRecord): Generator<NativeRecord | undefined> {
   const steps = evaluationOrder<AnyRecord>(root, (record) => (isUnlinked(record) ? record.dependencies : []))
@@ -29,7 +30,7 @@ export async function runModule(root: ModuleRecord): Promise<void> {
     else await undefined
   }
   link(root)
-  // No module runs inside the `import()` of another, and async generators come to rest.
+  // So that no module runs synchronously inside another's `import()`, and async generators reach their `yield`.
   await undefined
   await evaluate(root)
 }
