@@ -4,7 +4,8 @@ import { resolve } from '../plugins/resolve/index.ts'
 import { transpile } from '../plugins/transpile/index.ts'
 import { lists } from '../shared/bundler/neighbours.ts'
 import { IMPORTS_PLUGIN } from '../shared/commonjs/importers.ts'
-import { findFeature, recreateFeatures } from '../shared/feature.ts'
+import { compilerFor, featureOf, isOffered } from '../shared/contracts.ts'
+import { recreateFeatures } from '../shared/feature.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import { devExternals } from './dev-externals.ts'
 import type { Setup } from './stage.ts'
@@ -13,7 +14,7 @@ import type { Setup } from './stage.ts'
 function withDevConverter(plugins: Plugin[], { common }: Setup): Plugin[] {
   if (!lists(plugins, 'commonjs')) return plugins
   const isConverter = ({ name }: Plugin): boolean => name === COMMONJS_PLUGIN || name === IMPORTS_PLUGIN
-  const feature = findFeature(plugins, 'resolve') ?? findFeature(resolve(common), 'resolve')!
+  const feature = featureOf([...plugins, ...resolve(common)].find((plugin) => isOffered([plugin], 'resolver'))!)!
   const others = plugins.filter((plugin) => plugin.name !== 'commonjs' && !isConverter(plugin))
   // Without their feature, so that no one takes the rest of it to be there.
   const converters = feature.dev({ commonjs: true }).filter(isConverter)
@@ -26,7 +27,7 @@ function warnOfUnservedFiles(plugins: Plugin[], { config }: Setup): void {
     config.logger.warnOnce(
       `@rollup/plugin-${name} writes large files only in a build, so the dev server cannot serve them. Use ${ours}() in its place.`,
     )
-  if (lists(plugins, 'url') && !findFeature(plugins, 'assets')) warn('url', 'assets')
+  if (lists(plugins, 'url') && !isOffered(plugins, 'assetOptions')) warn('url', 'assets')
   if (lists(plugins, 'wasm')) warn('wasm', 'wasm')
 }
 
@@ -34,7 +35,7 @@ export function forDevServer(pipeline: Plugin[], setup: Setup): Plugin[] {
   const { root, consumer, base, origin } = setup.files
   const { build, isRollupConfig } = setup.config
   const { rollupOptions } = build
-  const needsCompiler = isRollupConfig && rollupOptions.jsx && !findFeature(pipeline, 'transpile')
+  const needsCompiler = isRollupConfig && rollupOptions.jsx && !compilerFor(pipeline, 'jsx')
   const adapters = recreateFeatures(needsCompiler ? [...pipeline, transpile()] : pipeline, (feature) =>
     feature.dev({ root, ...feature.options, consumer, base, origin }),
   )

@@ -4,6 +4,7 @@ import { bundlerOf } from '../shared/bundler/bundler.ts'
 import { environmentConfig } from '../shared/bundler/environment.ts'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { runOptionsHooks } from '../shared/bundler/join-build.ts'
+import { isOffered } from '../shared/contracts.ts'
 import type { UserConfig } from '../shared/types/config.ts'
 import type { LogLevel } from '../shared/types/logger.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
@@ -34,7 +35,7 @@ export async function resolveForBundler(
   configLoadedAt: number,
 ): Promise<EnvironmentConfig> {
   const listed = await flattenPlugins(input.plugins as Plugin[])
-  const isServed = context.meta.watchMode && listed.some((plugin) => plugin.name === 'web:serve')
+  const isServed = context.meta.watchMode && isOffered(listed, 'servesBuild')
   const defaultMode = isServed ? 'development' : 'production'
   const wasNodeEnvSet = defaultNodeEnv(defaultMode)
   // The bundler has these plugins' `options` hooks on its own list.

@@ -2,7 +2,7 @@ import { dirname } from 'node:path'
 import type { RollupOptions } from 'rollup'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { statedPlatform } from '../shared/bundler/join-build.ts'
-import { featureOf } from '../shared/feature.ts'
+import { featureOf, offerOf } from '../shared/contracts.ts'
 import type { BuildOptions } from '../shared/types/build-options.ts'
 import type { UserConfig } from '../shared/types/config.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
@@ -12,7 +12,7 @@ import { resolvePath } from '../shared/utils/paths.ts'
 import { withScriptDefaults } from './script-builds.ts'
 import { viewOf } from './vite-plugins/plugin-view.ts'
 
-export const presetOptionsOf = (plugin: Plugin): UserConfig | undefined => plugin.api?.presetOptions
+export const presetOptionsOf = (plugin: Plugin): UserConfig | undefined => offerOf([plugin], 'presetOptions')
 
 /** Lays `build.rollupOptions` over what a Rollup config states. A single `output` goes over each stated one. */
 function overlay(stated: RollupOptions, { input, output, ...over }: RollupOptions): RollupOptions {

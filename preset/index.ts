@@ -2,6 +2,7 @@ import type { Plugin } from 'rollup'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { watchedConfigOf } from '../shared/bundler/join-build.ts'
 import { bundlesTypes, inTypesBuild } from '../shared/bundler/neighbours.ts'
+import type { Offers } from '../shared/contracts.ts'
 import type { UserConfig } from '../shared/types/config.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 
@@ -17,7 +18,7 @@ export function web(options: UserConfig = {}): Plugin {
 
   return {
     name: 'web',
-    api: { presetOptions: options },
+    api: { presetOptions: options } satisfies Offers,
     async options(input) {
       const listed = await flattenPlugins(input.plugins as Plugin[])
       if (bundlesTypes(listed)) return inTypesBuild(input, listed)

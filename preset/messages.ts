@@ -1,5 +1,6 @@
 import type { OutputBundle, OutputChunk, RollupError, RollupLog } from 'rollup'
 import { lists } from '../shared/bundler/neighbours.ts'
+import { isOffered, type Offers } from '../shared/contracts.ts'
 import { syntaxRemedy } from '../shared/syntax/remedy.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
@@ -28,7 +29,8 @@ const chunksOf = (bundle: OutputBundle): OutputChunk[] => Object.values(bundle).
 function unlinkedEntry(config: EnvironmentConfig, bundle: OutputBundle): string | undefined {
   const { build, isScriptBuild, plugins } = config
   const outputs = toArray(build.rollupOptions.output)
-  if (!isScriptBuild || lists(plugins, 'web:serve') || outputs.some((output) => output.entryFileNames)) return undefined
+  if (!isScriptBuild || isOffered(plugins, 'servesBuild') || outputs.some((output) => output.entryFileNames))
+    return undefined
   if (Object.keys(bundle).some((name) => name.endsWith('.html'))) return undefined
   const entries = chunksOf(bundle).filter((chunk) => chunk.isEntry)
   return entries.find(({ fileName }) => fileName.startsWith(`${build.assetsDir}/`))?.fileName
@@ -76,7 +78,7 @@ function pointOutSurprises(config: EnvironmentConfig, bundle: OutputBundle): voi
 /** Drops the bundler's needless warnings, and adds a remedy to its errors of syntax and of a missing entry. */
 export const messagesPlugin = (config: EnvironmentConfig): Plugin => ({
   name: 'web:messages',
-  api: { hasPreset: config.hasPreset },
+  api: { hasPreset: config.hasPreset || undefined } satisfies Offers,
   onLog: (_level, log) => !isNoise(log, config),
   writeBundle: (_output, bundle) => pointOutSurprises(config, bundle),
   buildEnd(error?: RollupError & { errors?: RollupError[] }) {

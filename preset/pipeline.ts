@@ -3,7 +3,7 @@ import type { FeatureOptions } from '../shared/bundler/common-options.ts'
 import { BaseEnvironment, BuildEnvironment } from '../shared/bundler/environment.ts'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { inWorkingOrder } from '../shared/bundler/neighbours.ts'
-import { featureOf, findFeature, type Feature } from '../shared/feature.ts'
+import { featureOf, type Feature } from '../shared/contracts.ts'
 import type { FileOptions } from '../shared/files/options.ts'
 import type { Environment } from '../shared/types/environment.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
@@ -24,6 +24,7 @@ import { transpileStage } from './stages/transpile.ts'
 import { wasmStage } from './stages/wasm.ts'
 import { workersStage } from './stages/workers.ts'
 import { createBridge } from './vite-plugins/bridge-plugin.ts'
+import { chunkMetadataPlugin } from './vite-plugins/chunk-metadata.ts'
 import { runConfigResolvedHooks, selectPlugins } from './vite-plugins/config-hooks.ts'
 import { pluginsForEnvironment } from './vite-plugins/environment-plugins.ts'
 
@@ -136,7 +137,9 @@ function withPreset(setup: Setup): Plugin[] {
   const slot = (name: keyof Slots): Plugin[] => slots.flatMap((filled) => filled[name] ?? [])
   const builtIn = slots.flatMap((filled) => Object.values(filled).flat())
   // A feature that the user lists too runs in the preset's place.
-  const others = listed.filter((plugin) => !findFeature(builtIn, featureOf(plugin)?.name ?? ''))
+  const others = listed.filter(
+    (plugin) => !builtIn.some((own) => featureOf(own) && featureOf(own)!.name === featureOf(plugin)?.name),
+  )
   const enforced = (enforce?: string): Plugin[] => others.filter((plugin) => (plugin.enforce ?? undefined) === enforce)
   const ordered = [
     slot('first'),
@@ -166,7 +169,8 @@ async function createPipeline(
 
 function layOut(setup: Setup, choices: PipelineChoices): Plugin[] {
   const pipeline = choices.listedOnly ? [...setup.listed, ...pagesForScripts(setup)] : withPreset(setup)
-  const plugins = setup.config.command === 'serve' ? forDevServer(pipeline, setup) : pipeline
+  const plugins =
+    setup.config.command === 'serve' ? forDevServer(pipeline, setup) : [chunkMetadataPlugin(), ...pipeline]
   return setup.config.isRollupConfig ? inWorkingOrder(plugins) : plugins
 }
 

@@ -5,13 +5,14 @@
 import { readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { OutputOptions, PreRenderedChunk, RollupOptions } from 'rollup'
-import { lists, shapesOutput } from '../shared/bundler/neighbours.ts'
+import { shapesOutput } from '../shared/bundler/neighbours.ts'
+import { isOffered } from '../shared/contracts.ts'
 import type { UserConfig } from '../shared/types/config.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { escapeRegExp } from '../shared/utils/escape.ts'
-import { withDefaults } from '../shared/utils/merge-config.ts'
 import { lazyRequire } from '../shared/utils/lazy.ts'
+import { withDefaults } from '../shared/utils/merge-config.ts'
 import { toArray } from '../shared/utils/objects.ts'
 import { findPackage } from '../shared/utils/packages.ts'
 import { isInside, resolvePath, toPosix } from '../shared/utils/paths.ts'
@@ -91,7 +92,7 @@ export function withScriptDefaults(
   const outputs = toArray(stated.output)
   const isLibrary = !isForNode && lib !== false && outputs.some((each) => isForImporters(each, folder))
   // A `minify()` in one output says that the others are not minified.
-  const isShaped = [...plugins, ...outputPlugins].some(shapesOutput) || lists(outputPlugins, 'web:minify')
+  const isShaped = [...plugins, ...outputPlugins].some(shapesOutput) || isOffered(outputPlugins, 'minifies')
   const isAsWritten =
     isShaped || outputs.some((each) => shapesText(each) || isReadableUmd(each, folder)) || isLibrary || isForNode
   const layers = [
@@ -101,7 +102,7 @@ export function withScriptDefaults(
     outputs.some((each) => isInRoot(each, folder)) && { build: { copyPublicDir: false } },
     (isLibrary || isForNode) && PACKAGE,
     isLibrary && { build: { lib: {} } },
-    isAsWritten && lists(plugins, 'web:minify') && { build: { minify: true } },
+    isAsWritten && isOffered(plugins, 'minifies') && { build: { minify: true } },
     !options.base && !isLibrary && !isForNode && RELATIVE_FILES,
     options,
   ]

@@ -1,6 +1,7 @@
 import type { FeatureOptions } from './bundler/common-options.ts'
 import { joinBuilds } from './bundler/join-build.ts'
 import { admitVirtualIds } from './bundler/virtual-ids.ts'
+import { featureOf, type Contracts, type Feature } from './contracts.ts'
 import { installGuard } from './guard/install.ts'
 import type { Plugin } from './types/plugin.ts'
 import { assertOptions, type OptionRules, type RulesFor } from './utils/check-options.ts'
@@ -8,18 +9,6 @@ import { toArray } from './utils/objects.ts'
 import { readyForVite } from './vite/ready.ts'
 
 type Parts = Plugin | Plugin[]
-
-/** One call of a feature's function. Its plugins carry it as `api.feature`. */
-export interface Feature {
-  readonly name: string
-  readonly rules: OptionRules
-  readonly options: Record<string, any>
-  readonly isPerFile: boolean
-  /** Fresh build plugins with the same options, apart from `overrides`. */
-  build(overrides?: object): Plugin[]
-  /** Fresh plugins for a dev server: the adapter, or the build plugins if the feature needs none. */
-  dev(overrides?: object): Plugin[]
-}
 
 export interface FeatureDefinition<Options, Built extends Parts> {
   name: string
@@ -29,6 +18,10 @@ export interface FeatureDefinition<Options, Built extends Parts> {
   build: (options: Options) => Built
   /** Its plugins take the places of the build plugins, in order. Extra ones follow the last. */
   dev?: (options: Options) => Parts
+  /** The contracts that it offers in a build and in dev alike. Those with state go in the `api` of one of its plugins. */
+  offers?: (options: Options) => Partial<Contracts>
+  /** `false` keeps it out of a worker's own build, because it is about pages or the output as a whole. */
+  forWorkers?: boolean
   /** Its further defaults under `platform: 'node'`. */
   forNode?: Partial<Options>
   /** It works file by file, so an instance with `include` can take some files from another. */
@@ -56,12 +49,15 @@ export function defineFeature<Options extends object, Built extends Parts>(
       name,
       options,
       rules: rules as OptionRules,
+      forWorkers: definition.forWorkers ?? true,
       isPerFile: Boolean(definition.isPerFile),
       build: (overrides) => toArray<Plugin>(create(build, { ...options, ...overrides })),
       dev: (overrides) => toArray<Plugin>(create(dev, { ...options, ...overrides })),
     }
     const made = make(options)
-    for (const plugin of toArray<Plugin>(made)) plugin.api = Object.assign(plugin.api ?? {}, { feature })
+    for (const [index, plugin] of toArray<Plugin>(made).entries()) {
+      plugin.api = Object.assign(plugin.api ?? {}, index ? {} : definition.offers?.(options), { feature })
+    }
     return made
   }
 
@@ -77,14 +73,6 @@ export function defineFeature<Options extends object, Built extends Parts>(
     assertOptions(`${name}()`, options, rules as OptionRules, definition.alternatives)
     return listed(create(build, options))
   }
-}
-
-export const featureOf = (plugin: Pick<Plugin, 'api'>): Feature | undefined => plugin.api?.feature
-
-/** Of several instances, the one for all files speaks for the feature. */
-export function findFeature(plugins: readonly Pick<Plugin, 'api'>[], name: string): Feature | undefined {
-  const instances = plugins.map(featureOf).filter((feature) => feature?.name === name)
-  return instances.find((feature) => !feature!.options.include) ?? instances[0]
 }
 
 /** Swaps the plugins of each feature for those that `recreate` gives, place by place. Other plugins stay. */

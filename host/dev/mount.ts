@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Server } from 'node:net'
 import { defaultNodeEnv, resolveUserConfig } from '../../preset/config/resolve.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
-import { findFeature } from '../../shared/feature.ts'
+import { isOffered } from '../../shared/contracts.ts'
 import type { InlineConfig } from '../../shared/types/config.ts'
 import type { DevServer } from '../../shared/types/dev-server.ts'
 import type { HttpServer } from '../../shared/types/http.ts'
@@ -46,7 +46,7 @@ async function checkedPlugins(options: DevMiddlewareOptions): Promise<Plugin[]> 
   if (plugins.some((plugin) => typeof plugin === 'function')) {
     throw invalid('One of the plugins of createDevMiddleware() is a function.', 'Call it: cssDev(), not cssDev.')
   }
-  if (plugins.some((plugin) => plugin.api?.presetOptions)) {
+  if (isOffered(plugins, 'presetOptions')) {
     const remedy = 'To mount the preset, use createServer({ server: { middlewareMode: true } }).'
     throw invalid('createDevMiddleware() runs single plugins, and web() is among them.', remedy)
   }
@@ -70,7 +70,7 @@ export async function createDevMiddleware(options: DevMiddlewareOptions): Promis
   const server = await createServer(
     {
       // Pages are the other server's own, unless the plugin for them is there.
-      appType: findFeature(plugins, 'html') ? 'mpa' : 'custom',
+      appType: isOffered(plugins, 'handlesPages') ? 'mpa' : 'custom',
       ...config,
       plugins,
       server: { ...config.server, middlewareMode: httpServer ? { server: httpServer } : true },

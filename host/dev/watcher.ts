@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events'
 import type { Matcher } from 'chokidar'
-import { devSiteOf } from '../../shared/html/dev-site.ts'
+import { offerOf } from '../../shared/contracts.ts'
 import type { FileWatcher } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
@@ -36,7 +36,9 @@ function ignoredBy(config: ResolvedConfig): [(path: string) => boolean, ...Match
   const leadsToException = (path: string): boolean => exceptions.length > 0 && /\/node_modules(?:\/@[^/]+)?$/.test(path)
   const outDirs = Object.values(environments).map(({ build }) => resolvePath(root, build.outDir))
   // An output folder may also hold the hand-written page.
-  const sources = [root, config.publicDir, devSiteOf(config)?.folder].filter(Boolean) as string[]
+  const sources = [root, config.publicDir, offerOf(config.plugins, 'devSite')?.(config)?.folder].filter(
+    Boolean,
+  ) as string[]
   const isOutputOnly = (folder: string): boolean => !sources.some((source) => isInside(folder, source))
   const written = [cacheDir, ...outDirs.filter(isOutputOnly)].map((folder) => `${folder}/`)
 

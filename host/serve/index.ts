@@ -53,6 +53,8 @@ function servePlugin(options: ServeOptions): Plugin {
 /** Serves the latest build while Rollup watches, and keeps the open pages up to date. */
 export const serve: (options?: ServeOptions) => Plugin = defineFeature({
   name: 'serve',
+  offers: () => ({ servesBuild: true }),
+  forWorkers: false,
   isSharedByBuilds: true,
   rules: SERVE_RULES,
   alternatives: SERVE_ALTERNATIVES,

@@ -1,4 +1,4 @@
-import { styleMetaOf } from '../../plugins/css/meta.ts'
+import { styleMetaOf } from '../../shared/contracts.ts'
 import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/dev-server.ts'
 import { escapeHtml } from '../../shared/utils/escape.ts'
 import { toArray } from '../../shared/utils/objects.ts'

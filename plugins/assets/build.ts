@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs'
+import type { Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
@@ -38,7 +39,7 @@ export function assetsBuild(options: AssetsOptions): Plugin {
       ...references.hooks.api,
       yieldsTo: ['url', 'image'],
       publicFolder: publicFolderOf(settings.publicDir, Boolean(publicDir)),
-    },
+    } satisfies Offers,
     ...assetHooks(options, {
       settings,
       plugins: () => plugins,

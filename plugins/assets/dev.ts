@@ -1,5 +1,5 @@
 import { wrapHook } from '../../shared/bundler/hooks.ts'
-import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { devUrlOfUse } from '../../shared/files/dev-url.ts'
 import { trackGlobsInDev } from '../../shared/files/glob-tracking.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
@@ -44,7 +44,7 @@ export function assetsDev(options: AssetsOptions = {}): Plugin {
 
   return {
     name: 'web:assets',
-    api: { yieldsTo: ['image'], precedes: ['url'] } satisfies OrderTraits,
+    api: { yieldsTo: ['image'], precedes: ['url'] } satisfies Offers,
     ...tracker.hooks,
     ...assetHooks(options, {
       settings,

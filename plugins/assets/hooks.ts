@@ -1,7 +1,7 @@
 import type { PluginContext } from 'rollup'
 import { CSS_ID, FOREIGN_REQUEST, hasParameter, splitId } from '../../shared/bundler/ids.ts'
 import { isImportedAsText } from '../../shared/bundler/neighbours.ts'
-import { findFeature } from '../../shared/feature.ts'
+import { isOffered } from '../../shared/contracts.ts'
 import { resolveWithQuery } from '../../shared/files/locate.ts'
 import { resolvePublicImport } from '../../shared/files/public-files.ts'
 import type { FileUse } from '../../shared/files/references.ts'
@@ -43,7 +43,7 @@ export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin
 
   /** A stylesheet's `?url` is the URL of its compiled form, if there is a plugin to compile it. */
   const isCompiled = (context: PluginContext, id: string): boolean =>
-    CSS_ID.test(id) && hasParameter(splitId(id).query, 'url') && Boolean(findFeature(host.plugins(context), 'css'))
+    CSS_ID.test(id) && hasParameter(splitId(id).query, 'url') && isOffered(host.plugins(context), 'stylesheets')
 
   return {
     resolveId: {
@@ -80,7 +80,7 @@ export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin
           : []
         const { urlWriter: writer } = host
         if (!writer || !URL_CALL_HINT.test(code)) return applyEdits(code, imports, settings.sourcemap)
-        const bundlesScripts = Boolean(findFeature(host.plugins(this), 'workers'))
+        const bundlesScripts = isOffered(host.plugins(this), 'bundlesWorkers')
         const module = { context: this, code, id, settings, writer, isHandled, bundlesScripts }
         const { edits, meta } = await rewriteUrlCalls(module)
         const edited = await applyEdits(code, [...imports, ...edits], settings.sourcemap)

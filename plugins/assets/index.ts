@@ -8,6 +8,7 @@ import { ASSETS_RULES, type AssetsOptions } from './options.ts'
 /** Imports of images, media, fonts and other files as URLs, text or bytes, and `new URL('./file', import.meta.url)`. */
 export const assets: (options?: AssetsOptions) => Plugin = defineFeature({
   name: 'assets',
+  offers: (assetOptions) => ({ assetOptions }),
   isPerFile: true,
   forNode: { inlineLimit: 0 },
   rules: ASSETS_RULES,

@@ -1,7 +1,8 @@
 import { mkdir } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
-import { publicCopies, type PublicFolder } from '../../shared/files/public-files.ts'
+import type { PublicFolder } from '../../shared/contracts.ts'
+import { publicCopies } from '../../shared/files/public-files.ts'
 import { copyWhole } from '../../shared/files/replace-file.ts'
 
 export const publicFolderOf = (path: string | false, isCopied: boolean): PublicFolder | undefined =>

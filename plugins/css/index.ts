@@ -11,6 +11,7 @@ export type { CssPluginOptions }
 /** Compiles CSS, CSS modules, Sass, Less and Stylus, and writes the stylesheets that each chunk needs. */
 export const css: (options?: CssPluginOptions) => Plugin[] = defineFeature({
   name: 'css',
+  offers: ({ fileName, output, codeSplit }) => ({ stylesheets: { fileName, output, codeSplit } }),
   isPerFile: true,
   rules: CSS_PLUGIN_RULES,
   alternatives: CSS_ALTERNATIVES,

@@ -1,5 +1,6 @@
 import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { hasParameter } from '../../shared/bundler/ids.ts'
+import { offersOf } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { isFile } from '../../shared/utils/paths.ts'
@@ -18,6 +19,13 @@ export interface Instance {
   isModuleFile(path: string): boolean
   /** What a module id asks for, under these options. */
   requestOf(id: string): StyleRequest | undefined
+}
+
+declare module '../../shared/contracts.ts' {
+  interface Contracts {
+    /** Between instances of `css()`. */
+    cssInstance: Instance
+  }
 }
 
 export function createInstance(options: CssPluginOptions): Instance {
@@ -51,7 +59,7 @@ export function createInstance(options: CssPluginOptions): Instance {
 
 /** The instances of a build. A host that lists stand-ins for our plugins leaves each instance to itself. */
 export function instancesIn(plugins: readonly Plugin[], own: Instance): Instance[] {
-  const instances = plugins.flatMap((plugin): Instance => plugin.api?.cssInstance ?? [])
+  const instances = offersOf(plugins, 'cssInstance')
   return instances.includes(own) ? instances : [own]
 }
 

@@ -1,5 +1,6 @@
 import type { PluginContext } from 'rollup'
 import { hasParameter } from '../../shared/bundler/ids.ts'
+import type { StyleFile } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import type { Edit } from '../../shared/utils/edits.ts'
@@ -9,7 +10,6 @@ import { editSheet, type Sheet } from './compile/maps.ts'
 import { findMention } from './compile/read.ts'
 import { askPluginsOf, splitStyleUrl } from './compile/resolver.ts'
 import { findUrls, isLocalUrl, replaceUrl } from './compile/urls.ts'
-import type { StyleFile } from './meta.ts'
 import type { Style } from './sources.ts'
 
 export interface FileReference extends Omit<StyleFile, 'placeholder'> {

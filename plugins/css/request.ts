@@ -1,5 +1,5 @@
 import { CSS_EXTENSIONS, hasParameter, parameterPattern, splitId } from '../../shared/bundler/ids.ts'
-import type { StyleMeta } from './meta.ts'
+import type { StyleMeta } from '../../shared/contracts.ts'
 
 export type Language = (typeof CSS_EXTENSIONS)[number]
 

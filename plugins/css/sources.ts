@@ -1,6 +1,7 @@
 import { basename, dirname } from 'node:path'
 import type { LoadHook, PluginContext, SourceMapInput, TransformPluginContext, TransformResult } from 'rollup'
 import { cacheable, keepOutOfCache } from '../../shared/bundler/cacheable.ts'
+import { offerOf, type Offers } from '../../shared/contracts.ts'
 import { watchFile, watchSource } from '../../shared/files/files-read.ts'
 import { escapeGlob, globFiles, type FileGlob } from '../../shared/files/glob.ts'
 import type { GlobTracker } from '../../shared/files/glob-tracking.ts'
@@ -77,7 +78,7 @@ function createBuild(instance: Instance, plugins: readonly Plugin[], isDev: bool
     const cause = 'The result of one css() call is in the list of plugins twice.'
     throw problem({ code: 'INVALID_OPTION', cause, remedy: 'List it once.' })
   }
-  const position = plugins.findIndex(({ api }) => api?.cssInstance === instance)
+  const position = plugins.findIndex((plugin) => offerOf([plugin], 'cssInstance') === instance)
   const scriptPosition = plugins.findIndex(({ name }, index) => index > position && name === SCRIPT_PLUGIN)
   return {
     compiler: new StyleCompiler(instance.options, resolveFileSettings(instance.options, plugins)),
@@ -171,7 +172,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     api: {
       cssInstance: instance,
       processDeclarations: (css: string, page: string) => processDeclarations(latest.compiler, css, page),
-    },
+    } satisfies Offers,
     ...tracker.hooks,
     perEnvironmentWatchChangeDuringDev: true,
     // The dev server of Vite passes no plugins.

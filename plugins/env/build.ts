@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs'
 import type { PluginContext, TransformResult } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import { lists, type OrderTraits } from '../../shared/bundler/neighbours.ts'
+import { lists } from '../../shared/bundler/neighbours.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
@@ -77,7 +78,7 @@ export function envBuild(options: EnvOptions): Plugin[] {
 
   const main: Plugin = {
     name: 'web:env',
-    api: { yieldsTo: ['replace'] } satisfies OrderTraits,
+    api: { yieldsTo: ['replace'] } satisfies Offers,
     options(input) {
       // Rolldown's define knows no filter. In watch mode it keeps its first values, so ours runs ahead of it.
       if (!bundlerOf(this).hasOwnDefine || options.include || options.exclude) return null

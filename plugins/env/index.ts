@@ -11,6 +11,7 @@ export type { EnvOptions } from './options.ts'
 /** Puts the variables of `.env` files into `import.meta.env` and pages, and replaces the names of `define`. */
 export const env: (options?: EnvOptions) => Plugin[] = defineFeature({
   name: 'env',
+  offers: () => ({ fillsPageVariables: true }),
   isPerFile: true,
   rules: ENV_RULES,
   build: envBuild,

@@ -1,6 +1,6 @@
 import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { parameterPattern, pathOf } from '../../shared/bundler/ids.ts'
-import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import type { GlobTracker } from '../../shared/files/glob-tracking.ts'
 import { lexImports } from '../../shared/syntax/parse.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -34,7 +34,7 @@ export function globPlugin(options: GlobOptions, tracker: GlobTracker): Plugin {
   return {
     name: 'web:glob',
     ...tracker.hooks,
-    api: { followsCompilers: true } satisfies OrderTraits,
+    api: { followsCompilers: true } satisfies Offers,
     transform: {
       filter: { id: { exclude: parameterPattern('raw') }, code: MAY_LIST_FILES },
       async handler(code, id) {

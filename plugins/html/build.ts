@@ -1,6 +1,6 @@
 import type { InputOption, NormalizedOutputOptions, PluginContext, RenderedChunk, RollupOptions } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
-import type { NeedsProvider } from '../../shared/chunks/needs.ts'
+import type { NeedsProvider, Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -82,7 +82,7 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
 
   const pagePlugin: Plugin = {
     name: 'web:html',
-    api: { chunkNeeds },
+    api: { chunkNeeds } satisfies Offers,
     options(input) {
       listed = listedPages(options, input)
       stated = { output: (input as RollupOptions).output }

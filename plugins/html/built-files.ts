@@ -2,7 +2,7 @@
 // config which paths those would be, and which source stands behind each.
 import { basename, dirname, parse, posix } from 'node:path'
 import type { OutputOptions, PreRenderedChunk } from 'rollup'
-import { findFeature } from '../../shared/feature.ts'
+import { offerOf } from '../../shared/contracts.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
@@ -130,7 +130,7 @@ export class BuiltFiles {
   /** Whether a path is one that plugins extract CSS to: by default, or because the config names it. */
   mayBeStylesheet(file: string): boolean {
     const { root, plugins } = this.#config
-    const css: { fileName?: string; output?: string; codeSplit?: boolean } = findFeature(plugins, 'css')?.options ?? {}
+    const css = offerOf(plugins, 'stylesheets') ?? {}
     const joined = css.fileName?.replace(/\.css$/, '') ?? (css.codeSplit === false && 'style')
     return this.entries.some(({ folder, name, fileName }) => {
       if (!file.endsWith('.css') || !isInside(folder, file)) return false

@@ -3,8 +3,8 @@ import type { IncomingMessage } from 'node:http'
 import { posix } from 'node:path'
 import type { OutputAsset, OutputChunk } from 'rollup'
 import { CSS_ID, pathOf } from '../../shared/bundler/ids.ts'
+import type { BuiltFileAnswer, DevPageSource, DevSite, Offers } from '../../shared/contracts.ts'
 import { devUrlOfPath } from '../../shared/files/dev-url.ts'
-import type { BuiltFileAnswer, DevPageSource, DevSite } from '../../shared/html/dev-site.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import { readPage } from '../../shared/html/read-page.ts'
 import type { DevEnvironment } from '../../shared/types/dev-server.ts'
@@ -230,7 +230,7 @@ export function createScriptSite(options: HtmlPluginOptions): { plugin: Plugin; 
 
   const plugin: Plugin = {
     name: 'web:html-scripts',
-    api: { devSite },
+    api: { devSite } satisfies Offers,
     resolveId: {
       order: 'pre',
       filter: { id: /^[./].*\.[cm]?js$/ },

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { findFeature } from '../../shared/feature.ts'
+import { isOffered } from '../../shared/contracts.ts'
 import { devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
@@ -70,7 +70,7 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
       const isPageFile = PAGE_FILE.test(filename)
       const file = isPageFile ? resolvePath(filename) : resolvePath(root, `./${path.replace(/[^/]*$/, '')}index.html`)
       const addModule = moduleAdder(modules, environment, file)
-      const compilesCss = Boolean(findFeature(environment.plugins, 'css'))
+      const compilesCss = isOffered(environment.plugins, 'stylesheets')
       const namedFiles: NamedFiles = { found: new Set(), missing: new Set() }
       if (isFile(file)) namedByPage.set(file, namedFiles)
       const page = { file, html, environment, options, settings, compilesCss, addModule, namedFiles }

@@ -12,6 +12,8 @@ export type { HtmlPluginOptions } from './options.ts'
 /** Builds HTML pages as entries, with the scripts, styles and files that they refer to, or makes pages for scripts. */
 export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
   name: 'html',
+  offers: () => ({ handlesPages: true }),
+  forWorkers: false,
   rules: HTML_PLUGIN_RULES,
   alternatives: HTML_ALTERNATIVES,
   build: htmlBuild,

@@ -3,6 +3,7 @@ import { posix } from 'node:path'
 import type { OutputAsset, OutputChunk, RenderedChunk } from 'rollup'
 import { CSS_ID, FOREIGN_REQUEST } from '../../shared/bundler/ids.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
+import { isOffered } from '../../shared/contracts.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import { findPageStyles } from '../../shared/html/page-styles.ts'
 import { injectTags } from '../../shared/html/tags.ts'
@@ -57,7 +58,7 @@ export function stylesheetsFor(entries: Chunk[], chunks: Chunk[], others: Output
 
 /** Whether a page's scripts import a stylesheet that another plugin took. */
 function importsOtherStyles({ context, plugins, page }: PageWriter): boolean {
-  if (plugins.some((plugin) => plugin.api?.bundlesImportedStyles)) return false
+  if (isOffered(plugins, 'bundlesImportedStyles')) return false
   const styles = findPageStyles(plugins)
   const ids = new Set([page.file, ...page.runs.map(({ entry }) => entry)])
   for (const id of ids) {

@@ -1,6 +1,6 @@
 import type { PluginContext } from 'rollup'
+import type { PageStyles } from '../../shared/contracts.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
-import type { PageStyles } from '../../shared/html/page-styles.ts'
 import type { PageElement, ParsedPage } from '../../shared/html/parse.ts'
 import type { UrlAttribute } from './asset-sources.ts'
 import type { Target } from './locate.ts'

@@ -1,6 +1,6 @@
 import type { PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import { findFeature } from '../../shared/feature.ts'
+import { isOffered } from '../../shared/contracts.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { findPageStyles } from '../../shared/html/page-styles.ts'
 import { parsePage } from '../../shared/html/parse.ts'
@@ -29,7 +29,7 @@ const importAll = (ids: string[]): string => ids.map((id) => `import ${jsString(
 
 function polyfills({ options: { modulePreload = true }, plugins }: Build): string[] {
   const isWanted = typeof modulePreload === 'object' ? modulePreload.polyfill !== false : modulePreload
-  return isWanted && findFeature(plugins, 'preload') ? ['vite/modulepreload-polyfill'] : []
+  return isWanted && isOffered(plugins, 'preloadsLazyImports') ? ['vite/modulepreload-polyfill'] : []
 }
 
 async function createReader(context: PluginContext, build: Build, file: string, html: string): Promise<PageReader> {
@@ -47,7 +47,7 @@ async function createReader(context: PluginContext, build: Build, file: string, 
     options: build.options,
     settings: build.settings,
     pageStyles: findPageStyles(build.plugins),
-    importsCss: build.plugins.some((plugin) => plugin.api?.bundlesImportedStyles),
+    importsCss: isOffered(build.plugins, 'bundlesImportedStyles'),
     elements: parsed.elements.filter((element) => !element.attributes.has('vite-ignore')),
     locate: (url, from = file) => locate(url, from, build.settings, resolveFile),
     addModule(code, language, ...flags) {

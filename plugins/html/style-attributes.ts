@@ -1,5 +1,5 @@
+import { offerOf } from '../../shared/contracts.ts'
 import { setAttribute } from '../../shared/html/elements.ts'
-import type { DeclarationProcessor } from '../../shared/html/page-styles.ts'
 import { parsePage } from '../../shared/html/parse.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
@@ -9,8 +9,7 @@ const HAS_URL = /url\(|image-set\(/i
 
 /** Gives the `style` attributes that have a URL to PostCSS. Vite leaves the others alone, and apps count on that. */
 export async function processStyleAttributes(html: string, file: string, plugins: readonly Plugin[]): Promise<string> {
-  const process: DeclarationProcessor | undefined = plugins.find((plugin) => plugin.api?.processDeclarations)?.api
-    .processDeclarations
+  const process = offerOf(plugins, 'processDeclarations')
   if (!process || !HAS_URL.test(html) || !/style\s*=/i.test(html)) return html
   const edits: Edit[] = []
   for (const element of (await parsePage(html)).elements) {

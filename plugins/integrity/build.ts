@@ -12,7 +12,6 @@ export function integrityBuild(options: FileOptions): Plugin {
   let plugins: readonly Plugin[] = []
   return {
     name: 'web:integrity',
-    api: { listsIntegrity: true },
     buildStart(input) {
       plugins = input.plugins
     },

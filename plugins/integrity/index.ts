@@ -6,6 +6,8 @@ import { integrityBuild } from './build.ts'
 /** Makes browsers refuse a script or stylesheet whose bytes are not those that were built. */
 export const integrity: (options: FileOptions) => Plugin = defineFeature<FileOptions, Plugin>({
   name: 'integrity',
+  offers: () => ({ listsIntegrity: true }),
+  forWorkers: false,
   rules: FILE_RULES,
   build: integrityBuild,
   dev: () => [],

@@ -1,6 +1,6 @@
 import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { extensionPattern, FOREIGN_REQUEST, removeParameters, splitId } from '../../shared/bundler/ids.ts'
-import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import type { JsonOptions } from '../../shared/options/json.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
@@ -25,7 +25,7 @@ export function jsonBuild(options: JsonPluginOptions): Plugin {
 
   return {
     name: 'web:json',
-    api: { yieldsTo: ['json'] } satisfies OrderTraits,
+    api: { yieldsTo: ['json'] } satisfies Offers,
     resolveId: {
       filter,
       order: 'pre',

@@ -10,6 +10,7 @@ export type { JsonPluginOptions }
 /** Imports JSON and JSON5 files, with a named export for each top-level key. */
 export const json: (options?: JsonPluginOptions) => Plugin = defineFeature({
   name: 'json',
+  offers: () => ({ compiles: ['json'] }),
   isPerFile: true,
   rules: { ...FEATURE_RULES, ...JSON_RULES },
   build: jsonBuild,

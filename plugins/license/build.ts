@@ -1,5 +1,5 @@
 import type { NormalizedOutputOptions } from 'rollup'
-import { bundledSources } from '../../shared/chunks/bundled-sources.ts'
+import { offersOf } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { findLicenses, type License } from './packages.ts'
@@ -30,7 +30,7 @@ export function licenseBuild({ fileName = '.vite/license.md', root }: LicenseOpt
       const assets = Object.values(bundle).flatMap((file) => (file.type === 'asset' ? file.originalFileNames : []))
       const licenses = findLicenses([
         ...(rendered.get(output) ?? []),
-        ...bundledSources(plugins, output),
+        ...offersOf(plugins, 'bundledSources').flatMap((sourcesOf) => sourcesOf(output)),
         ...assets.map((name) => resolvePath(root, name)),
       ])
       const source = fileName.endsWith('.json') ? `${JSON.stringify(licenses, null, 2)}\n` : toMarkdown(licenses)

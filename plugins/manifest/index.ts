@@ -12,6 +12,8 @@ const dev = (): Plugin => ({ name: 'web:manifest' })
 /** Writes which output files each source file became, for a backend that renders its own pages. */
 const manifest: (options?: ManifestOptions) => Plugin = defineFeature<ManifestOptions, Plugin>({
   name: 'manifest',
+  offers: () => ({ writesManifest: true }),
+  forWorkers: false,
   rules: { ...FILE_RULES, fileName: 'boolean|string', ssrFileName: 'boolean|string', integrity: 'boolean' },
   build: manifestBuild,
   dev,

@@ -10,6 +10,7 @@ const dev = (): Plugin => ({ name: 'web:minify' })
 /** Lowers each chunk's syntax for a target, and minifies it. */
 const minify: (options?: MinifyOptions) => Plugin = defineFeature<MinifyOptions, Plugin>({
   name: 'minify',
+  offers: () => ({ minifies: true }),
   rules: MINIFY_RULES,
   build: minifyBuild,
   dev,

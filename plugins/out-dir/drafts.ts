@@ -8,6 +8,11 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { displayPath } from '../../shared/utils/errors.ts'
 import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
 
+/** Without its generators, at which rollup-plugin-typescript2 fails when it hashes the options. */
+const FILE_SYSTEM = Object.fromEntries(
+  Object.entries(fs).filter(([name]) => !['default', 'glob', 'watch'].includes(name)),
+)
+
 /** An output on its way to the disk. */
 interface Writing {
   folder: string
@@ -69,7 +74,7 @@ export function writeThroughDrafts(): Plugin {
     name: 'web:out-dir-drafts',
     options(input) {
       return bundlerOf(this).takesFileSystem && !input.fs
-        ? ({ ...input, fs: { ...fs, writeFile } } as InputOptions)
+        ? ({ ...input, fs: { ...FILE_SYSTEM, writeFile } } as InputOptions)
         : null
     },
     buildStart() {

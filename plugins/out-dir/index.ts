@@ -13,6 +13,7 @@ import { rollBack } from './roll-back.ts'
  */
 export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature<OutDirOptions, Plugin[]>({
   name: 'out-dir',
+  forWorkers: false,
   rules: {
     root: 'string',
     publicDir: 'string|false',

@@ -22,7 +22,6 @@ export function preloadBuild(options: PreloadOptions): Plugin {
 
   return {
     name: 'web:preload',
-    api: { preloadsLazyImports: true },
     ...polyfillHooks(options.consumer === 'server' ? '' : POLYFILL),
     buildStart(input) {
       plugins = input.plugins

@@ -8,6 +8,8 @@ import { preloadDev as dev } from './dev.ts'
 /** Makes a lazy import fetch all its chunks at once, and report a failure as `vite:preloadError`. */
 const preload: (options?: PreloadOptions) => Plugin = defineFeature<PreloadOptions, Plugin>({
   name: 'preload',
+  offers: () => ({ preloadsLazyImports: true }),
+  forWorkers: false,
   rules: { ...FILE_RULES, modulePreload: 'boolean', resolveDependencies: 'function' },
   build: preloadBuild,
   dev,

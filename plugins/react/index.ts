@@ -10,6 +10,7 @@ export type { ReactOptions }
 /** React Fast Refresh: an edited component keeps its state. */
 export const react: (options?: ReactOptions) => Plugin = defineFeature({
   name: 'react',
+  forWorkers: false,
   rules: { ...FEATURE_RULES, jsxImportSource: 'string', jsxRuntime: "'automatic'|'classic'" },
   build: reactBuild,
   dev,

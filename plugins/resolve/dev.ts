@@ -1,6 +1,7 @@
 import type { ModuleInfo } from 'rollup'
 import { lexedExports } from '../../shared/commonjs/export-names.ts'
 import { commonJsImportsPlugin } from '../../shared/commonjs/importers.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { missingBuiltin, unresolvedImport } from '../../shared/resolver/messages.ts'
 import { Resolver } from '../../shared/resolver/resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
@@ -18,7 +19,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
       ...orderTraits(resolver.settings),
       /** The dev server gets the error for an import that no plugin resolves from here. */
       unresolved: (source: string, importer: string) => unresolvedImport(source, importer, resolver),
-    },
+    } satisfies Offers,
     perEnvironmentWatchChangeDuringDev: true,
     watchChange(id, { event }) {
       if (event !== 'update' || /(?:package|[jt]sconfig[^/]*)\.json$/.test(id)) resolver.forget()

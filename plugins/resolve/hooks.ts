@@ -1,6 +1,6 @@
 import type { CustomPluginOptions, PartialResolvedId, PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import type { OrderTraits } from '../../shared/contracts.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
 import type { Resolution, ResolveRequest } from '../../shared/resolver/resolver.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'

@@ -13,6 +13,7 @@ export type { ResolvePluginOptions }
 /** Finds what imports name (files, packages, aliases), for browsers or servers, and lets CommonJS be imported. */
 export const resolve = defineFeature<ResolvePluginOptions, Plugin[]>({
   name: 'resolve',
+  offers: ({ commonjs = true }) => ({ resolver: { convertsCommonJs: commonjs } }),
   forNode: { noExternal: true },
   rules: { ...FEATURE_RULES, ...RESOLVE_RULES, production: 'boolean', commonjs: 'boolean' },
   build: resolveBuild,

@@ -10,6 +10,7 @@ const dev = (): Plugin => ({ name: 'web:size-report' })
 /** Lists the written files with their sizes, and warns of large chunks. */
 const sizeReport: (options?: SizeReportOptions) => Plugin = defineFeature<SizeReportOptions, Plugin>({
   name: 'size-report',
+  forWorkers: false,
   rules: { ...FEATURE_RULES, compressedSize: 'boolean', chunkSizeWarningLimit: 'number', logger: 'object' },
   build: sizeReportBuild,
   dev,

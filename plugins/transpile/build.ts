@@ -3,7 +3,8 @@ import type { RollupError, SourceDescription, TransformPluginContext } from 'rol
 import { cacheable, keepOutOfCache, reliesOn } from '../../shared/bundler/cacheable.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
 import { extensionOf, extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/bundler/ids.ts'
-import { hasCompiler, type OrderTraits } from '../../shared/bundler/neighbours.ts'
+import { hasCompiler } from '../../shared/bundler/neighbours.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { Tsconfigs, type CompilerOptions } from '../../shared/resolver/tsconfigs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
@@ -100,7 +101,7 @@ export function transpileBuild(
 
   return {
     name: 'web:transpile',
-    api: { isCompiler: true } satisfies OrderTraits,
+    api: { isCompiler: true } satisfies Offers,
     async options({ jsx, plugins }) {
       rollupJsx = translateRollupJsx(jsx, options, isServing)
       if (rollupJsx) filter.id.include = SCRIPT_ID

@@ -10,6 +10,7 @@ export type { TranspileOptions }
 /** Compiles TypeScript and JSX, by the nearest tsconfig. It checks no types. */
 export const transpile: (options?: TranspileOptions) => Plugin = defineFeature({
   name: 'transpile',
+  offers: () => ({ compiles: ['ts', 'tsx', 'jsx'] }),
   isPerFile: true,
   rules: TRANSPILE_RULES,
   build: (options: TranspileOptions) => transpileBuild(options),

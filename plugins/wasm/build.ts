@@ -1,4 +1,4 @@
-import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { bytesCode } from '../../shared/files/bytes-code.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
 import { createFileReferences } from '../../shared/files/references.ts'
@@ -15,7 +15,7 @@ export function wasmBuild(options: FileOptions): Plugin {
   return {
     name: 'web:wasm',
     ...references.hooks,
-    api: { ...references.hooks.api, yieldsTo: ['wasm'] } satisfies OrderTraits,
+    api: { ...references.hooks.api, yieldsTo: ['wasm'] } satisfies Offers,
     ...wasmHooks(options, {
       settings: () => settings,
       plugins: () => plugins,

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import { pathToFileURL } from 'node:url'
-import type { OrderTraits } from '../../shared/bundler/neighbours.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { devUrlOfUse } from '../../shared/files/dev-url.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
@@ -14,7 +14,7 @@ export function wasmDev(options: FileOptions = {}): Plugin {
   const settings = resolveFileSettings(options)
   return {
     name: 'web:wasm',
-    api: { yieldsTo: ['wasm'] } satisfies OrderTraits,
+    api: { yieldsTo: ['wasm'] } satisfies Offers,
     ...wasmHooks(options, {
       settings: () => settings,
       plugins: (context) => devEnvironmentOf(context).plugins,

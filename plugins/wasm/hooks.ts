@@ -1,8 +1,7 @@
 import { isAbsolute } from 'node:path'
 import type { PluginContext } from 'rollup'
-import type { FilterPattern } from '../../shared/bundler/common-options.ts'
 import { extensionPattern, FOREIGN_REQUEST, hasParameter, splitId } from '../../shared/bundler/ids.ts'
-import { findFeature } from '../../shared/feature.ts'
+import { assetOptionsOf } from '../../shared/contracts.ts'
 import { resolveWithQuery } from '../../shared/files/locate.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
 import { resolvePublicImport, PUBLIC_PARAMETER } from '../../shared/files/public-files.ts'
@@ -46,11 +45,11 @@ export function wasmHooks(options: FileOptions, host: WasmHost): Pick<Plugin, 'r
 
   /** `assets()` answers `?url` and `?inline`, and a plain import if its `assetsInclude` names the file. */
   function isForAssets(context: PluginContext, file: string, query: string): boolean {
-    const assets = findFeature(host.plugins(context), 'assets')
+    const assets = assetOptionsOf(host.plugins(context))
     if (!assets) return FOREIGN_REQUEST.test(query) && !hasParameter(query, 'url')
     if (hasParameter(query, 'init')) return false
     if (FOREIGN_REQUEST.test(query) || hasParameter(query, 'inline') || hasParameter(query, 'no-inline')) return true
-    const include = toArray((assets.options as { assetsInclude?: FilterPattern }).assetsInclude)
+    const include = toArray(assets.assetsInclude)
     return include.length > 0 && createPathFilter({ include, root: host.settings().root })(file)
   }
 

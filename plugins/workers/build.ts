@@ -1,7 +1,6 @@
 import type { NormalizedOutputOptions, PluginContext, RollupError, RollupOptions } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
-import type { SourcesProvider } from '../../shared/chunks/bundled-sources.ts'
-import { findFeature } from '../../shared/feature.ts'
+import { isOffered, offerOf, type Contracts, type Offers } from '../../shared/contracts.ts'
 import { watchFile } from '../../shared/files/files-read.ts'
 import { createMarkers, type MarkerSite } from '../../shared/files/markers.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
@@ -33,7 +32,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
   const watchFiles = new Set<string>()
   const filesByOutput = new WeakMap<NormalizedOutputOptions, WorkerFile[]>()
   const sourcesByOutput = new WeakMap<NormalizedOutputOptions, string[]>()
-  const bundledSources: SourcesProvider = (output) => sourcesByOutput.get(output) ?? []
+  const bundledSources: Contracts['bundledSources'] = (output) => sourcesByOutput.get(output) ?? []
 
   /** This build cannot bundle every package, so only a worker that needs none can be a chunk of it. */
   let lacksPackages = false
@@ -105,7 +104,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
   return {
     name: 'web:workers',
     ...markers.hooks,
-    api: { ...markers.hooks.api, bundledSources },
+    api: { ...markers.hooks.api, bundledSources } satisfies Offers,
     ...workerHooks(options, {
       settings: () => settings,
       importsAreModules: () => options.format === 'es' || settings.library,
@@ -126,7 +125,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
       const bundler = bundlerOf(this)
       lacksPackages = !(options.shareChunks || options.pipeline || bundler.hasOwnResolver || bundlesPackages(plugins))
       settings = resolveFileSettings(options, plugins)
-      parent = plugins.find((plugin) => plugin.api?.workerParent)?.api.workerParent
+      parent = offerOf(plugins, 'workerParent')
       emittedChunks.clear()
       watchFiles.clear()
       const setup: SubBuildSetup = {
@@ -148,7 +147,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
         earlier = new EarlierBundles(bundles.finished, this.getModuleIds())
       // The bundler of a library's user resolves what is left.
       if (error || settings.library) return
-      const rules = { isModule: true, isTrusted: true, hasResolver: Boolean(findFeature(plugins, 'resolve')) }
+      const rules = { isModule: true, isTrusted: true, hasResolver: isOffered(plugins, 'resolver') }
       for (const id of emittedChunks) await checkImports(this, id, rules)
     },
     watchChange: (file, { event }) => earlier.noteChange(file, event),

@@ -8,6 +8,7 @@ import { WORKERS_RULES, type WorkersOptions } from './options.ts'
 /** Bundles the scripts of workers, shared workers, worklets, service workers and Node's worker threads. */
 export const workers: (options?: WorkersOptions) => Plugin = defineFeature({
   name: 'workers',
+  offers: () => ({ bundlesWorkers: true }),
   rules: WORKERS_RULES,
   build: workersBuild,
   dev,

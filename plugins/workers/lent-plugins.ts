@@ -3,7 +3,7 @@
  * listed twice, since they hold state. So the main build lends the hooks that work on one module, and keeps those that
  * start and end a build. A worker is bundled while the main build runs, so TypeScript's program is there to be asked.
  */
-import { featureOf } from '../../shared/feature.ts'
+import { featureOf } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 
 /** The hosts' own plugins, and `@rollup/plugin-commonjs`, whose state is that of one module graph. */

@@ -2,7 +2,8 @@ import { isBuiltin } from 'node:module'
 import type { Bundler } from '../../shared/bundler/bundler.ts'
 import type { Consumer } from '../../shared/bundler/common-options.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
-import { featureOf, findFeature, recreateFeatures } from '../../shared/feature.ts'
+import { featureOf, isOffered, offerOf } from '../../shared/contracts.ts'
+import { recreateFeatures } from '../../shared/feature.ts'
 import { WORKER_URL_CODE } from '../../shared/files/script-url.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { importMetaOffsets } from '../../shared/syntax/parse.ts'
@@ -12,21 +13,16 @@ import { lend } from './lent-plugins.ts'
 import type { WorkersOptions } from './options.ts'
 import { commonJsConverter, packageConventions, packageResolver } from './packages.ts'
 
-/** These are about pages, or about the output as a whole. */
-const NOT_FOR_WORKERS = new Set(['html', 'manifest', 'out-dir', 'preload', 'react', 'serve', 'size-report'])
-
-const isForWorkers = (plugin: Plugin): boolean => !NOT_FOR_WORKERS.has(featureOf(plugin)!.name)
-
 const has = (plugins: readonly Plugin[], name: string): boolean => plugins.some((plugin) => plugin.name === name)
 
 /** Whether a build can bundle any package, CommonJS too. */
 export const bundlesPackages = (plugins: readonly Plugin[]): boolean =>
-  Boolean(findFeature(plugins, 'resolve')) || (has(plugins, 'node-resolve') && has(plugins, 'commonjs'))
+  isOffered(plugins, 'resolver') || (has(plugins, 'node-resolve') && has(plugins, 'commonjs'))
 
 /** What the preset's workers get from a Rollup config: the features that it lists, and the plugins beside `web()`. */
 export function inheritedFromConfig(listed: readonly Plugin[], hasOwnPlugins: boolean): Plugin[] {
   const inherited = listed.flatMap((plugin) => {
-    if (featureOf(plugin)) return isForWorkers(plugin) ? [plugin] : []
+    if (featureOf(plugin)) return featureOf(plugin)!.forWorkers ? [plugin] : []
     return 'isBesidePreset' in plugin && !hasOwnPlugins ? lend(plugin) : []
   })
   return recreateFeatures(inherited, (feature) => feature.build())
@@ -45,16 +41,16 @@ export async function createWorkerPlugins(
   if (options.pipeline) return options.pipeline(consumer)
   const converter = { name: 'commonjs' }
   const inherited = siblings.flatMap((plugin) => {
-    if (featureOf(plugin)) return isForWorkers(plugin) ? [plugin] : []
+    if (featureOf(plugin)) return featureOf(plugin)!.forWorkers ? [plugin] : []
     if (options.plugins) return []
     return plugin.name === converter.name ? [converter] : lend(plugin)
   })
   const copies = recreateFeatures(inherited, (feature) => feature.build({ consumer }))
   const plugins = [...(await flattenPlugins(options.plugins?.())), ...copies.filter((plugin) => plugin !== converter)]
-  const resolver = findFeature(plugins, 'resolve')?.options as { commonjs?: unknown } | undefined
+  const resolver = offerOf(plugins, 'resolver')
   if (bundler.hasOwnResolver) return plugins
 
-  if (!has(plugins, 'commonjs') && (!resolver || resolver.commonjs === false)) {
+  if (!has(plugins, 'commonjs') && !resolver?.convertsCommonJs) {
     // It keeps its place, because Babel's helpers would make an ES module of a CommonJS file that Babel saw first.
     const at = copies.includes(converter) ? copies.indexOf(converter) : plugins.length
     plugins.splice(at, 0, await commonJsConverter(settings.sourcemap))

@@ -9,10 +9,10 @@ import type {
 } from 'rollup'
 import type { Bundler } from '../../shared/bundler/bundler.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import { findFeature } from '../../shared/feature.ts'
+import { isOffered, type Offers, type WorkerScript } from '../../shared/contracts.ts'
 import { noteSource } from '../../shared/files/files-read.ts'
 import { listsFiles } from '../../shared/files/glob-tracking.ts'
-import type { FileSettings, WorkerScript } from '../../shared/files/settings.ts'
+import type { FileSettings } from '../../shared/files/settings.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { importPeer } from '../../shared/utils/optional-peer.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
@@ -22,7 +22,14 @@ import { limitInlineWorker } from './inline-limit.ts'
 import type { WorkerPlan } from './plan.ts'
 import { keepNodeBuiltins, replaceImportMeta } from './plugins.ts'
 
-/** How the `workers()` of a worker's build reaches that of the main build. Offered as `api.workerParent`. */
+declare module '../../shared/contracts.ts' {
+  interface Contracts {
+    /** Between instances of `workers()`. */
+    workerParent: WorkerParent
+  }
+}
+
+/** How the `workers()` of a worker's build reaches that of the main build. */
 export interface WorkerParent {
   /** Notes that this worker starts another, and gives that one's plan. */
   starts(entry: WorkerEntry): WorkerPlan
@@ -81,7 +88,7 @@ async function generate(
   const imports: SubBuildResult['imports'] = []
   const own: Plugin = {
     name: 'web:worker-build',
-    api: { workerScript, workerParent: parent },
+    api: { workerScript, workerParent: parent } satisfies Offers,
     ...(setup.listsImports && {
       resolveId: {
         order: 'pre',
@@ -97,7 +104,7 @@ async function generate(
       await checkImports(this, [...this.getModuleIds()].find((each) => this.getModuleInfo(each)?.isEntry) ?? id, {
         isModule: plan.format === 'es',
         isTrusted: runner === 'thread' || Boolean(setup.isSetUpByUser || plan.input.external),
-        hasResolver: Boolean(findFeature(plugins, 'resolve')),
+        hasResolver: isOffered(plugins, 'resolver'),
       })
     },
   }

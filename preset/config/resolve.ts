@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { existsSync, realpathSync } from 'node:fs'
-import { styleMetaOf } from '../../plugins/css/meta.ts'
+import { styleMetaOf } from '../../shared/contracts.ts'
 import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/types/config.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createLogger } from '../../shared/utils/logger.ts'

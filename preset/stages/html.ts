@@ -1,6 +1,6 @@
 import { scriptInputsOf } from '../../plugins/html/built-files.ts'
 import { html } from '../../plugins/html/index.ts'
-import { findFeature } from '../../shared/feature.ts'
+import { isOffered } from '../../shared/contracts.ts'
 import { HTML_RULES } from '../../shared/options/html.ts'
 import { MODULE_PRELOAD_RULES } from '../../shared/types/build-options.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -28,5 +28,5 @@ export const htmlStage: Stage = ({ config, files, isWorker }) => {
 /** The dev server needs a page to show scripts in, so a config of script inputs gets this feature without listing it. */
 export function pagesForScripts({ config, listed, files }: Setup): Plugin[] {
   const isNeeded = config.command === 'serve' && config.consumer === 'client' && scriptInputsOf(config).length > 0
-  return isNeeded && !findFeature(listed, 'html') ? html({ root: files.root }) : []
+  return isNeeded && !isOffered(listed, 'handlesPages') ? html({ root: files.root }) : []
 }

@@ -5,7 +5,7 @@ import { minify } from '../../plugins/minify/index.ts'
 import { outDir } from '../../plugins/out-dir/index.ts'
 import { preload } from '../../plugins/preload/index.ts'
 import { sizeReport } from '../../plugins/size-report/index.ts'
-import { lists } from '../../shared/bundler/neighbours.ts'
+import { isOffered } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { toArray, withoutUndefined } from '../../shared/utils/objects.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
@@ -59,7 +59,7 @@ function minifyPlugin({ config, common, isWorker, listed }: Setup): Plugin {
     minifier: build.minify === 'oxc' && needsEsbuild ? 'esbuild' : build.minify,
     target: build.target,
     // Where the config never spoke of a library, a listed `minify()` does what it does alone.
-    library: Boolean(build.lib) && !isWorker && !(config.isScriptBuild && lists(listed, 'web:minify')),
+    library: Boolean(build.lib) && !isWorker && !(config.isScriptBuild && isOffered(listed, 'minifies')),
     drop,
     pure,
     keepNames,

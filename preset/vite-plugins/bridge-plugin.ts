@@ -1,5 +1,5 @@
 import { handlerOf } from '../../shared/bundler/hooks.ts'
-import { featureOf } from '../../shared/feature.ts'
+import { featureOf } from '../../shared/contracts.ts'
 import { noteWatchedFiles } from '../../shared/files/files-read.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'

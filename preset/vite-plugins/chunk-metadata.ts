@@ -1,6 +1,60 @@
 import type { NormalizedOutputOptions, OutputBundle, RenderedChunk, RollupOutput } from 'rollup'
-import { chunkMetadata } from '../../shared/chunks/needs.ts'
+import { preliminaryNameOf, providedNeeds, type ChunkMetadata } from '../../shared/chunks/needs.ts'
+import type { Needs, Offers } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { GrowingSet } from './growing-set.ts'
+
+/** By output and chunk, the sets that plugins have been given. */
+const handedOut = new WeakMap<NormalizedOutputOptions, Map<string, { css: GrowingSet; assets: GrowingSet }>>()
+
+/** A view of a chunk's needs in an output. Changes to it show in every other view. */
+function chunkMetadata(
+  plugins: readonly Plugin[],
+  output: NormalizedOutputOptions,
+  chunk: RenderedChunk,
+): ChunkMetadata {
+  const name = preliminaryNameOf(chunk)
+  if (!handedOut.has(output)) handedOut.set(output, new Map())
+  const known = handedOut.get(output)!
+  const { css, assets } = known.get(name) ?? {
+    css: new GrowingSet(() => providedNeeds(plugins, output, name).stylesheets),
+    assets: new GrowingSet(() => providedNeeds(plugins, output, name).assets),
+  }
+  known.set(name, { css, assets })
+  return {
+    get importedCss() {
+      return css.get()
+    },
+    set importedCss(names) {
+      css.set(names)
+    },
+    get importedAssets() {
+      return assets.get()
+    },
+    set importedAssets(names) {
+      assets.set(names)
+    },
+  }
+}
+
+function editedNeeds(output: NormalizedOutputOptions, name: string, needs: Needs): Needs {
+  const known = handedOut.get(output)
+  if (!known) return needs
+  const own = known.get(name)
+  const stylesheets = [...(own?.css.get() ?? needs.stylesheets)]
+  const all = [...known.values()]
+  const kept = needs.allStylesheets.filter((file) => !all.some(({ css }) => css.hasLost(file)))
+  const assets = [...(own?.assets.get() ?? needs.assets)]
+  return { ...needs, stylesheets, allStylesheets: [...new Set([...kept, ...stylesheets])], assets }
+}
+
+/** Tells the features what plugins have changed in `viteMetadata`. */
+export const chunkMetadataPlugin = (): Plugin => ({
+  name: 'web:chunk-metadata',
+  api: { editedNeeds } satisfies Offers,
+  // Rolldown's watch mode passes the same output to every rebuild.
+  renderStart: (output) => void handedOut.delete(output),
+})
 
 /**
  * Puts `viteMetadata` on the chunks among a hook's parameters. It is done for each call, because Rolldown gives each

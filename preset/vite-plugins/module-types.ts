@@ -1,7 +1,7 @@
 import type { SourceDescription, TransformPluginContext } from 'rollup'
 import { handlerOf } from '../../shared/bundler/hooks.ts'
 import { CSS_ID, extensionOf, pathOf, splitId } from '../../shared/bundler/ids.ts'
-import { featureOf } from '../../shared/feature.ts'
+import { compilerFor } from '../../shared/contracts.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { chainMaps, parseMap } from '../../shared/utils/source-maps.ts'
@@ -10,13 +10,13 @@ import { chainMaps, parseMap } from '../../shared/utils/source-maps.ts'
 export type TypedResult = SourceDescription & { moduleType: string }
 export type TypeFilter = string[] | { include?: string[] }
 
-const COMPILED_BY: Record<string, string> = { ts: 'transpile', tsx: 'transpile', jsx: 'transpile', json: 'json' }
+const COMPILED_TYPES = ['ts', 'tsx', 'jsx', 'json']
 
 /** The type that the features take a module to have. */
 function typeByName(id: string): string {
   if (CSS_ID.test(id)) return 'css'
   const type = extensionOf(splitId(id)).replace(/^[cm]ts$/, 'ts')
-  return Object.hasOwn(COMPILED_BY, type) ? type : 'js'
+  return COMPILED_TYPES.includes(type) ? type : 'js'
 }
 
 /** The type of a module's code when it reaches a hook. Stylesheets become scripts only ahead of the `post` plugins. */
@@ -58,10 +58,7 @@ export async function toJavaScript(
   })
   if (moduleType === 'text') return asScript(`export default ${jsString(code)}`)
   if (moduleType === 'empty') return asScript('export {}')
-  const feature = environment.plugins.find(
-    (plugin) =>
-      plugin.transform && Object.hasOwn(COMPILED_BY, moduleType) && featureOf(plugin)?.name === COMPILED_BY[moduleType],
-  )
+  const feature = compilerFor(environment.plugins, moduleType)
   if (!feature) return undefined
   const compile = handlerOf(feature.transform!) as (code: string, id: string) => Promise<SourceDescription | null>
   const compiled = await compile.call(context, code, `${pathOf(id)}?lang.${moduleType}`)

@@ -1,4 +1,4 @@
-import { featureOf, type Feature } from '../feature.ts'
+import { featureOf, type Feature } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { assertOptions } from '../utils/check-options.ts'
 import { problem } from '../utils/errors.ts'

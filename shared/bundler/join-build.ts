@@ -3,8 +3,9 @@
  * other build shares its state, follows a `platform` that another feature states, and finds its place in the list.
  */
 import type { InputOptions, MinimalPluginContext, RollupOptions } from 'rollup'
+import { featureOf, isOffered, type Feature } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
-import type { FeatureOptions, Platform } from './common-options.ts'
+import type { Platform } from './common-options.ts'
 import { flattenPlugins, handlerOf, pluginsWithHook } from './hooks.ts'
 import { bundlesTypes, inTypesBuild, inWorkingOrder } from './neighbours.ts'
 
@@ -27,21 +28,15 @@ export const watchedConfigOf = ({ meta }: MinimalPluginContext, { output }: Roll
 
 /** The platform that a build states: in one of its features, or in Rolldown's option of that name. */
 export function statedPlatform(input: InputOptions, plugins: readonly Plugin[]): Platform | undefined {
-  const stated = plugins.map(({ api }) => api?.feature?.options.platform)
+  const stated = plugins.map((plugin) => featureOf(plugin)?.options.platform)
   const byBundler = 'platform' in input && input.platform === 'node' ? 'node' : undefined
   return stated.find((name) => name === 'node' || name === 'browser') ?? byBundler
 }
 
-/** What this file needs of a `Feature`. */
-interface Instance {
-  options: FeatureOptions
-  build(overrides?: object): Plugin[]
-}
-
 /** The preset sets features up itself. */
-const hasPreset = (plugins: Plugin[]): boolean => plugins.some(({ api }) => api?.presetOptions || api?.hasPreset)
+const hasPreset = (plugins: Plugin[]): boolean => isOffered(plugins, 'presetOptions') || isOffered(plugins, 'hasPreset')
 
-export function joinBuilds(parts: Plugin[], feature: Instance, isSharedByBuilds: boolean): void {
+export function joinBuilds(parts: Plugin[], feature: Feature, isSharedByBuilds: boolean): void {
   // A plugin with only output hooks may stand in `output.plugins`, where Rollup warns of an `options` hook.
   if (!parts.some((part) => part.options || part.buildStart || part.resolveId || part.load || part.transform)) return
   const instances = new WeakMap<object, Plugin[]>()
@@ -77,7 +72,7 @@ export function joinBuilds(parts: Plugin[], feature: Instance, isSharedByBuilds:
         const listed = await flattenPlugins(given.plugins as Plugin[])
         const input = index || hasPreset(listed) ? given : await join(this, given, listed)
         const plugins = input === given ? listed : await flattenPlugins(input.plugins as Plugin[])
-        const isReplaced = !plugins.some(({ api }) => api?.feature === feature)
+        const isReplaced = !plugins.some((plugin) => featureOf(plugin) === feature)
         return (hook && !isReplaced && (await handlerOf(hook).call(this, input))) || input
       },
     }

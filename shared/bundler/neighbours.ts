@@ -4,6 +4,7 @@
  */
 import { readFileSync } from 'node:fs'
 import type { CustomPluginOptions, InputOptions, PluginContext, RollupError, TransformPluginContext } from 'rollup'
+import { featureOf, type OrderTraits } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { handlerOf, orderOf, wrapHook } from './hooks.ts'
 import { CSS_ID, extensionPattern } from './ids.ts'
@@ -23,7 +24,7 @@ export const hasCompiler = (plugins: readonly Named[]): boolean => lists(plugins
 
 /** Whether a plugin chooses the output's syntax, or works on its text as a minifier or a writer of licence headers does. */
 export const shapesOutput = ({ name, api, renderChunk, banner, footer }: Plugin): boolean =>
-  hasCompiler([{ name }]) || (Boolean(renderChunk || banner || footer) && !api?.feature && name !== 'replace')
+  hasCompiler([{ name }]) || (Boolean(renderChunk || banner || footer) && !featureOf({ api }) && name !== 'replace')
 
 /** `rollup-plugin-dts` bundles type declarations. Compiling, resolving or minifying them as scripts would ruin them. */
 export const bundlesTypes = (plugins: readonly Named[]): boolean => lists(plugins, 'dts')
@@ -40,7 +41,7 @@ const withoutStylesheets: Plugin = {
 /** The options of such a build, in which our features stand aside. */
 export const inTypesBuild = (input: InputOptions, plugins: Plugin[]): InputOptions => ({
   ...input,
-  plugins: [withoutStylesheets, ...plugins.filter((plugin) => !plugin.api?.feature && plugin !== withoutStylesheets)],
+  plugins: [withoutStylesheets, ...plugins.filter((plugin) => !featureOf(plugin) && plugin !== withoutStylesheets)],
 })
 
 /** They make a module of a file's text in `transform`, and would take our module for that text. */
@@ -58,20 +59,6 @@ export async function isImportedAsText(
       return true
   }
   return false
-}
-
-/** What a plugin of ours declares in its `api`. */
-export interface OrderTraits {
-  /** Plugins that do the same job. The user has set them up, so they go first, and this one takes what they leave. */
-  yieldsTo?: string[]
-  /** Plugins that cannot do their job here, so this one goes first. */
-  precedes?: string[]
-  /** Resolvers that answer last, after all of the user's other plugins. This one then answers after them. */
-  resolvesAfter?: string[]
-  /** It compiles TypeScript and JSX, which a compiler of the user's must get as they were written. */
-  isCompiler?: boolean
-  /** It can only read JavaScript. */
-  followsCompilers?: boolean
 }
 
 const traitsOf = (plugin: Plugin): OrderTraits => plugin.api ?? {}
@@ -134,7 +121,8 @@ function placeAmongRivals(plugins: Plugin[], ours: Plugin): void {
     if (orderOf(other.resolveId) === 'post') moveAhead(plugins, other, ours)
   }
   // An instance for some files goes ahead of the one for all.
-  const isPartial = ({ api }: Plugin): boolean => Boolean(api?.feature?.isPerFile && api.feature.options.include)
+  const isPartial = (plugin: Plugin): boolean =>
+    Boolean(featureOf(plugin)?.isPerFile && featureOf(plugin)!.options.include)
   const general = isPartial(ours) && named(plugins, [ours.name]).find((other) => !isPartial(other))
   if (general) moveAhead(plugins, ours, general)
 }
@@ -157,7 +145,7 @@ function moveAfterCompilers(plugins: Plugin[], ours: Plugin): void {
 /** The same plugins in an order that works. It gives a list that is in order back unchanged. */
 export function inWorkingOrder(listed: readonly Plugin[]): Plugin[] {
   const plugins = [...listed]
-  const ours = listed.filter(({ api }) => api?.feature)
+  const ours = listed.filter(featureOf)
   for (const plugin of ours) placeAmongRivals(plugins, plugin)
   for (const plugin of ours) if (traitsOf(plugin).isCompiler) splitCompilersAround(plugins, plugin)
   for (const plugin of ours) if (traitsOf(plugin).followsCompilers) moveAfterCompilers(plugins, plugin)

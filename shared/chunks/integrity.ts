@@ -1,5 +1,4 @@
 import type { OutputAsset, OutputChunk } from 'rollup'
-import type { Plugin } from '../types/plugin.ts'
 import { createHash } from '../utils/hash.ts'
 
 export const contentOf = (file: OutputChunk | OutputAsset): string | Uint8Array =>
@@ -12,7 +11,3 @@ export const integrityOf = (file: OutputChunk | OutputAsset): string =>
 /** Whether a browser can check the file: it is a script or a stylesheet. */
 export const takesIntegrity = (file: OutputChunk | OutputAsset): boolean =>
   file.type === 'chunk' || /\.(?:css|m?js)$/.test(file.fileName)
-
-/** Whether a plugin lists hashes in each page's import map. It says so with `api.listsIntegrity`. */
-export const hasIntegrity = (plugins: readonly Pick<Plugin, 'api'>[]): boolean =>
-  plugins.some((plugin) => plugin.api?.listsIntegrity)

@@ -1,4 +1,5 @@
 import type { NormalizedOutputOptions, RenderedChunk } from 'rollup'
+import { isOffered } from '../contracts.ts'
 import { outputUrl } from '../files/output-url.ts'
 import type { FileSettings } from '../files/settings.ts'
 import { urlExpression } from '../files/url-expression.ts'
@@ -8,7 +9,6 @@ import type { Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
 import { bodyStart, chunkAt, findLazyImports } from './code.ts'
 import type { ChunkGraph } from './graph.ts'
-import { hasIntegrity } from './integrity.ts'
 import { LOADER, loaderCode } from './lazy-loader.ts'
 import { chunkNeeds } from './needs.ts'
 
@@ -29,10 +29,6 @@ export interface Preloading extends Pick<ModulePreloadOptions, 'resolveDependenc
 }
 
 const EMPTY_MODULE = 'Promise.resolve({})'
-
-/** Whether a plugin rewrites the lazy imports, so that no other needs to. It says so with `api.preloadsLazyImports`. */
-export const hasPreloader = (plugins: readonly Plugin[]): boolean =>
-  plugins.some((plugin) => plugin.api?.preloadsLazyImports)
 
 /**
  * Makes each lazy import wait for its stylesheets. With `preloading`, each also fetches its chunks at once and reports
@@ -65,7 +61,7 @@ export async function lazyImportEdits(rendering: Rendering, preloading?: Preload
     stylesheets: stylesheets.map((name) => urlOf(rendering, name)),
     scripts: scripts.map((name) => urlOf(rendering, name)),
     isModule: output.format === 'es',
-    integrity: hasIntegrity(plugins),
+    integrity: isOffered(plugins, 'listsIntegrity'),
   })
   const at = output.format === 'es' ? code.length : bodyStart(code, output.format)
   return [...edits, { start: at, end: at, text: `\n${loader}` }]

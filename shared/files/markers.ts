@@ -1,5 +1,5 @@
 import type { NormalizedOutputOptions, PluginContext, RenderedChunk } from 'rollup'
-import type { NeedsProvider } from '../chunks/needs.ts'
+import type { NeedsProvider, Offers } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { applyEdits } from '../utils/edits.ts'
 import { captureScript, declareSystemModule, scriptUrlCode } from './script-url.ts'
@@ -50,7 +50,7 @@ export function createMarkers<Payload>(
     // Naming the global makes the bundler rename a module's own `URL`, which would hide it from the rendered code.
     mark: (payload) => `/*#__PURE__*/${callee}("${Buffer.from(JSON.stringify(payload)).toString('base64url')}", URL)`,
     hooks: {
-      api: { chunkNeeds },
+      api: { chunkNeeds } satisfies Offers,
       outputOptions: (output) => captureScript(output, (chunk) => !settings().worker && hasMarkers(chunk)),
       renderChunk: {
         order: 'pre',

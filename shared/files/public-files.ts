@@ -41,13 +41,6 @@ function listFiles(folder: string, parents: string[] = []): string[] {
   })
 }
 
-/** A plugin that knows the public folder offers this as `api.publicFolder`. */
-export interface PublicFolder {
-  path: string
-  /** Whether the plugin copies it into each output. */
-  isCopied: boolean
-}
-
 const spared = new WeakMap<NormalizedOutputOptions, Set<string>>()
 
 /** Keeps an output's copies away from these paths. */

@@ -1,4 +1,4 @@
-import { findFeature } from '../feature.ts'
+import { assetOptionsOf, offerOf, type WorkerScript } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { withoutUndefined } from '../utils/objects.ts'
 import { resolvePath } from '../utils/paths.ts'
@@ -14,17 +14,9 @@ export interface FileSettings
   worker?: WorkerScript
 }
 
-/** What a worker's own build makes. One of that build's plugins offers it as `api.workerScript`. */
-export interface WorkerScript {
-  /** It cannot use `import.meta`: it is a classic script, or runs from a blob. */
-  lacksImportMeta: boolean
-  /** It runs from a blob or data URL, against which no path resolves. */
-  isInline: boolean
-}
-
 /** A plugin's file options with their defaults. With the build's `plugins`, those of `assets()` fill the gaps. */
 export function resolveFileSettings(own: FileOptions, plugins: readonly Pick<Plugin, 'api'>[] = []): FileSettings {
-  const options: FileOptions = { ...findFeature(plugins, 'assets')?.options, ...withoutUndefined(own) }
+  const options: FileOptions = { ...assetOptionsOf(plugins), ...withoutUndefined(own) }
   const root = resolvePath(options.root ?? '.')
   return {
     root,
@@ -38,6 +30,6 @@ export function resolveFileSettings(own: FileOptions, plugins: readonly Pick<Plu
     library: options.library ?? false,
     consumer: options.consumer ?? 'client',
     sourcemap: options.sourcemap ?? true,
-    worker: plugins.find((plugin) => plugin.api?.workerScript)?.api.workerScript,
+    worker: offerOf(plugins, 'workerScript'),
   }
 }

@@ -8,6 +8,7 @@ import type { InputOptions, ModuleJSON, NormalizedOutputOptions, OutputBundle, P
 import { bundlerOf } from '../bundler/bundler.ts'
 import { SCRIPT_ID } from '../bundler/ids.ts'
 import { outputKey } from '../bundler/outputs.ts'
+import { featureOf, type Offers } from '../contracts.ts'
 import { digestOfFile } from '../files/digest.ts'
 import { trackReads } from '../files/files-read.ts'
 import { outputFolder } from '../files/output-url.ts'
@@ -54,7 +55,7 @@ export class Guard {
   /** It belongs after the plugins that emit files, and ahead of those that change the disk. */
   readonly plugin: Plugin = {
     name: 'web:guard',
-    api: { guard: true },
+    api: { guard: true } satisfies Offers,
     options: (input) => this.noteCache(input.cache),
     buildStart: {
       order: 'pre',
@@ -160,7 +161,7 @@ export class Guard {
   }
 
   #root(): string {
-    const stated = this.#plugins.map(({ api }) => api?.feature?.options.root).find(Boolean)
+    const stated = this.#plugins.map((plugin) => featureOf(plugin)?.options.root).find(Boolean)
     return realPath(resolvePath(this.#options.root ?? stated ?? '.'))
   }
 

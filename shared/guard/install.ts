@@ -1,13 +1,12 @@
 import type { InputOptions } from 'rollup'
 import { flattenPlugins, handlerOf } from '../bundler/hooks.ts'
+import { isOffered } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
-
-/** The preset brings a guard of its own. */
-const isGuarded = ({ api }: Plugin): boolean => Boolean(api?.guard || api?.presetOptions)
 
 async function withGuard(input: InputOptions, configLoadedAt: number): Promise<InputOptions | undefined> {
   const plugins = await flattenPlugins(input.plugins as Plugin[])
-  if (plugins.some(isGuarded)) return undefined
+  // The preset brings a guard of its own.
+  if (isOffered(plugins, 'guard') || isOffered(plugins, 'presetOptions')) return undefined
   const { Guard } = await import('./guard.ts')
   const guard = new Guard({ configLoadedAt })
   guard.noteCache(input.cache)

@@ -2,8 +2,9 @@ import { statSync } from 'node:fs'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
 import { CSS_ID } from '../bundler/ids.ts'
 import { contentOf } from '../chunks/integrity.ts'
+import { isOffered, offersOf, type PublicFolder } from '../contracts.ts'
 import { digestOf, digestOfFile } from '../files/digest.ts'
-import { publicCopies, spareFromCopies, type PublicFolder } from '../files/public-files.ts'
+import { publicCopies, spareFromCopies } from '../files/public-files.ts'
 import { PAGE_FILE } from '../html/pages.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { resolvePath } from '../utils/paths.ts'
@@ -32,13 +33,12 @@ export interface Plan {
   ledger?: Ledger
 }
 
-export const publicFoldersOf = (plugins: readonly Plugin[]): PublicFolder[] =>
-  plugins.flatMap(({ api }) => api?.publicFolder ?? [])
+export const publicFoldersOf = (plugins: readonly Plugin[]): PublicFolder[] => offersOf(plugins, 'publicFolder')
 
 export function listBuilt(plugins: readonly Plugin[], folder: string, bundle: OutputBundle): Write[] {
   // The pages and copies of other plugins were there before the guard, which has no record of them.
-  const writesPages = plugins.some(({ api }) => api?.feature?.name === 'html')
-  const writesCopies = plugins.some(({ api }) => api?.chunkNeeds)
+  const writesPages = isOffered(plugins, 'handlesPages')
+  const writesCopies = isOffered(plugins, 'chunkNeeds')
   return Object.values(bundle).map((file) => {
     const isCopy = file.type === 'asset' && file.originalFileNames?.length > 0 && !CSS_ID.test(file.fileName)
     return {

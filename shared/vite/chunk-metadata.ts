@@ -1,5 +1,6 @@
 import type { NormalizedOutputOptions, OutputBundle, OutputChunk } from 'rollup'
-import { chunkNeeds, type ChunkMetadata, type NeedsProvider } from '../chunks/needs.ts'
+import { chunkNeeds, type ChunkMetadata } from '../chunks/needs.ts'
+import type { NeedsProvider, Offers } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { postOrder } from '../utils/post-order.ts'
 
@@ -29,7 +30,7 @@ export function askVite(): Plugin {
   const provider: NeedsProvider = (output, name) => ({ allStylesheets: stylesheets.get(output)?.get(name) })
   return {
     name: 'web:vite-stylesheets',
-    api: { chunkNeeds: provider, bundlesImportedStyles: true },
+    api: { chunkNeeds: provider, bundlesImportedStyles: true } satisfies Offers,
     generateBundle(output, bundle) {
       const chunks = new Map(chunksOf(bundle).map((chunk) => [chunk.fileName, chunk]))
       const imported = ({ imports }: ViteChunk): ViteChunk[] => imports.flatMap((name) => chunks.get(name) ?? [])

@@ -1,5 +1,5 @@
 import { handlerOf } from '../bundler/hooks.ts'
-import { featureOf, findFeature, type Feature } from '../feature.ts'
+import { assetOptionsOf, featureOf, type Feature } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import type { EnvironmentConfig, ResolvedConfig } from '../types/resolved-config.ts'
 import { problem } from '../utils/errors.ts'
@@ -29,7 +29,7 @@ function place(plugins: Plugin[], takeover: Takeover, claim: Claim): Placed {
 }
 
 function createPlugins(feature: Feature, takeover: Takeover, config: EnvironmentConfig, claim: Claim): Placed {
-  const inherited = sharedFileOptions(findFeature(config.plugins, 'assets')?.options ?? {})
+  const inherited = sharedFileOptions(assetOptionsOf(config.plugins) ?? {})
   const options = takeover.options(config, { ...inherited, ...withoutUndefined(feature.options) })
   if (config.command === 'serve') return place(feature.dev(options), takeover, claim)
   const plugins = feature.build(options)

@@ -1,4 +1,4 @@
-import { findFeature } from '../feature.ts'
+import { isOffered } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import type { EnvironmentConfig } from '../types/resolved-config.ts'
 import { askVite } from './chunk-metadata.ts'
@@ -14,5 +14,5 @@ function pageVariables({ env }: EnvironmentConfig): Plugin {
 
 /** What a page that `html()` builds still gets from Vite. */
 export function pageSupport(config: EnvironmentConfig): Plugin[] {
-  return [askVite(), ...(findFeature(config.plugins, 'env') ? [] : [pageVariables(config)])]
+  return [askVite(), ...(isOffered(config.plugins, 'fillsPageVariables') ? [] : [pageVariables(config)])]
 }

@@ -1,5 +1,5 @@
 import { handlerOf } from '../bundler/hooks.ts'
-import type { Feature } from '../feature.ts'
+import type { Feature } from '../contracts.ts'
 import { devEnvironmentOf, type Plugin } from '../types/plugin.ts'
 import type { ResolvedConfig } from '../types/resolved-config.ts'
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { checksOf, type Checks } from '../../../shared/bundler/cacheable.ts'
-import { featureOf } from '../../../shared/feature.ts'
+import { featureOf } from '../../../shared/contracts.ts'
 import type { Environment } from '../../../shared/types/environment.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { once } from '../../../shared/utils/lazy.ts'

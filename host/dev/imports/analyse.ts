@@ -1,5 +1,6 @@
 import type { DynamicImport, ImportMetaRef, StaticImport } from 'es-module-lexer'
 import type { ResolvedId } from 'rollup'
+import { offerOf } from '../../../shared/contracts.ts'
 import { hasIgnoreComment } from '../../../shared/syntax/parse.ts'
 import type { AcceptedImport, CompiledImport, CompiledModule } from '../../../shared/types/dev-server.ts'
 import { once } from '../../../shared/utils/lazy.ts'
@@ -19,7 +20,7 @@ const PACKAGE_NAME = /^@?\w[^:]*$/
 
 /** The resolve feature, if it is in use, knows the better remedy. */
 function unresolved({ environment }: Container, module: Transformed, source: string, offset: number): Error {
-  const explain = environment.plugins.find(({ name }) => name === 'web:resolve')?.api?.unresolved
+  const explain = offerOf(environment.plugins, 'unresolved')
   const details = {
     code: 'UNRESOLVED_IMPORT',
     cause: `Cannot find "${source}".`,

@@ -1,5 +1,5 @@
 import type { NextHandleFunction } from 'connect'
-import type { DevSite } from '../../../shared/html/dev-site.ts'
+import type { DevSite } from '../../../shared/contracts.ts'
 import { isRead, requestPath } from '../../http/request.ts'
 import { send } from '../../http/send.ts'
 import type { DevEnvironment } from '../environment.ts'

@@ -1,5 +1,5 @@
 import type { NextHandleFunction } from 'connect'
-import { devSiteOf } from '../../../shared/html/dev-site.ts'
+import { offerOf } from '../../../shared/contracts.ts'
 import type { DevServer } from '../../../shared/types/dev-server.ts'
 import { joinUrl } from '../../../shared/utils/urls.ts'
 import { baseMiddleware } from '../../http/middlewares/base.ts'
@@ -45,7 +45,7 @@ export async function installMiddlewares(
   const { root, base, publicDir, appType, logger } = config
   const isMiddlewareMode = Boolean(config.server.middlewareMode)
   const gate = gateOf(config)
-  const site = devSiteOf(config)
+  const site = offerOf(config.plugins, 'devSite')?.(config)
   const isSitePage = (path: string): unknown => appType !== 'custom' && site?.findPage(path)
   const proxy = proxyMiddleware(config, config.server, httpServer)
   const emitted = (Object.values(environments) as DevEnvironment[]).map(

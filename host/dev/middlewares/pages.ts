@@ -1,6 +1,6 @@
 import type { NextHandleFunction } from 'connect'
+import type { DevPageSource, DevSite } from '../../../shared/contracts.ts'
 import { devPath, FS_PREFIX } from '../../../shared/files/dev-url.ts'
-import type { DevPageSource, DevSite } from '../../../shared/html/dev-site.ts'
 import { readPage } from '../../../shared/html/read-page.ts'
 import { transformIndexHtml } from '../../../shared/html/transform.ts'
 import type { DevServer } from '../../../shared/types/dev-server.ts'

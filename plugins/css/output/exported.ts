@@ -1,6 +1,6 @@
+import type { StyleMeta } from '../../../shared/contracts.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
-import type { StyleMeta } from '../meta.ts'
 
 const EXPORTED_MARKER = '__WEB_CSS_EXPORT__'
 

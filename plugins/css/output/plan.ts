@@ -1,6 +1,6 @@
 import { bundlerOf } from '../../../shared/bundler/bundler.ts'
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
-import type { Needs } from '../../../shared/chunks/needs.ts'
+import type { Needs } from '../../../shared/contracts.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
 import { problem } from '../../../shared/utils/errors.ts'
 import { postOrder } from '../../../shared/utils/post-order.ts'

@@ -1,12 +1,9 @@
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import { chunkGraph } from '../../../shared/chunks/graph.ts'
-import { forgetChunkMetadata, type NeedsProvider } from '../../../shared/chunks/needs.ts'
-import { findFeature } from '../../../shared/feature.ts'
-import type { PageStyles } from '../../../shared/html/page-styles.ts'
+import { isOffered, styleMetaOf, type NeedsProvider, type Offers, type PageStyles } from '../../../shared/contracts.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { applyEdits } from '../../../shared/utils/edits.ts'
 import type { Instance } from '../instance.ts'
-import { styleMetaOf } from '../meta.ts'
 import { hasStyleTarget } from '../style-target.ts'
 import { findDestinations, type Destinations } from './destination.ts'
 import { removeEmptyChunks } from './empty-chunks.ts'
@@ -58,9 +55,8 @@ export function cssOutput(instance: Instance): Plugin {
 
   return {
     name: 'web:css-output',
-    api: { chunkNeeds, pageStyles },
+    api: { chunkNeeds, pageStyles } satisfies Offers,
     renderStart(output, { plugins }) {
-      forgetChunkMetadata(output)
       const destinations = findDestinations(instance, output.format, plugins)
       if (destinations) states.set(output, { plugins, destinations, assets: new Map(), stylesheets: new Map() })
     },
@@ -73,7 +69,7 @@ export function cssOutput(instance: Instance): Plugin {
         const { plugins, destinations } = state
         const graph = chunkGraph(meta.chunks)
         const writer = writerFor(this, output)
-        state.planning ??= makePlan(writer, graph, destinations, Boolean(findFeature(plugins, 'manifest')))
+        state.planning ??= makePlan(writer, graph, destinations, isOffered(plugins, 'writesManifest'))
         const plan = (state.plan = await state.planning)
         const edits = await chunkEdits({ code, chunk, output, graph, plugins, settings: writer.settings }, plan, writer)
         return applyEdits(code, edits, Boolean(output.sourcemap))

@@ -1,5 +1,6 @@
 import { findStaticImports } from '../../../shared/chunks/code.ts'
-import { hasPreloader, lazyImportEdits, type Rendering } from '../../../shared/chunks/lazy-imports.ts'
+import { lazyImportEdits, type Rendering } from '../../../shared/chunks/lazy-imports.ts'
+import { isOffered } from '../../../shared/contracts.ts'
 import { declareSystemModule } from '../../../shared/files/script-url.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
 import { importEdits, injectEdits } from './deliver.ts'
@@ -23,6 +24,6 @@ export async function chunkEdits(rendering: Rendering, plan: Plan, writer: Write
     ...(exported || isInjected ? declareSystemModule(code, output.format) : []),
     ...emptyImportEdits(chunk.fileName, sites, emptyImports),
     ...(exported ? exportedEdits(code, exported) : []),
-    ...(hasPreloader(plugins) ? [] : await lazyImportEdits(rendering)),
+    ...(isOffered(plugins, 'preloadsLazyImports') ? [] : await lazyImportEdits(rendering)),
   ]
 }

@@ -1,9 +1,9 @@
 import type { ModuleInfo, PluginContext, RenderedChunk } from 'rollup'
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
+import { styleMetaOf, type StyleMeta } from '../../../shared/contracts.ts'
 import { escapeRegExp } from '../../../shared/utils/escape.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { postOrder } from '../../../shared/utils/post-order.ts'
-import { styleMetaOf, type StyleMeta } from '../meta.ts'
 import type { Destination, Destinations } from './destination.ts'
 
 /** A compiled stylesheet and the module that it came from. */
