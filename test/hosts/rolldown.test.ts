@@ -46,10 +46,10 @@ async function expectRebuilds(project, resultFor) {
   const running = startNode(project, [ROLLDOWN_CLI, '-c', '--watch'])
   const current = (name) => resultFor(name).catch(() => running.output)
   for (const name of NAMES) await expect.poll(() => current(name), { message: name, timeout: 60_000 }).toBe(1)
+  // Rolldown watches a build's files before it writes the output, so it is ready by now.
   for (const name of NAMES) {
-    // Rolldown does not say when its watcher is ready, so a save is repeated until it is seen.
-    const saved = () => (project.write(USES[name][0](2)), current(name))
-    await expect.poll(async () => ((await current(name)) === 2 ? 2 : saved()), { message: name, interval: 250 }).toBe(2)
+    project.write(USES[name][0](2))
+    await expect.poll(() => current(name), { message: name }).toBe(2)
   }
 }
 

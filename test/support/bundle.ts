@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url'
 import { expect, onTestFinished } from 'vitest'
+import { watchersReady } from './watchers-ready.js'
 
 /** The bundlers to build with. `TEST_ROLLUP` names the folder of another Rollup, which then is the only one. */
 export const BUNDLERS = process.env.TEST_ROLLUP ? ['rollup'] : ['rollup', 'rolldown']
@@ -36,30 +37,31 @@ export async function watchBundle(project, { input, output, ...options }) {
     output: { dir: project.path('dist'), ...output },
     onwarn() {},
     ...options,
+    // In Rollup 4.40, chokidar drops a change that comes within 50 ms of the file's last. So no rebuild may end sooner.
+    watch: { buildDelay: 50, ...options.watch },
   })
+  watcher.on('event', (event) => event.result?.close())
+  return followWatcher(project, watcher)
+}
+
+/** The same for a watcher that has just been started, of Rollup or Rolldown. It waits for the first build. */
+export async function followWatcher(project, watcher) {
   onTestFinished(() => watcher.close())
   const state = { builds: 0, running: true, error: undefined }
-  watcher.on('event', async (event) => {
+  watcher.on('event', (event) => {
     if (event.code === 'START') Object.assign(state, { running: true, error: undefined })
     if (event.code === 'ERROR') state.error = event.error
     if (event.code === 'END') Object.assign(state, { running: false, builds: state.builds + 1 })
-    await event.result?.close()
   })
-  await expect.poll(() => state.builds).toBe(1)
+  await expect.poll(() => state.builds).toBeGreaterThan(0)
   if (state.error) throw state.error
 
   return {
     async rebuild(changes) {
+      await expect.poll(() => watchersReady().then(() => state.running)).toBe(false)
       const before = state.builds
       project.write(changes)
-      // Rollup does not say when its watcher is ready, so a save that it missed is repeated.
-      const saves = Object.fromEntries(Object.entries(changes).filter(([, content]) => content !== null))
-      const repeat = setInterval(() => state.builds === before && !state.running && project.write(saves), 500)
-      try {
-        await expect.poll(() => state.builds > before && !state.running).toBe(true)
-      } finally {
-        clearInterval(repeat)
-      }
+      await expect.poll(() => state.builds > before && !state.running).toBe(true)
       return state.error
     },
   }

@@ -11,6 +11,7 @@ export const ROLLUP_CLI = join(CHECKOUT, 'node_modules/rollup/dist/bin/rollup')
 export function startNode(project, args, env = {}, node = process.execPath) {
   const child = spawn(node, args, {
     cwd: project.root,
+    stdio: ['pipe', 'pipe', 'pipe', ...(env.TEST_ANSWERS_READY ? ['ipc'] : [])],
     env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: '1', ...env },
   })
   const running = { child, output: '', exited: once(child, 'close').then(([status]) => status) }
@@ -20,6 +21,19 @@ export function startNode(project, args, env = {}, node = process.execPath) {
     await running.exited
   })
   return running
+}
+
+/** Starts a script that runs Rollup's watcher. After a build, `save(changes)` waits until it is ready, and saves once. */
+export function startWatching(project, args) {
+  const preload = new URL('watchers-ready.js', import.meta.url).href
+  const running = startNode(project, ['--import', preload, ...args], { TEST_ANSWERS_READY: '1' })
+  return Object.assign(running, {
+    async save(changes) {
+      running.child.send('ready?')
+      await once(running.child, 'message')
+      project.write(changes)
+    },
+  })
 }
 
 /** Runs a Node script to its end. */

@@ -1,7 +1,7 @@
 import { build } from 'rollup-preset-web'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { createApp } from '../support/app.ts'
-import { BUNDLERS } from '../support/bundle.ts'
+import { BUNDLERS, followWatcher } from '../support/bundle.ts'
 import { htmlPage, large } from '../support/samples.ts'
 
 const STARTS_WORKERS = `import Work from './work.js?worker'; new Work()
@@ -41,18 +41,12 @@ test.each(BUNDLERS)('rebuilds that change the set of files equal fresh builds on
       build: { bundler, watch, license: true, manifest: true },
     })
   const [watched, fresh] = [createApp(FILES), createApp(FILES)]
-  const watcher = await run(watched, {})
-  onTestFinished(() => watcher.close())
+  const { rebuild } = await followWatcher(watched, await run(watched, {}))
   await expect.poll(() => watched.exists('dist/index.html')).toBe(true)
   for (const edit of EDITS) {
     fresh.write(edit)
     await run(fresh)
-    watched.write(edit)
-    // Nothing says when a watcher is ready, so the save is repeated.
-    const repeat = setInterval(() => watched.write(edit), 1500)
-    await expect
-      .poll(() => contentsOf(watched))
-      .toEqual(contentsOf(fresh))
-      .finally(() => clearInterval(repeat))
+    await rebuild(edit)
+    await expect.poll(() => contentsOf(watched)).toEqual(contentsOf(fresh))
   }
 })

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { createApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
-import { CLI, ROLLUP_CLI, runNode, startCli, startNode, succeed } from '../../support/cli.ts'
+import { CLI, ROLLUP_CLI, runNode, startCli, startWatching, succeed } from '../../support/cli.ts'
 import { createProject } from '../../support/project.ts'
 
 const MAIN = { 'main.js': 'globalThis.result = [import.meta.env.MODE, import.meta.env.BASE_URL]' }
@@ -60,13 +60,12 @@ test.each(['rollup', 'rolldown'])(
 
 test('build --watch rebuilds, and outlives an error', async () => {
   const project = createApp(MAIN)
-  const watching = startNode(project, [CLI, 'build', '--watch'])
+  const watching = startWatching(project, [CLI, 'build', '--watch'])
   const script = () => project.read(`dist/${/assets\/[^"]+\.js/.exec(project.read('dist/index.html'))[0]}`)
   await expect.poll(() => watching.output).toContain('Built in')
-  await expect
-    .poll(() => (project.write({ 'main.js': 'oops(' }), watching.output), { interval: 500 })
-    .toContain('main.js')
-  project.write({ 'main.js': 'console.log("second")' })
+  await watching.save({ 'main.js': 'oops(' })
+  await expect.poll(() => watching.output).toContain('main.js')
+  await watching.save({ 'main.js': 'console.log("second")' })
   await expect.poll(script).toContain('second')
 })
 

@@ -1,6 +1,6 @@
 import html from 'rollup-preset-web/html'
 import { describe, expect, it } from 'vitest'
-import { buildApp, BUILD_MODES, createApp, MODES, runApp } from '../../support/app.ts'
+import { buildApp, BUILD_MODES, createApp, FEATURE_MODES, runApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { BUNDLERS, bundle, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
@@ -152,15 +152,12 @@ it('follows a page, its inline script and its files in watch mode', async () => 
 
 it('a new page that matches a glob starts a rebuild', async () => {
   const project = createProject({ 'pages/a.html': '<p>a</p>' })
-  await watchBundle(project, { plugins: [html({ root: project.root, pages: '**/*.html' })] })
-  // Saved again and again, because nothing says when the watchers are ready.
-  let count = 0
-  await expect
-    .poll(() => (project.write({ [`pages/new/${count++}.html`]: '<p>new</p>' }), project.list()), { interval: 300 })
-    .toContain('pages/new/0.html')
+  const { rebuild } = await watchBundle(project, { plugins: [html({ root: project.root, pages: '**/*.html' })] })
+  await rebuild({ 'pages/new/0.html': '<p>new</p>' })
+  await expect.poll(() => project.list()).toContain('pages/new/0.html')
 })
 
-it.each(MODES)('PostCSS runs on the style attributes that have a URL in %s', async (mode) => {
+it.each(FEATURE_MODES)('PostCSS runs on the style attributes that have a URL in %s', async (mode) => {
   const plugin = {
     postcssPlugin: 'words',
     Once: (root) => void root.append('.added { top: 0 }'),

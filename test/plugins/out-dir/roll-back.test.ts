@@ -4,7 +4,7 @@ import { rollup } from 'rollup'
 import web, { build } from 'rollup-preset-web'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp } from '../../support/app.ts'
-import { BUNDLERS } from '../../support/bundle.ts'
+import { BUNDLERS, followWatcher } from '../../support/bundle.ts'
 import { gate } from '../../support/gate.ts'
 
 const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
@@ -120,27 +120,15 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
       name: 'failing',
       writeBundle: (_output, files) => (Object.values(files)[0].code.includes('bad') ? fail() : undefined),
     }
-    const watcher = await run(project, { lib: LIB, watch: {} }, [failing])
-    onTestFinished(() => watcher.close())
-    const state = { errors: 0, running: true }
-    watcher.on('event', ({ code }) => {
-      if (code === 'ERROR') state.errors++
-      state.running = code !== 'END'
-    })
+    const { rebuild } = await followWatcher(
+      project,
+      await run(project, { lib: LIB, watch: { buildDelay: 50 } }, [failing]),
+    )
     const words = () => project.list().map((name) => /first|bad|last/.exec(project.read(`dist/${name}`))?.[0])
-    // A watcher does not say when it is ready, so a save is repeated until it shows.
-    const saveUntil = (word, isShown) =>
-      vi.waitUntil(
-        () => isShown() || (!state.running && project.write({ 'main.js': `export default "${word}"` }), false),
-        {
-          interval: 300,
-          timeout: 20_000,
-        },
-      )
-    await expect.poll(() => !state.running && words()).toEqual(['first', 'first'])
-    await saveUntil('bad', () => state.errors && !state.running)
     await expect.poll(words).toEqual(['first', 'first'])
-    await saveUntil('last', () => !state.running && words().includes('last'))
+    expect(await rebuild({ 'main.js': 'export default "bad"' })).toBeDefined()
+    await expect.poll(words).toEqual(['first', 'first'])
+    await rebuild({ 'main.js': 'export default "last"' })
     await expect.poll(words).toEqual(['last', 'last'])
   })
 })

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import web from 'rollup-preset-web'
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { BUNDLERS, bundle } from '../../support/bundle.ts'
-import { CLI, ROLLUP_CLI, runNode, startNode, succeed } from '../../support/cli.ts'
+import { CLI, ROLLUP_CLI, runNode, startWatching, succeed } from '../../support/cli.ts'
 import { CHECKOUT, createProject } from '../../support/project.ts'
 import { htmlPage, large } from '../../support/samples.ts'
 import { createNeighbourProject, needsNeighbours } from '../../neighbours/project.ts'
@@ -37,7 +37,7 @@ describe.each(BUNDLERS)('the builds of one config on %s', (bundler) => {
 
   test('keep each other while watching, and a file that both write', async () => {
     const project = createProject(files)
-    startNode(project, [...args, '-w'])
+    const watching = startWatching(project, [...args, '-w'])
     const state = () => {
       try {
         return [
@@ -54,9 +54,7 @@ describe.each(BUNDLERS)('the builds of one config on %s', (bundler) => {
       ['b.js', 'b1', ['a0', 'b1']],
       ['b.js', 'b2', ['a0', 'b2']],
     ]) {
-      // A watcher does not say when it is ready, so a save is repeated until it shows.
-      const save = () => project.write({ [name]: `console.log("${word}")` })
-      await vi.waitUntil(() => state()[1]?.includes(word) || (save(), false), { interval: 300, timeout: 20_000 })
+      await watching.save({ [name]: `console.log("${word}")` })
       await expect.poll(state).toEqual([ALL, words])
     }
   })
