@@ -8,6 +8,9 @@ import { serveFolder } from './static-server.ts'
 
 /** The ways to run an app: `build`, `rolldown`, `dev` and `dev-unbatched`. `TEST_MODES` chooses others. */
 export const MODES = (process.env.TEST_MODES ?? 'build,rolldown,dev').split(',')
+/** The eight features also run without batches, which is what a device on the network gets over plain HTTP. */
+export const FEATURE_MODES = process.env.TEST_MODES ? MODES : [...MODES, 'dev-unbatched']
+export const FEATURE_DEV_MODES = FEATURE_MODES.filter((mode) => mode.startsWith('dev'))
 export const BUILD_MODES = MODES.filter((mode) => !mode.startsWith('dev'))
 export const DEV_MODES = MODES.filter((mode) => mode.startsWith('dev'))
 

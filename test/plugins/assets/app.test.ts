@@ -1,5 +1,14 @@
 import { describe, expect, test } from 'vitest'
-import { BUILD_MODES, buildApp, createApp, DEV_MODES, MODES, openApp, runApp, startDev } from '../../support/app.ts'
+import {
+  BUILD_MODES,
+  buildApp,
+  createApp,
+  FEATURE_DEV_MODES,
+  FEATURE_MODES,
+  openApp,
+  runApp,
+  startDev,
+} from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { importBuilt } from '../../support/bundle.ts'
 import { large, reporting, utf16 } from '../../support/samples.ts'
@@ -8,7 +17,7 @@ import { serveFolder } from '../../support/static-server.ts'
 const WORD = `const word = async (url) => (await fetchText(url)).replace(/_+$/, '')`
 const svg = (body = '') => `<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9">${body}</svg>`
 
-describe.each(MODES)('%s', (mode) => {
+describe.each(FEATURE_MODES)('%s', (mode) => {
   test('imports, queries, attributes and new URL() give the files', async () => {
     const files = {
       'LOUD.PNG': large('loud'),
@@ -128,7 +137,7 @@ describe.each(BUILD_MODES)('%s', (mode) => {
   })
 })
 
-describe.each(DEV_MODES)('%s', (mode) => {
+describe.each(FEATURE_DEV_MODES)('%s', (mode) => {
   test('an edited asset updates its importers without a reload', async () => {
     const { project, result, current } = await openApp(mode, {
       files: {

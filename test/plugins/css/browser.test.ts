@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest'
-import { MODES, runApp } from '../../support/app.ts'
+import { FEATURE_MODES, runApp } from '../../support/app.ts'
 import { htmlPage, large, reporting, utf16 } from '../../support/samples.ts'
 
-describe.each(MODES)('%s', (mode) => {
+describe.each(FEATURE_MODES)('%s', (mode) => {
   test('every kind of stylesheet applies, in import order, with URLs that load', async () => {
     const files = {
       'index.html': htmlPage('<link rel="stylesheet" href="/linked.scss"><style>@import "./sub/page.css";</style>'),

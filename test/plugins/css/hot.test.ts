@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { createApp, DEV_MODES, openApp, startDev } from '../../support/app.ts'
+import { createApp, FEATURE_DEV_MODES, openApp, startDev } from '../../support/app.ts'
 import { htmlPage } from '../../support/samples.ts'
 import { LISTING_CONFIG } from './compiling.ts'
 
@@ -19,7 +19,7 @@ async function openEditable(mode, app) {
   return { ...opened, edit }
 }
 
-describe.each(DEV_MODES)('%s', (mode) => {
+describe.each(FEATURE_DEV_MODES)('%s', (mode) => {
   test('an edit of a stylesheet or of anything in it restyles without a reload', async () => {
     const names = ['plain', 'imported', 'partial', 'linked', 'counted', 'order']
     const { edit, page } = await openEditable(mode, {
@@ -116,7 +116,7 @@ describe.each(DEV_MODES)('%s', (mode) => {
   })
 })
 
-describe.each(DEV_MODES.slice(0, 1))('the %s server', (mode) => {
+describe.each(FEATURE_DEV_MODES.slice(0, 1))('the %s server', (mode) => {
   test('keeps the types of every CSS module current', async () => {
     const project = createApp({ 'a.module.css': '.a {}' })
     await startDev(project, { css: { modules: { dts: true } } }, mode)

@@ -2,7 +2,7 @@ import { TraceMap, originalPositionFor } from '@jridgewell/trace-mapping'
 import web from 'rollup-preset-web'
 import css from 'rollup-preset-web/css'
 import { describe, expect, test } from 'vitest'
-import { buildApp, createApp, MODES, openApp, runApp, startDev } from '../../support/app.ts'
+import { buildApp, createApp, FEATURE_MODES, openApp, runApp, startDev } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { bundle, importBuilt } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
@@ -15,7 +15,7 @@ const page = (head) => `<!doctype html><head>${head}</head><body><script type="m
 const HASHED = { assetFileNames: 'assets/[name]-[hash][extname]' }
 const BIG = 'x'.repeat(5000)
 
-describe.each(MODES)('%s', (mode) => {
+describe.each(FEATURE_MODES)('%s', (mode) => {
   test('exportText gives the CSS to an import that takes it, and other imports still apply', async () => {
     const files = {
       'index.html': page('<link rel="stylesheet" href="/linked.css">'),

@@ -2,14 +2,14 @@ import { resolveConfig } from 'rollup-preset-web'
 import env from 'rollup-preset-web/env'
 import transpile from 'rollup-preset-web/transpile'
 import { afterEach, describe, expect, it, vi } from 'vitest'
-import { createApp, MODES, runApp, startDev } from '../../support/app.ts'
+import { createApp, FEATURE_MODES, runApp, startDev } from '../../support/app.ts'
 import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { htmlPage, reporting } from '../../support/samples.ts'
 
 afterEach(() => vi.unstubAllEnvs())
 
-describe.each(MODES)('in a page (%s)', (mode) => {
+describe.each(FEATURE_MODES)('in a page (%s)', (mode) => {
   it('gives code and markup the variables and the defined names', async () => {
     vi.stubEnv('NODE_ENV', 'production')
     const result = await runApp(mode, {

@@ -1,13 +1,13 @@
 import fc from 'fast-check'
 import glob from 'rollup-preset-web/glob'
 import { describe, expect, test } from 'vitest'
-import { DEV_MODES, MODES, openApp, runApp } from '../../support/app.ts'
+import { FEATURE_DEV_MODES, FEATURE_MODES, openApp, runApp } from '../../support/app.ts'
 import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { seeded } from '../../support/properties.ts'
 import { reporting } from '../../support/samples.ts'
 
-test.each(MODES)('%s: every option of import.meta.glob, and import() with variables', async (mode) => {
+test.each(FEATURE_MODES)('%s: every option of import.meta.glob, and import() with variables', async (mode) => {
   const files = {
     'pages/home.js': `export default 'home'; export const title = 'Home'`,
     'pages/About.JS': `export default 'about'`,
@@ -49,7 +49,7 @@ test.each(MODES)('%s: every option of import.meta.glob, and import() with variab
 
 const LISTING = `export const found = Object.values(import.meta.glob('./posts/*.js', { eager: true, import: 'default' }))`
 
-test.each(DEV_MODES)('%s: files that come and go are hot updates', async (mode) => {
+test.each(FEATURE_DEV_MODES)('%s: files that come and go are hot updates', async (mode) => {
   const app = await openApp(mode, {
     files: {
       'main.js': `${LISTING}; globalThis.result = [found, (globalThis.runs = (globalThis.runs ?? 0) + 1) > 1]; import.meta.hot.accept()`,

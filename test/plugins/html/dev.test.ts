@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest'
-import { createApp, DEV_MODES, openApp, startDev } from '../../support/app.ts'
+import { createApp, FEATURE_DEV_MODES, openApp, startDev } from '../../support/app.ts'
 import { htmlPage } from '../../support/samples.ts'
 
-describe.each(DEV_MODES)('pages on the dev server (%s)', (mode) => {
+describe.each(FEATURE_DEV_MODES)('pages on the dev server (%s)', (mode) => {
   it('reloads when the page, its inline script or an import of its <style> changes', async () => {
     const page = (word) =>
       htmlPage(`<style>@import './a.css';</style><script type="module">globalThis.word = '${word}'</script>`)

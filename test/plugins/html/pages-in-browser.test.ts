@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest'
-import { BUILD_MODES, MODES, openApp, runApp } from '../../support/app.ts'
+import { BUILD_MODES, FEATURE_MODES, openApp, runApp } from '../../support/app.ts'
 import { gate } from '../../support/gate.ts'
 import { htmlPage, large, reporting } from '../../support/samples.ts'
 
 const logs = (word) => `(globalThis.order ??= []).push('${word}')`
 const REMOTE = 'data:text/javascript,'
 
-describe.each(MODES)('a page (%s)', (mode) => {
+describe.each(FEATURE_MODES)('a page (%s)', (mode) => {
   it('reaches the file of every element and attribute, under a base', async () => {
     const uses = [
       ['audio', 'src'],

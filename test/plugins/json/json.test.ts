@@ -2,13 +2,13 @@ import assert from 'node:assert'
 import fc from 'fast-check'
 import json from 'rollup-preset-web/json'
 import { describe, expect, test } from 'vitest'
-import { BUILD_MODES, DEV_MODES, MODES, openApp, runApp } from '../../support/app.ts'
+import { BUILD_MODES, FEATURE_DEV_MODES, FEATURE_MODES, openApp, runApp } from '../../support/app.ts'
 import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { seeded } from '../../support/properties.ts'
 import { reporting, utf16 } from '../../support/samples.ts'
 
-test.each(MODES)('%s: JSON and JSON5 in every form', async (mode) => {
+test.each(FEATURE_MODES)('%s: JSON and JSON5 in every form', async (mode) => {
   const files = {
     'keys.json': '{"class":1,"JSON":2,"with-dash":3,"default":4,"__proto__":{"polluted":1},"zero":-0,"huge":1e999}',
     'big.json': JSON.stringify({ list: Array.from({ length: 4000 }, (_, index) => index) }),
@@ -42,7 +42,7 @@ test.each(MODES)('%s: JSON and JSON5 in every form', async (mode) => {
   ])
 })
 
-test.each(DEV_MODES)('%s: an edit is a hot update', async (mode) => {
+test.each(FEATURE_DEV_MODES)('%s: an edit is a hot update', async (mode) => {
   const main = `import data from './a.json'; globalThis.result = data; import.meta.hot.accept('./a.json', (next) => { globalThis.result = ['hot', next.default] })`
   const app = await openApp(mode, { files: { 'a.json': '1', 'main.js': main } })
   expect(await app.result()).toBe(1)

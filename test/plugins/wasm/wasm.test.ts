@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import wasm from 'rollup-preset-web/wasm'
 import { describe, expect, test } from 'vitest'
-import { createApp, DEV_MODES, MODES, runApp, startDev } from '../../support/app.ts'
+import { createApp, FEATURE_DEV_MODES, FEATURE_MODES, runApp, startDev } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
@@ -28,25 +28,28 @@ const USES_ALL = `import small from './small.wasm?init'
   ]`
 const ALL = [6, 12, true, 9, 7, 20, 30, 42]
 
-test.each(MODES)('%s: every form works in a page and in a worker that is sent a message at once', async (mode) => {
-  const files = {
-    ...FILES,
-    'all.js': USES_ALL,
-    'worker.js': `import { compute } from './all.js'; onmessage = async () => postMessage(await compute())`,
-    'main.js': reporting(
-      `import { compute } from './all.js'
+test.each(FEATURE_MODES)(
+  '%s: every form works in a page and in a worker that is sent a message at once',
+  async (mode) => {
+    const files = {
+      ...FILES,
+      'all.js': USES_ALL,
+      'worker.js': `import { compute } from './all.js'; onmessage = async () => postMessage(await compute())`,
+      'main.js': reporting(
+        `import { compute } from './all.js'
       import url from './small.wasm?url'
       import Computer from './worker.js?worker'
       const worker = new Computer()
       const answer = firstMessage(worker)
       worker.postMessage('go')`,
-      `[await compute(), await answer, (await WebAssembly.instantiateStreaming(fetch(url))).instance.exports.times(1, 2)]`,
-    ),
-  }
-  expect(await runApp(mode, { files })).toEqual([ALL, ALL, 2])
-})
+        `[await compute(), await answer, (await WebAssembly.instantiateStreaming(fetch(url))).instance.exports.times(1, 2)]`,
+      ),
+    }
+    expect(await runApp(mode, { files })).toEqual([ALL, ALL, 2])
+  },
+)
 
-test.each(DEV_MODES)('%s: a server loads the files from the disk', async (mode) => {
+test.each(FEATURE_DEV_MODES)('%s: a server loads the files from the disk', async (mode) => {
   const { server } = await startDev(createApp({ ...FILES, 'all.js': USES_ALL }), {}, mode)
   expect(await (await server.ssrLoadModule('/all.js')).compute()).toEqual(ALL)
 })

@@ -1,5 +1,14 @@
 import { describe, expect, test } from 'vitest'
-import { BUILD_MODES, buildApp, createApp, DEV_MODES, MODES, openApp, runApp, startDev } from '../../support/app.ts'
+import {
+  BUILD_MODES,
+  buildApp,
+  createApp,
+  FEATURE_DEV_MODES,
+  FEATURE_MODES,
+  openApp,
+  runApp,
+  startDev,
+} from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { importBuilt } from '../../support/bundle.ts'
 import { htmlPage, large, reporting } from '../../support/samples.ts'
@@ -67,7 +76,7 @@ const EVERY_RESULT = {
 const define = { __DEFINED__: '1' }
 const CORS = { 'access-control-allow-origin': '*' }
 
-describe.each(MODES)('%s', (mode) => {
+describe.each(FEATURE_MODES)('%s', (mode) => {
   test('every form of worker starts, with every feature in it', async () => {
     const options = { define, base: '/app/' }
     expect(await runApp(mode, { files: EVERY_FORM, options, at: '/app/', dir: 'C# é' })).toEqual(EVERY_RESULT)
@@ -188,7 +197,7 @@ describe.each(BUILD_MODES)('%s', (mode) => {
   })
 })
 
-describe.each(DEV_MODES)('%s', (mode) => {
+describe.each(FEATURE_DEV_MODES)('%s', (mode) => {
   const files = {
     'word.js': `export default 'one'`,
     'a.js': `import word from './word.js'; postMessage(word)`,

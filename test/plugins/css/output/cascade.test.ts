@@ -1,12 +1,12 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { chunkNeeds } from '../../../../shared/chunks/needs.ts'
-import { MODES, openApp } from '../../../support/app.ts'
+import { FEATURE_MODES, openApp } from '../../../support/app.ts'
 import { seeded } from '../../../support/properties.ts'
 import { reporting } from '../../../support/samples.ts'
 import { buildCss, BUNDLERS, rank } from './support.ts'
 
-describe.each(MODES)('the cascade in %s', (mode) => {
+describe.each(FEATURE_MODES)('the cascade in %s', (mode) => {
   test('follows import order across shared and lazy chunks', async () => {
     const app = await openApp(mode, {
       options: { build: { rollupOptions: { input: ['index.html', 'other.html'] } } },
