@@ -8,8 +8,8 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { shortHash } from '../../shared/utils/hash.ts'
 import { relativePath } from '../../shared/utils/paths.ts'
 import { haveChanged, recordInputs, type Inputs } from './caching.ts'
+import { closeOpenBlocks } from './compile/close-open-blocks.ts'
 import { serializeMap } from './compile/maps.ts'
-import { sealSheet } from './compile/seal.ts'
 import { createInstance, type Instance } from './instance.ts'
 import type { CssPluginOptions } from './options.ts'
 import { exportedStyleCode } from './output/exported.ts'
@@ -77,7 +77,7 @@ async function describeStyle(
   })
   const { use } = style.request
   const meta: StyleMeta = {
-    css: use === 'apply' ? sealSheet(sheet.css) : sheet.css,
+    css: use === 'apply' ? closeOpenBlocks(sheet.css) : sheet.css,
     map: serializeMap(sheet),
     files: [...files.values()],
     use: use === 'raw' || use === 'direct' ? 'apply' : use,

@@ -6,17 +6,17 @@ import { shortHash } from '../../shared/utils/hash.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import type { Compiled, StyleCompiler } from './compile/compiler.ts'
 import { askPluginsOf, type Search } from './compile/resolver.ts'
-import { identityOf } from './modules/identity.ts'
+import { identityOf } from './modules/scoping.ts'
 
 /** What the step that makes JavaScript needs of a compiled stylesheet. It is JSON. */
-export interface Kept extends Pick<Compiled, 'css' | 'map' | 'file' | 'exports' | 'composed'> {
+export interface CompiledStyle extends Pick<Compiled, 'css' | 'map' | 'file' | 'exports' | 'composed'> {
   dependencies: string[]
 }
 
 /** How the dev server's cache tells that a compiled stylesheet still holds. The last check hands it to `keep`. */
 export const styleChecks = (
   compilerOf: (context: PluginContext) => StyleCompiler,
-  keep: (context: PluginContext, id: string, kept: Kept) => void,
+  keep: (context: PluginContext, id: string, kept: CompiledStyle) => void,
 ): Checks => ({
   hasPostcssConfig: async (context) => Boolean(await compilerOf(context).postcssConfig()),
   identity: (context, file: string) => identityOf(file, '', compilerOf(context).settings.root),
@@ -32,11 +32,11 @@ export function noteInputs(
   context: PluginContext,
   id: string,
   { jobs }: Compiled,
-  kept: Kept,
+  kept: CompiledStyle,
   { settings }: StyleCompiler,
 ): void {
   if (!isBeingCached(context)) return
-  if (!jobs.every(({ isTraced }) => isTraced)) return keepOutOfCache(context)
+  if (!jobs.every(({ hasKnownInputs }) => hasKnownInputs)) return keepOutOfCache(context)
   reliesOn(context, 'hasPostcssConfig', [], false)
   for (const { file, resolver } of jobs) {
     if (kept.exports) reliesOn(context, 'identity', [file], identityOf(file, '', settings.root))

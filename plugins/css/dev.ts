@@ -11,7 +11,6 @@ import { jsString } from '../../shared/utils/escape.ts'
 import { shortHash } from '../../shared/utils/hash.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import { serializeMap } from './compile/maps.ts'
-import { insertStyleCode } from './inject-code.ts'
 import { createInstance, type Instance } from './instance.ts'
 import { keepDeclarationsCurrent } from './modules/declarations-dev.ts'
 import { detailsOf, modulesOptions, type CssPluginOptions } from './options.ts'
@@ -20,7 +19,13 @@ import { STYLE_ID } from './request.ts'
 import { importRewriters } from './sheet-imports.ts'
 import { createStyleSources, type Style, type ToScript } from './sources.ts'
 import { applyingImport, moduleCode, sheetCode } from './style-code.ts'
-import { hasStyleTarget, PLACE_STYLE_IMPORT, styleTargetImports, styleTargetRuntime } from './style-target.ts'
+import {
+  hasStyleTarget,
+  insertStyleCode,
+  PLACE_STYLE_IMPORT,
+  styleTargetImports,
+  styleTargetRuntime,
+} from './style-target.ts'
 
 /** The dev adapter: styles are put into the page by their modules, and replaced there when they change. */
 export function cssDev(given: CssPluginOptions = {}): Plugin[] {
@@ -41,7 +46,7 @@ export function cssDev(given: CssPluginOptions = {}): Plugin[] {
   const toScript: ToScript = async function (style, id) {
     const { settings } = style.compiler
     const sheet = await replaceFileUrls(this, style, (file) => urlOf(file, settings))
-    for (const maker of makersOf(this, id)) this.addWatchFile(maker)
+    for (const component of componentFilesOf(this, id)) this.addWatchFile(component)
     const map = serializeMap(sheet)
     const { use } = style.request
     const css = map && use !== 'text' ? sheet.css + mapComment(map) : sheet.css
@@ -62,17 +67,17 @@ export function cssDev(given: CssPluginOptions = {}): Plugin[] {
     sources.plugin,
     ...scripts,
     ...importRewriters(options, sources),
-    makersFirst(),
+    loadComponentsFirst(),
     ...(hasStyleTarget(options) || hasOwnPlace(options) ? [styleTargetRuntime()] : []),
     ...(declares ? [keepDeclarationsCurrent(instance, sources)] : []),
   ]
 }
 
 /**
- * The files that a made-up stylesheet comes from. rollup-plugin-svelte keeps the CSS of `App.svelte` as it compiles
+ * The components that a virtual stylesheet comes from. rollup-plugin-svelte keeps the CSS of `App.svelte` as it compiles
  * that, and imports it as `App.css`. A build loads it afresh each time, but a dev server has to be told when.
  */
-function makersOf(context: PluginContext, id: string): string[] {
+function componentFilesOf(context: PluginContext, id: string): string[] {
   if (!isAbsolute(id) || id.includes('?') || isFile(id)) return []
   const stem = id.slice(0, id.lastIndexOf('.') + 1)
   return (context.getModuleInfo(id)?.importers ?? []).filter(
@@ -81,13 +86,13 @@ function makersOf(context: PluginContext, id: string): string[] {
 }
 
 /** Until an edited component has been compiled again, its plugin still has the old CSS. */
-const makersFirst = (): Plugin => ({
+const loadComponentsFirst = (): Plugin => ({
   name: 'web:css-makers',
   load: {
     order: 'pre',
     filter: { id: STYLE_ID },
     async handler(id) {
-      for (const maker of makersOf(this, id)) await this.load({ id: maker })
+      for (const component of componentFilesOf(this, id)) await this.load({ id: component })
       return null
     },
   },

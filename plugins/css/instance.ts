@@ -57,7 +57,7 @@ export function createInstance(options: CssPluginOptions): Instance {
   }
 }
 
-/** The instances of a build. A host that lists stand-ins for our plugins leaves each instance to itself. */
+/** The instances of a build. A host that lists stubs for our plugins leaves each instance to itself. */
 export function instancesIn(plugins: readonly Plugin[], own: Instance): Instance[] {
   const instances = offersOf(plugins, 'cssInstance')
   return instances.includes(own) ? instances : [own]

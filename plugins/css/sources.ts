@@ -11,9 +11,8 @@ import { problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
 import { traceSources } from '../../shared/utils/source-maps.ts'
-import { noteInputs, styleChecks, type Kept } from './caching.ts'
+import { noteInputs, styleChecks, type CompiledStyle } from './caching.ts'
 import { StyleCompiler } from './compile/compiler.ts'
-import { processDeclarations } from './compile/declaration-list.ts'
 import type { CompileError } from './compile/job.ts'
 import { fileOfUrl, mapOf, mapSources, ownPart, urlOfFile, type StyleMap } from './compile/maps.ts'
 import { readStyle } from './compile/read.ts'
@@ -23,9 +22,10 @@ import { writeDeclarations } from './modules/declarations.ts'
 import { ineffectiveOptions, modulesOptions } from './options.ts'
 import { isScript, OtherCssPlugins, type Warn } from './other-plugins.ts'
 import { isStyleFile, STYLE_ID, STYLE_WITH_QUERY, type StyleRequest } from './request.ts'
+import { processDeclarations } from './standalone.ts'
 
 /** A stylesheet as the step that makes JavaScript of it gets it: compiled, and then changed by any other plugins. */
-export interface Style extends Kept {
+export interface Style extends CompiledStyle {
   request: StyleRequest
   compiler: StyleCompiler
 }
@@ -34,7 +34,7 @@ export interface Style extends Kept {
 function combinedMap(context: TransformPluginContext, file: string): StyleMap | undefined {
   const map = context.getCombinedSourcemap() as StyleMap | null
   if (!map?.mappings) return undefined
-  // A stylesheet that a plugin has made up, as Svelte's does, comes from the file that its map names.
+  // A virtual stylesheet, such as Svelte's plugin makes, comes from the file that its map names.
   const hasOtherSources = map.sources.length > 1 || !isFile(file)
   const findSource = (source: string): string | undefined =>
     [resolvePath(dirname(file), source), resolvePath(source)].find(isFile)
@@ -64,7 +64,7 @@ interface Build {
   isVueLater: boolean
   // These two only carry a module from one hook to the next. What must survive Rollup's cache is in `meta`.
   loaded: Map<string, string>
-  compiled: Map<string, Kept>
+  compiled: Map<string, CompiledStyle>
 }
 
 type Handler = (this: TransformPluginContext, css: string, id: string) => Promise<TransformResult>
@@ -117,7 +117,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
       return { code: source, moduleType: 'js' }
     }
 
-  async function watchForRemedy(context: PluginContext, id: string, error: CompileError): Promise<void> {
+  async function watchFilesOfError(context: PluginContext, id: string, error: CompileError): Promise<void> {
     const missing: FileGlob[] = []
     for (const file of [error.id ?? [], error.dependencies ?? []].flat()) {
       if (isFile(file)) context.addWatchFile(file)
@@ -126,7 +126,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     if (missing.length) await tracker.track(context, id, [{ include: missing }])
   }
 
-  function keep(context: PluginContext, id: string, kept: Kept): void {
+  function keep(context: PluginContext, id: string, kept: CompiledStyle): void {
     const { loaded, compiled } = buildOf(context)
     loaded.delete(id)
     compiled.set(id, kept)
@@ -144,12 +144,12 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
       return null
     }
     const compiled = await compiler.compile(source, request, askPluginsOf(this)).catch(async (error: CompileError) => {
-      await watchForRemedy(this, id, error)
+      await watchFilesOfError(this, id, error)
       throw error
     })
     const { file, exports, globs } = compiled
     for (const warning of compiled.warnings) this.warn(warning)
-    // What is no stylesheet may only have been scanned, as by Tailwind.
+    // Any other file may only have been scanned, as by Tailwind, so the guard must not take it for a source.
     for (const read of compiled.dependencies) (isStyleFile(read) ? watchSource : watchFile)(this, read)
     for (const scanned of globFiles({ include: globs })) watchFile(this, scanned)
     const meta = globs.length ? await tracker.track(this, id, [{ include: globs }]) : undefined
@@ -159,7 +159,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     const earlier = map && isChanged ? combinedMap(this, file) : undefined
     const whole = map && earlier ? traceSources(map, (url) => (url === urlOfFile(file) ? earlier : undefined)) : map
     const { css, composed } = compiled
-    const kept: Kept = { css, map: whole, file, exports, composed, dependencies: [...compiled.dependencies] }
+    const kept: CompiledStyle = { css, map: whole, file, exports, composed, dependencies: [...compiled.dependencies] }
     keep(this, id, kept)
     if (earlier || dts) keepOutOfCache(this)
     else noteInputs(this, id, compiled, kept, compiler)

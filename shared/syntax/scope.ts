@@ -99,6 +99,12 @@ export function findReferences(
   return uses.filter((use) => !isShadowed(use)).sort((a, b) => a.node.start - b.node.start)
 }
 
+export function declaresAtTopLevel(program: SyntaxNode, code: string, name: string): boolean {
+  let isDeclared = false
+  findReferences(program, code, new Set([name]), () => void (isDeclared = true))
+  return isDeclared
+}
+
 /** Whether an identifier names a property, a label or an export, and so no variable. */
 const isOnlyAName = ({ key, parent }: NodePath): boolean =>
   key === 'property' || key === 'key'

@@ -2,8 +2,8 @@ import { isAbsolute } from 'node:path'
 import type { FileSettings } from '../../../shared/files/settings.ts'
 import { resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 import { applyConvention } from '../modules/exports.ts'
-import { identityOf } from '../modules/identity.ts'
 import { linkModule, type Unlinked } from '../modules/link.ts'
+import { identityOf } from '../modules/scoping.ts'
 import { modulesOptions, type CssPluginOptions } from '../options.ts'
 import { requestForFile, type Language, type StyleRequest } from '../request.ts'
 import { withDependencies, type Job } from './job.ts'
@@ -24,7 +24,7 @@ export interface Compiled extends Sheet, Pick<Job, 'file' | 'dependencies' | 'gl
 }
 
 /** Less, Stylus and Lightning CSS find files by themselves, and so does Sass in its `loadPaths`. */
-function readsOnlyThroughUs(language: Language, { transformer, preprocessorOptions }: CssPluginOptions): boolean {
+function usesOnlyOurResolver(language: Language, { transformer, preprocessorOptions }: CssPluginOptions): boolean {
   if (transformer === 'lightningcss') return false
   if (language === 'scss' || language === 'sass')
     return !(preprocessorOptions?.[language]?.loadPaths ?? preprocessorOptions?.[language]?.includePaths)
@@ -106,10 +106,10 @@ export class StyleCompiler {
       dependencies: new Set(),
       globs: [],
       warnings: [],
-      isTraced: false,
+      hasKnownInputs: false,
     }
     const config = await this.postcssConfig()
-    job.isTraced = !config && readsOnlyThroughUs(request.language, options)
+    job.hasKnownInputs = !config && usesOnlyOurResolver(request.language, options)
     if (config?.file) job.dependencies.add(config.file)
     try {
       return { ...(await transformSource(cleanSource(source), request, job, config)), job }

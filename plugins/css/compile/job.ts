@@ -19,10 +19,10 @@ export interface Job {
   globs: FileGlob[]
   warnings: RollupLog[]
   /** Whether the dependencies and the resolver's searches are all that the result depends on. */
-  isTraced: boolean
+  hasKnownInputs: boolean
 }
 
-/** An error, with the files whose change or arrival may mend it. */
+/** An error, with the files whose change or creation may fix it. */
 export type CompileError = Error & { id?: string; dependencies?: string[] }
 
 export function withDependencies(error: CompileError, files: Iterable<string>): CompileError {

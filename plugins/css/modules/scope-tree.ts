@@ -1,9 +1,7 @@
-import postcss, { AtRule, Rule, type Node, type PluginCreator, type Root } from 'postcss'
+import postcss, { AtRule, Rule, type Container, type Node, type PluginCreator, type Root } from 'postcss'
 import parseValue from 'postcss-value-parser'
 import { lazyRequire } from '../../../shared/utils/lazy.ts'
 import type { ImportedName, ModuleNames } from '../compile/job.ts'
-import { maskInheritedNames, unmask } from './inherited-names.ts'
-import { openModeBlocks } from './mode-blocks.ts'
 import { importPlaceholder, type Scoping } from './scoping.ts'
 
 interface IcssUtils {
@@ -100,4 +98,58 @@ function liftScopeSelectors(root: Root): () => void {
     })
   })
   return () => restorers.forEach((restore) => restore())
+}
+
+const MASK = '__web_css_masked__'
+const INHERITED = new RegExp(`(?<![\\w-])(?:${Object.getOwnPropertyNames(Object.prototype).join('|')})(?![\\w-])`, 'g')
+
+const unmask = (text: string): string => text.replaceAll(MASK, '')
+
+/**
+ * The plugins look words up in plain objects, where `constructor` or `toString` finds a function, and `@value` then
+ * never ends. So those words go through them masked. The function that this returns takes the masks off.
+ */
+function maskInheritedNames(root: Root): () => void {
+  const isMasked = rewriteTree(root, (text) => text.replace(INHERITED, `$&${MASK}`))
+  return () => void (isMasked && rewriteTree(root, unmask))
+}
+
+function rewriteTree(root: Root, rewrite: (text: string) => string): boolean {
+  let hasChanged = false
+  function changed(text: string): string {
+    const result = rewrite(text)
+    hasChanged ||= result !== text
+    return result
+  }
+  root.walk((node) => {
+    if (node.type === 'rule') node.selector = changed(node.selector)
+    else if (node.type === 'atrule') node.params = changed(node.params)
+    else if (node.type === 'decl') node.assign({ prop: changed(node.prop), value: changed(node.value) })
+  })
+  return hasChanged
+}
+
+const FINAL_MODE = /(?:^|\s+)(:global|:local)$/
+
+/** Gives nested CSS the meaning that it has in Sass and Less: the rules in `:global { … }` are global. */
+function openModeBlocks(container: Container, mode?: string): void {
+  for (const node of container.nodes?.slice() ?? []) {
+    if (node.type === 'atrule' && !/keyframes$/i.test(node.name)) openModeBlocks(node, mode)
+    if (node.type !== 'rule') continue
+    const ownMode = modeOfBlock(node)
+    openModeBlocks(node, ownMode ?? mode)
+    if (ownMode && node.selector === ownMode) node.replaceWith(node.nodes)
+    else if (ownMode || mode) {
+      node.selectors = node.selectors.map((selector) => {
+        const rest = ownMode ? selector.replace(FINAL_MODE, '') || '&' : selector
+        return mode ? `${mode} ${rest}` : rest
+      })
+    }
+  }
+}
+
+function modeOfBlock(rule: Rule): string | undefined {
+  const mode = FINAL_MODE.exec(rule.selector)?.[1]
+  const isBlock = mode && rule.some(({ type }) => type === 'rule' || type === 'atrule')
+  return isBlock && rule.selectors.every((selector) => selector.endsWith(mode)) ? mode : undefined
 }

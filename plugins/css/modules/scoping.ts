@@ -1,7 +1,8 @@
-import { posix } from 'node:path'
+import { dirname, posix } from 'node:path'
 import { problem } from '../../../shared/utils/errors.ts'
 import { createHash, shortHash } from '../../../shared/utils/hash.ts'
-import { relativePath } from '../../../shared/utils/paths.ts'
+import { findPackage } from '../../../shared/utils/packages.ts'
+import { isInNodeModules, relativePath } from '../../../shared/utils/paths.ts'
 import type { Job } from '../compile/job.ts'
 import { modulesOptions } from '../options.ts'
 
@@ -9,7 +10,7 @@ import { modulesOptions } from '../options.ts'
 export interface Scoping {
   mode: 'local' | 'global'
   exportGlobals: boolean
-  /** Takes and gives a name as CSS spells it, with escapes. */
+  /** Takes and gives a name as it is written in CSS, with escapes. */
   scopedName(name: string): string
 }
 
@@ -68,4 +69,25 @@ function hashPart(key: string, content: string): string {
     .update(content)
     .digest(encoding === 'hex' ? 'hex' : 'base64url')
     .slice(0, Number(length))
+}
+
+const projectNames = new Map<string, string>()
+
+function projectName(root: string): string {
+  if (!projectNames.has(root)) projectNames.set(root, findPackage(root)?.manifest.name ?? '')
+  return projectNames.get(root)!
+}
+
+/** A file's path from its package, after the package's name. Without that name two libraries would share hashes. */
+function placeOf(file: string, root: string): string {
+  const way = relativePath(root, file)
+  const owner = way.startsWith('../') || isInNodeModules(`/${way}`) ? findPackage(dirname(file)) : undefined
+  if (!owner?.manifest.name) return `${projectName(root)}/${way}`
+  return `${owner.manifest.name}@${owner.manifest.version ?? ''}/${relativePath(owner.folder, file)}`
+}
+
+/** What scoped names are hashed from. It leaves out the content, so that an edit keeps the names. */
+export function identityOf(file: string, query: string, root: string): string {
+  const index = /[?&]index=(\d+)/.exec(query)?.[1]
+  return `package/${index ? `${index}/` : ''}${placeOf(file, root)}`
 }

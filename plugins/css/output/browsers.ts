@@ -2,7 +2,7 @@ import type { Targets } from 'lightningcss'
 import { problem } from '../../../shared/utils/errors.ts'
 import { listTargets, parseTarget, type Target } from '../../../shared/utils/targets.ts'
 
-/** The first browsers that ran each edition of JavaScript, which stand in for it where CSS is concerned. */
+/** A target such as `es2020` says nothing about CSS, so it means the first browsers that ran that edition. */
 const EDITIONS: Record<number, string> = {
   2015: 'chrome51 edge15 firefox54 safari10',
   2016: 'chrome52 edge15 firefox54 safari10.1',

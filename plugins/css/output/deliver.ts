@@ -1,14 +1,15 @@
 import { bodyStart, chunkAt, type ImportSite } from '../../../shared/chunks/code.ts'
 import type { Rendering } from '../../../shared/chunks/lazy-imports.ts'
 import { relativeSpecifier } from '../../../shared/files/output-url.ts'
+import { declaresAtTopLevel } from '../../../shared/syntax/scope.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
-import { insertStyleCode } from '../inject-code.ts'
 import { detailsOf } from '../options.ts'
+import { insertStyleCode } from '../style-target.ts'
+import type { StylesheetGroup } from './groups.ts'
 import type { Plan } from './plan.ts'
-import type { Run } from './runs.ts'
 import { renderAsCode, type Writer } from './writer.ts'
 
 const insert = (at: number, text: string): Edit[] => (text ? [{ start: at, end: at, text }] : [])
@@ -31,7 +32,7 @@ function afterImports(rendering: Rendering, sites: ImportSite[]): number {
   return writtenImports(rendering, sites).at(-1)?.end ?? bodyStart(code, output.format)
 }
 
-/** When the source starts to run an imported chunk or external module. One that cannot be told counts as first. */
+/** The position of an imported chunk or external module in the source's execution order. An unknown one is first. */
 function rankOfImport(
   { graph, output: { paths } }: Rendering,
   name: string,
@@ -48,29 +49,29 @@ function rankOfImport(
 /** Imports a chunk's stylesheets among its other imports, so that the consumer's bundler meets them in cascade order. */
 export function importEdits(rendering: Rendering, plan: Plan, sites: ImportSite[]): Edit[] {
   const { code, chunk, output, graph } = rendering
-  const { own, all } = plan.runsOf(chunk.fileName, 'import')
+  const { own, all } = plan.groupsOf(chunk.fileName, 'import')
   if (!own.length) return []
   const ranks = plan.ranksIn(chunk.fileName)
   const written = writtenImports(rendering, sites).filter(({ name }) => !plan.empty.has(name))
   const importRanks = written.map(({ name }) => rankOfImport(rendering, name, ranks))
-  const bringsStyles = written.map(({ name }) => graph.chunks.has(name) && plan.runsOf(name, 'import').all.length > 0)
-  // A run that belongs ahead of an imported chunk's goes above that import, with all that belongs ahead of it.
-  const lastImported = all.findLastIndex((run) => !own.includes(run))
-  const early = all.slice(0, all.findLastIndex((run, index) => index < lastImported && own.includes(run)) + 1)
-  const late = own.filter((run) => !early.includes(run))
+  const bringsStyles = written.map(({ name }) => graph.chunks.has(name) && plan.groupsOf(name, 'import').all.length > 0)
+  // A group that must precede an imported chunk's styles goes above that import, and so does every group before it.
+  const lastImported = all.findLastIndex((group) => !own.includes(group))
+  const early = all.slice(0, all.findLastIndex((group, index) => index < lastImported && own.includes(group)) + 1)
+  const late = own.filter((group) => !early.includes(group))
 
   // The statements for each place: ahead of the first import, behind the first, behind the second, and so on.
   const places = Array.from({ length: written.length + 1 }, (): string[] => [])
   let place = 0
-  for (const run of [...early, ...late]) {
-    if (!plan.fileNames.has(run)) continue
-    const rank = ranks.get(run.at(-1)!.id) ?? Infinity
+  for (const group of [...early, ...late]) {
+    if (!plan.fileNames.has(group)) continue
+    const rank = ranks.get(group.at(-1)!.id) ?? Infinity
     const wanted = importRanks.findLastIndex((other) => other < rank) + 1
-    const allowed = early.includes(run)
+    const allowed = early.includes(group)
       ? Math.min(wanted, Math.max(0, bringsStyles.indexOf(true)))
       : Math.max(wanted, bringsStyles.lastIndexOf(true) + 1)
     place = Math.max(place, allowed)
-    const specifier = jsString(relativeSpecifier(chunk.fileName, plan.fileNames.get(run)!))
+    const specifier = jsString(relativeSpecifier(chunk.fileName, plan.fileNames.get(group)!))
     places[place].push(output.format === 'es' ? `import ${specifier};` : `require(${specifier});`)
   }
   return places.flatMap((statements, index) =>
@@ -80,7 +81,7 @@ export function importEdits(rendering: Rendering, plan: Plan, sites: ImportSite[
   )
 }
 
-/** `next` names the styles that rank higher, and that a chunk which ran earlier may have added. */
+/** `next` has the keys of the styles that come later in the cascade. Another chunk may have added them already. */
 const INJECT = `function inject(css, key, next, insert) {
   function find(name) { return document.head.querySelector('style[data-css="' + name + '"]') }
   var meta = document.querySelector('meta[property=csp-nonce]');
@@ -91,16 +92,13 @@ const INJECT = `function inject(css, key, next, insert) {
   if (!find(key)) insert(style, next.map(find).filter(Boolean)[0]);
 }`
 
-const keyOf = (run: Run): string => shortHash(run.map(({ style }) => style.css).join('\0'))
+const keyOf = (group: StylesheetGroup): string => shortHash(group.map(({ style }) => style.css).join('\0'))
 
 /** Whether an ES chunk has a top-level variable that hides the global `URL`. */
-async function hidesUrl(code: string, { context }: Writer): Promise<boolean> {
+function hidesUrl(code: string, { context }: Writer): boolean {
   if (!/\bURL\b/.test(code)) return false
-  const { attachScopes } = await import('@rollup/pluginutils')
   try {
-    const program = context.parse(code)
-    const imported = program.body.flatMap((node) => (node.type === 'ImportDeclaration' ? node.specifiers : []))
-    return imported.some(({ local }) => local.name === 'URL') || attachScopes(program).contains('URL')
+    return declaresAtTopLevel(context.parse(code), code, 'URL')
   } catch {
     // Such as JSX that is left for the consumer.
     return true
@@ -115,29 +113,30 @@ export async function injectEdits(
   writer: Writer,
 ): Promise<Edit[]> {
   const { fileName } = rendering.chunk
-  const { own, all } = plan.runsOf(fileName, 'inject')
+  const { own, all } = plan.groupsOf(fileName, 'inject')
   const present = rendering.graph.loadedBefore(fileName)
-  const isNew = (run: Run): boolean => !own.includes(run) && !run[0].chunks.some((name) => present.has(name))
+  const isNew = (group: StylesheetGroup): boolean =>
+    !own.includes(group) && !group[0].chunks.some((name) => present.has(name))
   const inserters: string[] = []
   const calls: string[] = []
-  for (const run of own) {
-    const next = all.slice(all.indexOf(run)).filter(isNew).map(keyOf)
-    const { destination } = run[0]
+  for (const group of own) {
+    const next = all.slice(all.indexOf(group)).filter(isNew).map(keyOf)
+    const { destination } = group[0]
     const { inject, buildSourcemap } = destination.options
     const css = await renderAsCode(
       { ...writer, ...destination },
-      run,
+      group,
       fileName,
       buildSourcemap === true || buildSourcemap === 'inline',
     )
     const inserter = insertStyleCode(detailsOf(inject))
     if (!inserters.includes(inserter)) inserters.push(inserter)
-    calls.push(`inject(${css}, "${keyOf(run)}", ${JSON.stringify(next)}, insert[${inserters.indexOf(inserter)}]);`)
+    calls.push(`inject(${css}, "${keyOf(group)}", ${JSON.stringify(next)}, insert[${inserters.indexOf(inserter)}]);`)
   }
   if (!calls.length) return []
   // The chunk may have variables with the names of these globals. But a consumer's bundler follows only the global `URL`.
   const isFollowed = rendering.output.format === 'es' && calls.some((call) => call.includes('new URL('))
-  const globals = isFollowed && !(await hidesUrl(rendering.code, writer)) ? ['document'] : ['document', 'URL']
+  const globals = isFollowed && !hidesUrl(rendering.code, writer) ? ['document'] : ['document', 'URL']
   const body = ['if (!document) return;', INJECT, `var insert = [${inserters}];`, ...calls].join('\n')
   const code = `\n;(function (${globals}) {\n${body}\n})(${globals.map((name) => `globalThis.${name}`)});\n`
   // An ES module's imports run first wherever they stand, and a re-export can be its last statement.

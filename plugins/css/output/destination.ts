@@ -34,7 +34,7 @@ function destinationFor(
 ): Destination {
   const { css = 'extract', codeSplit, fileName, inject, minify, target, lightningcss, buildSourcemap } = given
   const settings = resolveFileSettings(given, plugins)
-  // Other plugins take a whole file name as `fileName`.
+  // Other CSS plugins take a whole file name as `fileName`, so one that ends in `.css` counts as `output`.
   const named = given.output ?? (codeSplit === undefined && fileName?.endsWith('.css') ? fileName : undefined)
   // A worker's build must not write over the page's file.
   const output = settings.worker ? undefined : named

@@ -5,12 +5,12 @@ import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
 import { escapeRegExp } from '../../../shared/utils/escape.ts'
 import { postOrder } from '../../../shared/utils/post-order.ts'
-import type { Sheet } from './sheets.ts'
+import type { AppliedSheet } from './sheets.ts'
 
 /** The chunks that hold only stylesheets, and so no code. An entry stays unless it is itself a stylesheet. */
 export function findEmptyChunks(
   graph: ChunkGraph,
-  sheets: Map<string, Sheet>,
+  sheets: Map<string, AppliedSheet>,
   format: InternalModuleFormat,
 ): Set<string> {
   const chunks = [...graph.chunks.values()]

@@ -2,7 +2,7 @@ import type { EncodedSourceMap, SectionedSourceMapInput } from '@jridgewell/trac
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import { traceMapping } from '../../../shared/utils/source-maps.ts'
 import { hoistLeadingRules } from './hoist.ts'
-import type { Source } from './sheets.ts'
+import type { StyleModule } from './sheets.ts'
 
 export interface MappedCss {
   css: string
@@ -13,7 +13,7 @@ export interface MappedCss {
 const countLines = (text: string): number => text.split('\n').length - 1
 
 /** One stylesheet that means what the sheets mean one after the other. `texts` holds each one's CSS. */
-export function joinSheets(sources: Source[], texts: string[], withMap: boolean): MappedCss {
+export function joinSheets(sources: StyleModule[], texts: string[], withMap: boolean): MappedCss {
   const { head, bodies } = hoistLeadingRules(texts)
   const parts = bodies.map((body) => (!body || body.endsWith('\n') ? body : `${body}\n`))
   const css = head + parts.join('')
@@ -30,7 +30,7 @@ export function joinSheets(sources: Source[], texts: string[], withMap: boolean)
 }
 
 /** A sheet without a map is its own source, line for line. */
-function mapOf({ id, style: { css, map } }: Source): EncodedSourceMap {
+function mapOf({ id, style: { css, map } }: StyleModule): EncodedSourceMap {
   if (map) return JSON.parse(map)
   const mappings = `AAAA${';AACA'.repeat(countLines(css))}`
   return { version: 3, names: [], sources: [pathOf(id)], sourcesContent: [css], mappings }

@@ -6,7 +6,7 @@ import { chainMaps } from '../../../shared/utils/source-maps.ts'
 import { browsersOf, toLightningTargets } from './browsers.ts'
 import type { MappedCss } from './join.ts'
 import type { CssOutputOptions } from './options.ts'
-import type { Source } from './sheets.ts'
+import type { StyleModule } from './sheets.ts'
 
 const lightningcss = lazyRequire<typeof import('lightningcss')>('lightningcss')
 const sourcemapCodec = lazyRequire<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec')
@@ -24,7 +24,7 @@ interface Minified {
 export async function minifyCss(
   context: PluginContext,
   joined: MappedCss,
-  sources: Source[],
+  sources: StyleModule[],
   options: MinifyOptions,
 ): Promise<MappedCss> {
   if (options.minify === false) return joined
@@ -35,7 +35,7 @@ export async function minifyCss(
       minified = withLightningCss(joined, browsers, options)
     } catch (error) {
       if (!isSyntaxError(error)) throw error
-      context.warn(describeRefusal(error, sources, options))
+      context.warn(describeSyntaxError(error, sources, options))
     }
   }
   // Old style sheets are full of hacks that browsers pass over, and that esbuild leaves as they are.
@@ -45,7 +45,7 @@ export async function minifyCss(
 }
 
 function withLightningCss({ css, map }: MappedCss, browsers: string[], options: MinifyOptions): Minified {
-  // The visitor and CSS modules have had their turn when the sheets were compiled.
+  // The visitor and CSS modules were applied when the sheets were compiled.
   const { visitor: _visitor, cssModules: _cssModules, ...own } = options.lightningcss ?? {}
   const result = lightningcss().transform({
     ...own,
@@ -88,7 +88,7 @@ type CssSyntaxError = Error & { loc: { line: number; column: number } }
 const isSyntaxError = (error: unknown): error is CssSyntaxError => error instanceof Error && 'loc' in error
 
 /** Finds the sheet at fault by trying each alone. */
-function describeRefusal(error: CssSyntaxError, sources: Source[], options: MinifyOptions): Error {
+function describeSyntaxError(error: CssSyntaxError, sources: StyleModule[], options: MinifyOptions): Error {
   const describe = ({ message }: Error, place = {}): Error =>
     problem({
       code: 'CSS_NOT_UNDERSTOOD',

@@ -4,7 +4,7 @@ import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import { outputFolder } from '../../../shared/files/output-url.ts'
 import { displayPath, problem } from '../../../shared/utils/errors.ts'
 import { isInside, relativePath, resolvePath } from '../../../shared/utils/paths.ts'
-import type { Run } from './runs.ts'
+import type { StylesheetGroup } from './groups.ts'
 import type { StylesheetName, Writer } from './writer.ts'
 
 const EXTENSION = new RegExp(`\\.(?:${CSS_EXTENSIONS.join('|')})$`, 'i')
@@ -22,9 +22,9 @@ export const nameOfSource = (id: string, root: string): StylesheetName => ({
   isRequired: true,
 })
 
-/** A run is named after its chunk, or after the input that it is. */
-export function nameOfRun(run: Run, graph: ChunkGraph, root: string): StylesheetName {
-  const { id, chunks } = run.at(-1)!
+/** A group is named after its chunk. A stylesheet that is itself an input gives the group that input's name. */
+export function nameOfGroup(group: StylesheetGroup, graph: ChunkGraph, root: string): StylesheetName {
+  const { id, chunks } = group.at(-1)!
   const input = [...graph.chunks.values()].find((chunk) => chunk.isEntry && chunk.facadeModuleId === id)
   const { name, facadeModuleId } = input ?? graph.chunks.get(chunks[0])!
   return {
@@ -34,7 +34,7 @@ export function nameOfRun(run: Run, graph: ChunkGraph, root: string): Stylesheet
   }
 }
 
-export function nameOfOnlyRun({ options, output }: Writer, graph: ChunkGraph): StylesheetName {
+export function nameOfOnlyGroup({ options, output }: Writer, graph: ChunkGraph): StylesheetName {
   const originalFileName = 'style.css'
   if (!options.output) return { name: `${(options.fileName ?? 'style').replace(/\.css$/, '')}.css`, originalFileName }
 

@@ -1,24 +1,26 @@
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import { postOrder } from '../../../shared/utils/post-order.ts'
-import type { ModuleGraph, Sheet } from './sheets.ts'
+import type { ModuleGraph, AppliedSheet } from './sheets.ts'
 
 /** The order of the sheets that a chunk and its static imports apply. */
 export interface Cascade {
   /** As the source imports them, whichever chunks they are in. */
-  byImports(name: string): Sheet[]
+  byImports(name: string): AppliedSheet[]
   /** Chunk by chunk, each after those that it imports. */
-  byChunks(name: string): Sheet[]
+  byChunks(name: string): AppliedSheet[]
   /** When each module runs, external ones too, counted from the start of a chunk's load. */
   ranksIn(name: string): ReadonlyMap<string, number>
   /** An order of sheets, with a gap wherever the consumer's bundler is to put an external stylesheet between two. */
-  withGaps(name: string, order: Sheet[]): (Sheet | undefined)[]
+  withGaps(name: string, order: AppliedSheet[]): (AppliedSheet | undefined)[]
 }
 
-export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: Map<string, Sheet>): Cascade {
-  const own = new Map<string, Sheet[]>([...graph.chunks.keys()].map((name) => [name, []]))
+export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: Map<string, AppliedSheet>): Cascade {
+  const own = new Map<string, AppliedSheet[]>([...graph.chunks.keys()].map((name) => [name, []]))
   for (const sheet of sheets.values()) for (const name of sheet.chunks) own.get(name)!.push(sheet)
 
-  const byChunks = (name: string): Sheet[] => [...new Set(graph.closure(name).flatMap((other) => own.get(other)!))]
+  const byChunks = (name: string): AppliedSheet[] => [
+    ...new Set(graph.closure(name).flatMap((other) => own.get(other)!)),
+  ]
 
   function modulesOf(name: string): string[] {
     const { facadeModuleId, moduleIds } = graph.chunks.get(name)!
@@ -29,17 +31,17 @@ export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: M
 
   const ranksIn = (name: string): Map<string, number> => new Map(modulesOf(name).map((id, rank) => [id, rank]))
 
-  function withGaps(name: string, order: Sheet[]): (Sheet | undefined)[] {
+  function withGaps(name: string, order: AppliedSheet[]): (AppliedSheet | undefined)[] {
     if (order.filter(({ destination }) => destination.delivery === 'import').length < 2) return order
     const ranks = ranksIn(name)
     const externals = [...new Set([...ranks.keys()].flatMap(modules.bareExternalsOf))].map((id) => ranks.get(id)!)
-    const externalsBefore = ({ id }: Sheet): number => externals.filter((rank) => rank < ranks.get(id)!).length
+    const externalsBefore = ({ id }: AppliedSheet): number => externals.filter((rank) => rank < ranks.get(id)!).length
     return order.flatMap((sheet, index) =>
       index && externalsBefore(sheet) !== externalsBefore(order[index - 1]) ? [undefined, sheet] : [sheet],
     )
   }
 
-  function findOrder(name: string): Sheet[] {
+  function findOrder(name: string): AppliedSheet[] {
     const applied = new Set(byChunks(name))
     if (applied.size < 2) return [...applied]
     const order = modulesOf(name).flatMap((id) => {
@@ -53,8 +55,8 @@ export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: M
     return order
   }
 
-  const orders = new Map<string, Sheet[]>()
-  function byImports(name: string): Sheet[] {
+  const orders = new Map<string, AppliedSheet[]>()
+  function byImports(name: string): AppliedSheet[] {
     if (!orders.has(name)) orders.set(name, findOrder(name))
     return orders.get(name)!
   }

@@ -7,9 +7,9 @@ import { postOrder } from '../../../shared/utils/post-order.ts'
 import type { Delivery, Destination, Destinations } from './destination.ts'
 import { findEmptyChunks } from './empty-chunks.ts'
 import { exportKeyOf } from './exported.ts'
-import { nameOfOnlyRun, nameOfRun, nameOfSource } from './names.ts'
+import { layOutGroups, MAX_EXTRA_FILES, type Layout, type StylesheetGroup } from './groups.ts'
+import { nameOfOnlyGroup, nameOfGroup, nameOfSource } from './names.ts'
 import { createCascade, type Cascade } from './order.ts'
-import { layOutRuns, MAX_EXTRA_FILES, type Layout, type Run } from './runs.ts'
 import { findSheets, readModuleGraph, type ModuleGraph } from './sheets.ts'
 import { emitAssets, emitStylesheet, renderAsCode, type Writer } from './writer.ts'
 
@@ -18,16 +18,16 @@ export interface Plan extends Pick<Cascade, 'ranksIn'> {
   deliveries: ReadonlySet<Delivery>
   /** The chunks that are not written. */
   empty: ReadonlySet<string>
-  /** The runs that a chunk brings itself, and those with the runs of its imports, both in cascade order. */
-  runsOf(chunk: string, delivery?: Delivery): { own: Run[]; all: Run[] }
-  /** The output names of runs. An injected or empty run has none. */
-  fileNames: ReadonlyMap<Run, string>
+  /** `own` are the groups that a chunk loads itself, and `all` adds those of its imports. Both are in cascade order. */
+  groupsOf(chunk: string, delivery?: Delivery): { own: StylesheetGroup[]; all: StylesheetGroup[] }
+  /** The output names of groups. An injected or empty group has none. */
+  fileNames: ReadonlyMap<StylesheetGroup, string>
   /** By chunk, then by key, the expressions of exported stylesheets. */
   exported: ReadonlyMap<string, ReadonlyMap<string, string>>
   needsOf(chunk: string): Needs
 }
 
-const destinationOf = ([first]: Run): Destination => first.destination
+const destinationOf = ([first]: StylesheetGroup): Destination => first.destination
 
 export async function makePlan(
   writer: Writer,
@@ -39,48 +39,50 @@ export async function makePlan(
   const modules = readModuleGraph(context)
   const sheets = findSheets(graph, modules, destinations, bundlerOf(context).inlinesConstants)
   const cascade = createCascade(graph, modules, sheets)
-  const layout = layOutRuns(graph, cascade, destinations.all)
+  const layout = layOutGroups(graph, cascade, destinations.all)
   const empty = findEmptyChunks(graph, sheets, output.format)
 
-  const fileNames = new Map<Run, string>()
-  const assetsOfRun = new Map<Run, string[]>()
+  const fileNames = new Map<StylesheetGroup, string>()
+  const assetsOfGroup = new Map<StylesheetGroup, string[]>()
   if (settings.emitAssets) warnOfApproximation(writer, graph, layout)
   // A server's manifest names the stylesheets that the client's build writes.
   const isOnlyNamed = areNamesWanted && settings.consumer === 'server'
-  for (const run of layout.runs) {
-    const own = { ...writer, ...destinationOf(run) }
+  for (const group of layout.groups) {
+    const own = { ...writer, ...destinationOf(group) }
     if (!settings.emitAssets && own.delivery !== 'inject' && !(isOnlyNamed && own.delivery === 'extract')) continue
-    assetsOfRun.set(run, await emitAssets(own, run))
+    assetsOfGroup.set(group, await emitAssets(own, group))
     if (own.delivery === 'inject') continue
-    const name = own.isSplit ? nameOfRun(run, graph, settings.root) : nameOfOnlyRun(own, graph)
-    const fileName = await emitStylesheet(own, run, name)
-    if (fileName) fileNames.set(run, fileName)
+    const name = own.isSplit ? nameOfGroup(group, graph, settings.root) : nameOfOnlyGroup(own, graph)
+    const fileName = await emitStylesheet(own, group, name)
+    if (fileName) fileNames.set(group, fileName)
   }
   const { exported, assetsOfChunk } = await renderExported(writer, graph, modules, destinations)
 
-  function runsOf(name: string, delivery?: Delivery): { own: Run[]; all: Run[] } {
-    // The one stylesheet is the entries' to load, unless each chunk imports what it needs.
-    const isForEntries = (run: Run): boolean => !destinationOf(run).isSplit && destinationOf(run).delivery === 'extract'
-    const standsFor = new Set(
+  function groupsOf(name: string, delivery?: Delivery): { own: StylesheetGroup[]; all: StylesheetGroup[] } {
+    // Without code splitting there is one stylesheet, and the entries load it, unless each chunk imports its CSS.
+    const isForEntries = (group: StylesheetGroup): boolean =>
+      !destinationOf(group).isSplit && destinationOf(group).delivery === 'extract'
+    const withEmptyImports = new Set(
       postOrder([name], (other) => graph.chunks.get(other)!.imports.filter((n) => empty.has(n))),
     )
     const all = layout
-      .runsOf(name)
-      .filter((run) => !delivery || destinationOf(run).delivery === delivery)
-      .filter((run) => graph.chunks.get(name)!.isEntry || !isForEntries(run))
-    const isOwn = (run: Run): boolean => run.some(({ chunks }) => chunks.some((host) => standsFor.has(host)))
-    return { own: all.filter((run) => isForEntries(run) || isOwn(run)), all }
+      .groupsOf(name)
+      .filter((group) => !delivery || destinationOf(group).delivery === delivery)
+      .filter((group) => graph.chunks.get(name)!.isEntry || !isForEntries(group))
+    const isOwn = (group: StylesheetGroup): boolean =>
+      group.some(({ chunks }) => chunks.some((host) => withEmptyImports.has(host)))
+    return { own: all.filter((group) => isForEntries(group) || isOwn(group)), all }
   }
 
   const needs = new Map<string, Needs>()
   function needsOf(name: string): Needs {
     if (needs.has(name)) return needs.get(name)!
-    const { own, all } = runsOf(name)
-    const linked = (runs: Run[]): string[] =>
-      runs.flatMap((run) => (destinationOf(run).delivery === 'extract' && fileNames.get(run)) || [])
-    const assets = [...own.flatMap((run) => assetsOfRun.get(run) ?? []), ...(assetsOfChunk.get(name) ?? [])]
+    const { own, all } = groupsOf(name)
+    const linked = (groups: StylesheetGroup[]): string[] =>
+      groups.flatMap((group) => (destinationOf(group).delivery === 'extract' && fileNames.get(group)) || [])
+    const assets = [...own.flatMap((group) => assetsOfGroup.get(group) ?? []), ...(assetsOfChunk.get(name) ?? [])]
     const lazy = graph.chunks.get(name)!.dynamicImports.filter((other) => graph.chunks.has(other))
-    const lazyStylesheets = linked(lazy.flatMap(layout.runsOf).filter((run) => destinationOf(run).isSplit))
+    const lazyStylesheets = linked(lazy.flatMap(layout.groupsOf).filter((group) => destinationOf(group).isSplit))
     needs.set(name, {
       stylesheets: linked(own),
       allStylesheets: linked(all),
@@ -91,7 +93,7 @@ export async function makePlan(
     return needs.get(name)!
   }
   const deliveries = new Set(destinations.all.map(({ delivery }) => delivery))
-  return { deliveries, ranksIn: cascade.ranksIn, empty, runsOf, fileNames, exported, needsOf }
+  return { deliveries, ranksIn: cascade.ranksIn, empty, groupsOf, fileNames, exported, needsOf }
 }
 
 async function renderExported(

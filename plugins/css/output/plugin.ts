@@ -1,18 +1,21 @@
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
+import { findStaticImports } from '../../../shared/chunks/code.ts'
 import { chunkGraph } from '../../../shared/chunks/graph.ts'
+import { lazyImportEdits, type Rendering } from '../../../shared/chunks/lazy-imports.ts'
 import { isOffered, styleMetaOf, type NeedsProvider, type Offers, type PageStyles } from '../../../shared/contracts.ts'
+import { declareSystemModule } from '../../../shared/files/script-url.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import { applyEdits } from '../../../shared/utils/edits.ts'
+import { applyEdits, type Edit } from '../../../shared/utils/edits.ts'
 import type { Instance } from '../instance.ts'
 import { hasStyleTarget } from '../style-target.ts'
+import { importEdits, injectEdits } from './deliver.ts'
 import { findDestinations, type Destinations } from './destination.ts'
-import { removeEmptyChunks } from './empty-chunks.ts'
+import { emptyImportEdits, removeEmptyChunks } from './empty-chunks.ts'
+import { exportedEdits } from './exported.ts'
 import { nameOfSource } from './names.ts'
 import { makePlan, type Plan } from './plan.ts'
-import { chunkEdits } from './render.ts'
-import type { Source } from './sheets.ts'
-import { writeMaps } from './source-map.ts'
-import { emitStylesheet, renderInPage, type Writer } from './writer.ts'
+import type { StyleModule } from './sheets.ts'
+import { emitStylesheet, renderInPage, writeMaps, type Writer } from './writer.ts'
 
 interface OutputState extends Pick<Writer, 'assets' | 'stylesheets'> {
   plugins: readonly Plugin[]
@@ -37,7 +40,7 @@ export function cssOutput(instance: Instance): Plugin {
 
   const chunkNeeds: NeedsProvider = (output, name) => states.get(output)?.plan?.needsOf(name) ?? {}
 
-  const sourcesOf = (context: PluginContext, id: string): Source[] => {
+  const sourcesOf = (context: PluginContext, id: string): StyleModule[] => {
     const style = styleMetaOf(context.getModuleInfo(id))
     return style ? [{ id, style }] : []
   }
@@ -89,4 +92,23 @@ export function cssOutput(instance: Instance): Plugin {
       },
     },
   }
+}
+
+/** All that a plan changes in one chunk. */
+async function chunkEdits(rendering: Rendering, plan: Plan, writer: Writer): Promise<Edit[]> {
+  const { code, chunk, output, plugins } = rendering
+  if (plan.empty.has(chunk.fileName)) return []
+  const emptyImports = chunk.imports.filter((name) => plan.empty.has(name))
+  const [isImported, isInjected] = [plan.deliveries.has('import'), plan.deliveries.has('inject')]
+  const needsSites = emptyImports.length > 0 || isImported || isInjected
+  const sites = needsSites ? await findStaticImports(code, output.format) : []
+  const exported = plan.exported.get(chunk.fileName)
+  return [
+    ...(isImported ? importEdits(rendering, plan, sites) : []),
+    ...(isInjected ? await injectEdits(rendering, plan, sites, writer) : []),
+    ...(exported || isInjected ? declareSystemModule(code, output.format) : []),
+    ...emptyImportEdits(chunk.fileName, sites, emptyImports),
+    ...(exported ? exportedEdits(code, exported) : []),
+    ...(isOffered(plugins, 'preloadsLazyImports') ? [] : await lazyImportEdits(rendering)),
+  ]
 }

@@ -7,13 +7,13 @@ import { postOrder } from '../../../shared/utils/post-order.ts'
 import type { Destination, Destinations } from './destination.ts'
 
 /** A compiled stylesheet and the module that it came from. */
-export interface Source {
+export interface StyleModule {
   id: string
   style: StyleMeta
 }
 
 /** A stylesheet that applies to the page when any of its chunks loads. */
-export interface Sheet extends Source {
+export interface AppliedSheet extends StyleModule {
   chunks: string[]
   destination: Destination
 }
@@ -30,7 +30,7 @@ export interface ModuleGraph {
   hasEffects(id: string): boolean
 }
 
-interface Known {
+interface ModuleRecord {
   info: ModuleInfo | null
   imports: readonly string[]
   style?: StyleMeta
@@ -38,8 +38,8 @@ interface Known {
 
 /** Remembers what it reads, because on Rolldown each read crosses into native code. */
 export function readModuleGraph(context: PluginContext): ModuleGraph {
-  const known = new Map<string, Known>()
-  function read(id: string): Known {
+  const known = new Map<string, ModuleRecord>()
+  function read(id: string): ModuleRecord {
     if (!known.has(id)) {
       const info = context.getModuleInfo(id)
       known.set(id, { info, imports: info?.importedIds ?? [], style: styleMetaOf(info) })
@@ -65,7 +65,7 @@ export function findSheets(
   modules: ModuleGraph,
   destinations: Destinations,
   inlinesNames: boolean,
-): Map<string, Sheet> {
+): Map<string, AppliedSheet> {
   const placed = new Set([...graph.chunks.values()].flatMap((chunk) => chunk.moduleIds))
   const isOwnerUsed = createOwnerTest(graph, modules)
   const isApplied = (id: string): boolean => modules.styleOf(id)?.use === 'apply' && isOwnerUsed(id)
@@ -92,7 +92,7 @@ export function findSheets(
     )
   }
 
-  const sheets = new Map<string, Sheet>()
+  const sheets = new Map<string, AppliedSheet>()
   for (const [name, chunk] of graph.chunks) {
     const { moduleIds, facadeModuleId } = chunk
     const starts = facadeModuleId && !placed.has(facadeModuleId) ? [facadeModuleId, ...moduleIds] : moduleIds

@@ -1,14 +1,17 @@
-import type { NormalizedOutputOptions, PluginContext, PreRenderedAsset } from 'rollup'
+import { basename, dirname, isAbsolute } from 'node:path'
+import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
+import type { NormalizedOutputOptions, OutputBundle, PluginContext, PreRenderedAsset } from 'rollup'
 import type { StyleFile } from '../../../shared/contracts.ts'
-import { staticOutputUrl, type OutputReference } from '../../../shared/files/output-url.ts'
+import { outputFolder, staticOutputUrl, type OutputReference } from '../../../shared/files/output-url.ts'
 import { emitProjectFile, prepareFile } from '../../../shared/files/prepare.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
 import { escapeRegExp, jsString } from '../../../shared/utils/escape.ts'
+import { relativePath, resolvePath } from '../../../shared/utils/paths.ts'
+import { encodePath, joinUrl } from '../../../shared/utils/urls.ts'
 import type { Destination } from './destination.ts'
 import { joinSheets } from './join.ts'
 import { minifyCss } from './minify.ts'
-import type { Source } from './sheets.ts'
-import { inlineMapComment, serializeMap } from './source-map.ts'
+import type { StyleModule } from './sheets.ts'
 
 /** What is needed to write the stylesheets of one output, and what has been written. */
 export interface Writer extends Destination {
@@ -22,10 +25,10 @@ export interface Writer extends Destination {
 
 type Host = Pick<OutputReference, 'hostId' | 'hostType'>
 
-const filesOf = (sources: Source[]): StyleFile[] => sources.flatMap(({ style }) => style.files)
+const filesOf = (sources: StyleModule[]): StyleFile[] => sources.flatMap(({ style }) => style.files)
 
 /** Emits the files that sheets refer to, in a fixed order, and gives their names. */
-export async function emitAssets({ context, settings, assets }: Writer, sources: Source[]): Promise<string[]> {
+export async function emitAssets({ context, settings, assets }: Writer, sources: StyleModule[]): Promise<string[]> {
   const paths = new Set(filesOf(sources).flatMap((file) => (file.type === 'asset' ? file.path : [])))
   for (const path of paths) {
     if (assets.has(path)) continue
@@ -43,7 +46,7 @@ const referenceTo = ({ assets }: Writer, { type, path }: StyleFile): Pick<Output
 const escapeCssString = (text: string): string =>
   text.replace(/["\\\n\r\f]/g, (character) => `\\${character.charCodeAt(0).toString(16)} `)
 
-function withUrls(writer: Writer, { style }: Source, host: Host): string {
+function withUrls(writer: Writer, { style }: StyleModule, host: Host): string {
   return style.files.reduce((css, file) => {
     const url = staticOutputUrl({ ...referenceTo(writer, file), ...host }, writer.settings) + file.suffix
     return css.replaceAll(`"${file.placeholder}"`, () => `"${escapeCssString(url)}"`)
@@ -52,7 +55,7 @@ function withUrls(writer: Writer, { style }: Source, host: Host): string {
 
 async function renderFor(
   writer: Writer,
-  sources: Source[],
+  sources: StyleModule[],
   host: Host,
   withMap: boolean,
 ): ReturnType<typeof minifyCss> {
@@ -61,12 +64,17 @@ async function renderFor(
   return minifyCss(writer.context, joinSheets(sources, texts, withMap), sources, writer.options)
 }
 
-/** The finished CSS of sheets that stand in a page. */
-export const renderInPage = async (writer: Writer, sources: Source[], page: string): Promise<string> =>
+/** The finished CSS of sheets for a `<style>` element in a page. */
+export const renderInPage = async (writer: Writer, sources: StyleModule[], page: string): Promise<string> =>
   (await renderFor(writer, sources, { hostId: page, hostType: 'html' }, false)).css
 
 /** An expression for the finished CSS of sheets. Text can end up in any page, so the chunk works out its URLs. */
-export async function renderAsCode(writer: Writer, sources: Source[], chunk: string, withMap = false): Promise<string> {
+export async function renderAsCode(
+  writer: Writer,
+  sources: StyleModule[],
+  chunk: string,
+  withMap = false,
+): Promise<string> {
   await emitAssets(writer, sources)
   const texts = sources.map(({ style }) => style.css)
   const joined = sources.length > 1 || withMap ? joinSheets(sources, texts, withMap) : { css: texts[0] }
@@ -101,12 +109,12 @@ export interface StylesheetName {
 /** Emits sheets as one file, and gives its name. */
 export async function emitStylesheet(
   writer: Writer,
-  sources: Source[],
+  sources: StyleModule[],
   { name, originalFileName, fileName: exactName, isRequired }: StylesheetName,
 ): Promise<string | undefined> {
   const { context, output, stylesheets } = writer
   const sourcemap = writer.options.buildSourcemap ?? output.sourcemap
-  const hostId = exactName ?? foreseeFileName(output, name, originalFileName, sources)
+  const hostId = exactName ?? predictFileName(output, name, originalFileName, sources)
   const { css, map } = await renderFor(writer, sources, { hostId, hostType: 'css' }, Boolean(sourcemap))
   if (!isRequired && !css.trim()) return undefined
 
@@ -123,12 +131,12 @@ export async function emitStylesheet(
   return fileName
 }
 
-/** Relative URLs need the stylesheet's folder before its hash can be known, so this is its name but for the hash. */
-function foreseeFileName(
+/** Relative URLs need the stylesheet's folder before its hash can be known, so `[hash]` stays in this name. */
+function predictFileName(
   { assetFileNames }: NormalizedOutputOptions,
   name: string,
   originalFileName: string | undefined,
-  sources: Source[],
+  sources: StyleModule[],
 ): string {
   const describe = (): PreRenderedAsset => ({
     type: 'asset',
@@ -141,4 +149,33 @@ function foreseeFileName(
   const values: Record<string, string> = { name: name.slice(0, -'.css'.length), ext: 'css', extname: '.css' }
   const pattern = typeof assetFileNames === 'function' ? assetFileNames(describe()) : assetFileNames
   return pattern.replace(/\[(name|ext|extname)\]/g, (_, key: string) => values[key])
+}
+
+/** A stylesheet's map as JSON, with the output's options for source maps applied. */
+function serializeMap(map: EncodedSourceMap, fileName: string, output: NormalizedOutputOptions): string {
+  const mapFile = resolvePath(outputFolder(output), `${fileName}.map`)
+  const sources = map.sources.map((source) => {
+    const path = isAbsolute(source ?? '') ? relativePath(dirname(mapFile), source!) : (source ?? '').replace('\0', '')
+    return output.sourcemapPathTransform?.(path, mapFile) ?? path
+  })
+  const sourcesContent = output.sourcemapExcludeSources ? undefined : map.sourcesContent
+  return JSON.stringify({ version: 3, sources, sourcesContent, names: map.names, mappings: map.mappings })
+}
+
+const comment = (url: string): string => `/*# sourceMappingURL=${url} */\n`
+
+const inlineMapComment = (json: string): string =>
+  comment(`data:application/json;charset=utf-8;base64,${Buffer.from(json).toString('base64')}`)
+
+/** Writes each map next to its stylesheet. As in a chunk, the comment names the hash and so is no part of it. */
+export function writeMaps({ context, output, stylesheets }: Writer, bundle: OutputBundle): void {
+  for (const [fileName, map] of stylesheets) {
+    const file = bundle[fileName]
+    if (!map || file?.type !== 'asset') continue
+    stylesheets.set(fileName, undefined)
+    context.emitFile({ type: 'asset', fileName: `${fileName}.map`, source: map.json })
+    if (map.isHidden) continue
+    const url = encodePath(`${basename(fileName)}.map`).replaceAll('*', '%2A')
+    file.source = `${file.source}${comment(output.sourcemapBaseUrl ? joinUrl(output.sourcemapBaseUrl, url) : url)}`
+  }
 }

@@ -216,7 +216,7 @@ test.each([
   ['.a { content: "}', '.a { content: "}"}'],
   ['.a { /* open', '.a { /* open*/}'],
   ['.a { top: 0; --b: url(data:,{) } /* { */', '.a { top: 0; --b: url(data:,{) } /* { */'],
-])("the end of a package's stylesheet cannot run into the next one: %s", async (source, sealed) => {
+])("the end of a package's stylesheet cannot run into the next one: %s", async (source, closed) => {
   const { style } = await compile({ 'node_modules/p/a.css': source, 'main.js': `import './node_modules/p/a.css'` })
-  expect(style('node_modules/p/a.css').css).toBe(sealed)
+  expect(style('node_modules/p/a.css').css).toBe(closed)
 })

@@ -10,10 +10,10 @@ const BLANK = new RegExp(String.raw`(?:\s|${COMMENT})*`, 'y')
 const CLOSING: Record<string, string> = { '{': '}', '(': ')', '[': ']' }
 
 /**
- * Ends a stylesheet as a browser does at the end of its file. Joined to the next one, an open block, or the `;` of
- * `.a {};`, would swallow that one's rules.
+ * Closes what a stylesheet leaves open, as a browser does at the end of a file. Once stylesheets are concatenated, an
+ * open block, or the stray `;` of `.a {};`, would swallow the rules of the next one.
  */
-export function sealSheet(css: string): string {
+export function closeOpenBlocks(css: string): string {
   const open: string[] = []
   let statementStart = 0
   let hasBlock = false
