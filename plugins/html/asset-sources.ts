@@ -1,8 +1,7 @@
 import { isLink, valueOf } from '../../shared/html/elements.ts'
 import type { Attribute, PageElement } from '../../shared/html/parse.ts'
 import type { HtmlAssetSource } from '../../shared/options/html.ts'
-import { findCssUrls, quoteCssUrl } from './css-urls.ts'
-import { findSrcsetUrls, type FoundUrl } from './srcset.ts'
+import { findCssUrls, findSrcsetUrls, quoteCssUrl, type FoundUrl } from './find-urls.ts'
 
 const FILE_META_NAME = /^(?:msapplication-(?:tileimage|(?:square|wide)\d+x\d+logo|config)|twitter:image)$/i
 const FILE_META_PROPERTY = /^(?:og:(?:image|audio|video)(?::url|:secure_url)?|twitter:image)$/i
@@ -35,7 +34,7 @@ const BUILT_IN: Record<string, HtmlAssetSource> = {
 export interface UrlAttribute {
   attribute: Attribute
   urls: FoundUrl[]
-  /** Writes a new URL so that it can stand in the place of an old one. */
+  /** Escapes or quotes a new URL for the attribute's syntax. */
   quote: (url: string) => string
 }
 

@@ -11,7 +11,6 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { isFile, relativePath, resolvePath } from '../../shared/utils/paths.ts'
-import { dropEmptyChunks, emitPage } from './emit.ts'
 import { generatedPages, templateFileOf } from './generated-page.ts'
 import { inlineModuleHooks } from './inline-modules.ts'
 import { listedPages, pageSearch, withPages } from './input.ts'
@@ -21,10 +20,10 @@ import { findOtherStylesheets, linkOtherStylesheets } from './other-stylesheets.
 import type { Page } from './page.ts'
 import { analysePage, type Build } from './read.ts'
 import { processStyleAttributes } from './style-attributes.ts'
-import { writePage } from './write.ts'
 import { findEntryChunk } from './write-chunks.ts'
 import type { PageWriter } from './write-files.ts'
 import { emitGeneratedPages } from './write-generated.ts'
+import { dropEmptyChunks, emitPage, writePage } from './write-page.ts'
 
 /** A page with the URLs of one output, before other plugins' hooks have seen it. */
 interface Draft {

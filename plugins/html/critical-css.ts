@@ -3,10 +3,10 @@ import { insertAt, isLink, replaceRange, setAttribute, valueOf } from '../../sha
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { serializeTag } from '../../shared/html/tags.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
-import { findCssUrls, quoteCssUrl } from './css-urls.ts'
+import { findCssUrls, quoteCssUrl } from './find-urls.ts'
 import { styleText } from './inline-modules.ts'
 import { isLocalUrl } from './locate.ts'
-import { urlInPage, type PagePlace } from './write-files.ts'
+import { urlInPage, type OutputPage } from './write-files.ts'
 
 interface Sheet {
   link: PageElement
@@ -22,7 +22,7 @@ const APPLY_WHEN_LOADED =
   'const a=()=>{l.media=l.dataset.media};l.sheet?a():l.addEventListener("load",a,{once:true})}'
 
 /** Puts the rules that the markup needs ahead of each built stylesheet, which then loads without blocking. */
-export async function inlineCriticalCss(writer: PagePlace, html: string): Promise<string> {
+export async function inlineCriticalCss(writer: OutputPage, html: string): Promise<string> {
   const sheets = await findSheets(writer, html)
   if (!sheets.length) return html
   const critical = await selectRules(html, sheets)
@@ -40,7 +40,7 @@ export async function inlineCriticalCss(writer: PagePlace, html: string): Promis
   return spliceEdits(html, [...edits, insertAt(sheets.at(-1)!.link.end, script)])
 }
 
-async function findSheets(writer: PagePlace, html: string): Promise<Sheet[]> {
+async function findSheets(writer: OutputPage, html: string): Promise<Sheet[]> {
   const built = new Map<string, string>()
   for (const file of Object.values(writer.bundle)) {
     if (file.type !== 'asset' || !file.fileName.endsWith('.css')) continue

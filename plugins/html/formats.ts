@@ -4,7 +4,7 @@ import type { PageElement } from '../../shared/html/parse.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { foldersUp, isFile, resolvePath } from '../../shared/utils/paths.ts'
-import { urlInPage, type PagePlace } from './write-files.ts'
+import { urlInPage, type OutputPage } from './write-files.ts'
 
 /** The formats that a page can load, the best first. */
 export const BROWSER_FORMATS: readonly string[] = ['es', 'iife', 'umd', 'system']
@@ -21,7 +21,7 @@ export const normalizeFormat = (format = 'es'): string => FORMAT_ALIASES[format]
 export const scriptTypeOf = (format: string): string | undefined =>
   format === 'es' ? 'module' : format === 'system' ? SYSTEM_SCRIPT_TYPE : undefined
 
-export function warnOfFormat({ context, output, fileName }: PagePlace): void {
+export function warnOfFormat({ context, output, fileName }: OutputPage): void {
   if (BROWSER_FORMATS.includes(output.format)) return
   const cause = `A browser cannot run the scripts of "${fileName}", because they are in the ${output.format} format.`
   context.warn(problem({ code: 'HTML_FORMAT', cause, remedy: 'Set output.format to es, iife, umd or system.' }))
@@ -30,7 +30,7 @@ export function warnOfFormat({ context, output, fileName }: PagePlace): void {
 const SYSTEM_LOADER_URL = /systemjs|(?:^|\/)(?:s|system)(?:\.min)?\.js(?:$|[?#])/i
 
 /** The script that loads the project's copy of SystemJS, if the format needs it and the page has none. */
-export function systemLoader(place: PagePlace, elements: PageElement[]): HtmlTagDescriptor[] {
+export function systemLoader(place: OutputPage, elements: PageElement[]): HtmlTagDescriptor[] {
   const { context, output, settings, fileName } = place
   const isLoader = (element: PageElement): boolean =>
     element.name === 'script' &&

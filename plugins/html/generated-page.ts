@@ -80,7 +80,7 @@ const writtenAttributes = (attributes?: HtmlAttributes | null): [name: string, v
     value === false || value == null ? [] : [[name, value === true || String(value)]],
   )
 
-/** Attributes as they stand in a tag, escaped, each with a space ahead of it. It is for template functions. */
+/** Attributes as they are written in a tag, escaped, each with a space ahead of it. It is for template functions. */
 export function makeHtmlAttributes(attributes?: HtmlAttributes | null): string {
   checkAttributes(attributes ?? {})
   return writtenAttributes(attributes)

@@ -1,9 +1,9 @@
-// White space between elements shows wherever CSS makes them inline, so in the body a run is shortened, never removed.
+// White space between elements shows wherever CSS makes them inline, so in the body it is shortened, never removed.
 import type { DefaultTreeAdapterTypes as Tree } from 'parse5'
 import { loadParse5, parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
-import { findSpaceKeepers, KEEPS_SPACE, type SpaceKeepers } from './kept-space.ts'
-import type { PagePlace } from './write-files.ts'
+import { findPreformatted, KEEPS_SPACE, type PreformattedSelectors } from './preformatted.ts'
+import type { OutputPage } from './write-files.ts'
 
 /** Elements whose text shows as it is, is not markup, or may end up anywhere. A custom element's may too. */
 const VERBATIM = /^(?:pre|textarea|listing|xmp|plaintext|script|style|template|iframe|no(?:script|embed|frames))$|-/
@@ -23,23 +23,26 @@ const hasRichSelect = (html: string): boolean =>
     /<\/?(?!(?:option|optgroup|hr)\b)[a-z]/i.test(content),
   )
 
-function isVerbatim({ tagName, attrs }: Tree.Element, keepers: SpaceKeepers): boolean {
-  if (VERBATIM.test(tagName) || keepers.has(tagName.toLowerCase())) return true
+function isVerbatim({ tagName, attrs }: Tree.Element, preformatted: PreformattedSelectors): boolean {
+  if (VERBATIM.test(tagName) || preformatted.has(tagName.toLowerCase())) return true
   return attrs.some(({ name, value }) => {
-    if (name === 'class') return value.split(SPACE).some((each) => keepers.has(`.${each.toLowerCase()}`))
-    if (name === 'id') return keepers.has(`#${value.toLowerCase()}`)
+    if (name === 'class') return value.split(SPACE).some((each) => preformatted.has(`.${each.toLowerCase()}`))
+    if (name === 'id') return preformatted.has(`#${value.toLowerCase()}`)
     return name === 'style' ? KEEPS_SPACE.test(value) : name === 'contenteditable' || name === 'space'
   })
 }
 
 /** A page's nodes in order, with the end of each element. `isKept` says that the text there has to stay as it is. */
-function* walk(document: Tree.Document, keepers: SpaceKeepers): Generator<{ node?: Tree.Node; isKept: boolean }> {
+function* walk(
+  document: Tree.Document,
+  preformatted: PreformattedSelectors,
+): Generator<{ node?: Tree.Node; isKept: boolean }> {
   const pending: { node?: Tree.Node; isKept: boolean }[] = [{ node: document, isKept: false }]
   for (let step = pending.pop(); step; step = pending.pop()) {
     yield step
     const { node } = step
     if (!node || !('childNodes' in node)) continue
-    const isKept = step.isKept || ('tagName' in node && isVerbatim(node, keepers))
+    const isKept = step.isKept || ('tagName' in node && isVerbatim(node, preformatted))
     pending.push({ isKept })
     for (const child of ('content' in node ? node.content : node).childNodes.toReversed()) {
       pending.push({ node: child, isKept })
@@ -51,8 +54,8 @@ const isComment = (node?: Tree.Node): node is Tree.CommentNode => node?.nodeName
 const isText = (node?: Tree.Node): node is Tree.TextNode => node?.nodeName === '#text'
 const isOutsideBody = ({ parentNode }: Tree.TextNode): boolean => /^(?:head|html)$/.test(parentNode!.nodeName)
 
-function commentEdits(html: string, document: Tree.Document, keepers: SpaceKeepers): Edit[] {
-  return [...walk(document, keepers)].flatMap(({ node, isKept }) => {
+function commentEdits(html: string, document: Tree.Document, preformatted: PreformattedSelectors): Edit[] {
+  return [...walk(document, preformatted)].flatMap(({ node, isKept }) => {
     if (!isComment(node) || isKept || MARKER_COMMENT.test(node.data)) return []
     const { startOffset: start, endOffset: end } = node.sourceCodeLocation!
     // The text on both sides would join into a tag or a character reference.
@@ -61,8 +64,8 @@ function commentEdits(html: string, document: Tree.Document, keepers: SpaceKeepe
   })
 }
 
-function textEdits(html: string, document: Tree.Document, keepers: SpaceKeepers): Edit[] {
-  const steps = [...walk(document, keepers)]
+function textEdits(html: string, document: Tree.Document, preformatted: PreformattedSelectors): Edit[] {
+  const steps = [...walk(document, preformatted)]
   const keepsBreaks = steps.some(({ node }) => isText(node) && DROPS_LINE_BREAKS.test(node.value))
   const shorten = (run: string): string => (keepsBreaks && run.includes('\n') ? '\n' : ' ')
   return steps.flatMap(({ node, isKept }) => {
@@ -72,7 +75,7 @@ function textEdits(html: string, document: Tree.Document, keepers: SpaceKeepers)
     if (isOutsideBody(node)) return ONLY_SPACE.test(source) ? { start, end, text: '' } : []
     // The parser joins text across misplaced tags, and across those that end the page.
     const spansTags = /<(?!\/(?:body|html)>)[a-z/!?]/i.test(source)
-    if (keepers.has('*') || spansTags) return []
+    if (preformatted.has('*') || spansTags) return []
     const text = source.replace(SPACE, shorten).replace(/(?<=[\n ](?:<\/(?:body|html)>)+)[\n ]/gi, '')
     return { start, end, text }
   })
@@ -101,10 +104,10 @@ function tagEdits(html: string, elements: PageElement[]): Edit[] {
 }
 
 /** What has to be equal before and after: the elements, their attributes, and the text up to the length of its gaps. */
-function outline(document: Tree.Document, keepers: SpaceKeepers): string {
+function outline(document: Tree.Document, preformatted: PreformattedSelectors): string {
   let text = ''
   const parts: unknown[] = [document.mode]
-  for (const { node, isKept } of walk(document, keepers)) {
+  for (const { node, isKept } of walk(document, preformatted)) {
     if (isComment(node) || (isText(node) && isOutsideBody(node))) continue
     if (isText(node) && !isKept) text += node.value
     else {
@@ -119,23 +122,23 @@ function outline(document: Tree.Document, keepers: SpaceKeepers): string {
 }
 
 /** Takes out what does not show. A step after which broken markup would parse differently is left out. */
-export async function minifyPage(place: PagePlace, page: string): Promise<string> {
+export async function minifyPage(place: OutputPage, page: string): Promise<string> {
   const { parse } = await loadParse5()
-  const keepers = findSpaceKeepers(place, (await parsePage(page)).elements)
+  const preformatted = findPreformatted(place, (await parsePage(page)).elements)
   let html = page
   let document = parse(html, { sourceCodeLocationInfo: true })
-  const expected = outline(document, keepers)
+  const expected = outline(document, preformatted)
 
   function attempt(edits: Edit[]): void {
     const next = spliceEdits(html, edits)
     const parsed = next === html ? document : parse(next, { sourceCodeLocationInfo: true })
-    if (outline(parsed, keepers) === expected) [html, document] = [next, parsed]
+    if (outline(parsed, preformatted) === expected) [html, document] = [next, parsed]
   }
   // Whether a form feed shows depends on what else its text node holds.
   const isPredictable = !hasRichSelect(page) && !page.includes('\f')
-  if (isPredictable) attempt(commentEdits(html, document, keepers))
-  else keepers.add('*')
-  attempt(textEdits(html, document, keepers))
+  if (isPredictable) attempt(commentEdits(html, document, preformatted))
+  else preformatted.add('*')
+  attempt(textEdits(html, document, preformatted))
   if (isPredictable) attempt(tagEdits(html, (await parsePage(html)).elements))
   return html
 }

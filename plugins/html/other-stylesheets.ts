@@ -60,7 +60,7 @@ export function stylesheetsFor(entries: Chunk[], chunks: Chunk[], others: Output
 function importsOtherStyles({ context, plugins, page }: PageWriter): boolean {
   if (isOffered(plugins, 'bundlesImportedStyles')) return false
   const styles = findPageStyles(plugins)
-  const ids = new Set([page.file, ...page.runs.map(({ entry }) => entry)])
+  const ids = new Set([page.file, ...page.scriptGroups.map(({ entry }) => entry)])
   for (const id of ids) {
     const module = context.getModuleInfo(id)
     if (!module || module.isExternal) continue
@@ -73,7 +73,7 @@ function importsOtherStyles({ context, plugins, page }: PageWriter): boolean {
 /** Links them in a source page. A page that imports no such CSS gets none: a file that was only copied is not for it. */
 export async function linkOtherStylesheets(writer: PageWriter, html: string, others: OutputAsset[]): Promise<string> {
   if (!others.length || !importsOtherStyles(writer)) return html
-  const entries = writer.page.runs.flatMap(({ entry }) => findEntryChunk(writer.bundle, entry) ?? [])
+  const entries = writer.page.scriptGroups.flatMap(({ entry }) => findEntryChunk(writer.bundle, entry) ?? [])
   return injectTags(
     html,
     stylesheetsFor(entries, chunksIn(writer), others).map(({ fileName }) => ({

@@ -31,8 +31,8 @@ export interface PageReader extends PageSource {
 }
 
 /** Module scripts that run one after the other, and so can be one chunk. */
-export interface ScriptRun {
-  /** The module that imports them. For the first run of a page, that is the page. */
+export interface ScriptGroup {
+  /** The module that imports them. For the first group of a page, that is the page. */
   entry: string
   scripts: { element: PageElement; id: string }[]
 }
@@ -58,7 +58,7 @@ export interface PlainStylesheet extends Pick<FileUse, 'urls' | 'targets'> {
 
 /** All that a page refers to. It is read once a build, and written once an output. */
 export interface Page extends PageSource {
-  runs: ScriptRun[]
+  scriptGroups: ScriptGroup[]
   styles: PageStyleModules
   files: FileUse[]
   plainStylesheets: Map<string, PlainStylesheet>

@@ -1,7 +1,7 @@
 import { watchSource } from '../../shared/files/files-read.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { findCssCharset, readText } from '../../shared/utils/text.ts'
-import { findCssUrls } from './css-urls.ts'
+import { findCssUrls } from './find-urls.ts'
 import type { Target } from './locate.ts'
 import type { PageReader, PlainStylesheet } from './page.ts'
 

@@ -12,7 +12,7 @@ import { locate } from './locate.ts'
 import type { HtmlPluginOptions } from './options.ts'
 import type { Page, PageReader } from './page.ts'
 import { readPlainStylesheets } from './plain-stylesheets.ts'
-import { findScriptRuns, keepSideEffects } from './scripts.ts'
+import { findScriptGroups, keepSideEffects } from './scripts.ts'
 import { findStyles } from './styles.ts'
 
 /** What the pages of one build share. */
@@ -66,7 +66,7 @@ export async function analysePage(
   html: string,
 ): Promise<{ page: Page; code: string }> {
   const reader = await createReader(context, build, file, html)
-  const groups = await findScriptRuns(reader, build.hasOneEntry)
+  const groups = await findScriptGroups(reader, build.hasOneEntry)
   const styles = await findStyles(reader)
   const bundled = [...groups, ...Object.values(styles)].flat().map(({ element }) => element)
   const files = await findFiles(reader, new Set(bundled))
@@ -77,7 +77,7 @@ export async function analysePage(
   await Promise.all(groups.flat().map(({ id }) => keepSideEffects(reader, id)))
 
   const own = groups.find(([{ element }]) => !element.isInert)
-  const runs = groups.map((scripts) => {
+  const scriptGroups = groups.map((scripts) => {
     if (scripts === own) return { entry: file, scripts }
     const entry = reader.addModule(importAll(scripts.map(({ id }) => id)), 'js')
     context.emitFile({ type: 'chunk', id: entry, preserveSignature: false, name: chunkName(file) })
@@ -85,7 +85,7 @@ export async function analysePage(
   })
   const imported = [...styles.merged, ...(own ?? [])].map(({ id }) => id)
   const code = importAll([...(own ? polyfills(build) : []), ...imported])
-  return { page: { file, html, parsed: reader.parsed, runs, styles, files, plainStylesheets }, code }
+  return { page: { file, html, parsed: reader.parsed, scriptGroups, styles, files, plainStylesheets }, code }
 }
 
 const chunkName = (file: string): string => file.replace(/^.*\/|\.\w+$/g, '')

@@ -5,9 +5,9 @@ import { problem } from '../../shared/utils/errors.ts'
 import { decodePath } from '../../shared/utils/urls.ts'
 import { inlineCode } from './inline-modules.ts'
 import { isRemoteScript } from './locate.ts'
-import type { PageReader, ScriptRun } from './page.ts'
+import type { PageReader, ScriptGroup } from './page.ts'
 
-type Script = ScriptRun['scripts'][number]
+type Script = ScriptGroup['scripts'][number]
 
 /** Whether the browser runs the script after parsing, in the order of the page. */
 const isDeferred = (element: PageElement): boolean =>
@@ -20,7 +20,7 @@ const isDeferred = (element: PageElement): boolean =>
  * The page's module scripts: as one group if one chunk can run them in their order, else each on its own. That takes
  * the build's only entry, because code that two entries share moves to a chunk which runs ahead of both.
  */
-export async function findScriptRuns(reader: PageReader, isOnlyEntry: boolean): Promise<Script[][]> {
+export async function findScriptGroups(reader: PageReader, isOnlyEntry: boolean): Promise<Script[][]> {
   const scripts: Script[] = []
   for (const element of reader.elements) {
     const id = isModuleScript(element) && !element.isForeign ? await findModule(reader, element) : undefined

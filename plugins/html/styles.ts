@@ -34,7 +34,7 @@ export async function findStyles(reader: PageReader): Promise<PageStyleModules> 
 
 /**
  * The styles of scripts come after those of the head. So the plain links that end the head's cascade can share a file
- * with them, and any other link would change its rank or lose an attribute.
+ * with them, and any other link would move in the cascade or lose an attribute.
  */
 function findMergeable(elements: PageElement[], links: Map<PageElement, string>): PageElement[] {
   const files = [...links.values()]

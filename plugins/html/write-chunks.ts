@@ -6,8 +6,8 @@ import { appendTags, serializeTag } from '../../shared/html/tags.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
 import type { Edit } from '../../shared/utils/edits.ts'
 import { systemLoader, SYSTEM_SCRIPT_TYPE, warnOfFormat } from './formats.ts'
-import type { ScriptRun } from './page.ts'
-import { urlInPage, type PagePlace, type PageWriter } from './write-files.ts'
+import type { ScriptGroup } from './page.ts'
+import { urlInPage, type OutputPage, type PageWriter } from './write-files.ts'
 
 const PLAIN_SCRIPT_ATTRIBUTES = new Set(['type', 'src', 'defer', 'crossorigin', 'integrity'])
 
@@ -31,21 +31,21 @@ export function writeChunks(writer: PageWriter): Edit[] {
   const { bundle, page } = writer
   const { html, parsed, styles } = page
   const chunksOf = (ids: string[]): OutputChunk[] => ids.flatMap((id) => findEntryChunk(bundle, id) ?? [])
-  const active = page.runs.filter(({ scripts }) => !scripts[0].element.isInert).map(({ entry }) => entry)
+  const active = page.scriptGroups.filter(({ scripts }) => !scripts[0].element.isInert).map(({ entry }) => entry)
   const preloads = preloadLinks(writer, chunksOf(active))
   const stylesheets = stylesheetLinks(writer, chunksOf([page.file, ...active]))
   const [lastMerged, ...otherMerged] = styles.merged.map(({ element }) => element).reverse()
-  if (page.runs.length) warnOfFormat(writer)
-  const loader = page.runs.length ? systemLoader(writer, parsed.elements) : []
+  if (page.scriptGroups.length) warnOfFormat(writer)
+  const loader = page.scriptGroups.length ? systemLoader(writer, parsed.elements) : []
   return [
-    ...page.runs.flatMap((run) => writeRun(writer, run)),
+    ...page.scriptGroups.flatMap((group) => writeScriptGroup(writer, group)),
     ...otherMerged.map((element) => removeElement(html, element)),
     ...(lastMerged ? [replaceRange(lastMerged, stylesheets.map(serializeTag).join(''))] : []),
     appendTags(html, parsed.head, [...loader, ...preloads, ...(lastMerged ? [] : stylesheets)]),
   ]
 }
 
-const linksTo = (writer: PagePlace, rel: string, fileNames: string[]): HtmlTagDescriptor[] =>
+const linksTo = (writer: OutputPage, rel: string, fileNames: string[]): HtmlTagDescriptor[] =>
   [...new Set(fileNames)].map((name) => ({
     tag: 'link',
     attrs: { rel, crossorigin: true, href: urlInPage(writer, name) },
@@ -56,7 +56,7 @@ function stylesheetLinks(writer: PageWriter, chunks: OutputChunk[]): HtmlTagDesc
   return linksTo(writer, 'stylesheet', fileNames)
 }
 
-export function preloadLinks(writer: PagePlace, chunks: OutputChunk[]): HtmlTagDescriptor[] {
+export function preloadLinks(writer: OutputPage, chunks: OutputChunk[]): HtmlTagDescriptor[] {
   const { modulePreload = true } = writer.options
   if (!modulePreload || writer.output.format !== 'es') return []
   const choose = modulePreload === true ? undefined : modulePreload.resolveDependencies
@@ -72,7 +72,7 @@ export const isEmptyChunk = ({ code }: OutputChunk): boolean =>
   code.length < 2000 && !code.replace(/\/\*[^]*?\*\/|\/\/.*|export\s*\{\s*\}|["']use strict["']|[\s;]/g, '')
 
 /** A module runs once however many scripts name it, so each script with attributes of its own can stay. */
-function writeRun(writer: PageWriter, { entry, scripts }: ScriptRun): Edit[] {
+function writeScriptGroup(writer: PageWriter, { entry, scripts }: ScriptGroup): Edit[] {
   const { html } = writer.page
   const chunk = findEntryChunk(writer.bundle, entry)
   const src = chunk && !isEmptyChunk(chunk) ? urlInPage(writer, chunk.fileName) : undefined

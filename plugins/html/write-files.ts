@@ -9,7 +9,7 @@ import type { PageElement } from '../../shared/html/parse.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
 import { relativePath } from '../../shared/utils/paths.ts'
 import { mayInline } from './asset-sources.ts'
-import { quoteCssUrl } from './css-urls.ts'
+import { quoteCssUrl } from './find-urls.ts'
 import { styleText } from './inline-modules.ts'
 import type { Target } from './locate.ts'
 import type { FileUse, Page } from './page.ts'
@@ -22,20 +22,20 @@ export interface BuildOutput extends Build {
   bundle: OutputBundle
 }
 
-/** One path of one output that a page is written to. */
-export interface PagePlace extends BuildOutput {
+/** A page as one file of one output. The same source may be written to several paths. */
+export interface OutputPage extends BuildOutput {
   /** The page's name in the output. */
   fileName: string
 }
 
-/** What the steps that write a source page to such a place share. */
-export interface PageWriter extends PagePlace {
+/** What the steps that write a source page share. */
+export interface PageWriter extends OutputPage {
   page: Page
   /** Gathers the output files that the page's markup refers to. */
   assets: Set<string>
 }
 
-export const urlInPage = (writer: PagePlace, fileName: string): string =>
+export const urlInPage = (writer: OutputPage, fileName: string): string =>
   staticOutputUrl({ fileName, type: 'asset', hostId: writer.fileName, hostType: 'html' }, writer.settings)
 
 /** Emits or inlines the files of an attribute, and writes their URLs into it. */

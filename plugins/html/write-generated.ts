@@ -9,13 +9,13 @@ import { problem } from '../../shared/utils/errors.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { isRelativeBase } from '../../shared/utils/urls.ts'
-import { completePage } from './emit.ts'
 import { BROWSER_FORMATS, normalizeFormat, systemLoader } from './formats.ts'
 import { chooseEntries, renderGeneratedPage, templateFileOf, type GeneratedPage } from './generated-page.ts'
 import { minifyPage } from './minify.ts'
 import { stylesheetsFor } from './other-stylesheets.ts'
 import { preloadLinks } from './write-chunks.ts'
-import { urlInPage, type BuildOutput, type PagePlace } from './write-files.ts'
+import { urlInPage, type BuildOutput, type OutputPage } from './write-files.ts'
+import { completePage } from './write-page.ts'
 
 /** What pages are generated from, apart from the bundle. */
 interface Sources {
@@ -75,7 +75,7 @@ export async function emitGeneratedPages(built: BuildOutput, pages: GeneratedPag
 }
 
 async function emitGeneratedPage(
-  place: PagePlace,
+  place: OutputPage,
   page: GeneratedPage,
   entries: RenderedChunk[],
   { others, chunks }: Sources,

@@ -23,7 +23,7 @@ export interface OutDirOptions extends EmptyingOptions, Omit<GuardOptions, 'root
 }
 
 /** An output folder as it was before the build wrote to it. */
-interface Found {
+interface FolderBefore {
   isListedOnly: boolean
   files: Listing
   /** Those that are this build's to remove. */
@@ -34,9 +34,9 @@ interface Found {
 
 /** Removes what earlier builds left in the output folder. */
 export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journal): Plugin[] {
-  const folders = new Map<string, Found | undefined>()
+  const folders = new Map<string, FolderBefore | undefined>()
   /** By build and output, the files that it wrote last. */
-  const claims = new Map<string, string[]>()
+  const filesByOutput = new Map<string, string[]>()
   const warned = new Set<string>()
   let ownership: Ownership
   const pending = new Set()
@@ -51,14 +51,14 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
   const othersIn = (folder: string): string[] =>
     options.otherFolders.map(realFolder).filter((other) => other !== folder && isInside(folder, other))
 
-  function inspect(context: PluginContext, folder: string, builder: string): Found | undefined {
+  function inspect(context: PluginContext, folder: string, outputId: string): FolderBefore | undefined {
     const emptying = emptyingOf(folder, options, warnOnce(context))
     if (emptying === 'nothing') return undefined
     const files = listFiles(folder, othersIn(folder))
-    return { isListedOnly: emptying === 'listed', files, leftovers: ownership.select(files, builder) }
+    return { isListedOnly: emptying === 'listed', files, leftovers: ownership.select(files, outputId) }
   }
 
-  function prepare(context: PluginContext, plan: Plan, found: Found): void {
+  function prepare(context: PluginContext, plan: Plan, found: FolderBefore): void {
     const { folder, writes, ledger } = plan
     const others = othersIn(folder)
     const sources = guard.sourcesIn(plan).filter(({ places }) => !others.some((other) => isInside(other, places[0])))
@@ -84,15 +84,15 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
   /** Only when every output is on disk, so that a build that fails takes nothing away. */
   function removeLeftovers(): void {
     if (pending.size || !written) return
-    const claimed = new Set([...claims.values()].flat())
+    const current = new Set([...filesByOutput.values()].flat())
     // `tsc && rollup -c` puts types in the folder, for a later build of the config or for the package.
-    const sparesTypes = options.isRollupConfig && !options.empty && ![...claimed].some(isDeclaration)
+    const keepsTypes = options.isRollupConfig && !options.empty && ![...current].some(isDeclaration)
     for (const [folder, found] of folders) {
       if (!found?.isEmptied) continue
       const isPublic = (file: string): boolean =>
         options.copiesPublicDir && !found.isListedOnly && Boolean(findPublicFile(file.slice(folder.length), options))
       const isKept = (file: string): boolean =>
-        claimed.has(file) || isPublic(file) || Boolean(sparesTypes && isDeclaration(file))
+        current.has(file) || isPublic(file) || Boolean(keepsTypes && isDeclaration(file))
       removeUntouched(found.leftovers, journal, isKept)
     }
     folders.clear()
@@ -120,7 +120,7 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
       handler(output) {
         // With `output.file`, the folder is not the build's own.
         const folder = output.dir && realFolder(output.dir)
-        if (folder && !folders.has(folder)) folders.set(folder, inspect(this, folder, guard.builderOf(output)))
+        if (folder && !folders.has(folder)) folders.set(folder, inspect(this, folder, guard.outputIdOf(output)))
       },
     },
     generateBundle: {
@@ -138,9 +138,9 @@ export function outDirBuild(options: OutDirOptions, guard: Guard, journal: Journ
       order: 'pre',
       sequential: true,
       handler(output) {
-        const { builder, writes } = guard.planOf(output)
-        claims.set(
-          builder,
+        const { outputId, writes } = guard.planOf(output)
+        filesByOutput.set(
+          outputId,
           writes.filter(({ original }) => !original).map(({ path }) => path),
         )
         noteWritten(output)

@@ -1,8 +1,8 @@
 import { defineFeature } from '../../shared/feature.ts'
 import { Guard } from '../../shared/guard/guard.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { writeAtomically } from './atomic-writes.ts'
 import { outDirBuild, type OutDirOptions } from './build.ts'
-import { writeThroughDrafts } from './drafts.ts'
 import { Journal } from './journal.ts'
 import { stopLateOutputs } from './late-outputs.ts'
 import { rollBack } from './roll-back.ts'
@@ -31,7 +31,7 @@ export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature<OutDir
     const journal = new Journal()
     return [
       stopLateOutputs(),
-      writeThroughDrafts(),
+      writeAtomically(),
       guard.plugin,
       ...outDirBuild(options, guard, journal),
       rollBack(options, guard, journal),

@@ -10,7 +10,7 @@ const MAX_COPIED_BYTES = 512 * 1024 * 1024
 
 interface Earlier {
   stats?: fs.Stats
-  /** Brings it back. Missing where there was nothing, or where nothing could be kept. */
+  /** Restores the path. It is missing if the path did not exist, or if no backup could be made. */
   restore?: () => void
 }
 
@@ -92,7 +92,7 @@ export class Journal {
     return isKept
       ? () => {
           putInPlace(kept, path)
-          // By this time, later builds know whose file it is.
+          // Later builds recognise a file that a build wrote by its size and modification time.
           fs.utimesSync(path, stats.atimeMs / 1000, stats.mtimeMs / 1000)
         }
       : undefined

@@ -36,17 +36,17 @@ export class Ownership {
     this.#since = since
   }
 
-  #isOwn(path: string, stats: Stats, builder: string): boolean {
+  #isOwn(path: string, stats: Stats, outputId: string): boolean {
     // Undoing a failed build makes an old file look new, so it is remembered.
     if (!isAfter(stats.ctimeMs, this.#since)) this.#stamps.set(path, stampOf(stats))
     // A script that builds twice with one `web()` has other plugins each time.
-    const isOwn = this.#stamps.get(path) === stampOf(stats) || writtenTo(path)?.builder === builder
+    const isOwn = this.#stamps.get(path) === stampOf(stats) || writtenTo(path)?.outputId === outputId
     return isOwn && !this.#shared.has(path)
   }
 
   /** The part of a listing that this build may remove. */
-  select(listing: Listing, builder: string): Listing {
-    const own = new Map([...listing].filter(([path, stats]) => this.#isOwn(path, stats, builder)))
+  select(listing: Listing, outputId: string): Listing {
+    const own = new Map([...listing].filter(([path, stats]) => this.#isOwn(path, stats, outputId)))
     const holders = new Set([...own.keys()].flatMap((path) => [...foldersUp(path)]))
     return new Map(
       [...listing].filter(
@@ -80,7 +80,7 @@ export function removeUntouched(listing: Listing, journal: Journal, isKept: (fil
   }
 }
 
-/** Removes the leftovers that stand in the way of new files: a folder where a file goes, a link, or the other way round. */
+/** Removes the leftovers that block new files: a folder where a file goes, a link, or the other way round. */
 export function clearWay(files: string[], listing: Listing, journal: Journal): void {
   for (const file of files.map((path) => posix.normalize(path))) {
     const blocker = [...foldersUp(file)].find((path) => {

@@ -20,9 +20,9 @@ export function rollBack({ outputs }: OutDirOptions, guard: Guard, journal: Jour
     hasFailed = false
   }
 
-  const isSound = (): boolean => !hasFailed && !pending.size
+  const hasSucceeded = (): boolean => !hasFailed && !pending.size
   /** Not every caller closes a bundle that has failed. */
-  const settleAtExit = (code: number): void => settle(!code || isSound())
+  const settleAtExit = (code: number): void => settle(!code || hasSucceeded())
 
   const plugin: Plugin = {
     name: 'web:out-dir-roll-back',
@@ -47,7 +47,7 @@ export function rollBack({ outputs }: OutDirOptions, guard: Guard, journal: Jour
         if (++finished >= outputs) settle(true)
       },
     },
-    closeBundle: { order: 'pre', sequential: true, handler: () => settle(isSound()) },
+    closeBundle: { order: 'pre', sequential: true, handler: () => settle(hasSucceeded()) },
   }
   // By key, so that an output which failed is no longer pending once a rebuild has written it.
   return trackingOutputs(pending, plugin, outputKey)

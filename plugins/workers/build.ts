@@ -6,16 +6,14 @@ import { createMarkers, type MarkerSite } from '../../shared/files/markers.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { WorkerBundles, type WorkerBundle } from './bundles.ts'
-import { emitWorkerFiles } from './emit.ts'
+import { BundleCache, WorkerBundles, type WorkerBundle } from './bundles.ts'
 import { isWebWorker, nameOf, portableId, restoreId, type WorkerEntry } from './entry.ts'
 import { STARTS_WORKERS, workerHooks } from './hooks.ts'
 import { checkImports } from './imports.ts'
-import { linkWorker, type WorkerFile } from './link.ts'
+import { emitWorkerFiles, linkWorker, type WorkerFile } from './link.ts'
 import type { WorkersOptions } from './options.ts'
 import { bundlesPackages, createWorkerPlugins } from './plugins.ts'
 import { renderWorkerUse, type BuiltWorker, type WorkerUse } from './render.ts'
-import { EarlierBundles } from './reuse.ts'
 import { chunkNameOf, needsEsOutput, sharesChunks } from './shared-chunks.ts'
 import { constructorModule, inlineConstructorModule } from './start-code.ts'
 import type { SubBuildSetup, WorkerParent } from './sub-build.ts'
@@ -24,7 +22,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
   let settings = resolveFileSettings(options)
   let stated: RollupOptions = {}
   let bundles: WorkerBundles
-  let earlier = new EarlierBundles()
+  let earlier = new BundleCache()
   /** Set in a worker's build, where the main build's plugin does the bundling. */
   let parent: WorkerParent | undefined
   /** The workers that are chunks of this build. */
@@ -51,7 +49,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
     if (!mayBeChunk(entry)) return false
     if (!lacksPackages) return true
     const [bundle] = await bundleNow(context, entry).catch(async (error: RollupError) => {
-      // What fails on its own may yet work as a chunk, as an import does that this build has for external.
+      // A worker that fails to bundle alone may still work as a chunk, for example if the import is external here.
       if (error.exporter && !(await context.resolve(error.exporter, error.id))) throw error
       return []
     })
@@ -140,11 +138,11 @@ export function workersBuild(options: WorkersOptions): Plugin {
         watch: (file) => watchFiles.add(file),
       }
       bundles = new WorkerBundles(options, setup, earlier)
-      earlier = new EarlierBundles()
+      earlier = new BundleCache()
     },
     async buildEnd(error) {
       if (this.meta.watchMode && bundles?.finished.length)
-        earlier = new EarlierBundles(bundles.finished, this.getModuleIds())
+        earlier = new BundleCache(bundles.finished, this.getModuleIds())
       // The bundler of a library's user resolves what is left.
       if (error || settings.library) return
       const rules = { isModule: true, isTrusted: true, hasResolver: isOffered(plugins, 'resolver') }

@@ -1,12 +1,12 @@
+import { statSync } from 'node:fs'
 import type { RollupLog } from 'rollup'
+import { pathOf } from '../../shared/bundler/ids.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { toPosix } from '../../shared/utils/paths.ts'
 import type { WorkerEntry } from './entry.ts'
-import { assertWorkerInlinable } from './inline-limit.ts'
 import type { WorkersOptions } from './options.ts'
 import { planWorker, type WorkerPlan } from './plan.ts'
-import type { EarlierBundles } from './reuse.ts'
-import { subBuild, type SubBuildSetup, type SubBuildResult } from './sub-build.ts'
+import { assertWorkerInlinable, subBuild, type SubBuildResult, type SubBuildSetup } from './sub-build.ts'
 
 export interface WorkerBundle extends SubBuildResult {
   plan: WorkerPlan
@@ -22,13 +22,13 @@ export interface WorkerBundle extends SubBuildResult {
 export class WorkerBundles {
   readonly #options: WorkersOptions
   readonly #setup: SubBuildSetup
-  readonly #earlier?: EarlierBundles
+  readonly #earlier?: BundleCache
   readonly finished: WorkerBundle[] = []
   readonly #bundles = new Map<string, Promise<WorkerBundle>>()
   /** By token, the inline workers whose code each worker waits for. */
   readonly #embeds = new Map<string, Set<string>>()
 
-  constructor(options: WorkersOptions, setup: SubBuildSetup, earlier?: EarlierBundles) {
+  constructor(options: WorkersOptions, setup: SubBuildSetup, earlier?: BundleCache) {
     this.#earlier = earlier
     this.#options = options
     this.#setup = setup
@@ -101,5 +101,35 @@ export class WorkerBundles {
       cause: 'This inline worker would have to contain itself, because it starts itself or a worker that starts it.',
       remedy: 'Remove &inline from one of the imports in the cycle.',
     })
+  }
+}
+
+/** The workers of one build in watch mode, for the next one to take those that no change has touched. */
+export class BundleCache {
+  readonly #bundles: Map<string, WorkerBundle>
+  /** The modules of the main build and the workers. A change to one of these affects only the bundles that read it. */
+  readonly #sources: Set<string>
+
+  constructor(bundles: WorkerBundle[] = [], mainModuleIds: Iterable<string> = []) {
+    this.#bundles = new Map(bundles.map((bundle) => [bundle.plan.token, bundle]))
+    const mainFiles = [...mainModuleIds].map((id) => toPosix(pathOf(id)))
+    this.#sources = new Set([...mainFiles, ...bundles.flatMap(({ files }) => [...files])])
+  }
+
+  noteChange(path: string, event: string): void {
+    const file = toPosix(path)
+    // A config file, or a file that comes or goes, can change what any import gives.
+    if (event !== 'update' || !this.#sources.has(file)) this.#bundles.clear()
+    for (const [token, { files }] of this.#bundles) if (files.has(file)) this.#bundles.delete(token)
+  }
+
+  find(token: string): WorkerBundle | undefined {
+    const bundle = this.#bundles.get(token)
+    if (!bundle || bundle.listsFiles) return undefined
+    // The watcher misses a save that comes before it has learnt of the file.
+    const isNewer = (file: string): boolean =>
+      (statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? 0) >= bundle.startedAt
+    const embedded = bundle.starts.filter(({ entry }) => entry.isInline)
+    return ![...bundle.files].some(isNewer) && embedded.every((plan) => this.find(plan.token)) ? bundle : undefined
   }
 }

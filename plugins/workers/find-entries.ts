@@ -10,7 +10,7 @@ import type { Runner, WorkerEntry } from './entry.ts'
 /** A call that starts a script of the project. */
 export interface StartCall {
   entry: WorkerEntry
-  /** Where its `new URL()` stands. */
+  /** The range of its `new URL()`. */
   start: number
   end: number
   /** The URL's query and fragment. */
@@ -38,7 +38,7 @@ function saysModule(options: Located | undefined): boolean {
   return false
 }
 
-/** Finds `new Worker(new URL('./x', import.meta.url))` and its kin. */
+/** Finds `new Worker(new URL('./x', import.meta.url))` and the like. */
 export async function findStartCalls(
   context: PluginContext,
   code: string,

@@ -18,7 +18,7 @@ export interface ImportRules {
 
 const URL_SPECIFIER = /^(?:\/|(?!node:)[a-z][a-z\d+.-]+:)/i
 
-function refuse(worker: string, importer: string, specifier: string, cause: string, remedy: string): Error {
+function unresolvedImport(worker: string, importer: string, specifier: string, cause: string, remedy: string): Error {
   const file = pathOf(importer)
   const source = isFile(file) ? readText(file) : undefined
   const at = [`'`, `"`].map((quote) => source?.indexOf(quote + specifier + quote) ?? -1).find((index) => index >= 0)
@@ -59,7 +59,7 @@ export async function checkImports(context: PluginContext, worker: string, rules
         reached.set(imported, imported.startsWith('\0') ? importer : imported)
         continue
       }
-      const stop = (cause: string, remedy: string): Error => refuse(worker, importer, imported, cause, remedy)
+      const stop = (cause: string, remedy: string): Error => unresolvedImport(worker, importer, imported, cause, remedy)
       if (isOptional(context, id, imported)) continue
       // Rolldown leaves a `require` where it is, and a package may never get there in a browser.
       const isLazy = !importedIds.includes(imported) || (info as { inputFormat?: string } | null)?.inputFormat === 'cjs'

@@ -13,7 +13,7 @@ export interface WorkerPlan {
   /** Lazy imports may become files of their own. */
   splits: boolean
   /**
-   * Stands for the hash in this worker's file names until all the workers that it starts are bundled. So a name is
+   * A placeholder for the hash in this worker's file names until all the workers that it starts are bundled. So a name is
    * known from the start, and workers can start each other.
    */
   token: string

@@ -9,9 +9,27 @@ import type { FileSettings } from '../../shared/files/settings.ts'
 import { importMetaOffsets } from '../../shared/syntax/parse.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { applyEdits } from '../../shared/utils/edits.ts'
-import { lend } from './lent-plugins.ts'
 import type { WorkersOptions } from './options.ts'
 import { commonJsConverter, packageConventions, packageResolver } from './packages.ts'
+
+/** The hosts' own plugins, and `@rollup/plugin-commonjs`, whose state is that of one module graph. */
+const NOT_SHARED = /^(?:web$|web:|vite:|commonjs(?:--resolver)?$)/
+
+/**
+ * The part of another author's plugin that a worker's build can share with the main build. Such a plugin cannot be made
+ * again, since its options are private, nor listed twice, since it holds state. So a worker gets only the hooks that work
+ * on one module. It is bundled while the main build runs, so the plugin's state, such as TypeScript's program, is ready.
+ */
+function perModuleHooksOf(plugin: Plugin): Plugin[] {
+  const { name, version, enforce, resolveId, load, transform, renderChunk } = plugin
+  if (featureOf(plugin) || NOT_SHARED.test(name)) return []
+  // Rolldown's native plugins are only descriptions, from which each build makes its own.
+  if (name?.startsWith('builtin:')) return [plugin]
+  // Most `renderChunk` hooks are about the page or the main bundle, as a banner or a live-reload script is.
+  const hooks = { resolveId, load, transform, renderChunk: name === 'terser' ? renderChunk : undefined }
+  const shared = Object.entries(hooks).filter(([, hook]) => hook)
+  return shared.length ? [{ name, version, enforce, ...Object.fromEntries(shared) }] : []
+}
 
 const has = (plugins: readonly Plugin[], name: string): boolean => plugins.some((plugin) => plugin.name === name)
 
@@ -23,14 +41,14 @@ export const bundlesPackages = (plugins: readonly Plugin[]): boolean =>
 export function inheritedFromConfig(listed: readonly Plugin[], hasOwnPlugins: boolean): Plugin[] {
   const inherited = listed.flatMap((plugin) => {
     if (featureOf(plugin)) return featureOf(plugin)!.forWorkers ? [plugin] : []
-    return 'isBesidePreset' in plugin && !hasOwnPlugins ? lend(plugin) : []
+    return 'isBesidePreset' in plugin && !hasOwnPlugins ? perModuleHooksOf(plugin) : []
   })
   return recreateFeatures(inherited, (feature) => feature.build())
 }
 
 /**
- * The plugins for one worker's build: fresh copies of our features, the user's `plugins` or else those that the main
- * build lends, and what is still missing for packages.
+ * The plugins for one worker's build: fresh copies of our features, the user's `plugins` or else the main build's
+ * per-module hooks, and what is still missing for packages.
  */
 export async function createWorkerPlugins(
   options: WorkersOptions,
@@ -43,7 +61,7 @@ export async function createWorkerPlugins(
   const inherited = siblings.flatMap((plugin) => {
     if (featureOf(plugin)) return featureOf(plugin)!.forWorkers ? [plugin] : []
     if (options.plugins) return []
-    return plugin.name === converter.name ? [converter] : lend(plugin)
+    return plugin.name === converter.name ? [converter] : perModuleHooksOf(plugin)
   })
   const copies = recreateFeatures(inherited, (feature) => feature.build({ consumer }))
   const plugins = [...(await flattenPlugins(options.plugins?.())), ...copies.filter((plugin) => plugin !== converter)]
@@ -70,7 +88,7 @@ export const keepNodeBuiltins = (): Plugin => ({
 
 const OWN_URL = 'import.meta.url'
 
-/** The bundlers' own stand-ins for `import.meta.url` need a `document`, or give nothing. */
+/** The bundlers' own replacements for `import.meta.url` need a `document`, or give nothing. */
 export const replaceImportMeta = (sourcemap: boolean): Plugin => ({
   name: 'web:worker-import-meta',
   // Rolldown has no such hook, and makes an empty object of `import.meta`.

@@ -29,8 +29,8 @@ export const devLoader = ({ isModule }: WorkerEntry): string =>
 /** Browsers start no worker from another origin, but they let a worker from a blob load a script from there. */
 export function fromAnyOrigin(entry: WorkerEntry, urlObject: string, loader: string): string {
   // One blob for each script, since a shared worker is found again by its URL.
-  const standIn = `new URL((globalThis.__webWorkerBlobs ||= {})["${entry.isModule ? 'module' : 'classic'} " + url] ||= ${urlOfScript(loader)})`
-  return `((url) => url.origin === globalThis.origin || !/^https?:/.test(url) ? url : ${standIn})(${urlObject})`
+  const blobUrl = `new URL((globalThis.__webWorkerBlobs ||= {})["${entry.isModule ? 'module' : 'classic'} " + url] ||= ${urlOfScript(loader)})`
+  return `((url) => url.origin === globalThis.origin || !/^https?:/.test(url) ? url : ${blobUrl})(${urlObject})`
 }
 
 /** The module behind `?worker`: a constructor. The form of its `new Worker()` is one that other bundlers follow. */

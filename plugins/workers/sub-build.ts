@@ -12,13 +12,14 @@ import { pathOf } from '../../shared/bundler/ids.ts'
 import { isOffered, type Offers, type WorkerScript } from '../../shared/contracts.ts'
 import { noteSource } from '../../shared/files/files-read.ts'
 import { listsFiles } from '../../shared/files/glob-tracking.ts'
+import { MAX_INLINE_BYTES } from '../../shared/files/read.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { importPeer } from '../../shared/utils/optional-peer.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import type { WorkerEntry } from './entry.ts'
 import { checkImports } from './imports.ts'
-import { limitInlineWorker } from './inline-limit.ts'
 import type { WorkerPlan } from './plan.ts'
 import { keepNodeBuiltins, replaceImportMeta } from './plugins.ts'
 
@@ -169,5 +170,24 @@ export async function subBuild(plan: WorkerPlan, parent: WorkerParent, setup: Su
     // A single module without imports and exports is a valid body for an async function, which a classic script can run.
     const wrapper = { intro: '(async () => { "use strict";', outro: '})().catch(reportError);' }
     return generate(plan, parent, setup, { format: 'es', ...wrapper })
+  }
+}
+
+export function assertWorkerInlinable(file: string, bytes: number): void {
+  if (bytes <= MAX_INLINE_BYTES) return
+  throw problem({
+    code: 'INLINE_TOO_LARGE',
+    file,
+    cause: `This worker has more than ${MAX_INLINE_BYTES / 2 ** 20} MiB of code, which is the most that can be inlined.`,
+    remedy: 'Import it without "&inline", or let it fetch its data by URL.',
+  })
+}
+
+/** Refuses as the modules arrive, because bundling them all first takes several times their size in memory. */
+function limitInlineWorker(file: string): Plugin {
+  let bytes = 0
+  return {
+    name: 'web:worker-limit',
+    transform: { order: 'pre', handler: (code) => assertWorkerInlinable(file, (bytes += Buffer.byteLength(code))) },
   }
 }

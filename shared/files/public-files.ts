@@ -44,7 +44,7 @@ function listFiles(folder: string, parents: string[] = []): string[] {
 const spared = new WeakMap<NormalizedOutputOptions, Set<string>>()
 
 /** Keeps an output's copies away from these paths. */
-export const spareFromCopies = (output: NormalizedOutputOptions, paths: string[]): void =>
+export const excludeFromCopies = (output: NormalizedOutputOptions, paths: string[]): void =>
   void spared.set(output, new Set(paths))
 
 /**

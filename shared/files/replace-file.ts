@@ -2,31 +2,32 @@ import { constants, copyFileSync, renameSync, rmSync } from 'node:fs'
 import { copyFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 
-let drafts = 0
+let tempFiles = 0
 
 /** A name under which a file's next content can be written. It is in the same folder, so a rename is atomic. */
-export const draftOf = (file: string): string => join(dirname(file), `.rollup-web-${process.pid}-${drafts++}.tmp`)
+export const tempFileFor = (file: string): string =>
+  join(dirname(file), `.rollup-web-${process.pid}-${tempFiles++}.tmp`)
 
-export const discardDraft = (draft: string): void => rmSync(draft, { force: true })
+export const removeTempFile = (tempFile: string): void => rmSync(tempFile, { force: true })
 
-export function putInPlace(draft: string, file: string): void {
+export function putInPlace(tempFile: string, file: string): void {
   try {
-    renameSync(draft, file)
+    renameSync(tempFile, file)
   } catch {
     // A file that is mounted, or open on Windows, can be written but not replaced.
-    copyFileSync(draft, file)
-    discardDraft(draft)
+    copyFileSync(tempFile, file)
+    removeTempFile(tempFile)
   }
 }
 
 /** Copies a file so that the target is never half written. */
 export async function copyWhole(source: string, target: string): Promise<void> {
-  const draft = draftOf(target)
+  const tempFile = tempFileFor(target)
   try {
-    await copyFile(source, draft, constants.COPYFILE_FICLONE)
-    putInPlace(draft, target)
+    await copyFile(source, tempFile, constants.COPYFILE_FICLONE)
+    putInPlace(tempFile, target)
   } catch (error) {
-    discardDraft(draft)
+    removeTempFile(tempFile)
     throw error
   }
 }

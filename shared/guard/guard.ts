@@ -95,7 +95,7 @@ export class Guard {
   }
 
   /** Tells this build's output from those of others, and is the same when the build is repeated. */
-  builderOf(output: NormalizedOutputOptions): string {
+  outputIdOf(output: NormalizedOutputOptions): string {
     return [this.since, this.#build, outputKey(output)].join('\n')
   }
 
@@ -106,12 +106,12 @@ export class Guard {
 
   checkWrites(context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle): void {
     const folder = realPath(outputFolder(output))
-    const builder = this.builderOf(output)
+    const outputId = this.outputIdOf(output)
     const writes = [
       ...listBuilt(this.#plugins, folder, bundle),
-      ...listCopies(this.#plugins, { builder, since: this.since }, output, bundle),
+      ...listCopies(this.#plugins, { outputId, since: this.since }, output, bundle),
     ]
-    const plan: Plan = { builder, folder, writes }
+    const plan: Plan = { outputId, folder, writes }
     plans.set(output, plan)
     const root = this.#root()
     for (const { path } of writes) refuseRepository(root, path)
@@ -204,10 +204,10 @@ export class Guard {
     if (!plan) return
     // A source that was written back unchanged is still the user's.
     const kept = { ...plan, writes: plan.writes.filter(({ path }) => !this.#sources?.at(path)) }
-    for (const { path, original } of kept.writes) noteWritten(path, plan.builder, Boolean(original))
+    for (const { path, original } of kept.writes) noteWritten(path, plan.outputId, Boolean(original))
     if (!plan.ledger) return
     record(kept)
-    this.#written = [...this.#written.filter(({ builder }) => builder !== plan.builder), kept]
+    this.#written = [...this.#written.filter(({ outputId }) => outputId !== plan.outputId), kept]
   }
 }
 

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { digestOfFile } from '../files/digest.ts'
-import { draftOf, putInPlace } from '../files/replace-file.ts'
+import { tempFileFor, putInPlace } from '../files/replace-file.ts'
 import { shortHash } from '../utils/hash.ts'
 import { foldersUp } from '../utils/paths.ts'
 
@@ -39,10 +39,10 @@ export class Ledger {
       entries.set(name, [...known.filter((each, index) => each === current || index >= known.length - 2), digest])
     }
     try {
-      const draft = draftOf(this.#file)
-      mkdirSync(dirname(draft), { recursive: true })
-      writeFileSync(draft, JSON.stringify([...entries]))
-      putInPlace(draft, this.#file)
+      const tempFile = tempFileFor(this.#file)
+      mkdirSync(dirname(tempFile), { recursive: true })
+      writeFileSync(tempFile, JSON.stringify([...entries]))
+      putInPlace(tempFile, this.#file)
     } catch {
       // Without a ledger, the next build is only more careful.
     }

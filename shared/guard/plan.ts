@@ -4,7 +4,7 @@ import { CSS_ID } from '../bundler/ids.ts'
 import { contentOf } from '../chunks/integrity.ts'
 import { isOffered, offersOf, type PublicFolder } from '../contracts.ts'
 import { digestOf, digestOfFile } from '../files/digest.ts'
-import { publicCopies, spareFromCopies } from '../files/public-files.ts'
+import { publicCopies, excludeFromCopies } from '../files/public-files.ts'
 import { PAGE_FILE } from '../html/pages.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { resolvePath } from '../utils/paths.ts'
@@ -25,7 +25,7 @@ export interface Write {
 /** What one output does to the disk. */
 export interface Plan {
   /** Tells the build and its output from others, and is the same in each rebuild. */
-  builder: string
+  outputId: string
   /** A real path. */
   folder: string
   writes: Write[]
@@ -52,22 +52,22 @@ export function listBuilt(plugins: readonly Plugin[], folder: string, bundle: Ou
 /** `since` is when the config was loaded. */
 export function listCopies(
   plugins: readonly Plugin[],
-  { builder, since }: { builder: string; since: number },
+  { outputId, since }: { outputId: string; since: number },
   output: NormalizedOutputOptions,
   bundle: OutputBundle,
 ): Write[] {
   const folders = publicFoldersOf(plugins).filter(({ isCopied }) => isCopied)
-  spareFromCopies(output, [])
+  excludeFromCopies(output, [])
   const copies = folders.flatMap(({ path }) => publicCopies(path, output, bundle))
   // A built file wins over a public one, also if another build of the config made it.
   const taken = copies.filter(({ original, path }) => {
     const written = writtenTo(path)
-    if (written) return !written.isCopy && written.builder !== builder && written.at > since
+    if (written) return !written.isCopy && written.outputId !== outputId && written.at > since
     const stats = statsOf(path)
     return stats?.isFile() && isAfter(stats.mtimeMs, Math.max(since, statSync(original).ctimeMs))
   })
   const spared = taken.map(({ path }) => path)
-  spareFromCopies(output, spared)
+  excludeFromCopies(output, spared)
   return copies
     .filter((copy) => !taken.includes(copy))
     .map(({ original, path }) => ({ path, original, isNamedBySource: true, digest: () => digestOfFile(original) }))

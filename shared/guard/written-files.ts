@@ -3,7 +3,7 @@ import { lstatSync, type Stats } from 'node:fs'
 
 export interface Written {
   /** The build and output that made it. */
-  builder: string
+  outputId: string
   /** It is the copy of a public file. */
   isCopy: boolean
   at: number
@@ -27,8 +27,8 @@ export const isAfter = (fileTime: number, time: number): boolean => fileTime >= 
 
 const written = new Map<string, Written & { stamp?: string }>()
 
-export const noteWritten = (path: string, builder: string, isCopy: boolean): void =>
-  void written.set(path, { builder, isCopy, at: Date.now(), stamp: stampOf(statsOf(path)) })
+export const noteWritten = (path: string, outputId: string, isCopy: boolean): void =>
+  void written.set(path, { outputId, isCopy, at: Date.now(), stamp: stampOf(statsOf(path)) })
 
 /** Takes a real path, and answers only while that still holds what was written. */
 export function writtenTo(path: string): Written | undefined {

@@ -1,7 +1,6 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
-import { findCssUrls, quoteCssUrl } from '../../../plugins/html/css-urls.ts'
-import { findSrcsetUrls } from '../../../plugins/html/srcset.ts'
+import { findCssUrls, findSrcsetUrls, quoteCssUrl } from '../../../plugins/html/find-urls.ts'
 import { seeded } from '../../support/properties.ts'
 
 it('finds each URL of a srcset, whatever commas it holds', () => {

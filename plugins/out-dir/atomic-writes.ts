@@ -2,7 +2,7 @@ import * as fs from 'node:fs/promises'
 import type { InputOptions, OutputBundle } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { contentOf } from '../../shared/chunks/integrity.ts'
-import { discardDraft, draftOf, putInPlace } from '../../shared/files/replace-file.ts'
+import { removeTempFile, tempFileFor, putInPlace } from '../../shared/files/replace-file.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { displayPath } from '../../shared/utils/errors.ts'
@@ -18,7 +18,7 @@ interface Writing {
   folder: string
   bundle: OutputBundle
   /** By file name. */
-  drafts: Map<string, string>
+  tempFiles: Map<string, string>
   writes: Promise<void>[]
   isAbandoned?: boolean
 }
@@ -30,22 +30,22 @@ const rankOf = (fileName: string): number => Number(PAGE_FILE.test(fileName) || 
  * Has Rollup write an output under temporary names, and renames the files once all are whole. It belongs ahead of
  * other plugins, whose `writeBundle` hooks read the files.
  */
-export function writeThroughDrafts(): Plugin {
+export function writeAtomically(): Plugin {
   const writings = new Map<object, Writing>()
 
   function abandon(writing: Writing): void {
     writing.isAbandoned = true
-    writing.drafts.forEach(discardDraft)
+    writing.tempFiles.forEach(removeTempFile)
   }
 
-  async function writeDraft(writing: Writing, fileName: string, content: string | Uint8Array): Promise<void> {
+  async function writeTempFile(writing: Writing, fileName: string, content: string | Uint8Array): Promise<void> {
     if (writing.isAbandoned) return
     const file = resolvePath(writing.folder, fileName)
-    const draft = draftOf(file)
-    writing.drafts.set(fileName, draft)
+    const tempFile = tempFileFor(file)
+    writing.tempFiles.set(fileName, tempFile)
     try {
-      await fs.writeFile(draft, content)
-      if (writing.isAbandoned) discardDraft(draft)
+      await fs.writeFile(tempFile, content)
+      if (writing.isAbandoned) removeTempFile(tempFile)
     } catch (error) {
       abandon(writing)
       throw Object.assign(error as Error, {
@@ -58,8 +58,8 @@ export function writeThroughDrafts(): Plugin {
     for (const writing of writings.values()) {
       const fileName = relativePath(writing.folder, resolvePath(String(file)))
       const own = Object.hasOwn(writing.bundle, fileName) ? contentOf(writing.bundle[fileName]) : undefined
-      if (own !== content || writing.drafts.has(fileName)) continue
-      const write = writeDraft(writing, fileName, own)
+      if (own !== content || writing.tempFiles.has(fileName)) continue
+      const write = writeTempFile(writing, fileName, own)
       writing.writes.push(write)
       return write
     }
@@ -86,7 +86,7 @@ export function writeThroughDrafts(): Plugin {
       handler(output, bundle, isWrite) {
         // With `output.file`, the target may be a device or a pipe.
         if (!isWrite || !output.dir || !bundlerOf(this).takesFileSystem) return
-        writings.set(output, { folder: resolvePath(output.dir), bundle, drafts: new Map(), writes: [] })
+        writings.set(output, { folder: resolvePath(output.dir), bundle, tempFiles: new Map(), writes: [] })
       },
     },
     writeBundle: {
@@ -97,8 +97,8 @@ export function writeThroughDrafts(): Plugin {
         if (!writing) return
         // Where outputs share a file, the bundler may have waited for the other's copy.
         await Promise.all(writing.writes)
-        for (const [fileName, draft] of [...writing.drafts].sort(([a], [b]) => rankOf(a) - rankOf(b))) {
-          putInPlace(draft, resolvePath(writing.folder, fileName))
+        for (const [fileName, tempFile] of [...writing.tempFiles].sort(([a], [b]) => rankOf(a) - rankOf(b))) {
+          putInPlace(tempFile, resolvePath(writing.folder, fileName))
         }
         writings.delete(output)
       },

@@ -6,10 +6,10 @@ import type { PageElement } from '../../shared/html/parse.ts'
 import { unescapeCss } from '../../shared/utils/escape.ts'
 import { readText } from '../../shared/utils/text.ts'
 import { decodePath, isExternalUrl, splitUrl } from '../../shared/utils/urls.ts'
-import type { PagePlace } from './write-files.ts'
+import type { OutputPage } from './write-files.ts'
 
 /** `name`, `.class` or `#id` for each kind of element that may show its white space. `*` stands for all. */
-export type SpaceKeepers = Set<string>
+export type PreformattedSelectors = Set<string>
 
 /** A declaration with any value but those that collapse white space. A variable may hold anything. */
 export const KEEPS_SPACE =
@@ -38,18 +38,18 @@ function keepersIn(text: string): string[] {
   const css = text.replace(/\/\*[^]*?\*\/|("[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*')/g, (_, string) =>
     string ? '""' : '',
   )
-  const keepers: string[] = []
+  const preformatted: string[] = []
   const open: string[] = []
   for (const [, before, mark] of css.matchAll(/([^{};\\]*(?:\\[^][^{};\\]*)*)([{};]|$)/g)) {
     if (mark === '{') open.push(before)
-    else if (KEEPS_SPACE.test(before)) keepers.push(...subjectsOf(open.at(-1) ?? ''))
+    else if (KEEPS_SPACE.test(before)) preformatted.push(...subjectsOf(open.at(-1) ?? ''))
     if (mark === '}') open.pop()
   }
-  return keepers
+  return preformatted
 }
 
 /** CSS that a script adds is text in its code. A declaration with no rule around it is for an element of the script's. */
-function keepersInScript(code: string): string[] {
+function preformattedInScript(code: string): string[] {
   return [...code.matchAll(new RegExp(KEEPS_SPACE, 'gi'))].flatMap(({ index }) => {
     const before = code.slice(Math.max(0, index - 2000), index).replace(/\\[nrt]/g, ' ')
     const start = before.lastIndexOf('{')
@@ -65,12 +65,15 @@ function keepersInScript(code: string): string[] {
 const IMPORT_URL = /@import\s*(?:url\(\s*)?["']?([^"')\s;]+)/gi
 
 /** Reads the styles that a page can get: its own, those that it links, and all the output's. */
-export function findSpaceKeepers({ bundle, settings, fileName }: PagePlace, elements: PageElement[]): SpaceKeepers {
-  const keepers: string[] = []
+export function findPreformatted(
+  { bundle, settings, fileName }: OutputPage,
+  elements: PageElement[],
+): PreformattedSelectors {
+  const preformatted: string[] = []
   const seen = new Set<string>()
 
   function readStyles(css: string, from: string): void {
-    keepers.push(...keepersIn(css))
+    preformatted.push(...keepersIn(css))
     for (const [, url] of css.matchAll(IMPORT_URL)) follow(url, from)
   }
 
@@ -83,17 +86,17 @@ export function findSpaceKeepers({ bundle, settings, fileName }: PagePlace, elem
     const file = !isExternalUrl(local) && findPublicFile(path, settings)
     if (file) readStyles(readText(file), path)
     // A stylesheet that cannot be read may say anything.
-    else keepers.push('*')
+    else preformatted.push('*')
   }
 
   for (const file of Object.values(bundle)) {
-    if (file.type === 'chunk') keepers.push(...keepersInScript(file.code))
+    if (file.type === 'chunk') preformatted.push(...preformattedInScript(file.code))
     else if (/\.css$/i.test(file.fileName)) readStyles(Buffer.from(file.source).toString(), file.fileName)
   }
   for (const element of elements) {
     if (element.name === 'style') readStyles(element.text, fileName)
-    else if (element.name === 'script') keepers.push(...keepersInScript(element.text))
+    else if (element.name === 'script') preformatted.push(...preformattedInScript(element.text))
     else if (isLink(element, 'stylesheet')) follow(valueOf(element, 'href')?.trim() ?? '', fileName)
   }
-  return new Set(keepers)
+  return new Set(preformatted)
 }

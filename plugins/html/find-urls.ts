@@ -1,11 +1,27 @@
 import type { Node } from 'postcss-value-parser'
 import { unescapeCss } from '../../shared/utils/escape.ts'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
-import type { FoundUrl } from './srcset.ts'
+
+/** A URL inside an attribute or a stylesheet, with the range of text that stands for it. */
+export interface FoundUrl {
+  url: string
+  start: number
+  end: number
+}
+
+/** A URL runs to the next space and may hold commas, but not end in one. Its descriptors run to the next comma. */
+const CANDIDATE = /([^\t\n\f\r ,][^\t\n\f\r ]*)(?:(?<=,)|(?:\([^)]*\)?|[^,(])*)/g
+
+/** The URLs of a `srcset`, split as the HTML standard does. */
+export const findSrcsetUrls = (srcset: string): FoundUrl[] =>
+  Array.from(srcset.matchAll(CANDIDATE), ({ 1: word, index: start }) => {
+    const url = word.replace(/(?<!,),+$/, '')
+    return { url, start, end: start + url.length }
+  })
 
 const valueParser = lazyRequire<typeof import('postcss-value-parser')>('postcss-value-parser')
 
-/** A URL as it can stand in place of one that `findCssUrls` found. Single quotes read better in an attribute. */
+/** Quotes a URL to replace one that `findCssUrls` found. Single quotes read better in an attribute. */
 export const quoteCssUrl = (url: string): string =>
   `'${url.replace(/['\\<\n]/g, (character) => `\\${character.charCodeAt(0).toString(16)} `)}'`
 
