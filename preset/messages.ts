@@ -1,7 +1,7 @@
 import type { OutputBundle, OutputChunk, RollupError, RollupLog } from 'rollup'
 import { lists } from '../shared/bundler/neighbours.ts'
 import { isOffered, type Offers } from '../shared/contracts.ts'
-import { syntaxRemedy } from '../shared/syntax/remedy.ts'
+import { syntaxRemedy } from '../shared/syntax/parse.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { toArray } from '../shared/utils/objects.ts'

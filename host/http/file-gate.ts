@@ -2,8 +2,7 @@ import { isAbsolute } from 'node:path'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { createDenyTest } from '../../shared/utils/deny-list.ts'
 import { once } from '../../shared/utils/lazy.ts'
-import { isFile, isInside, resolvePath, toPosix } from '../../shared/utils/paths.ts'
-import { realPath } from '../../shared/utils/real-path.ts'
+import { isFile, isInside, realPath, resolvePath, toPosix } from '../../shared/utils/paths.ts'
 import type { HttpConfig } from './config.ts'
 
 /** Enforces `server.fs.allow` and `server.fs.deny`. Every read of a file for a request asks it first. */

@@ -1,4 +1,4 @@
-import { loadLexer } from '../../shared/syntax/parse.ts'
+import { loadLexer } from '../../shared/syntax/lexer.ts'
 import type { TransformResult } from '../../shared/types/dev-server.ts'
 import { functionMap } from '../dev/runner-transform/function-map.ts'
 import { definitionCode, toFunction } from '../dev/runner-transform/to-function.ts'

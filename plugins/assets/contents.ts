@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import { CSS_ID } from '../../shared/bundler/ids.ts'
-import { bytesCode } from '../../shared/files/bytes-code.ts'
+import { bytesCode } from '../../shared/files/inline.ts'
 import { readForInlining } from '../../shared/files/read.ts'
 import { decodeSvg, findXmlCharset, isSvg } from '../../shared/files/svg.ts'
 import { jsString } from '../../shared/utils/escape.ts'

@@ -1,6 +1,6 @@
 import { addParameter } from '../../shared/bundler/ids.ts'
 import { attributePattern, attributesToQueries } from '../../shared/syntax/import-attributes.ts'
-import { lexImports } from '../../shared/syntax/parse.ts'
+import { lexImports } from '../../shared/syntax/lexer.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { applyEdits, type Edit } from '../../shared/utils/edits.ts'
 import { jsString } from '../../shared/utils/escape.ts'

@@ -16,7 +16,7 @@ function isExpression(context: Parser, code: string): boolean {
 /** Refuses a `define` that would otherwise fail later, as a syntax error in the user's own code. */
 export function checkDefine(context: Parser & Pick<PluginContext, 'warn'>, define: Record<string, unknown> = {}): void {
   for (const [key, value] of Object.entries(define)) {
-    // Configs often copy a whole environment into `define`, with names that no code can spell.
+    // Configs often copy a whole environment into `define`, with names that are no identifiers.
     if (!isDottedName(subjectOf(key)) && !/^(?:process|import\.meta)\.env\./.test(key)) {
       throw problem({
         code: 'DEFINE_NAME',

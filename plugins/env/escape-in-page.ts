@@ -1,4 +1,4 @@
-import { importMetaOffsets } from '../../shared/syntax/parse.ts'
+import { importMetaOffsets } from '../../shared/syntax/lexer.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isJson } from './values.ts'
 

@@ -1,6 +1,6 @@
 import type { PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import { importMetaOffsets } from '../../shared/syntax/parse.ts'
+import { importMetaOffsets } from '../../shared/syntax/lexer.ts'
 import { didYouMean } from '../../shared/utils/check-options.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'

@@ -2,6 +2,7 @@
 // config which paths those would be, and which source stands behind each.
 import { basename, dirname, parse, posix } from 'node:path'
 import type { OutputOptions, PreRenderedChunk } from 'rollup'
+import { normalizeFormat } from '../../shared/bundler/bundler.ts'
 import { offerOf } from '../../shared/contracts.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
@@ -10,7 +11,6 @@ import { once } from '../../shared/utils/lazy.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { foldersUp, isFile, isInside, relativePath, resolvePath } from '../../shared/utils/paths.ts'
 import { readText } from '../../shared/utils/text.ts'
-import { normalizeFormat } from './formats.ts'
 
 /** One script input in one output. */
 export interface BuiltEntry {

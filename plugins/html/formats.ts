@@ -12,11 +12,6 @@ export const BROWSER_FORMATS: readonly string[] = ['es', 'iife', 'umd', 'system'
 /** SystemJS loads the scripts of this type by itself, so the page needs no inline code. */
 export const SYSTEM_SCRIPT_TYPE = 'systemjs-module'
 
-const FORMAT_ALIASES: Record<string, string> = { esm: 'es', module: 'es', systemjs: 'system', commonjs: 'cjs' }
-
-/** The name that the bundler uses for a format that a config states. */
-export const normalizeFormat = (format = 'es'): string => FORMAT_ALIASES[format] ?? format
-
 /** The `type` of a script that loads an entry. */
 export const scriptTypeOf = (format: string): string | undefined =>
   format === 'es' ? 'module' : format === 'system' ? SYSTEM_SCRIPT_TYPE : undefined

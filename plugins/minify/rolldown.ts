@@ -1,12 +1,11 @@
-import type { InputOptions, InternalModuleFormat, OutputOptions } from 'rollup'
+import type { InputOptions, OutputOptions } from 'rollup'
+import { normalizeFormat } from '../../shared/bundler/bundler.ts'
 import { isOnlyComments } from './banner.ts'
 import { keepsWhitespace, legalCommentsOf, type Job } from './job.ts'
 import { oxcOptions } from './oxc.ts'
 
 type NativeInput = InputOptions & { transform?: object }
 type NativeOutput = OutputOptions & { minify?: unknown; keepNames?: boolean; postBanner?: unknown; comments?: unknown }
-
-const FORMAT_ALIASES: Record<string, InternalModuleFormat> = { esm: 'es', module: 'es', commonjs: 'cjs' }
 
 /** Has Rolldown lower each module. A target in its own options wins. */
 export const withNativeTarget = (input: NativeInput, targets: string[]): NativeInput | null =>
@@ -19,9 +18,9 @@ export function withNativeMinifier(
   job: Pick<Job, 'targets' | 'options'>,
 ): NativeOutput | null {
   if (output.minify !== undefined) return null
-  const { banner, postBanner, format = 'es', keepNames = job.options.keepNames } = output
+  const { banner, postBanner, format, keepNames = job.options.keepNames } = output
   const movesBanner = isOn && !postBanner && typeof banner === 'string' && isOnlyComments(banner)
-  const described = { ...job, format: FORMAT_ALIASES[format] ?? format }
+  const described = { ...job, format: normalizeFormat(format) }
   const comments = {
     legal: legalCommentsOf(job.options) !== 'none',
     annotation: keepsWhitespace(described),

@@ -1,4 +1,4 @@
-import { importPeer } from '../../shared/utils/optional-peer.ts'
+import { importPeer } from '../../shared/utils/packages.ts'
 import { keepsWhitespace, legalCommentsOf, ownsTopLevel, type Job, type Pass } from './job.ts'
 
 export async function minifyWithTerser(code: string, job: Job): Promise<Pass> {

@@ -2,8 +2,7 @@
 import { existsSync } from 'node:fs'
 import { isDeclaration, type Source } from '../../shared/guard/sources.ts'
 import { displayPath, problem } from '../../shared/utils/errors.ts'
-import { isInside, isRepositoryFolder, relativePath, resolvePath } from '../../shared/utils/paths.ts'
-import { realPath } from '../../shared/utils/real-path.ts'
+import { isInside, isRepositoryFolder, realPath, relativePath, resolvePath } from '../../shared/utils/paths.ts'
 
 export interface EmptyingOptions {
   root: string

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { putInPlace } from '../../shared/files/replace-file.ts'
 import { statsOf } from '../../shared/guard/written-files.ts'
-import { realPath } from '../../shared/utils/real-path.ts'
+import { realPath } from '../../shared/utils/paths.ts'
 
 /** What may be copied where a hard link will not do. The temporary folder can be in memory. */
 const MAX_COPIED_BYTES = 512 * 1024 * 1024

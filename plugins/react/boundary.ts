@@ -1,7 +1,7 @@
 import type { Export } from 'es-module-lexer'
 import type { ExistingRawSourceMap } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import { loadLexer } from '../../shared/syntax/parse.ts'
+import { loadLexer } from '../../shared/syntax/lexer.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 
 export const RUNTIME_URL = '/@react-refresh'

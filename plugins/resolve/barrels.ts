@@ -1,12 +1,12 @@
 import type { Export } from 'es-module-lexer'
 import { addParameter, parameterPattern, splitId } from '../../shared/bundler/ids.ts'
-import { readScript } from '../../shared/resolver/read-script.ts'
 import type { Resolution, Resolver } from '../../shared/resolver/resolver.ts'
 import { isRelative } from '../../shared/resolver/specifiers.ts'
 import { importedNames } from '../../shared/syntax/import-clause.ts'
 import { lexModule, type LexedModule } from '../../shared/syntax/lexer.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isInNodeModules } from '../../shared/utils/paths.ts'
+import { readScript } from '../../shared/utils/text.ts'
 
 const PARAMETER = 'only-exports'
 export const NARROWED_BARREL: RegExp = parameterPattern(PARAMETER)

@@ -7,7 +7,7 @@ import { undecodableScript, unresolvedImport } from '../../shared/resolver/messa
 import { Resolver, type Resolution } from '../../shared/resolver/resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
 import { BARE_SPECIFIER, packageNameOf } from '../../shared/resolver/specifiers.ts'
-import { STAND_IN, standInCode } from '../../shared/resolver/stubs.ts'
+import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import { isOnlyTried } from '../../shared/syntax/optional-imports.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
@@ -91,8 +91,8 @@ function resolvePlugin(resolver: Resolver): Plugin {
       return (await this.resolve(source, importer, { skipSelf: false })) ?? { id: source, external: true }
     },
     load: {
-      filter: { id: [STAND_IN, NARROWED_BARREL] },
-      handler: (id) => (STAND_IN.test(id) ? standInCode(id) : barrels.codeOf(id)),
+      filter: { id: [STUB_ID, NARROWED_BARREL] },
+      handler: (id) => (STUB_ID.test(id) ? stubCode(id) : barrels.codeOf(id)),
     },
     generateBundle: {
       order: 'pre',

@@ -2,8 +2,8 @@ import type { PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { findRequires } from '../../shared/commonjs/requires.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
-import { readScript } from '../../shared/resolver/read-script.ts'
 import { isFile } from '../../shared/utils/paths.ts'
+import { readScript } from '../../shared/utils/text.ts'
 
 interface Use {
   source: string

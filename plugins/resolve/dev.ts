@@ -5,7 +5,7 @@ import type { Offers } from '../../shared/contracts.ts'
 import { missingBuiltin, unresolvedImport } from '../../shared/resolver/messages.ts'
 import { Resolver } from '../../shared/resolver/resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
-import { STAND_IN, standInCode } from '../../shared/resolver/stubs.ts'
+import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { aliasPlugin } from './alias.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
@@ -37,7 +37,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
         return found && answer(this, found, source, importer)
       },
     },
-    load: { filter: { id: STAND_IN }, handler: standInCode },
+    load: { filter: { id: STUB_ID }, handler: stubCode },
   }
 }
 

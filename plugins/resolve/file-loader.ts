@@ -1,8 +1,8 @@
 import { isAbsolute } from 'node:path'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import { readScript } from '../../shared/resolver/read-script.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { isFile } from '../../shared/utils/paths.ts'
+import { readScript } from '../../shared/utils/text.ts'
 
 export const FILE_LOADER = 'web:load-file'
 

@@ -4,11 +4,11 @@ import type { OrderTraits } from '../../shared/contracts.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
 import type { Resolution, ResolveRequest } from '../../shared/resolver/resolver.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'
-import { STAND_IN } from '../../shared/resolver/stubs.ts'
+import { STUB_ID } from '../../shared/resolver/stubs.ts'
 import { needsBuiltin } from './needed-builtins.ts'
 
 /** Every specifier but the virtual modules of others. */
-export const ANY_SPECIFIER = [/^[^\0]/, STAND_IN]
+export const ANY_SPECIFIER = [/^[^\0]/, STUB_ID]
 
 export const requestOf = (options: { custom?: CustomPluginOptions; kind?: string }): ResolveRequest => ({
   isRequire: options.kind === 'require-call' || Boolean(options.custom?.['node-resolve']?.isRequire),

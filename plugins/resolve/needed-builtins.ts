@@ -2,11 +2,11 @@ import type { NormalizedOutputOptions, OutputChunk, PluginContext } from 'rollup
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
-import { readScript } from '../../shared/resolver/read-script.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'
-import { builtinOf, STAND_IN } from '../../shared/resolver/stubs.ts'
+import { builtinOf, STUB_ID } from '../../shared/resolver/stubs.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'
+import { readScript } from '../../shared/utils/text.ts'
 
 /** Whether a file takes names from a module in a static import, and so counts on its being there. */
 function importsNamesFrom(source: string, importer: string): boolean {
@@ -31,7 +31,7 @@ export function refuseNeededBuiltins(context: PluginContext, chunks: OutputChunk
     const importers = context.getModuleInfo(id)!.importers
     const rendered = importers.filter((importer) => modules.has(importer))
     for (const importer of rendered.length ? rendered : importers) {
-      const source = [`node:${name}`, name].find((spelling) => needsBuiltin(spelling, importer))
+      const source = [`node:${name}`, name].find((specifier) => needsBuiltin(specifier, importer))
       if (source) context.error(missingBuiltin(source, importer))
     }
   }
@@ -42,7 +42,7 @@ const isPortable = (chunks: OutputChunk[]): boolean =>
   chunks.every(
     ({ code, exports, isEntry, moduleIds }) =>
       (!isEntry || (exports.length > 0 && !code.startsWith('#!'))) &&
-      !moduleIds.some((id) => isInNodeModules(id) || STAND_IN.test(id)),
+      !moduleIds.some((id) => isInNodeModules(id) || STUB_ID.test(id)),
   )
 
 /** Says so if a build for browsers is plainly a program for Node. */

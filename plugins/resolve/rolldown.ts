@@ -3,12 +3,12 @@ import { flattenPlugins } from '../../shared/bundler/hooks.ts'
 import { formatOf } from '../../shared/commonjs/detect.ts'
 import { marksEsModule } from '../../shared/commonjs/export-names.ts'
 import { nativeOptions } from '../../shared/resolver/locator.ts'
-import { readScript } from '../../shared/resolver/read-script.ts'
 import type { Resolver } from '../../shared/resolver/resolver.ts'
-import { STAND_IN, standInCode } from '../../shared/resolver/stubs.ts'
+import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { escapeRegExp, jsString } from '../../shared/utils/escape.ts'
 import { isFile } from '../../shared/utils/paths.ts'
+import { readScript } from '../../shared/utils/text.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { STARS_PLUGIN } from './commonjs/stars.ts'
 import { CAPITAL_EXTENSION, FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
@@ -16,7 +16,7 @@ import { fixedImports } from './fixed-imports.ts'
 import { requestOf, type Answer } from './hooks.ts'
 
 /** Plain relative imports, which are most of them, are left to Rolldown. */
-const SPECIAL_SPECIFIER = [/^[^.\0]/, /^\..*(?:[?#*]|\.(?:c[jt]s|json5?)$)/, STAND_IN]
+const SPECIAL_SPECIFIER = [/^[^.\0]/, /^\..*(?:[?#*]|\.(?:c[jt]s|json5?)$)/, STUB_ID]
 
 const INTEROP_QUERY = '?cjs-interop'
 const INTEROP = /\?cjs-interop$/
@@ -66,8 +66,8 @@ function nativePlugin(own: Plugin, resolver: Resolver, answer: Answer, leftOut: 
       },
     },
     load: {
-      filter: { id: [STAND_IN, INTEROP] },
-      handler: (id) => (STAND_IN.test(id) ? standInCode(id) : interopCode(id.slice(0, -INTEROP_QUERY.length))),
+      filter: { id: [STUB_ID, INTEROP] },
+      handler: (id) => (STUB_ID.test(id) ? stubCode(id) : interopCode(id.slice(0, -INTEROP_QUERY.length))),
     },
     transform: {
       order: 'post',

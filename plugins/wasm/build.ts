@@ -1,5 +1,5 @@
 import type { Offers } from '../../shared/contracts.ts'
-import { bytesCode } from '../../shared/files/bytes-code.ts'
+import { bytesCode } from '../../shared/files/inline.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
 import { createFileReferences } from '../../shared/files/references.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'

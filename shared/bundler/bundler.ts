@@ -2,7 +2,7 @@
  * What differs between Rollup and Rolldown. Code asks what the bundler can do, and not which one it is, so that a new
  * version of either changes only this file. The dev server counts as Rollup.
  */
-import type { MinimalPluginContext } from 'rollup'
+import type { InternalModuleFormat, MinimalPluginContext } from 'rollup'
 
 export interface Bundler {
   /** Its package, and the function there that starts a build. */
@@ -72,3 +72,9 @@ export function bundlerOf({ meta }: Pick<MinimalPluginContext, 'meta'>): Bundler
 
 /** The bundler that `build.bundler` names, for code that runs before any hook. It assumes a current version. */
 export const bundlerNamed = (name: Bundler['name']): Bundler => (name === 'rolldown' ? ROLLDOWN : ROLLUP)
+
+const FORMAT_ALIASES: Record<string, string> = { esm: 'es', module: 'es', systemjs: 'system', commonjs: 'cjs' }
+
+/** The name that the bundler uses for a format that a config states. */
+export const normalizeFormat = (format = 'es'): InternalModuleFormat =>
+  (FORMAT_ALIASES[format] ?? format) as InternalModuleFormat

@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import type { InternalModuleFormat } from 'rollup'
-import { loadLexer } from '../syntax/parse.ts'
+import { loadLexer } from '../syntax/lexer.ts'
 
 /** A statement or expression in a rendered chunk that loads another module. */
 export interface ImportSite {

@@ -1,6 +1,6 @@
-import { readScript } from '../resolver/read-script.ts'
 import { lexModule } from '../syntax/lexer.ts'
 import { isFile } from '../utils/paths.ts'
+import { readScript } from '../utils/text.ts'
 
 /** Code without these words is not CommonJS. */
 export const COMMONJS_WORDS = /\brequire\s*\(|\bexports\b|\btypeof module\b/

@@ -1,7 +1,7 @@
-import { readScript } from '../resolver/read-script.ts'
 import type { Resolver } from '../resolver/resolver.ts'
 import { lazyRequire } from '../utils/lazy.ts'
 import { isFile } from '../utils/paths.ts'
+import { readScript } from '../utils/text.ts'
 import { namedExports, type ExportStyle } from './generate.ts'
 import { NAMESPACE_EXPORT } from './runtime.ts'
 

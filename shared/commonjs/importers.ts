@@ -2,7 +2,7 @@ import type { DynamicImport, StaticImport } from 'es-module-lexer'
 import type { PluginContext } from 'rollup'
 import { cacheable, reliesOn } from '../bundler/cacheable.ts'
 import { isRelative } from '../resolver/specifiers.ts'
-import { isCommonJsStandIn } from '../resolver/stubs.ts'
+import { isCommonJsStub } from '../resolver/stubs.ts'
 import { bindingsOf, importedNames } from '../syntax/import-clause.ts'
 import { lexModule } from '../syntax/lexer.ts'
 import type { Plugin } from '../types/plugin.ts'
@@ -49,7 +49,7 @@ export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean 
   const installedFormats = new Map<string, boolean>()
 
   function isCommonJs(id: string): boolean {
-    if (!isInNodeModules(id)) return isCommonJsStandIn(id) || formatOfFile(id) === 'commonjs'
+    if (!isInNodeModules(id)) return isCommonJsStub(id) || formatOfFile(id) === 'commonjs'
     if (!installedFormats.has(id)) installedFormats.set(id, formatOfFile(id) === 'commonjs')
     return installedFormats.get(id)!
   }

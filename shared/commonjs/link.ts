@@ -2,7 +2,7 @@ import { isAbsolute } from 'node:path'
 import type { ResolvedId, TransformPluginContext } from 'rollup'
 import { AS_REQUIRE } from '../bundler/neighbours.ts'
 import type { ResolveSettings } from '../resolver/settings.ts'
-import { EMPTY_MODULE, isCommonJsStandIn } from '../resolver/stubs.ts'
+import { EMPTY_MODULE, isCommonJsStub } from '../resolver/stubs.ts'
 import type { Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
 import { isInNodeModules } from '../utils/paths.ts'
@@ -31,7 +31,7 @@ function linkTo(
     return { statement: namespace(specifier), expression: `__commonJs.__requireExternal(${name})` }
   }
   if (id === EMPTY_MODULE) return { expression: '__commonJs.__requireEmpty()' }
-  if (isCommonJsStandIn(id)) return undefined
+  if (isCommonJsStub(id)) return undefined
   if (!meta.preBundled && formatOfFile(id) !== 'module') {
     return { statement: `import { __load as ${name} } from ${jsString(id + BODY_QUERY)};`, expression: `${name}()` }
   }

@@ -7,7 +7,7 @@ export const MAX_INLINE_BYTES: number = 64 * MEBIBYTE
 
 const LFS_POINTER = /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\//
 
-/** Whether a file is only Git LFS's stand-in for the real content. */
+/** Whether a file is only Git LFS's pointer to the real content. */
 export const isLfsPointer = (content: Buffer): boolean => LFS_POINTER.test(content.toString('latin1', 0, 64))
 
 export function assertFileExists(file: string): void {

@@ -1,5 +1,6 @@
 import type { PluginContext } from 'rollup'
-import { hasIgnoreComment, importMetaOffsets, parseArguments, stringParts, type Located } from '../syntax/parse.ts'
+import { importMetaOffsets } from '../syntax/lexer.ts'
+import { hasIgnoreComment, parseArguments, stringParts, type Located } from '../syntax/parse.ts'
 import { isExternalUrl } from '../utils/urls.ts'
 
 /** A code filter for modules that may hold `new URL(…, import.meta.url)`. */

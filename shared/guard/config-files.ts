@@ -26,7 +26,7 @@ const INPUT_OPTION = /\binput\s*:\s*(\[[^\]]*\]|\{[^}]*\}|['"][^'"\n]+['"])/g
 
 /**
  * The files that a config seems to import, and to give its builds as input: a later build may not use our plugins, and
- * has not started. A match in a comment does no harm, as it only spares a file.
+ * has not started. A match in a comment does no harm, as it only protects one more file.
  */
 export function filesNamedBy(configs: string[]): string[] {
   const modules = new Set(configs.filter((file) => isFile(file) && !isInNodeModules(file)))

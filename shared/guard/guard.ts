@@ -15,8 +15,7 @@ import { outputFolder } from '../files/output-url.ts'
 import { PAGE_FILE } from '../html/pages.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { displayPath, problem } from '../utils/errors.ts'
-import { isFile, isInside, isRepositoryFolder, relativePath, resolvePath } from '../utils/paths.ts'
-import { realPath } from '../utils/real-path.ts'
+import { isFile, isInside, isRepositoryFolder, realPath, relativePath, resolvePath } from '../utils/paths.ts'
 import { filesNamedBy, runningConfig } from './config-files.ts'
 import { Ledger } from './ledger.ts'
 import { listBuilt, listCopies, publicFoldersOf, type Plan, type Write } from './plan.ts'
@@ -35,7 +34,7 @@ const HASHED_NAME = /[-.](?=[\w-]{0,7}[\dA-Z])[\w-]{8}\.\w+$/
 
 const plans = new WeakMap<NormalizedOutputOptions, Plan>()
 
-/** By source, the build of this process that read it last. The builds of one config spare each other's sources. */
+/** By source, the build of this process that read it last. The builds of one config protect each other's sources. */
 const lastReaders = new Map<string, { build: string; at: number }>()
 
 const wasBuilt = (path: string): boolean => writtenTo(path)?.isCopy === false
@@ -146,7 +145,7 @@ export class Guard {
     const targets = new Set(writes.map(({ path }) => path))
     const looksBuilt = ({ places: [place] }: Source): boolean =>
       (SCRIPT_ID.test(place) || PAGE_FILE.test(place)) && (targets.has(place) || HASHED_NAME.test(place))
-    // Where built scripts or pages are watched, something scans the folder, and being watched says nothing of a file.
+    // If built files are watched, a plugin such as Tailwind scans the folder. A watched file then need not be a source.
     const isScanned = inside.some((source) => source.isOnlyWatched && looksBuilt(source))
     return inside.filter(({ file, isOnlyWatched }) => !isOnlyWatched || !(isScanned || isDeclaration(file)))
   }

@@ -17,7 +17,7 @@ export interface Write {
   path: string
   /** The public file that it is a copy of. */
   original?: string
-  /** It is named after a file of the project, not by the config, so nobody may have foreseen where it lands. */
+  /** Its name comes from a source file and not from the config, so it may hit a hand-written file by accident. */
   isNamedBySource: boolean
   digest(): string | undefined
 }
@@ -36,7 +36,7 @@ export interface Plan {
 export const publicFoldersOf = (plugins: readonly Plugin[]): PublicFolder[] => offersOf(plugins, 'publicFolder')
 
 export function listBuilt(plugins: readonly Plugin[], folder: string, bundle: OutputBundle): Write[] {
-  // The pages and copies of other plugins were there before the guard, which has no record of them.
+  // Pages and copies that other plugins write go unchecked, since the ledger lacks those of their earlier builds.
   const writesPages = isOffered(plugins, 'handlesPages')
   const writesCopies = isOffered(plugins, 'chunkNeeds')
   return Object.values(bundle).map((file) => {

@@ -2,8 +2,7 @@ import { statSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
 import { pathOf } from '../bundler/ids.ts'
 import { isNotedSource } from '../files/files-read.ts'
-import { isFile, isInNodeModules, resolvePath, toPosix } from '../utils/paths.ts'
-import { realPath } from '../utils/real-path.ts'
+import { isFile, isInNodeModules, realPath, resolvePath, toPosix } from '../utils/paths.ts'
 import { statsOf } from './written-files.ts'
 
 /** A file that a build has read. */
@@ -12,7 +11,7 @@ export interface Source {
   file: string
   /** Where its folder and the file itself lie, once links are followed. */
   places: string[]
-  /** It is only known to be watched. So is whatever a scanner such as Tailwind finds, an earlier output included. */
+  /** It is watched, but may not be a source: a scanner such as Tailwind watches all that it finds, old output too. */
   isOnlyWatched: boolean
 }
 
@@ -31,7 +30,7 @@ export class Sources {
   readonly #all: Source[] = []
   readonly #realFolders = new Map<string, string>()
   readonly #byPlace = new Map<string, Source>()
-  /** Those that have further names, as hard links. */
+  /** The sources that have hard links, and so can be overwritten under another path. */
   readonly #byIdentity = new Map<string, Source>()
 
   constructor(ids: Iterable<string>, watched: Iterable<string>, isExternal: (id: string) => boolean) {

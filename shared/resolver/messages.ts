@@ -8,10 +8,10 @@ import { didYouMean } from '../utils/check-options.ts'
 import { displayPath, problem, type Problem } from '../utils/errors.ts'
 import { escapeRegExp } from '../utils/escape.ts'
 import { isFile, isInNodeModules, toPosix } from '../utils/paths.ts'
+import { readScript } from '../utils/text.ts'
 import { createAliasMatcher } from './alias.ts'
-import { readScript } from './read-script.ts'
 import type { Resolver } from './resolver.ts'
-import { BARE_SPECIFIER, isRelative, packageNameOf, readingsOf } from './specifiers.ts'
+import { BARE_SPECIFIER, isRelative, packageNameOf, possibleSplitsOf } from './specifiers.ts'
 
 type Place = Pick<Problem, 'file' | 'source' | 'at'>
 
@@ -66,7 +66,7 @@ function remedyFor(source: string, importer: string | undefined, resolver: Resol
   const aliased = createAliasMatcher(alias)(source)
   if (aliased)
     return `An alias turns it into "${aliased.replaced}", which is not there. Correct the import or the alias.`
-  const [[path]] = readingsOf(source)
+  const [[path]] = possibleSplitsOf(source)
   const reason = resolver.explain(path, importer) ?? ''
   if (/^JSONError|UTF-8/i.test(reason)) return brokenManifest(reason)
   if (isRelative(path) || isAbsolute(path)) {

@@ -13,8 +13,8 @@ const TRAILING_COMMA = new RegExp(String.raw`${STRING}|,(?=\s*[\]}])`, 'g')
 const blank = (source: string, pattern: RegExp): string =>
   source.replace(pattern, (_match, string?: string) => string ?? ' ')
 
-/** Spares a sound file the parser that finds faults, which is slow to load. */
-function isSound(source: string): boolean {
+/** A quick check, since the parser that finds the position of an error is slow to load. */
+function isValid(source: string): boolean {
   try {
     JSON.parse(blank(blank(source, COMMENT), TRAILING_COMMA))
     return true
@@ -27,7 +27,7 @@ function isSound(source: string): boolean {
 export function readTsconfig(file: string): string {
   const source = blank(readText(file), ODD_SPACE)
   // A package's own file is not the user's to correct.
-  if (isInNodeModules(file) || isSound(source)) return source
+  if (isInNodeModules(file) || isValid(source)) return source
   const fault = findJsonFault(source, { allowTrailingComma: true, allowEmptyContent: true })
   if (!fault) return source
   throw problem({

@@ -10,8 +10,8 @@ import { createExternals, type Externals } from './externals.ts'
 import { createLocator, type Located, type Locator } from './locator.ts'
 import { importsTargets, Manifests } from './manifests.ts'
 import { matchesAny, type ResolveSettings } from './settings.ts'
-import { BARE_SPECIFIER, isRelative, packageNameOf, readingsOf, REMOTE_URL } from './specifiers.ts'
-import { builtinStandIn, EMPTY_MODULE, peerStandIn, STAND_IN } from './stubs.ts'
+import { BARE_SPECIFIER, isRelative, packageNameOf, possibleSplitsOf, REMOTE_URL } from './specifiers.ts'
+import { builtinStub, EMPTY_MODULE, peerStub, STUB_ID } from './stubs.ts'
 import { Tsconfigs } from './tsconfigs.ts'
 
 export interface Resolution {
@@ -20,7 +20,7 @@ export interface Resolution {
   moduleSideEffects?: boolean
   /** The package.json that governs the file. */
   manifest?: string
-  /** The import names a Node built-in that the platform lacks, and `id` is a stand-in. */
+  /** The import names a Node built-in that the platform lacks, and `id` is a stub. */
   isMissingBuiltin?: boolean
 }
 
@@ -49,7 +49,7 @@ export class Resolver {
   }
 
   resolve(source: string, importer?: string, request: ResolveRequest = {}): Resolution | undefined {
-    if (source.startsWith('\0')) return STAND_IN.test(source) ? { id: source } : undefined
+    if (source.startsWith('\0')) return STUB_ID.test(source) ? { id: source } : undefined
     if (REMOTE_URL.test(source)) return { id: source, external: 'absolute' }
     const from = this.#fileOf(importer)
     if (source.startsWith('file:')) {
@@ -67,12 +67,12 @@ export class Resolver {
     const key = `${dirname(from)}\0${source}\0${request.isRequire}${inline}`
     const found = this.#packages.get(key) ?? this.#findPackage(source, from, { ...request, inline })
     if (found) this.#packages.set(key, found)
-    return found ?? this.#standIn(source, from)
+    return found ?? this.#stubFor(source, from)
   }
 
   /** The resolver's own words for why a specifier leads nowhere. */
   explain(source: string, importer?: string): string | undefined {
-    return this.#locator.explain(readingsOf(source)[0][0], this.#fileOf(importer))
+    return this.#locator.explain(possibleSplitsOf(source)[0][0], this.#fileOf(importer))
   }
 
   /** Drops what is known of the disk. */
@@ -90,7 +90,7 @@ export class Resolver {
   }
 
   #find(source: string, from: string, { isRequire }: ResolveRequest): Resolution | undefined {
-    for (const [path, suffix] of readingsOf(source)) {
+    for (const [path, suffix] of possibleSplitsOf(source)) {
       const located = this.#locator.locate(path, from, isRequire)
       if (located) return this.#found(located, suffix)
     }
@@ -122,7 +122,7 @@ export class Resolver {
   }
 
   #findPackage(source: string, importer: string, request: ResolveRequest): Resolution | undefined {
-    for (const [path, suffix] of readingsOf(source)) {
+    for (const [path, suffix] of possibleSplitsOf(source)) {
       for (const mapped of this.#mappedPaths(path, importer)) {
         const located = this.#locator.locate(mapped, importer, request.isRequire)
         if (located) return this.#found(located, suffix)
@@ -161,16 +161,16 @@ export class Resolver {
     return id?.endsWith('*') ? { id: toPosix(id) } : undefined
   }
 
-  #standIn(source: string, from: string): Resolution | undefined {
+  #stubFor(source: string, from: string): Resolution | undefined {
     const isDependency = isInNodeModules(from)
-    if (isBuiltin(source)) return { id: isDependency ? EMPTY_MODULE : builtinStandIn(source), isMissingBuiltin: true }
+    if (isBuiltin(source)) return { id: isDependency ? EMPTY_MODULE : builtinStub(source), isMissingBuiltin: true }
     if (!BARE_SPECIFIER.test(source) || from === this.#fileOf()) return undefined
     const name = packageNameOf(source)
     for (const folder of foldersUp(dirname(from))) {
       if (folder === this.settings.root) break
       const manifest = isFile(`${folder}/package.json`) && this.manifests.read(`${folder}/package.json`)
       if (!manifest || !manifest.name) continue
-      return manifest.peerDependenciesMeta?.[name]?.optional ? { id: peerStandIn(name, manifest.name) } : undefined
+      return manifest.peerDependenciesMeta?.[name]?.optional ? { id: peerStub(name, manifest.name) } : undefined
     }
     return undefined
   }

@@ -17,7 +17,7 @@ export const isListed = (names: readonly string[], specifier: string): boolean =
  * The ways to split a specifier into a path and what follows it, likeliest first. `?` and `#` may be part of a name,
  * so only the disk can tell which is right.
  */
-export function readingsOf(specifier: string): [path: string, suffix: string][] {
+export function possibleSplitsOf(specifier: string): [path: string, suffix: string][] {
   if (!specifier.includes('?') && !specifier.includes('#', 1)) return [[specifier, '']]
   const placesOf = (mark: RegExp): number[] => Array.from(specifier.matchAll(mark), ({ index }) => index)
   return [...placesOf(/\?/g), specifier.length, ...placesOf(/#/g).reverse()]

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module'
 import { jsString } from '../utils/escape.ts'
 
-/** Modules that stand in for one that is not there. */
-export const STAND_IN = /^\0web:absent\//
+/** Stubs: generated modules that replace one which is not there, such as a Node built-in in a browser. */
+export const STUB_ID = /^\0web:absent\//
 
 const PREFIX = '\0web:absent/'
 
@@ -10,15 +10,15 @@ const PREFIX = '\0web:absent/'
 export const EMPTY_MODULE = `${PREFIX}empty.cjs`
 
 /** A Node built-in as the project's browser code sees it: it loads, and throws when it is used. */
-export const builtinStandIn = (name: string): string => `${PREFIX}builtin/${name.replace(/^node:/, '')}.mjs`
+export const builtinStub = (name: string): string => `${PREFIX}builtin/${name.replace(/^node:/, '')}.mjs`
 
-/** The built-in that a module stands in for, without `node:`. */
+/** The built-in that a stub replaces, without `node:`. */
 export const builtinOf = (id: string): string | undefined => /^\0web:absent\/builtin\/(.*)\.mjs$/.exec(id)?.[1]
 
 /** An optional peer dependency that is not installed: it throws when it loads, which its importer expects. */
-export const peerStandIn = (name: string, dependent: string): string => `${PREFIX}peer/${dependent}/+/${name}.cjs`
+export const peerStub = (name: string, dependent: string): string => `${PREFIX}peer/${dependent}/+/${name}.cjs`
 
-export const isCommonJsStandIn = (id: string): boolean => STAND_IN.test(id) && id.endsWith('.cjs')
+export const isCommonJsStub = (id: string): boolean => STUB_ID.test(id) && id.endsWith('.cjs')
 
 function builtinCode(name: string): string {
   const start = jsString(`"node:${name}" is built into Node, and browsers do not have it. The code tried to use "`)
@@ -31,7 +31,7 @@ function builtinCode(name: string): string {
   ].join('\n')
 }
 
-export function standInCode(id: string): string {
+export function stubCode(id: string): string {
   const [, kind, subject] = /^(\w+)\/?(.*)\.[cm]js$/s.exec(id.slice(PREFIX.length)) ?? []
   if (kind === 'builtin') return builtinCode(subject)
   if (kind !== 'peer') return 'module.exports = {}'

@@ -1,7 +1,7 @@
 import { addParameter } from '../bundler/ids.ts'
 import type { Edit } from '../utils/edits.ts'
 import { isExternalUrl } from '../utils/urls.ts'
-import { lexImports } from './parse.ts'
+import { lexImports } from './lexer.ts'
 
 const typeAttribute = (types: string): string => `\\{\\s*["']?type["']?\\s*:\\s*["'](${types})["']\\s*,?\\s*\\}`
 

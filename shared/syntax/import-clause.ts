@@ -1,6 +1,6 @@
 /** The module lexer says where an import statement is, but not which names it takes. This file reads them. */
 import type { Import } from 'es-module-lexer'
-import { moduleLexer } from './parse.ts'
+import { moduleLexer } from './lexer.ts'
 
 /** Patterns for white space with comments, and for one character of a name. They need the flag `u`. */
 export const GAP: string = String.raw`(?:\s|//.*|/\*[^]*?\*/)*`

@@ -1,5 +1,28 @@
 import type { Export, Import } from 'es-module-lexer'
-import { moduleLexer } from './parse.ts'
+import { lazyRequire, once } from '../utils/lazy.ts'
+
+/** Load it only through here: its CommonJS and ES builds would each compile their own WebAssembly. */
+export const moduleLexer = lazyRequire<typeof import('es-module-lexer')>('es-module-lexer')
+
+export const loadLexer = once(async () => {
+  const lexer = moduleLexer()
+  await lexer.init()
+  return lexer
+})
+
+/** Every import and `import.meta` outside strings and comments. Code that is no JavaScript has none: the bundler reports it. */
+export async function lexImports(code: string): Promise<readonly Import[]> {
+  const { parse } = await loadLexer()
+  try {
+    return parse(code)[0]
+  } catch {
+    return []
+  }
+}
+
+/** Where the real `import.meta`s start, to tell a pattern's matches in code from those in strings and comments. */
+export const importMetaOffsets = async (code: string): Promise<Set<number>> =>
+  new Set((await lexImports(code)).filter(({ type }) => type === 'import-meta').map(({ start }) => start))
 
 export interface LexedModule {
   imports: readonly Import[]

@@ -1,33 +1,9 @@
-import type { Import } from 'es-module-lexer'
 import type { CallExpression, Expression, Node, SpreadElement } from 'estree'
 import type { PluginContext } from 'rollup'
-import { lazyRequire, once } from '../utils/lazy.ts'
+import { pathOf, SCRIPT_ID } from '../bundler/ids.ts'
 
 /** A node with its offsets in the module's code. */
 export type Located<T = Expression | SpreadElement> = T & { start: number; end: number }
-
-/** The one copy for all: each has its own WebAssembly to compile and warm up. */
-export const moduleLexer = lazyRequire<typeof import('es-module-lexer')>('es-module-lexer')
-
-export const loadLexer = once(async () => {
-  const lexer = moduleLexer()
-  await lexer.init()
-  return lexer
-})
-
-/** Every import and `import.meta` outside strings and comments. Code that is no JavaScript has none: the bundler reports it. */
-export async function lexImports(code: string): Promise<readonly Import[]> {
-  const { parse } = await loadLexer()
-  try {
-    return parse(code)[0]
-  } catch {
-    return []
-  }
-}
-
-/** Where the real `import.meta`s start, to tell a pattern's matches in code from those in strings and comments. */
-export const importMetaOffsets = async (code: string): Promise<Set<number>> =>
-  new Set((await lexImports(code)).filter(({ type }) => type === 'import-meta').map(({ start }) => start))
 
 /** The wrapper lets the arguments use `await` and `yield`. */
 const CALL_START = 'async function*f(){f'
@@ -86,3 +62,9 @@ export const isIdentifierName = (name: string): boolean => /^[$_\p{ID_Start}][$\
 
 /** Whether code holds the comment that tells plugins to leave an expression alone. */
 export const hasIgnoreComment = (code: string): boolean => /\/\*\s*@vite-ignore\s*\*\//.test(code)
+
+/** What to do about a module that is not valid JavaScript after every plugin has run. */
+export const syntaxRemedy = (id: string): string =>
+  SCRIPT_ID.test(pathOf(id))
+    ? 'Correct the syntax. If it is JSX, name the file .jsx or .tsx.'
+    : 'Add a plugin for this kind of file, or list it in assetsInclude to import its URL.'

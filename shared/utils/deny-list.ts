@@ -1,13 +1,12 @@
 import { isAbsolute, posix } from 'node:path'
 import { lazyRequire } from './lazy.ts'
-import { relativePath } from './paths.ts'
-import { realPath } from './real-path.ts'
+import { realPath, relativePath } from './paths.ts'
 
 const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 /** Without regard to case, and also across a line break in a name. */
 const GLOB_OPTIONS = { dot: true, flags: 'is' }
-const WINDOWS_SPELLING = /\\|..:|[. ](?:\/|$)/s
+const WINDOWS_NAME = /\\|..:|[. ](?:\/|$)/s
 
 /** The name that Windows opens for a path: it takes either slash, and ignores `:stream` and a closing dot or space. */
 function asWindowsReadsIt(file: string): string {
@@ -31,5 +30,5 @@ export function createDenyTest(root: string, globs: string[]): (file: string) =>
     matchesName(posix.basename(file)) ||
     matchesPath(file) ||
     roots.some((folder) => matchesFromRoot(relativePath(folder, file)))
-  return (file) => matches(file) || (WINDOWS_SPELLING.test(file) && matches(asWindowsReadsIt(file)))
+  return (file) => matches(file) || (WINDOWS_NAME.test(file) && matches(asWindowsReadsIt(file)))
 }

@@ -1,5 +1,6 @@
-import { statSync } from 'node:fs'
+import { realpathSync, statSync } from 'node:fs'
 import path from 'node:path'
+import { basename, dirname } from 'node:path'
 
 export const toPosix = (file: string): string => (path.sep === '/' ? file : file.replaceAll('\\', '/'))
 
@@ -36,3 +37,20 @@ export const isInNodeModules = (file: string): boolean => /[\\/]node_modules[\\/
 /** Whether a folder or file of this name holds a repository's history. */
 export const isRepositoryFolder = (name: string): boolean =>
   /^(?:\.(?:git|hg|svn|jj|sl|bzr|pijul|fslckout)|_darcs|_FOSSIL_)$/i.test(name)
+
+/**
+ * Where an absolute path leads: through links and short names, in the letter case of the disk.
+ * The part of it that does not exist stays as it is.
+ */
+export function realPath(file: string): string {
+  const missing: string[] = []
+  for (let existing = file; dirname(existing) !== existing; existing = dirname(existing)) {
+    try {
+      const real = realpathSync.native(existing)
+      return missing.length ? resolvePath(real, missing.toReversed().join('/')) : toPosix(real)
+    } catch {
+      missing.push(basename(existing))
+    }
+  }
+  return resolvePath(file)
+}

@@ -1,11 +1,12 @@
 import { isUtf8 } from 'node:buffer'
 import { readFileSync } from 'node:fs'
 import { problem } from './errors.ts'
+import { isInNodeModules } from './paths.ts'
 
 /** Finds the charset that a file declares (`@charset`, `<meta charset>`) in its first bytes, read as Latin-1. */
 export type CharsetFinder = (head: string) => string | undefined
 
-/** `@charset` in the one spelling that browsers honour. */
+/** `@charset` in the one form that browsers honour. */
 export const findCssCharset: CharsetFinder = (head) => /^@charset "([^"]+)";/.exec(head)?.[1]
 
 const HEAD_BYTES = 1024
@@ -75,3 +76,7 @@ function decodeUtf8(bytes: Buffer, file: string): string {
   const cause = 'The file is not valid UTF-8. It may be in an older encoding such as Windows-1252.'
   throw problem({ code: 'TEXT_ENCODING', file, source, at: source.indexOf('\ufffd'), cause, remedy: SAVE_AS_UTF8 })
 }
+
+/** An installed script is read as Node reads it: old packages have Latin-1 in comments, and users cannot fix that. */
+export const readScript = (file: string): string =>
+  isInNodeModules(file) ? readFileSync(file, 'utf8').replace(/^\ufeff/, '') : readText(file)

@@ -1,7 +1,8 @@
 import fc from 'fast-check'
 import { parseAst } from 'rollup/parseAst'
 import { expect, test } from 'vitest'
-import { importMetaOffsets, parseArguments, stringParts } from '../../shared/syntax/parse.ts'
+import { importMetaOffsets } from '../../shared/syntax/lexer.ts'
+import { parseArguments, stringParts } from '../../shared/syntax/parse.ts'
 import { seeded } from '../support/properties.ts'
 
 const context = { parse: parseAst }

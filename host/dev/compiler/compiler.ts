@@ -1,7 +1,7 @@
 import { isAbsolute } from 'node:path'
 import type { ModuleInfo, PluginContext } from 'rollup'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
-import { loadLexer } from '../../../shared/syntax/parse.ts'
+import { loadLexer } from '../../../shared/syntax/lexer.ts'
 import type { CompiledModule, DevEnvironment, FileWatcher, TransformResult } from '../../../shared/types/dev-server.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/utils/paths.ts'

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { EmittedFile } from 'rollup'
 import { devUrlOfPath } from '../../../shared/files/dev-url.ts'
-import { importMetaOffsets } from '../../../shared/syntax/parse.ts'
+import { importMetaOffsets } from '../../../shared/syntax/lexer.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
 import { applyEdits, type Edit } from '../../../shared/utils/edits.ts'

@@ -1,8 +1,8 @@
 import { formatOfFile } from '../../../shared/commonjs/detect.ts'
 import { exportNamesOf } from '../../../shared/commonjs/export-names.ts'
-import { readScript } from '../../../shared/resolver/read-script.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
+import { readScript } from '../../../shared/utils/text.ts'
 import type { Dependency } from './layer.ts'
 import type { Project } from './project.ts'
 

@@ -4,7 +4,7 @@ import { namedExports } from '../../../shared/commonjs/generate.ts'
 import { RUNTIME_CODE } from '../../../shared/commonjs/runtime.ts'
 import { missingBuiltin } from '../../../shared/resolver/messages.ts'
 import type { Resolution } from '../../../shared/resolver/resolver.ts'
-import { STAND_IN, standInCode } from '../../../shared/resolver/stubs.ts'
+import { STUB_ID, stubCode } from '../../../shared/resolver/stubs.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { isFile, isInNodeModules, toPosix } from '../../../shared/utils/paths.ts'
 import { entryFile, type Dependency, type Layer } from './layer.ts'
@@ -76,7 +76,7 @@ export function dependenciesPlugin(
     const outside = (to: string, convert = '__requireModule'): OnResolveResult =>
       isRequire ? requiredModule(to, convert) : { path: to, external: true }
     // The dev server resolves it again, and serves the plugin's module.
-    if (byPlugins?.id.startsWith('\0') && !STAND_IN.test(byPlugins.id)) return outside(path)
+    if (byPlugins?.id.startsWith('\0') && !STUB_ID.test(byPlugins.id)) return outside(path)
     const redirected: Resolution | undefined = byPlugins && isFile(byPlugins.id) ? { id: byPlugins.id } : undefined
     const target = redirected ?? project.resolve(path, importer, { isRequire })
     // A plugin of the dev server may know it. If not, an import is reported there, and a `require` throws.
@@ -84,7 +84,7 @@ export function dependenciesPlugin(
     const { id } = target
     if (target.external) return runsInNode ? { path: id, external: true } : outside(id, '__requireExternal')
     if (target.isMissingBuiltin) project.config.logger.warnOnce(missingBuiltin(path, importer).message)
-    if (STAND_IN.test(id)) return generated(id.slice(1), standInCode(id))
+    if (STUB_ID.test(id)) return generated(id.slice(1), stubCode(id))
 
     if (earlier.some(({ shared }) => shared?.[id])) return { path: id, sideEffects: target.moduleSideEffects }
     const known = provided.get(id)

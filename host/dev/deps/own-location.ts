@@ -1,11 +1,11 @@
 import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Plugin } from 'esbuild'
-import { readScript } from '../../../shared/resolver/read-script.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
 import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { relativePath, resolvePath } from '../../../shared/utils/paths.ts'
+import { readScript } from '../../../shared/utils/text.ts'
 import { isExternalUrl } from '../../../shared/utils/urls.ts'
 
 /** Bundled code with one of these may look for files next to its source. */

@@ -2,10 +2,10 @@
 // layer's barrel (see barrels.ts), so the file is not bundled, and not run, twice.
 import type { Export } from 'es-module-lexer'
 import type { Plugin } from 'esbuild'
-import { readScript } from '../../../shared/resolver/read-script.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
+import { readScript } from '../../../shared/utils/text.ts'
 import type { Layer, SharedFile } from './layer.ts'
 
 const RUN_TIME_NAMES = 'web:run-time-names'

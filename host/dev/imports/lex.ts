@@ -1,6 +1,6 @@
 import type { Export, Import } from 'es-module-lexer'
-import type { loadLexer } from '../../../shared/syntax/parse.ts'
-import { syntaxRemedy } from '../../../shared/syntax/remedy.ts'
+import type { loadLexer } from '../../../shared/syntax/lexer.ts'
+import { syntaxRemedy } from '../../../shared/syntax/parse.ts'
 import { problem, type Problem } from '../../../shared/utils/errors.ts'
 import { locate } from '../container/plugin-error.ts'
 import type { MapChain } from '../container/source-maps.ts'

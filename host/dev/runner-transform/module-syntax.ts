@@ -1,6 +1,6 @@
 import type { Export } from 'es-module-lexer'
 import { bindingsOf, decodeName, GAP, NAME_CHARACTER, tokenAt } from '../../../shared/syntax/import-clause.ts'
-import { moduleLexer } from '../../../shared/syntax/parse.ts'
+import { moduleLexer } from '../../../shared/syntax/lexer.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
 import { problem } from '../../../shared/utils/errors.ts'
 import type { ImportEntry, ModuleShape } from '../../runner/linker/definition.ts'

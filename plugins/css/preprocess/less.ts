@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path'
-import { importPeer } from '../../../shared/utils/optional-peer.ts'
+import { importPeer } from '../../../shared/utils/packages.ts'
 import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
 import { isExternalUrl } from '../../../shared/utils/urls.ts'
 import { mapSources, urlOfFile } from '../compile/maps.ts'

@@ -1,4 +1,4 @@
-import { importPeer } from '../../../shared/utils/optional-peer.ts'
+import { importPeer } from '../../../shared/utils/packages.ts'
 import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
 import { isExternalUrl } from '../../../shared/utils/urls.ts'
 import { mapSources, urlOfFile, type StyleMap } from '../compile/maps.ts'

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest'
 import { readHotCalls } from '../../../host/dev/imports/hot-calls.ts'
 import { moduleUrlOf } from '../../../host/dev/middlewares/module-request.ts'
 import { addressOf, unwrapId, withParameter } from '../../../host/dev/urls.ts'
-import { loadLexer } from '../../../shared/syntax/parse.ts'
+import { loadLexer } from '../../../shared/syntax/lexer.ts'
 import { createApp, DEV_MODES, runApp, startDev } from '../../support/app.ts'
 import { seeded } from '../../support/properties.ts'
 

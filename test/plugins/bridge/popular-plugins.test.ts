@@ -51,7 +51,7 @@ describe.each(BUILD_MODES)('%s', (mode) => {
   })
 })
 
-test.each(DEV_MODES)("a built-in's stand-in is pre-bundled, with a plugin's banner, in %s", async (mode) => {
+test.each(DEV_MODES)("a built-in's replacement is pre-bundled, with a plugin's banner, in %s", async (mode) => {
   const files = { ...POLYFILLED, 'main.js': reporting(`import { uses } from 'node:path'`, 'uses') }
   const banner = `import shim from 'shim'; globalThis.Shimmed = shim;`
   const options = {

@@ -181,7 +181,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
     expect(await runAlone(project, bundler)).toBe(12)
   })
 
-  test('stands in for Node built-ins and optional peers', async () => {
+  test('stubs Node built-ins and optional peers', async () => {
     const project = createProject({
       ...installed('events', {}, { 'index.js': says('installed') }),
       ...installed(

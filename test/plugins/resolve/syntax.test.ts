@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { parseAst } from 'rollup/parseAst'
 import { expect, test } from 'vitest'
 import { findRequires } from '../../../shared/commonjs/requires.ts'
-import { readingsOf } from '../../../shared/resolver/specifiers.ts'
+import { possibleSplitsOf } from '../../../shared/resolver/specifiers.ts'
 import { bindingsOf } from '../../../shared/syntax/import-clause.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
 import { seeded } from '../../support/properties.ts'
@@ -48,12 +48,12 @@ test('a require counts as dead only if running the code skips it', () => {
   )
 })
 
-test('every reading of a specifier keeps its text, and one takes it whole', () => {
+test('every split of a specifier keeps its text, and one takes it whole', () => {
   fc.assert(
     fc.property(fc.stringMatching(/^[a./?#]{1,12}$/), (specifier) => {
-      const readings = readingsOf(specifier)
-      expect(readings.map((parts) => parts.join(''))).toEqual(readings.map(() => specifier))
-      expect(readings).toContainEqual([specifier, ''])
+      const splits = possibleSplitsOf(specifier)
+      expect(splits.map((parts) => parts.join(''))).toEqual(splits.map(() => specifier))
+      expect(splits).toContainEqual([specifier, ''])
     }),
     seeded(),
   )

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { toDataUrl } from '../../../shared/files/data-url.ts'
+import { toDataUrl } from '../../../shared/files/inline.ts'
 import { mediaTypeOf } from '../../../shared/files/media-type.ts'
 import { seeded } from '../../support/properties.ts'
 

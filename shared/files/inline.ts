@@ -1,3 +1,4 @@
+/** A file's content as a data URL or as code. */
 import { encodePath } from '../utils/urls.ts'
 import { mediaTypeOf } from './media-type.ts'
 import { decodeSvg, isSvg } from './svg.ts'
@@ -22,3 +23,13 @@ export const toDataUrl = async (file: string, content: Buffer): Promise<string> 
   isSvg(file)
     ? svgDataUrl(decodeSvg(file, content))
     : `data:${await mediaTypeOf(file)};base64,${content.toString('base64')}`
+
+const DECODE = `(text) => {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text)
+  const binary = atob(text), bytes = new Uint8Array(binary.length)
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index)
+  return bytes
+}`
+
+/** An expression that gives these bytes as a `Uint8Array`, in a page, a worker and Node. */
+export const bytesCode = (content: Buffer): string => `/*#__PURE__*/ (${DECODE})("${content.toString('base64')}")`
