@@ -14,6 +14,7 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { once } from '../../shared/utils/lazy.ts'
+import { logError } from '../http/error-payload.ts'
 import type { FetchFunctionOptions, FetchResult } from '../runner/types.ts'
 import type { Compiler } from './compiler/compiler.ts'
 import type { Container } from './container/container.ts'
@@ -21,7 +22,6 @@ import { Graph } from './graph/graph.ts'
 import type { GraphNode } from './graph/node.ts'
 import { normalizeChannel, type InvokeHandlers } from './hot/channel.ts'
 import { createInvalidateListener, pruneOrphans, updateModules } from './hot/update.ts'
-import { logError } from './report-error.ts'
 
 type Parts = typeof import('./environment-parts.ts')
 

@@ -1,22 +1,27 @@
 import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import { minimalContext } from '../../shared/bundler/minimal-context.ts'
-import type { DevServer, FileWatcher } from '../../shared/types/dev-server.ts'
+import type {
+  DevServer,
+  EnvironmentPluginContainer,
+  FileWatcher,
+  PluginContainer,
+  SsrFlag,
+} from '../../shared/types/dev-server.ts'
 import type { WebSocketServer } from '../../shared/types/hot.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { once } from '../../shared/utils/lazy.ts'
+import { logError } from '../http/error-payload.ts'
 import { createHttpService } from '../http/service.ts'
 import { MissedUpdates } from '../http/socket/missed-messages.ts'
 import { createSocketServer } from '../http/socket/server.ts'
 import { createRunnableDevEnvironment } from '../ssr/runnable-environment.ts'
 import { createSsrMethods } from '../ssr/server-methods.ts'
-import { createMixedContainer } from './container/mixed-container.ts'
 import { DevEnvironment } from './environment.ts'
 import { MixedGraph } from './graph/mixed-graph.ts'
 import type { MixedNode } from './graph/mixed-node.ts'
 import { followFileChanges } from './hot/file-changes.ts'
 import { installMiddlewares } from './middlewares/index.ts'
 import { transformPage } from './middlewares/pages.ts'
-import { logError } from './report-error.ts'
 import { createWatcher, pathsToWatch } from './watcher.ts'
 
 /** The server as one config makes it. A restart replaces it with another. */
@@ -54,6 +59,24 @@ async function createEnvironments(
     return [name, environment]
   })
   return Object.fromEntries(await Promise.all(entries))
+}
+
+/** `server.pluginContainer`, for plugins that know no environments. */
+function createMixedContainer({ client, ssr }: DevServer['environments']): PluginContainer {
+  const chosenBy = (flag?: SsrFlag): EnvironmentPluginContainer => (flag?.ssr ? ssr : client).pluginContainer
+  return {
+    get options() {
+      return chosenBy().options
+    },
+    buildStart: () => chosenBy().buildStart(),
+    resolveId: (source, importer, options) => chosenBy(options).resolveId(source, importer, options),
+    load: (id, options) => chosenBy(options).load(id),
+    transform: (code, id, options) => chosenBy(options).transform(code, id, options),
+    getModuleInfo: (id) => chosenBy().getModuleInfo(id) ?? ssr.pluginContainer.getModuleInfo(id),
+    watchChange: (id, change) => chosenBy().watchChange(id, change),
+    // The server closes each environment's container.
+    async close() {},
+  }
 }
 
 async function runConfigureServerHooks(server: DevServer): Promise<(() => unknown)[]> {

@@ -5,10 +5,10 @@ import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { relativePath, toPosix } from '../../shared/utils/paths.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { shareMiddlewares } from '../http/app.ts'
-import { portOf } from '../http/listen.ts'
+import { logError, reportError } from '../http/error-payload.ts'
+import { portOf } from '../http/node-server.ts'
 import { bindShortcuts, type Shortcut } from '../http/shortcuts.ts'
 import { createInstance, type ServerInstance, type Lifecycle } from './instance.ts'
-import { logError, reportError } from './report-error.ts'
 
 const SHORTCUTS: Shortcut<DevServer>[] = [
   { key: 'r', description: 'restart the server', action: (server) => server.restart() },

@@ -3,7 +3,7 @@ import { devPath } from '../../shared/files/dev-url.ts'
 import { readPage } from '../../shared/html/read-page.ts'
 import type { DevEnvironment, DevServer } from '../../shared/types/dev-server.ts'
 import { isFile, resolvePath } from '../../shared/utils/paths.ts'
-import { logError } from './report-error.ts'
+import { logError } from '../http/error-payload.ts'
 
 /** Compiles the files of `dev.warmup`, and so what they import, before anything asks for them. */
 export async function warmUp(server: DevServer, environment: DevEnvironment): Promise<void> {

@@ -1,5 +1,5 @@
 // The one file that relies on what connect does not document: that an app passes each request to its `handle`, which
-// walks its `stack`. test/host/internals.test.ts fails if either changes.
+// walks its `stack`. test/package/internals.test.ts fails if either changes.
 import type { Server } from 'connect'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
 import { MALFORMED_URL, refuse } from './refuse.ts'

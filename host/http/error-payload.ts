@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { RollupError } from 'rollup'
-import type { ErrorPayload } from '../../shared/types/hot.ts'
+import type { ErrorPayload, NormalizedHotChannel } from '../../shared/types/hot.ts'
+import type { Logger } from '../../shared/types/logger.ts'
 import { colors } from '../../shared/utils/colors.ts'
 import { displayPath } from '../../shared/utils/errors.ts'
 
@@ -49,4 +50,16 @@ export function describeError(thrown: unknown): string {
   ]
     .filter(Boolean)
     .join('\n')
+}
+
+/** Logs an error once, however many places it passes through. */
+export function logError(logger: Logger, thrown: unknown): void {
+  const error = Object(thrown)
+  if (!logger.hasErrorLogged(error)) logger.error(describeError(thrown), { error, timestamp: true })
+}
+
+/** Shows an error in the terminal, and in the overlay of the open pages. */
+export function reportError({ logger, hot }: { logger: Logger; hot: NormalizedHotChannel }, error: unknown): void {
+  logError(logger, error)
+  hot.send(toErrorPayload(error))
 }

@@ -4,7 +4,7 @@ import { problem } from '../../shared/utils/errors.ts'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
 
 // launch-editor's entry goes through cmd.exe on Windows, where a file's name could run a command. So this uses two of
-// its inner modules. test/host/internals.test.ts fails if they change.
+// its inner modules. test/package/internals.test.ts fails if they change.
 const guessEditor = lazyRequire<() => (string | null)[]>('launch-editor/guess.js')
 const editorArguments =
   lazyRequire<(editor: string, file: string, line?: string, column?: string) => string[]>('launch-editor/get-args.js')

@@ -4,7 +4,7 @@ import type { ResolvedServerUrls } from '../../shared/types/http.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 import type { HttpOptions } from '../../shared/types/server-options.ts'
 import { colors } from '../../shared/utils/colors.ts'
-import { listenHost } from './listen.ts'
+import { listenHost } from './node-server.ts'
 
 const EVERY_ADDRESS = /^(?:0\.0\.0\.0|[0:]+)$/
 const LOOPBACK = /^(?:(?:.+\.)?localhost|127\.\d+\.\d+\.\d+|[0:]+:0*1)$/

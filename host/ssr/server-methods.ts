@@ -1,6 +1,6 @@
 import type { DevEnvironment, DevServer, SsrMethods } from '../../shared/types/dev-server.ts'
 import { problem } from '../../shared/utils/errors.ts'
-import { logError } from '../dev/report-error.ts'
+import { logError } from '../http/error-payload.ts'
 import { createNodeImportMeta } from '../runner/import-meta.ts'
 import { ModuleRunner } from '../runner/module-runner.ts'
 import { rewriteStack } from '../runner/stack-traces.ts'

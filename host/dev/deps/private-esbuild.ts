@@ -1,6 +1,6 @@
 // esbuild keeps one child process for each loaded copy of its module, and `stop()` ends it for every user of that copy.
 // Pre-bundling wants a process that it can tune and then stop to free its memory, and esbuild has no API for that. So
-// this file loads a second copy past `require.cache`. test/host/internals.test.ts fails if that stops working.
+// this file loads a second copy past `require.cache`. test/package/internals.test.ts fails if that stops working.
 import { createRequire } from 'node:module'
 
 type Esbuild = typeof import('esbuild')

@@ -1,9 +1,9 @@
 import type { ModuleInfo, ModuleOptions, PartialNull, ResolvedId } from 'rollup'
+import { importedNames } from '../../../shared/syntax/import-clause.ts'
 import type { CompiledModule, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
 import type { ModuleState } from '../container/module-state.ts'
 import { parseAst } from '../container/parse.ts'
 import { resolutionOf } from '../container/resolution.ts'
-import { importedBindingsOf } from '../imports/bindings.ts'
 import type { Lexed } from '../imports/lex.ts'
 
 export type NodeIdentity = Pick<GraphNode, 'environment' | 'id' | 'file' | 'url' | 'hotPath' | 'type'>
@@ -78,6 +78,16 @@ export class GraphNode implements EnvironmentModuleNode {
   get importedBindings(): Map<string, Set<string>> | null {
     return this.compiled && importedBindingsOf(this.compiled)
   }
+}
+
+/** The names that a module takes from each module that it imports. Only `acceptExports` needs them. */
+function importedBindingsOf({ code, imports }: CompiledModule): Map<string, Set<string>> {
+  const bindings = new Map<string, Set<string>>()
+  for (const entry of imports) {
+    const id = entry.module?.id
+    if (id) bindings.set(id, new Set([...(bindings.get(id) ?? []), ...importedNames(code, entry.syntax)]))
+  }
+  return bindings
 }
 
 function resolutionsIn({ compiled }: GraphNode, wantsDynamic: boolean): ResolvedId[] {

@@ -20,12 +20,12 @@ const UNCLEAR = new RegExp(
     String.raw`\bfor\s*(?:await\s*)?(?:/[/*]|\([\s(]*(?:[[{]|[\w$]*\s*/[/*]))`,
   ].join('|'),
 )
-const LONGEST_PATTERN = 2000
+const MAX_PATTERN_LENGTH = 2000
 
 /** The text of the brackets that close at `end`, or nothing if a string or a comment could mislead the count. */
 function bracketsBefore(code: string, end: number): { start: number; text: string } | undefined {
   let depth = 0
-  for (let start = end; start >= 0 && end - start < LONGEST_PATTERN; start--) {
+  for (let start = end; start >= 0 && end - start < MAX_PATTERN_LENGTH; start--) {
     if (']}'.includes(code[start])) depth++
     else if ('[{'.includes(code[start]) && !--depth) {
       const text = code.slice(start, end).replace(/(["'])[^"'\\[\]{}]*\1/g, '')

@@ -3,7 +3,7 @@ import type { ErrorHandleFunction } from 'connect'
 import type { ErrorPayload, WebSocketServer } from '../../../shared/types/hot.ts'
 import type { Logger } from '../../../shared/types/logger.ts'
 import { escapeHtml } from '../../../shared/utils/escape.ts'
-import { describeError, toErrorPayload } from '../error-payload.ts'
+import { logError, toErrorPayload } from '../error-payload.ts'
 import { MALFORMED_URL, refuse } from '../refuse.ts'
 import { hasMalformedPath } from '../request.ts'
 
@@ -37,8 +37,7 @@ export const errorMiddleware = ({ logger, ws, clientUrl, passOn }: ErrorMiddlewa
     if (error instanceof URIError && hasMalformedPath(request)) return refuse(response, 400, MALFORMED_URL)
     const payload = toErrorPayload(error)
     if (error.status >= 400 && error.status < 500) return refuse(response, error.status, payload.err.message)
-    const logged = Object(error)
-    if (!logger.hasErrorLogged(logged)) logger.error(describeError(error), { error: logged, timestamp: true })
+    logError(logger, error)
     ws?.send(payload)
     if (passOn) next(error)
     else sendErrorPage(response, payload, clientUrl)

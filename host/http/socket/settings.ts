@@ -5,7 +5,7 @@ import type { HmrOptions, ServerOptions } from '../../../shared/types/server-opt
 import { withoutUndefined } from '../../../shared/utils/objects.ts'
 import { joinUrl, splitUrl } from '../../../shared/utils/urls.ts'
 import type { HttpConfig } from '../config.ts'
-import { portOf } from '../listen.ts'
+import { portOf } from '../node-server.ts'
 import { urlHost } from '../server-urls.ts'
 
 export const HOT_PROTOCOL = 'vite-hmr'

@@ -1,4 +1,4 @@
-// What the host relies on in other libraries beyond their documented APIs. A failure here points at an upgrade.
+// What the package relies on in other libraries beyond their documented APIs. A failure here points at an upgrade.
 import childProcess from 'node:child_process'
 import { once } from 'node:events'
 import { createRequire } from 'node:module'
@@ -6,6 +6,8 @@ import { expect, onTestFinished, test, vi } from 'vitest'
 import { privateEsbuild } from '../../host/dev/deps/private-esbuild.ts'
 import { ProjectWatcher } from '../../host/dev/project-watcher.ts'
 import { createApp, shareMiddlewares } from '../../host/http/app.ts'
+import { noteWatchedFiles, trackReads } from '../../shared/files/files-read.ts'
+import { bundle } from '../support/bundle.ts'
 import { rawRequest, startServer } from '../support/http.ts'
 import { createProject } from '../support/project.ts'
 
@@ -62,4 +64,18 @@ test('launch-editor has the modules that name the editor and its arguments', () 
   onTestFinished(() => void vi.unstubAllEnvs())
   expect(require('launch-editor/guess.js')()).toEqual(['code'])
   expect(require('launch-editor/get-args.js')('code', 'a.js', '3', '4').join(' ')).toMatch(/-g .*a\.js:3:4$/)
+})
+
+test("a Rolldown context inherits addWatchFile, so that it can be wrapped to note a plugin's files", async () => {
+  const project = createProject({ 'main.js': 'console.log(1)', 'read.txt': '' })
+  const reads = trackReads()
+  const reader = {
+    name: 'reader',
+    transform() {
+      noteWatchedFiles(this)
+      this.addWatchFile(project.path('read.txt'))
+    },
+  }
+  await bundle(project, { input: 'main.js', bundler: 'rolldown', plugins: [reader] })
+  expect(reads()).toEqual([project.path('read.txt').replaceAll('\\', '/')])
 })
