@@ -1,16 +1,18 @@
-/** Turns the plugins of a build into those of a dev server, and adds what Rollup itself would have done. */
+/** What a dev server's plugins need beyond the features' adapters. */
 import { COMMONJS_PLUGIN } from '../plugins/resolve/commonjs/plugin.ts'
 import { resolve } from '../plugins/resolve/index.ts'
 import { transpile } from '../plugins/transpile/index.ts'
+import type { Setup } from '../shared/bundler/config-mapping.ts'
 import { lists } from '../shared/bundler/neighbours.ts'
 import { IMPORTS_PLUGIN } from '../shared/commonjs/importers.ts'
 import { compilerFor, featureOf, isOffered } from '../shared/contracts.ts'
-import { recreateFeatures } from '../shared/feature.ts'
+import { createParts, definitionOf } from '../shared/feature.ts'
+import type { FileOptions } from '../shared/files/options.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
+import { toArray } from '../shared/utils/objects.ts'
 import { devExternals } from './dev-externals.ts'
-import type { Setup } from './stage.ts'
 
-/** `@rollup/plugin-commonjs` needs the whole graph, and a dev server has one module at a time. Ours stands in for it. */
+/** `@rollup/plugin-commonjs` needs the whole graph, and a dev server has one module at a time. Ours converts instead. */
 function withDevConverter(plugins: Plugin[], { common }: Setup): Plugin[] {
   if (!lists(plugins, 'commonjs')) return plugins
   const isConverter = ({ name }: Plugin): boolean => name === COMMONJS_PLUGIN || name === IMPORTS_PLUGIN
@@ -31,16 +33,18 @@ function warnOfUnservedFiles(plugins: Plugin[], { config }: Setup): void {
   if (lists(plugins, 'wasm')) warn('wasm', 'wasm')
 }
 
-export function forDevServer(pipeline: Plugin[], setup: Setup): Plugin[] {
-  const { root, consumer, base, origin } = setup.files
-  const { build, isRollupConfig } = setup.config
-  const { rollupOptions } = build
-  const needsCompiler = isRollupConfig && rollupOptions.jsx && !compilerFor(pipeline, 'jsx')
-  const adapters = recreateFeatures(needsCompiler ? [...pipeline, transpile()] : pipeline, (feature) =>
-    feature.dev({ root, ...feature.options, consumer, base, origin }),
-  )
-  const plugins = withDevConverter(adapters, setup)
+/** A feature's options in dev. The server decides who runs the code and where it is served. */
+export function devOptions(options: object, { files: { root, consumer, base, origin } }: Setup): FileOptions {
+  return { root, ...options, consumer, base, origin }
+}
+
+/** Adds plugins for what Rollup does by itself in a build: its `jsx` option, and the globals of externals. */
+export function withRollupsJobs(pipeline: Plugin[], setup: Setup): Plugin[] {
+  const { build, consumer, isRollupConfig, root } = setup.config
+  const needsCompiler = isRollupConfig && build.rollupOptions.jsx && !compilerFor(pipeline, 'jsx')
+  const compiler = needsCompiler ? createParts(definitionOf(transpile), 'dev', devOptions({}, setup)) : []
+  const plugins = withDevConverter([...pipeline, ...toArray(compiler)], setup)
   if (!isRollupConfig || consumer !== 'client') return plugins
   warnOfUnservedFiles(plugins, setup)
-  return [...devExternals(rollupOptions, setup.config.root), ...plugins]
+  return [...devExternals(build.rollupOptions, root), ...plugins]
 }

@@ -5,6 +5,7 @@ import { environmentConfig } from '../shared/bundler/environment.ts'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { runOptionsHooks } from '../shared/bundler/join-build.ts'
 import { isOffered } from '../shared/contracts.ts'
+import { withGuard } from '../shared/guard/install.ts'
 import type { UserConfig } from '../shared/types/config.ts'
 import type { LogLevel } from '../shared/types/logger.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
@@ -57,7 +58,7 @@ export async function resolveForBundler(
       configLoadedAt,
       isScriptBuild,
       isRollupConfig: true,
-      unknownOutputs: !input.output,
+      hasUnknownOutputs: !input.output,
     },
   )
   if (config.builder) config.logger.warn('The bundler builds one environment. Run "rollup-web build" for all of them.')
@@ -99,5 +100,7 @@ export async function expandPreset(
   addOutputs(input, config)
   const own = await inputOptionsFor(config)
   const plugins = [outputDefaults(config), ...own.plugins]
-  return runOptionsHooks(context, plugins, { ...input, ...own, plugins })
+  const options = await runOptionsHooks(context, plugins, { ...input, ...own, plugins })
+  // With `build.write: false` the preset has no guard, but the bundler may write all the same.
+  return (await withGuard(options, Date.now())) ?? options
 }

@@ -8,6 +8,9 @@ import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 
 let lastCall = 0
 
+// The features add their keys to `UserConfig`, so the package's types have to load theirs.
+export type { FEATURES } from './features.ts'
+
 /** Everything that a web app needs from Rollup. The options have the names and shape of Vite's config. */
 export function web(options: UserConfig = {}): Plugin {
   // Kept across watch rebuilds, so that plugins keep their state and Rollup's cache stays valid.

@@ -1,5 +1,6 @@
 import type { InputOption, InputOptions } from 'rollup'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
+import { inputForRollup } from '../shared/bundler/rolldown-options.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { problem } from '../shared/utils/errors.ts'
@@ -7,7 +8,6 @@ import { withoutUndefined } from '../shared/utils/objects.ts'
 import { isFile, resolvePath } from '../shared/utils/paths.ts'
 import { messagesPlugin } from './messages.ts'
 import { injectPlugins, type Injections } from './vite-plugins/inject.ts'
-import { inputForRollup } from './vite-plugins/rolldown-options.ts'
 
 /** An input that names a file below the root becomes that file. Others are left to the plugins. */
 function resolveInput(input: InputOption, root: string): InputOption {

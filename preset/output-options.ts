@@ -1,6 +1,7 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedAsset, PreRenderedChunk } from 'rollup'
 import { bundlerNamed } from '../shared/bundler/bundler.ts'
+import { outputForRollup } from '../shared/bundler/rolldown-options.ts'
 import type { LibraryOptions } from '../shared/types/build-options.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { problem } from '../shared/utils/errors.ts'
@@ -8,7 +9,6 @@ import { toArray, withoutUndefined } from '../shared/utils/objects.ts'
 import { findPackage } from '../shared/utils/packages.ts'
 import { resolvePath } from '../shared/utils/paths.ts'
 import { isNamedByHand } from './script-builds.ts'
-import { outputForRollup } from './vite-plugins/rolldown-options.ts'
 
 const isEs = (format: string): boolean => /^(?:esm?|module)$/.test(format)
 const isSingleFile = (format: string): boolean => format === 'umd' || format === 'iife'

@@ -10,7 +10,6 @@ import type { UserConfig } from './types/config.ts'
 import type { DevEnvironment } from './types/dev-server.ts'
 import type { Plugin } from './types/plugin.ts'
 import type { ResolvedConfig } from './types/resolved-config.ts'
-import type { OptionRules } from './utils/check-options.ts'
 
 export interface Contracts {
   /** From `assets()`: how files become URLs, for the features that lack such options. Else each has its defaults. */
@@ -89,6 +88,8 @@ export interface OrderTraits {
   followsCompilers?: boolean
 }
 
+export const inSlot = (slot: Slot, plugin: Plugin): Plugin => Object.assign(plugin, { api: { ...plugin.api, slot } })
+
 /** The `api` of a plugin of ours. */
 export type Offers = Partial<Contracts> & OrderTraits
 
@@ -116,7 +117,6 @@ export function assetOptionsOf(plugins: Providers): Contracts['assetOptions'] | 
 export interface Feature {
   readonly name: string
   readonly options: Record<string, any>
-  readonly rules: OptionRules
   /** It works file by file, so an instance with `include` can take some files from another. */
   readonly isPerFile: boolean
   /** A worker's own build gets a copy of it. */

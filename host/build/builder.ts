@@ -1,4 +1,4 @@
-import { layOutFeatures, environmentOf } from '../../preset/pipeline.ts'
+import { layOutFeatures, environmentOf } from '../../preset/environments.ts'
 import type { BuildEnvironment } from '../../shared/bundler/environment.ts'
 import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import { minimalContext } from '../../shared/bundler/minimal-context.ts'

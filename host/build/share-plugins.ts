@@ -1,4 +1,4 @@
-import { listedPluginsOf } from '../../preset/pipeline.ts'
+import { listedPluginsOf } from '../../preset/environments.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 

@@ -1,5 +1,5 @@
 import type { RollupOptions, RollupOptionsFunction } from 'rollup'
-import type { PreprocessCSSResult } from '../../preset/stages/css.ts'
+import type { PreprocessCSSResult } from '../../plugins/css/standalone.ts'
 import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/types/config.ts'
 import type { Awaitable } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
@@ -43,7 +43,7 @@ export async function preprocessCSS(
   filename: string,
   config: ResolvedConfig,
 ): Promise<PreprocessCSSResult> {
-  return (await import('../../preset/stages/css.ts')).preprocessCSS(code, filename, config)
+  return (await import('../../plugins/css/standalone.ts')).preprocessCSS(code, filename, config)
 }
 
 /** Loads a Rollup or Vite config as the preset's options. With no `configFile`, it looks in `root`, and may find none. */

@@ -1,6 +1,6 @@
 // What an environment loads in `init()`. The package's root exports the environment classes, and importing it must not
 // load the compiler, the optimizer or the module runner.
-export { layOutFeatures } from '../../preset/pipeline.ts'
+export { layOutFeatures } from '../../preset/environments.ts'
 export { createNodeImportMeta } from '../runner/import-meta.ts'
 export { ModuleRunner } from '../runner/module-runner.ts'
 export { Compiler } from './compiler/compiler.ts'

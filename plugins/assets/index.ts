@@ -1,9 +1,9 @@
 import type { Plugin } from 'rollup'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
+import { toArray } from '../../shared/utils/objects.ts'
 import { assetsBuild } from './build.ts'
 import { assetsDev as dev } from './dev.ts'
-import { ASSETS_RULES, type AssetsOptions } from './options.ts'
+import { ASSETS_CONFIG, ASSETS_RULES, type AssetsOptions } from './options.ts'
 
 /** Imports of images, media, fonts and other files as URLs, text or bytes, and `new URL('./file', import.meta.url)`. */
 export const assets: (options?: AssetsOptions) => Plugin = defineFeature({
@@ -12,6 +12,14 @@ export const assets: (options?: AssetsOptions) => Plugin = defineFeature({
   isPerFile: true,
   forNode: { inlineLimit: 0 },
   rules: ASSETS_RULES,
+  config: ASSETS_CONFIG,
+  slot: 'early',
+  inVite: {
+    early: 'vite:asset',
+    // By then Vite has taken the URLs that start workers.
+    late: 'vite:asset-import-meta-url',
+    merge: (config, own) => ({ assetsInclude: [...config.rawAssetsInclude, ...toArray(own.assetsInclude)] }),
+  },
   build: assetsBuild,
   dev,
 })

@@ -1,11 +1,11 @@
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { cssBuild } from './build.ts'
+import { CSS_CONFIG } from './config.ts'
 import { cssDev as dev } from './dev.ts'
 import { CSS_ALTERNATIVES, CSS_PLUGIN_RULES, type CssPluginOptions } from './options.ts'
 
-export type { CssModulesOptions } from '../../shared/options/css.ts'
+export type { CssModulesOptions } from './compile-options.ts'
 export type { CssPluginOptions }
 
 /** Compiles CSS, CSS modules, Sass, Less and Stylus, and writes the stylesheets that each chunk needs. */
@@ -15,6 +15,9 @@ export const css: (options?: CssPluginOptions) => Plugin[] = defineFeature({
   isPerFile: true,
   rules: CSS_PLUGIN_RULES,
   alternatives: CSS_ALTERNATIVES,
+  config: CSS_CONFIG,
+  slot: 'late',
+  inVite: { early: 'vite:css', late: 'vite:css-post' },
   build: cssBuild,
   dev,
 })

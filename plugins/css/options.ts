@@ -1,6 +1,6 @@
-import { CSS_RULES, type CssModulesOptions, type CssOptions } from '../../shared/options/css.ts'
 import type { ResolveOptions } from '../../shared/resolver/options.ts'
 import { checkOptions, type RulesFor } from '../../shared/utils/check-options.ts'
+import { CSS_RULES, type CssModulesOptions, type CssOptions } from './compile-options.ts'
 import { CSS_OUTPUT_RULES, type CssOutputOptions } from './output/options.ts'
 
 export interface CssPluginOptions extends CssOptions, CssOutputOptions {

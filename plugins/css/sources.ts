@@ -170,6 +170,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
   const plugin: Plugin = {
     name: 'web:css',
     api: {
+      slot: 'early',
       cssInstance: instance,
       processDeclarations: (css: string, page: string) => processDeclarations(latest.compiler, css, page),
     } satisfies Offers,

@@ -1,8 +1,10 @@
 /** Compiling CSS that is no module of a build: for `preprocessCSS`, and for a page's `style` attributes. */
 import type { ExistingRawSourceMap } from 'rollup'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { StyleCompiler } from './compile/compiler.ts'
 import { fileOfUrl, mapSources } from './compile/maps.ts'
+import { compileOptions } from './config.ts'
 import type { CssPluginOptions } from './options.ts'
 import { parseRequest, requestForFile } from './request.ts'
 
@@ -16,10 +18,10 @@ export interface PreprocessCSSResult {
   deps?: Set<string>
 }
 
-export type CompileStandalone = (source: string, id: string) => Promise<PreprocessCSSResult>
+type CompileStandalone = (source: string, id: string) => Promise<PreprocessCSSResult>
 
 /** Makes a function that compiles stylesheets outside any build. */
-export function standaloneCompiler(options: CssPluginOptions, warn: (message: string) => void): CompileStandalone {
+function standaloneCompiler(options: CssPluginOptions, warn: (message: string) => void): CompileStandalone {
   const compiler = new StyleCompiler(options, resolveFileSettings(options))
   return async (source, id) => {
     // Nothing reports changed files here, so no module may be remembered.
@@ -47,4 +49,19 @@ export async function processDeclarations(compiler: StyleCompiler, css: string, 
   // Some plugins add rules to every stylesheet, and an attribute cannot hold those.
   result.root.each((node) => void (node.type !== 'decl' && node.remove()))
   return result.root.toString()
+}
+
+const compilers = new WeakMap<ResolvedConfig, CompileStandalone>()
+
+/** Compiles a stylesheet as the config says, for plugins that handle the styles of components themselves. */
+export function preprocessCSS(code: string, filename: string, config: ResolvedConfig): Promise<PreprocessCSSResult> {
+  if (!compilers.has(config)) {
+    const sourcemap = Boolean(config.command === 'serve' ? config.css.devSourcemap : config.build.sourcemap)
+    const options = { ...compileOptions(config), root: config.root, publicDir: config.publicDir, sourcemap }
+    compilers.set(
+      config,
+      standaloneCompiler(options, (message) => config.logger.warn(message)),
+    )
+  }
+  return compilers.get(config)!(code, filename)
 }

@@ -1,8 +1,8 @@
-import type { InjectOptions } from '../../shared/options/css.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isFile, resolvePath } from '../../shared/utils/paths.ts'
+import type { InjectOptions } from './compile-options.ts'
 import type { CssPluginOptions } from './options.ts'
 import placeStyleCode from './place-style.ts?bundle'
 

@@ -1,9 +1,8 @@
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { envBuild } from './build.ts'
 import { envDev as dev } from './dev.ts'
-import { ENV_RULES, type EnvOptions } from './options.ts'
+import { ENV_CONFIG, ENV_RULES, type EnvOptions } from './options.ts'
 
 export { loadEnv } from './load-env.ts'
 export type { EnvOptions } from './options.ts'
@@ -14,6 +13,9 @@ export const env: (options?: EnvOptions) => Plugin[] = defineFeature({
   offers: () => ({ fillsPageVariables: true }),
   isPerFile: true,
   rules: ENV_RULES,
+  config: ENV_CONFIG,
+  slot: 'late',
+  inVite: { late: 'vite:define', merge: (config, own) => ({ define: { ...config.define, ...own.define } }) },
   build: envBuild,
   dev,
 })

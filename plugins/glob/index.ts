@@ -1,10 +1,8 @@
-import { FEATURE_RULES, FILTER_RULES } from '../../shared/bundler/common-options.ts'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { globBuild } from './build.ts'
 import { globDev as dev } from './dev.ts'
-import type { GlobOptions } from './transform.ts'
+import { GLOB_CONFIG, GLOB_RULES, type GlobOptions } from './options.ts'
 
 export type { GlobOptions }
 
@@ -12,7 +10,10 @@ export type { GlobOptions }
 export const glob: (options?: GlobOptions) => Plugin = defineFeature({
   name: 'glob',
   isPerFile: true,
-  rules: { ...FEATURE_RULES, dynamicImports: ['false|object', FILTER_RULES] },
+  rules: GLOB_RULES,
+  config: GLOB_CONFIG,
+  slot: 'late',
+  inVite: { late: 'vite:dynamic-import-vars' },
   build: globBuild,
   dev,
 })

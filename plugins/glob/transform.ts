@@ -1,4 +1,3 @@
-import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { parameterPattern, pathOf } from '../../shared/bundler/ids.ts'
 import type { Offers } from '../../shared/contracts.ts'
 import type { GlobTracker } from '../../shared/files/glob-tracking.ts'
@@ -9,12 +8,8 @@ import { createPathFilter } from '../../shared/utils/filter.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { expandDynamicImport } from './dynamic-import.ts'
 import { expandImportGlob } from './import-glob.ts'
+import type { GlobOptions } from './options.ts'
 import type { Expansion, Site } from './site.ts'
-
-export interface GlobOptions extends FeatureOptions {
-  /** The files in which `import()` with variables is expanded, or `false` for none. Default: all outside node_modules. */
-  dynamicImports?: false | Pick<FeatureOptions, 'include' | 'exclude'>
-}
 
 /** A glob, or an `import()` of a template or of a string that is added to. */
 const MAY_LIST_FILES = /\bmeta\s*\.\s*glob\b|\bimport\s*\(\s*(?:\/[*/]|`|'[^'\n]*'\s*[+.]|"[^"\n]*"\s*[+.])/

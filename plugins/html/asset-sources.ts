@@ -1,7 +1,7 @@
 import { isLink, valueOf } from '../../shared/html/elements.ts'
 import type { Attribute, PageElement } from '../../shared/html/parse.ts'
-import type { HtmlAssetSource } from '../../shared/options/html.ts'
 import { findCssUrls, findSrcsetUrls, quoteCssUrl, type FoundUrl } from './find-urls.ts'
+import type { HtmlAssetSource } from './options.ts'
 
 const FILE_META_NAME = /^(?:msapplication-(?:tileimage|(?:square|wide)\d+x\d+logo|config)|twitter:image)$/i
 const FILE_META_PROPERTY = /^(?:og:(?:image|audio|video)(?::url|:secure_url)?|twitter:image)$/i

@@ -1,6 +1,6 @@
 import type { InputOption, NormalizedOutputOptions, PluginContext, RenderedChunk, RollupOptions } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
-import type { NeedsProvider, Offers } from '../../shared/contracts.ts'
+import { inSlot, type NeedsProvider, type Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -171,5 +171,10 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       },
     },
   }
-  return [{ name: 'web:html-inline', ...inlineModuleHooks(modules) }, pagePlugin, emitPlugin, finishPlugin]
+  return [
+    inSlot('first', { name: 'web:html-inline', ...inlineModuleHooks(modules) }),
+    pagePlugin,
+    emitPlugin,
+    finishPlugin,
+  ]
 }

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { isOffered } from '../../shared/contracts.ts'
+import { inSlot, isOffered } from '../../shared/contracts.ts'
 import { devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
@@ -107,5 +107,6 @@ export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
       return isPage ? [] : files
     },
   }
-  return [pages, updates, scripts.plugin]
+  // The nonce must cover what `enforce: 'post'` plugins add to a page.
+  return [inSlot('first', pages), inSlot('last', updates), inSlot('last', scripts.plugin)]
 }

@@ -4,7 +4,6 @@ import { checkOutputPath } from '../../shared/html/pages.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { readPage } from '../../shared/html/read-page.ts'
 import { injectTags } from '../../shared/html/tags.ts'
-import { GENERATED_PAGE_RULES, type GeneratedPageOptions, type HtmlAttributes } from '../../shared/options/html.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
 import { assertOptions, didYouMean } from '../../shared/utils/check-options.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
@@ -14,7 +13,12 @@ import { isPlainObject, toArray } from '../../shared/utils/objects.ts'
 import { findPackage } from '../../shared/utils/packages.ts'
 import { isFile, resolvePath } from '../../shared/utils/paths.ts'
 import { scriptTypeOf } from './formats.ts'
-import type { HtmlPluginOptions } from './options.ts'
+import {
+  GENERATED_PAGE_RULES,
+  type GeneratedPageOptions,
+  type HtmlAttributes,
+  type HtmlPluginOptions,
+} from './options.ts'
 
 export type GeneratedPage = GeneratedPageOptions & { fileName: string }
 

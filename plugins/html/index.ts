@@ -1,11 +1,11 @@
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { htmlBuild } from './build.ts'
 import { htmlDev as dev } from './dev.ts'
-import { HTML_ALTERNATIVES, HTML_PLUGIN_RULES, type HtmlPluginOptions } from './options.ts'
+import { pageSupport } from './in-vite.ts'
+import { HTML_ALTERNATIVES, HTML_CONFIG, HTML_PLUGIN_RULES, type HtmlPluginOptions } from './options.ts'
 
-export type { GeneratedPageOptions, HtmlAttributes, HtmlTemplateData } from '../../shared/options/html.ts'
+export type { GeneratedPageOptions, HtmlAttributes, HtmlTemplateData } from './options.ts'
 export { makeHtmlAttributes } from './generated-page.ts'
 export type { HtmlPluginOptions } from './options.ts'
 
@@ -16,6 +16,9 @@ export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
   forWorkers: false,
   rules: HTML_PLUGIN_RULES,
   alternatives: HTML_ALTERNATIVES,
+  config: HTML_CONFIG,
+  slot: 'late',
+  inVite: { early: 'vite:html-inline-proxy', late: 'vite:build-html', buildSupport: pageSupport },
   build: htmlBuild,
   dev,
 })

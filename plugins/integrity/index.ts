@@ -9,6 +9,8 @@ export const integrity: (options: FileOptions) => Plugin = defineFeature<FileOpt
   offers: () => ({ listsIntegrity: true }),
   forWorkers: false,
   rules: FILE_RULES,
+  config: { options: ({ config, files }) => config.build.integrity && config.consumer === 'client' && files },
+  slot: 'last',
   build: integrityBuild,
   dev: () => [],
 })

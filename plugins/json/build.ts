@@ -1,15 +1,12 @@
-import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { extensionPattern, FOREIGN_REQUEST, removeParameters, splitId } from '../../shared/bundler/ids.ts'
 import type { Offers } from '../../shared/contracts.ts'
-import type { JsonOptions } from '../../shared/options/json.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import { readText } from '../../shared/utils/text.ts'
 import { jsonModule } from './module.ts'
+import type { JsonPluginOptions } from './options.ts'
 import { parseJson, parseJson5 } from './parse.ts'
-
-export interface JsonPluginOptions extends FeatureOptions, JsonOptions {}
 
 const JSON_ID = extensionPattern(['json5?'])
 const filter = { id: { include: JSON_ID, exclude: FOREIGN_REQUEST } }

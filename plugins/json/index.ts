@@ -1,9 +1,8 @@
 import { FEATURE_RULES } from '../../shared/bundler/common-options.ts'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
-import { JSON_RULES } from '../../shared/options/json.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { jsonBuild, type JsonPluginOptions } from './build.ts'
+import { jsonBuild } from './build.ts'
+import { JSON_CONFIG, JSON_RULES, type JsonPluginOptions } from './options.ts'
 
 export type { JsonPluginOptions }
 
@@ -13,6 +12,9 @@ export const json: (options?: JsonPluginOptions) => Plugin = defineFeature({
   offers: () => ({ compiles: ['json'] }),
   isPerFile: true,
   rules: { ...FEATURE_RULES, ...JSON_RULES },
+  config: JSON_CONFIG,
+  slot: 'early',
+  inVite: { early: 'builtin:vite-json', late: 'vite:define' },
   build: jsonBuild,
 })
 

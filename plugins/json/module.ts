@@ -1,8 +1,8 @@
-import type { JsonOptions } from '../../shared/options/json.ts'
 import { isIdentifierName } from '../../shared/syntax/parse.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isPlainObject } from '../../shared/utils/objects.ts'
+import type { JsonOptions } from './options.ts'
 
 const STRINGIFY_FROM = 10_000
 /** Bundlers recurse through a literal, and overflow on a deep one. */

@@ -2,13 +2,8 @@ import type { NormalizedOutputOptions } from 'rollup'
 import { offersOf } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
+import type { LicenseOptions } from './options.ts'
 import { findLicenses, type License } from './packages.ts'
-
-export interface LicenseOptions {
-  root: string
-  /** A name that ends in `.json` gives data in place of Markdown. Default: `'.vite/license.md'`. */
-  fileName?: string
-}
 
 export function licenseBuild({ fileName = '.vite/license.md', root }: LicenseOptions): Plugin {
   // From `renderChunk`, which still sees the chunks that hold only stylesheets.

@@ -1,12 +1,15 @@
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { licenseBuild, type LicenseOptions } from './build.ts'
+import { licenseBuild } from './build.ts'
+import { LICENSE_CONFIG, LICENSE_RULES, type LicenseOptions } from './options.ts'
 
 /** Writes the licences of the packages whose code is in the output. */
 export const license: (options: LicenseOptions) => Plugin = defineFeature<LicenseOptions, Plugin>({
   name: 'license',
   forWorkers: false,
-  rules: { root: 'string', fileName: 'string' },
+  rules: LICENSE_RULES,
+  config: LICENSE_CONFIG,
+  slot: 'last',
   build: licenseBuild,
   dev: () => [],
 })

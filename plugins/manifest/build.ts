@@ -1,22 +1,13 @@
 import { writeFileSync } from 'node:fs'
 import type { NormalizedOutputOptions } from 'rollup'
 import { outputKey } from '../../shared/bundler/outputs.ts'
-import type { FileOptions } from '../../shared/files/options.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { describeBundle, describedBy } from './entries.ts'
 import { describeModules } from './modules.ts'
-
-export interface ManifestOptions extends FileOptions {
-  /** The manifest's name in the output folder, or `false` for none. Default: `'.vite/manifest.json'`. */
-  fileName?: boolean | string
-  /** Also write `.vite/ssr-manifest.json`, or the named file, which maps modules to files. Default: `false`. */
-  ssrFileName?: boolean | string
-  /** List the subresource integrity hash of each script and stylesheet. Default: `false`. */
-  integrity?: boolean
-}
+import type { ManifestOptions } from './options.ts'
 
 type Entries = Map<string, unknown>
 

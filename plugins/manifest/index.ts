@@ -1,8 +1,7 @@
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
-import { FILE_RULES } from '../../shared/files/options.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { manifestBuild, type ManifestOptions } from './build.ts'
+import { manifestBuild } from './build.ts'
+import { MANIFEST_CONFIG, MANIFEST_RULES, type ManifestOptions } from './options.ts'
 
 export type { Manifest, ManifestChunk } from '../../shared/types/manifest.ts'
 
@@ -14,7 +13,9 @@ const manifest: (options?: ManifestOptions) => Plugin = defineFeature<ManifestOp
   name: 'manifest',
   offers: () => ({ writesManifest: true }),
   forWorkers: false,
-  rules: { ...FILE_RULES, fileName: 'boolean|string', ssrFileName: 'boolean|string', integrity: 'boolean' },
+  rules: MANIFEST_RULES,
+  config: MANIFEST_CONFIG,
+  slot: 'last',
   build: manifestBuild,
   dev,
 })

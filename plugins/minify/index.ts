@@ -1,8 +1,7 @@
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { minifyBuild } from './build.ts'
-import { MINIFY_RULES, type MinifyOptions } from './options.ts'
+import { MINIFY_CONFIG, MINIFY_RULES, type MinifyOptions } from './options.ts'
 
 /** A dev server sends code as it was written. */
 const dev = (): Plugin => ({ name: 'web:minify' })
@@ -12,6 +11,8 @@ const minify: (options?: MinifyOptions) => Plugin = defineFeature<MinifyOptions,
   name: 'minify',
   offers: () => ({ minifies: true }),
   rules: MINIFY_RULES,
+  config: MINIFY_CONFIG,
+  slot: 'last',
   build: minifyBuild,
   dev,
 })

@@ -1,26 +1,16 @@
 import type { NormalizedOutputOptions, PluginContext } from 'rollup'
 import { trackingOutputs } from '../../shared/bundler/outputs.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
-import type { Guard, GuardOptions } from '../../shared/guard/guard.ts'
+import type { Guard } from '../../shared/guard/guard.ts'
 import type { Plan } from '../../shared/guard/plan.ts'
 import { isDeclaration } from '../../shared/guard/sources.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { isInside } from '../../shared/utils/paths.ts'
-import { emptyingOf, realFolder, reportSources, warnOfPageInPublic, type EmptyingOptions } from './emptying.ts'
+import { emptyingOf, realFolder, reportSources, warnOfPageInPublic } from './emptying.ts'
 import type { Journal } from './journal.ts'
 import { clearWay, listFiles, Ownership, removeUntouched, type Listing } from './leftovers.ts'
-
-export interface OutDirOptions extends EmptyingOptions, Omit<GuardOptions, 'root'> {
-  /** Whether the public folder's files are part of the output. */
-  copiesPublicDir: boolean
-  /** The output folders of other environments, which stay if they lie inside this one. */
-  otherFolders: string[]
-  /** How many outputs a build is expected to write. */
-  outputs: number
-  /** The config was written for a bundler that empties nothing. */
-  isRollupConfig?: boolean
-}
+import type { OutDirOptions } from './options.ts'
 
 /** An output folder as it was before the build wrote to it. */
 interface FolderBefore {

@@ -2,8 +2,8 @@ import { outputKey, trackingOutputs } from '../../shared/bundler/outputs.ts'
 import { haveSameContent } from '../../shared/files/digest.ts'
 import type { Guard } from '../../shared/guard/guard.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import type { OutDirOptions } from './build.ts'
 import type { Journal } from './journal.ts'
+import type { OutDirOptions } from './options.ts'
 
 /** Brings the previous output back when a build fails after it has begun to write. */
 export function rollBack({ outputs }: OutDirOptions, guard: Guard, journal: Journal): Plugin {

@@ -1,18 +1,12 @@
 import { chunkGraph } from '../../shared/chunks/graph.ts'
 import { lazyImportEdits } from '../../shared/chunks/lazy-imports.ts'
-import type { FileOptions } from '../../shared/files/options.ts'
 import { resolveFileSettings, type FileSettings } from '../../shared/files/settings.ts'
-import type { ModulePreloadOptions } from '../../shared/types/build-options.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { applyEdits } from '../../shared/utils/edits.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
+import type { PreloadOptions } from './options.ts'
 import { POLYFILL, polyfillHooks } from './polyfill.ts'
 import { skipRemovedStyles } from './removed-styles.ts'
-
-export interface PreloadOptions extends FileOptions, Pick<ModulePreloadOptions, 'resolveDependencies'> {
-  /** `false` fetches no chunk ahead. Lazy imports still wait for stylesheets and report failures. Default: `true`. */
-  modulePreload?: boolean
-}
 
 export function preloadBuild(options: PreloadOptions): Plugin {
   const isIncluded = createPathFilter(options)

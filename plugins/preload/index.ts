@@ -1,16 +1,17 @@
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
-import { FILE_RULES } from '../../shared/files/options.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { preloadBuild, type PreloadOptions } from './build.ts'
+import { preloadBuild } from './build.ts'
 import { preloadDev as dev } from './dev.ts'
+import { PRELOAD_CONFIG, PRELOAD_RULES, type PreloadOptions } from './options.ts'
 
 /** Makes a lazy import fetch all its chunks at once, and report a failure as `vite:preloadError`. */
 const preload: (options?: PreloadOptions) => Plugin = defineFeature<PreloadOptions, Plugin>({
   name: 'preload',
   offers: () => ({ preloadsLazyImports: true }),
   forWorkers: false,
-  rules: { ...FILE_RULES, modulePreload: 'boolean', resolveDependencies: 'function' },
+  rules: PRELOAD_RULES,
+  config: PRELOAD_CONFIG,
+  slot: 'last',
   build: preloadBuild,
   dev,
 })

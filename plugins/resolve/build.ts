@@ -3,14 +3,16 @@ import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { isListedAsExternal } from '../../shared/bundler/externals.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { syntheticExports } from '../../shared/commonjs/generate.ts'
+import { inSlot } from '../../shared/contracts.ts'
 import { undecodableScript, unresolvedImport } from '../../shared/resolver/messages.ts'
 import { Resolver, type Resolution } from '../../shared/resolver/resolver.ts'
-import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
+import { resolveSettings } from '../../shared/resolver/settings.ts'
 import { BARE_SPECIFIER, packageNameOf } from '../../shared/resolver/specifiers.ts'
 import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import { isOnlyTried } from '../../shared/syntax/optional-imports.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
+import { lazyRequire } from '../../shared/utils/lazy.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { isInNodeModules } from '../../shared/utils/paths.ts'
 import { aliasPlugin } from './alias.ts'
@@ -21,6 +23,7 @@ import { DependencyBuiltins } from './dependency-builtins.ts'
 import { fileLoader } from './file-loader.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf, type Answer } from './hooks.ts'
 import { refuseNeededBuiltins, warnIfForNode } from './needed-builtins.ts'
+import type { ResolveBuildOptions } from './options.ts'
 import { withNativeResolver } from './rolldown.ts'
 
 function resolvePlugin(resolver: Resolver): Plugin {
@@ -122,11 +125,14 @@ function resolvePlugin(resolver: Resolver): Plugin {
   return plugin
 }
 
-export function resolveBuild(options: ResolvePluginOptions): Plugin[] {
+const rollupCommonJs = lazyRequire<(options: object) => Plugin>('@rollup/plugin-commonjs')
+
+export function resolveBuild(options: ResolveBuildOptions): Plugin[] {
   const settings = resolveSettings(options)
   return [
-    aliasPlugin(settings.alias),
-    resolvePlugin(new Resolver(settings)),
+    inSlot('first', aliasPlugin(settings.alias)),
+    inSlot('early', resolvePlugin(new Resolver(settings))),
+    ...(options.commonjsOptions ? [inSlot('late', rollupCommonJs()(options.commonjsOptions))] : []),
     commonJsPlugin(settings, syntheticExports),
     commonJsStarsPlugin(settings),
     fileLoader(),

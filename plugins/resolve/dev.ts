@@ -1,7 +1,7 @@
 import type { ModuleInfo } from 'rollup'
 import { lexedExports } from '../../shared/commonjs/export-names.ts'
 import { commonJsImportsPlugin } from '../../shared/commonjs/importers.ts'
-import type { Offers } from '../../shared/contracts.ts'
+import { inSlot, type Offers } from '../../shared/contracts.ts'
 import { missingBuiltin, unresolvedImport } from '../../shared/resolver/messages.ts'
 import { Resolver } from '../../shared/resolver/resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
@@ -50,8 +50,8 @@ export function resolveDev(options: ResolvePluginOptions = {}): Plugin[] {
   const settings = resolveSettings(options)
   const resolver = new Resolver(settings)
   return [
-    aliasPlugin(settings.alias),
-    resolvePlugin(resolver),
+    inSlot('first', aliasPlugin(settings.alias)),
+    inSlot('early', resolvePlugin(resolver)),
     commonJsPlugin(settings, lexedExports(resolver), settings.consumer === 'client' ? isFetchedByUrl : undefined),
     commonJsImportsPlugin(settings),
   ]

@@ -1,11 +1,9 @@
-import { FEATURE_RULES } from '../../shared/bundler/common-options.ts'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
-import { RESOLVE_RULES } from '../../shared/resolver/options.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { ResolvePluginOptions } from '../../shared/resolver/settings.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { resolveBuild } from './build.ts'
 import { resolveDev as dev } from './dev.ts'
+import { RESOLVE_CONFIG, RESOLVE_PLUGIN_RULES } from './options.ts'
 
 export type { Alias, AliasOptions } from '../../shared/resolver/options.ts'
 export type { ResolvePluginOptions }
@@ -15,7 +13,9 @@ export const resolve = defineFeature<ResolvePluginOptions, Plugin[]>({
   name: 'resolve',
   offers: ({ commonjs = true }) => ({ resolver: { convertsCommonJs: commonjs } }),
   forNode: { noExternal: true },
-  rules: { ...FEATURE_RULES, ...RESOLVE_RULES, production: 'boolean', commonjs: 'boolean' },
+  rules: RESOLVE_PLUGIN_RULES,
+  config: RESOLVE_CONFIG,
+  slot: 'last',
   build: resolveBuild,
   dev,
 })

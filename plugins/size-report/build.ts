@@ -1,21 +1,11 @@
-import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
-import type { Logger } from '../../shared/types/logger.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { relativePath } from '../../shared/utils/paths.ts'
 import { measure, type Measured } from './measure.ts'
+import type { SizeReportOptions } from './options.ts'
 import { formatSize, formatTable } from './table.ts'
-
-export interface SizeReportOptions extends FeatureOptions {
-  /** Show gzipped sizes too. Default: `true`. */
-  compressedSize?: boolean
-  /** Warn about chunks above this size in kB. Default: 500, and no limit for servers. */
-  chunkSizeWarningLimit?: number
-  /** Where the report goes. Default: the bundler's log. */
-  logger?: Pick<Logger, 'info' | 'warn'>
-}
 
 export function sizeReportBuild(options: SizeReportOptions): Plugin {
   const { compressedSize = true, chunkSizeWarningLimit = options.consumer === 'server' ? Infinity : 500 } = options

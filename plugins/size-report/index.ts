@@ -1,8 +1,7 @@
-import { FEATURE_RULES } from '../../shared/bundler/common-options.ts'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { sizeReportBuild, type SizeReportOptions } from './build.ts'
+import { sizeReportBuild } from './build.ts'
+import { SIZE_REPORT_CONFIG, SIZE_REPORT_RULES, type SizeReportOptions } from './options.ts'
 
 /** A dev server writes no files. */
 const dev = (): Plugin => ({ name: 'web:size-report' })
@@ -11,7 +10,9 @@ const dev = (): Plugin => ({ name: 'web:size-report' })
 const sizeReport: (options?: SizeReportOptions) => Plugin = defineFeature<SizeReportOptions, Plugin>({
   name: 'size-report',
   forWorkers: false,
-  rules: { ...FEATURE_RULES, compressedSize: 'boolean', chunkSizeWarningLimit: 'number', logger: 'object' },
+  rules: SIZE_REPORT_RULES,
+  config: SIZE_REPORT_CONFIG,
+  slot: 'last',
   build: sizeReportBuild,
   dev,
 })

@@ -1,14 +1,15 @@
 import type { Plugin } from 'rollup'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import { streamsBuild } from './build.ts'
 import { streamsDev as dev } from './dev.ts'
-import { STREAMS_RULES, type StreamsOptions } from './options.ts'
+import { STREAMS_CONFIG, STREAMS_RULES, type StreamsOptions } from './options.ts'
 
 /** Gives code that uses web streams a polyfill, in the browsers that lack them. */
 export const streams: (options?: StreamsOptions) => Plugin = defineFeature({
   name: 'streams',
   rules: STREAMS_RULES,
+  config: STREAMS_CONFIG,
+  slot: 'late',
   build: streamsBuild,
   dev,
 })

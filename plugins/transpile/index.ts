@@ -1,9 +1,8 @@
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { transpileBuild } from './build.ts'
 import { transpileDev as dev } from './dev.ts'
-import { TRANSPILE_RULES, type TranspileOptions } from './options.ts'
+import { TRANSPILE_CONFIG, TRANSPILE_RULES, type TranspileOptions } from './options.ts'
 
 export type { TranspileOptions }
 
@@ -13,6 +12,8 @@ export const transpile: (options?: TranspileOptions) => Plugin = defineFeature({
   offers: () => ({ compiles: ['ts', 'tsx', 'jsx'] }),
   isPerFile: true,
   rules: TRANSPILE_RULES,
+  config: TRANSPILE_CONFIG,
+  slot: 'early',
   build: (options: TranspileOptions) => transpileBuild(options),
   dev,
 })

@@ -1,6 +1,5 @@
 import type { Plugin } from 'rollup'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import { FILE_RULES, type FileOptions } from '../../shared/files/options.ts'
 import { wasmBuild } from './build.ts'
 import { wasmDev as dev } from './dev.ts'
@@ -12,6 +11,9 @@ export const wasm: (options?: WasmOptions) => Plugin = defineFeature({
   name: 'wasm',
   isPerFile: true,
   rules: FILE_RULES,
+  config: { options: ({ files }) => files },
+  slot: 'early',
+  inVite: { early: 'vite:wasm-helper', late: 'vite:define' },
   build: wasmBuild,
   dev,
 })

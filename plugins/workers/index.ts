@@ -1,7 +1,7 @@
 import type { Plugin } from 'rollup'
-import { defineAdapter } from '../../shared/bundler/dev-adapter.ts'
-import { defineFeature } from '../../shared/feature.ts'
+import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import { workersBuild } from './build.ts'
+import { WORKERS_CONFIG, WORKERS_IN_VITE } from './config.ts'
 import { workersDev as dev } from './dev.ts'
 import { WORKERS_RULES, type WorkersOptions } from './options.ts'
 
@@ -10,6 +10,9 @@ export const workers: (options?: WorkersOptions) => Plugin = defineFeature({
   name: 'workers',
   offers: () => ({ bundlesWorkers: true }),
   rules: WORKERS_RULES,
+  config: WORKERS_CONFIG,
+  slot: 'early',
+  inVite: WORKERS_IN_VITE,
   build: workersBuild,
   dev,
 })

@@ -1,15 +1,12 @@
-import { FEATURE_RULES, FILTER_RULES, PATTERN_RULE } from '../../shared/bundler/common-options.ts'
-import { CSS_RULES } from '../../shared/options/css.ts'
-import { HTML_RULES } from '../../shared/options/html.ts'
-import { JSON_RULES } from '../../shared/options/json.ts'
-import { OXC_RULES } from '../../shared/options/transpile.ts'
-import { WORKER_RULES } from '../../shared/options/worker.ts'
+import { FEATURE_RULES, FILTER_RULES } from '../../shared/bundler/common-options.ts'
+import { definitionOf } from '../../shared/feature.ts'
 import { RESOLVE_RULES } from '../../shared/resolver/options.ts'
 import { MODULE_PRELOAD_RULES, type BuildOptions, type LibraryOptions } from '../../shared/types/build-options.ts'
 import type { DevOptions, EnvironmentOptions, InlineConfig } from '../../shared/types/config.ts'
 import { DEPS_RULES } from '../../shared/types/deps-options.ts'
 import type { Logger } from '../../shared/types/logger.ts'
-import { checkOptions, type RulesFor } from '../../shared/utils/check-options.ts'
+import { checkOptions, type OptionRules, type RulesFor } from '../../shared/utils/check-options.ts'
+import { FEATURES } from '../features.ts'
 import { HTTP_RULES, SERVER_RULES } from './server-rules.ts'
 
 const INPUT = 'string|array|object'
@@ -78,7 +75,8 @@ const PER_ENVIRONMENT: RulesFor<Omit<EnvironmentOptions, 'consumer'>> = {
   build: BUILD,
 }
 
-const CONFIG: RulesFor<Omit<InlineConfig, 'configLoader'>> = {
+/** The features add the rules for their own keys. */
+const CONFIG: Partial<RulesFor<InlineConfig>> = {
   ...PER_ENVIRONMENT,
   root: 'string',
   base: 'string',
@@ -87,19 +85,9 @@ const CONFIG: RulesFor<Omit<InlineConfig, 'configLoader'>> = {
   publicDir: 'string|false',
   cacheDir: 'string',
   plugins: 'array',
-  html: HTML_RULES,
-  css: CSS_RULES,
-  json: JSON_RULES,
-  esbuild: 'object|false',
-  oxc: ['object|false', OXC_RULES],
-  tsconfig: 'string',
-  assetsInclude: PATTERN_RULE,
   svgo: 'boolean|object',
-  streams: 'boolean',
-  worker: WORKER_RULES,
   envDir: 'string|false',
   envPrefix: 'string|array',
-  envRequired: 'array',
   server: SERVER_RULES,
   preview: HTTP_RULES,
   appType: "'spa'|'mpa'|'custom'",
@@ -122,7 +110,11 @@ const CONFIG: RulesFor<Omit<InlineConfig, 'configLoader'>> = {
 }
 
 /** `test` is Vitest's part of a shared config file. */
-const RULES = { ...CONFIG, test: 'any' }
+const RULES: OptionRules = Object.assign(
+  { test: 'any' },
+  CONFIG,
+  ...FEATURES.map((feature) => definitionOf(feature).config?.rules),
+)
 
 /** Throws for a wrong value, and warns once about each option that has no effect here. */
 export function checkConfig(config: InlineConfig, usersOwn: InlineConfig, logger: Logger): void {

@@ -1,6 +1,9 @@
 import { randomBytes } from 'node:crypto'
 import { existsSync, realpathSync } from 'node:fs'
+import { createAssetTest } from '../../plugins/assets/file-types.ts'
+import { warnOfTuning } from '../../shared/bundler/rolldown-options.ts'
 import { styleMetaOf } from '../../shared/contracts.ts'
+import { definitionOf } from '../../shared/feature.ts'
 import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/types/config.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createLogger } from '../../shared/utils/logger.ts'
@@ -8,9 +11,8 @@ import { toArray, withoutUndefined } from '../../shared/utils/objects.ts'
 import { findPackage } from '../../shared/utils/packages.ts'
 import { resolvePath, toPosix } from '../../shared/utils/paths.ts'
 import { decodePath, isRelativeBase, normalizeBase } from '../../shared/utils/urls.ts'
-import { installPipelines, type PipelineChoices } from '../pipeline.ts'
-import { assetTest } from '../stages/assets.ts'
-import { standaloneResolver } from '../stages/resolve.ts'
+import { setUpEnvironments, type PipelineChoices } from '../environments.ts'
+import { FEATURES } from '../features.ts'
 import {
   runConfigEnvironmentHooks,
   runConfigHooks,
@@ -18,17 +20,19 @@ import {
   selectPlugins,
 } from '../vite-plugins/config-hooks.ts'
 import { addViteMembers } from '../vite-plugins/config-members.ts'
-import { warnOfTuning } from '../vite-plugins/rolldown-options.ts'
 import { checkConfig } from './check.ts'
 import { resolveEnv } from './env.ts'
 import { gatherEnvironments, resolveEnvironment } from './environments.ts'
 import { withNodeDefaults } from './platform.ts'
 import { resolvePreviewOptions, resolveServerOptions } from './server.ts'
+import { standaloneResolver } from './standalone-resolver.ts'
 
 export interface ResolveRequest extends PipelineChoices {
   env: ConfigEnv
   /** Whether `NODE_ENV` came from the user, and not from `defaultNodeEnv`. */
   wasNodeEnvSet: boolean
+  /** Use only the plugins that the config lists: it is a Rollup config without the preset. */
+  listedOnly?: boolean
   isRollupConfig?: boolean
   isScriptBuild?: boolean
   inlineConfig?: InlineConfig
@@ -53,6 +57,14 @@ function resolveBase(given: string, { command, isSsrBuild }: ConfigEnv): string 
   const base = normalizeBase(given)
   if (isRelativeBase(base)) return command === 'build' && !isSsrBuild ? base : '/'
   return command === 'build' ? base : new URL(base, 'http://base.invalid').pathname
+}
+
+/** The keys of the config that features have defaults for, with those filled in. */
+function featureDefaults(config: Record<string, any>): Pick<ResolvedConfig, 'css' | 'json' | 'worker'> {
+  const defaults = FEATURES.flatMap((feature) => Object.entries(definitionOf(feature).config?.defaults ?? {}))
+  return Object.fromEntries(
+    defaults.map(([key, values]) => [key, { ...values, ...withoutUndefined(config[key]) }]),
+  ) as never
 }
 
 /** Runs the plugins' config hooks, fills in every default and lays out each environment's plugins. */
@@ -117,9 +129,7 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
     build: (only ? environments[only.name] : config.build?.ssr ? ssr : client).build,
     server,
     preview: resolvePreviewOptions(config, server),
-    css: { transformer: 'postcss', devSourcemap: false, ...withoutUndefined(config.css) },
-    json: { namedExports: true, stringify: 'auto', ...withoutUndefined(config.json) },
-    worker: { format: 'iife', ...withoutUndefined(config.worker) },
+    ...featureDefaults(config),
     ssr: {
       target: 'node',
       ...withoutUndefined(config.ssr),
@@ -132,11 +142,11 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
     webSocketToken: randomBytes(18).toString('base64url'),
     safeModulePaths: new Set(),
     rawAssetsInclude: toArray(config.assetsInclude),
-    assetsInclude: assetTest(toArray(config.assetsInclude), root),
+    assetsInclude: createAssetTest(toArray(config.assetsInclude), root),
     createResolver: (options) => standaloneResolver(resolved, options),
   }
   addViteMembers(resolved, styleMetaOf)
   await runConfigResolvedHooks(resolved)
-  await installPipelines(resolved, request)
+  await setUpEnvironments(resolved, request)
   return resolved
 }

@@ -1,4 +1,5 @@
 import { handlerOf } from '../../shared/bundler/hooks.ts'
+import { outputForRollup } from '../../shared/bundler/rolldown-options.ts'
 import { featureOf } from '../../shared/contracts.ts'
 import { noteWatchedFiles } from '../../shared/files/files-read.ts'
 import type { Environment } from '../../shared/types/environment.ts'
@@ -7,7 +8,6 @@ import { addChunkMetadata } from './chunk-metadata.ts'
 import { inStep } from './in-step.ts'
 import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
 import { viewOf } from './plugin-view.ts'
-import { outputForRollup } from './rolldown-options.ts'
 import { addVersions, versionsFor, type Versions } from './versions.ts'
 
 type Handler = (this: any, ...parameters: any[]) => any

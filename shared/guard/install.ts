@@ -3,7 +3,7 @@ import { flattenPlugins, handlerOf } from '../bundler/hooks.ts'
 import { isOffered } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 
-async function withGuard(input: InputOptions, configLoadedAt: number): Promise<InputOptions | undefined> {
+export async function withGuard(input: InputOptions, configLoadedAt: number): Promise<InputOptions | undefined> {
   const plugins = await flattenPlugins(input.plugins as Plugin[])
   // The preset brings a guard of its own.
   if (isOffered(plugins, 'guard') || isOffered(plugins, 'presetOptions')) return undefined

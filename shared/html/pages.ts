@@ -1,5 +1,4 @@
 import { isAbsolute, posix } from 'node:path'
-import type { HtmlPages } from '../options/html.ts'
 import { problem } from '../utils/errors.ts'
 import { lazyRequire } from '../utils/lazy.ts'
 import { isPlainObject } from '../utils/objects.ts'
@@ -11,6 +10,9 @@ export const PAGE_FILE = /\.html?$/i
 
 /** A page's place in the output: its path from the root, without the steps that lead out of the root. */
 export const outputPathOf = (pathFromRoot: string): string => pathFromRoot.replace(/^(?:\.\.\/)+/, '')
+
+/** Globs of pages, or a map from output path to source. All are relative to the root. */
+export type HtmlPages = string | string[] | Record<string, string>
 
 /** The pages that the option names, as a map from output path to file. Globs pass over the `skipped` folders. */
 export function findPages(pages: HtmlPages | undefined, root: string, skipped: string[] = []): Map<string, string> {

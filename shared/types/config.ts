@@ -1,11 +1,6 @@
 import type { InputOption } from 'rollup'
 import type { Consumer, Platform } from '../bundler/common-options.ts'
 import type { FileOptions, RenderBuiltUrl } from '../files/options.ts'
-import type { CssOptions } from '../options/css.ts'
-import type { HtmlOptions } from '../options/html.ts'
-import type { JsonOptions } from '../options/json.ts'
-import type { EsbuildOptions, OxcOptions } from '../options/transpile.ts'
-import type { WorkerOptions } from '../options/worker.ts'
 import type { EnvironmentResolveOptions, ResolveOptions } from '../resolver/options.ts'
 import type { BuildOptions } from './build-options.ts'
 import type { Builder } from './builder.ts'
@@ -107,32 +102,12 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   plugins?: PluginOption[]
   /** How imports are resolved. */
   resolve?: ResolveOptions
-  /** How pages are built. */
-  html?: HtmlOptions
-  /** How stylesheets are compiled. */
-  css?: CssOptions
-  /** How JSON files become modules. */
-  json?: JsonOptions
-  /** How TypeScript and JSX are compiled, in esbuild's terms, or `false` to leave them to a plugin. */
-  esbuild?: EsbuildOptions | false
-  /** How TypeScript and JSX are compiled, in Oxc's terms, or `false` to leave them to a plugin. */
-  oxc?: OxcOptions | false
-  /** The tsconfig for all files, in place of the nearest one. */
-  tsconfig?: string
-  /** Further files to treat as assets. */
-  assetsInclude?: string | RegExp | (string | RegExp)[]
   /** Optimise SVG files with SVGO, with its default config or this one. Default: `false`. */
   svgo?: FileOptions['svgo']
-  /** Give pages and workers that use web streams a polyfill where the browser lacks them. Default: `false`. */
-  streams?: boolean
-  /** How workers are bundled. */
-  worker?: WorkerOptions
   /** The folder of the `.env` files, or `false` to read none. Default: the root. */
   envDir?: string | false
   /** The prefixes of the variables that code may read. Default: `'VITE_'`. */
   envPrefix?: string | string[]
-  /** Variables that must be set. */
-  envRequired?: string[]
   /** The dev server. */
   server?: ServerOptions
   /** The preview server. */

@@ -1,8 +1,5 @@
 import type { InputOption } from 'rollup'
 import type { Consumer } from '../bundler/common-options.ts'
-import type { CssOptions } from '../options/css.ts'
-import type { JsonOptions } from '../options/json.ts'
-import type { WorkerOptions } from '../options/worker.ts'
 import type { ResolvedResolveOptions } from '../resolver/options.ts'
 import type { ResolvedBuildOptions } from './build-options.ts'
 import type { DevOptions, InlineConfig, SsrOptions, UserConfig } from './config.ts'
@@ -68,9 +65,6 @@ export interface ResolvedConfig
   optimizeDeps: DepOptimizationOptions
   server: ResolvedServerOptions
   preview: ResolvedHttpOptions
-  css: CssOptions
-  json: Required<JsonOptions>
-  worker: WorkerOptions & { format: 'es' | 'iife' }
   ssr: SsrOptions & { target: 'node' | 'webworker' }
   appType: 'spa' | 'mpa' | 'custom'
   experimental: NonNullable<UserConfig['experimental']>

@@ -1,3 +1,4 @@
+import { createSetup, type ConfigMapping } from '../bundler/config-mapping.ts'
 import { handlerOf } from '../bundler/hooks.ts'
 import { assetOptionsOf, featureOf, type Feature } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
@@ -5,9 +6,24 @@ import type { EnvironmentConfig, ResolvedConfig } from '../types/resolved-config
 import { problem } from '../utils/errors.ts'
 import { withoutUndefined } from '../utils/objects.ts'
 import { tellVite } from './chunk-metadata.ts'
-import { shareModulesWithVite, type Claim } from './claims.ts'
-import { sharedFileOptions } from './options.ts'
-import { TAKEOVERS, type Takeover } from './takeovers.ts'
+import { shareModulesWithVite, type MarkHandled } from './handled-modules.ts'
+
+/** Where a feature runs when Vite hosts it. A place is the name of the plugin of Vite's that it runs ahead of. */
+export interface PlaceInVite<Options = Record<string, any>> {
+  /** The place of the feature's first plugin, if that makes modules of files. */
+  early?: string
+  /** The place of all that works on JavaScript or on the output: after the user's plugins. */
+  late: string
+  /** The options in which the user's `own` add to Vite's config, and do not replace it. */
+  merge?: (config: EnvironmentConfig, own: Options) => Partial<Options>
+  /** Plugins for a build that supply what the feature would get from other features. */
+  buildSupport?: (config: EnvironmentConfig) => Plugin[]
+}
+
+export interface HostedFeature {
+  config: ConfigMapping<any>
+  inVite: PlaceInVite<any>
+}
 
 /** A feature's plugins for one environment, by their place. */
 type Placed = Record<'early' | 'late', Plugin[]>
@@ -19,26 +35,36 @@ function splitLateTransform(plugin: Plugin): [rest: Plugin, ...late: Plugin[]] {
   return [rest, { name: `${plugin.name}-code`, transform: { ...transform, order: null } }]
 }
 
-function place(plugins: Plugin[], takeover: Takeover, claim: Claim): Placed {
+function place(plugins: Plugin[], inVite: PlaceInVite, markHandled: MarkHandled): Placed {
   const split = plugins.flatMap(splitLateTransform)
-  const early = split.splice(0, takeover.early ? 1 : 0)
+  const early = split.splice(0, inVite.early ? 1 : 0)
   return {
-    early: early.map((plugin) => claim(plugin, ['load', 'transform'])),
-    late: split.map((plugin) => claim(plugin, ['load'])),
+    early: early.map((plugin) => markHandled(plugin, ['load', 'transform'])),
+    late: split.map((plugin) => markHandled(plugin, ['load'])),
   }
 }
 
-function createPlugins(feature: Feature, takeover: Takeover, config: EnvironmentConfig, claim: Claim): Placed {
-  const inherited = sharedFileOptions(assetOptionsOf(config.plugins) ?? {})
-  const options = takeover.options(config, { ...inherited, ...withoutUndefined(feature.options) })
-  if (config.command === 'serve') return place(feature.dev(options), takeover, claim)
+function createPlugins(
+  feature: Feature,
+  { config: mapping, inVite }: HostedFeature,
+  config: EnvironmentConfig,
+  markHandled: MarkHandled,
+): Placed {
+  // How `assets()` writes URLs holds for the other features too.
+  const { svgo, inlineLimit, library, base, renderBuiltUrl } = assetOptionsOf(config.plugins) ?? {}
+  const own = {
+    ...withoutUndefined({ svgo, inlineLimit, library, base, renderBuiltUrl }),
+    ...withoutUndefined(feature.options),
+  }
+  const options = { ...mapping.options(createSetup(config)), ...own, ...inVite.merge?.(config, own) }
+  if (config.command === 'serve') return place(feature.dev(options), inVite, markHandled)
   const plugins = feature.build(options)
-  const { early, late } = place(plugins, takeover, claim)
-  return { early, late: [...(takeover.buildSupport?.(config) ?? []), ...late, tellVite(plugins)] }
+  const { early, late } = place(plugins, inVite, markHandled)
+  return { early, late: [...(inVite.buildSupport?.(config) ?? []), ...late, tellVite(plugins)] }
 }
 
-/** Vite calls server and page hooks only on the plugins of its config, so the client's plugin stands there for all. */
-function standingForAll(byEnvironment: Map<string, Plugin | undefined>): Plugin {
+/** Vite calls server and page hooks only on the plugins of its config, so the client's plugin is listed there for all environments. */
+function forAllEnvironments(byEnvironment: Map<string, Plugin | undefined>): Plugin {
   const client = byEnvironment.get('client')!
   return {
     ...client,
@@ -67,25 +93,22 @@ function indexOfPlace(plugins: readonly Plugin[], place: string, feature: Featur
 /**
  * Swaps a feature's plugins in Vite's config for ones with that config's settings, for each environment, right ahead
  * of the plugins of Vite's that do the same job. `enforce` cannot name these places: `'pre'` is ahead of TypeScript
- * and of the plugins that write CSS, and by `'post'` Vite has done the job itself. Gives whether it is such a feature.
+ * and of the plugins that write CSS, and by `'post'` Vite has done the job itself.
  */
-export function installInVite(feature: Feature, config: ResolvedConfig): boolean {
-  const takeover = TAKEOVERS[feature.name]
-  if (!takeover) return false
-  const claim = shareModulesWithVite(config)
+export function installInVite(feature: Feature, hosted: HostedFeature, config: ResolvedConfig): void {
+  const markHandled = shareModulesWithVite(config)
   const environments = Object.entries(config.environments).map(([name, own]): [string, Placed] => {
     const merged = { ...config, ...own, plugins: config.plugins } as EnvironmentConfig
-    return [name, createPlugins(feature, takeover, merged, claim)]
+    return [name, createPlugins(feature, hosted, merged, markHandled)]
   })
   const plugins = config.plugins.filter((plugin) => featureOf(plugin) !== feature)
   const client = new Map(environments).get('client')!
   for (const slot of ['early', 'late'] as const) {
-    const standing = client[slot].map((_, index) =>
-      standingForAll(new Map(environments.map(([name, placed]) => [name, placed[slot][index]]))),
+    const joined = client[slot].map((_, index) =>
+      forAllEnvironments(new Map(environments.map(([name, placed]) => [name, placed[slot][index]]))),
     )
-    if (standing.length) plugins.splice(indexOfPlace(plugins, takeover[slot]!, feature), 0, ...standing)
+    if (joined.length) plugins.splice(indexOfPlace(plugins, hosted.inVite[slot]!, feature), 0, ...joined)
   }
   // Vite holds on to the list itself.
   ;(config.plugins as Plugin[]).splice(0, Infinity, ...plugins)
-  return true
 }

@@ -2,10 +2,10 @@ import { readdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname } from 'node:path'
 import type { AcceptedPlugin, ProcessOptions } from 'postcss'
-import type { CssOptions } from '../../../shared/options/css.ts'
 import { problem } from '../../../shared/utils/errors.ts'
 import { findPackage, searchForWorkspaceRoot } from '../../../shared/utils/packages.ts'
 import { foldersUp, isFile, resolvePath } from '../../../shared/utils/paths.ts'
+import type { CssOptions } from '../compile-options.ts'
 
 export interface PostcssConfig {
   plugins: AcceptedPlugin[]

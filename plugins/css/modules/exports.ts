@@ -1,6 +1,6 @@
-import type { LocalsConvention } from '../../../shared/options/css.ts'
 import { isIdentifierName } from '../../../shared/syntax/parse.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
+import type { LocalsConvention } from '../compile-options.ts'
 
 const WORD = /\p{Lu}?[\p{Ll}\p{Lo}\p{M}]+|\p{Lu}+(?![\p{Ll}\p{Lo}])|\d*(?:1st|2nd|3rd|(?![123])\dth)(?![a-z\d])|\d+/gu
 

@@ -1,6 +1,6 @@
 import { resolveConfig } from 'rollup-preset-web'
 import { expect, test } from 'vitest'
-import { preprocessCSS } from '../../../preset/stages/css.ts'
+import { preprocessCSS } from '../../../plugins/css/standalone.ts'
 import { createProject } from '../../support/project.ts'
 import { tidy } from './compiling.ts'
 

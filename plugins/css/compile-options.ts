@@ -1,8 +1,8 @@
 import type { CSSModulesConfig, CustomAtRules, TransformOptions } from 'lightningcss'
 import type { AcceptedPlugin, ProcessOptions } from 'postcss'
 import type { ExistingRawSourceMap } from 'rollup'
-import { FILTER_RULES, type FilterPattern } from '../bundler/common-options.ts'
-import type { RulesFor } from '../utils/check-options.ts'
+import { FILTER_RULES, type FilterPattern } from '../../shared/bundler/common-options.ts'
+import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 /** The keys that a CSS module exports for `a-b_c`: `aBC` in camel case and `aB_c` with dashes, `Only` without the original. */
 export type LocalsConvention =

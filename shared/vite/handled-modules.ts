@@ -1,4 +1,5 @@
-import { handlerOf, ID_PARAMETER } from '../bundler/hooks.ts'
+import type { ObjectHook } from 'rollup'
+import { ID_PARAMETER, wrapHook } from '../bundler/hooks.ts'
 import { findPublicFile } from '../files/public-files.ts'
 import type { Plugin } from '../types/plugin.ts'
 import type { ResolvedConfig } from '../types/resolved-config.ts'
@@ -13,37 +14,36 @@ type ModuleHook = keyof typeof ID_PARAMETER
 
 /** A copy of a plugin in which `around` decides whether a hook runs for a module. */
 function intercept(plugin: Plugin, name: ModuleHook, around: (id: string, run: () => unknown) => unknown): Plugin {
-  const hook = plugin[name]
+  const hook = plugin[name] as ObjectHook<(...parameters: string[]) => unknown> | undefined
   if (!hook) return plugin
-  const original = handlerOf(hook) as (...parameters: string[]) => unknown
-  function handler(this: unknown, ...parameters: string[]): unknown {
-    return around(parameters[ID_PARAMETER[name]], () => original.apply(this, parameters))
-  }
-  return { ...plugin, [name]: { ...(typeof hook === 'object' && hook), handler } }
+  const wrapped = wrapHook(hook, (next, ...parameters) =>
+    around(parameters[ID_PARAMETER[name]], () => next(...parameters)),
+  )
+  return { ...plugin, [name]: wrapped }
 }
 
-/** Gives a copy of a feature's plugin that claims each module which these hooks handle. */
-export type Claim = (plugin: Plugin, hooks: ('load' | 'transform')[]) => Plugin
+/** Gives a copy of a feature's plugin that records each module which these hooks handle. */
+export type MarkHandled = (plugin: Plugin, hooks: ('load' | 'transform')[]) => Plugin
 
-/** Makes Vite's own plugins pass over the claimed modules. They keep all others, such as those of `exclude`. */
-export function shareModulesWithVite(config: ResolvedConfig): Claim {
-  const claimed = new Set<string>()
+/** Makes Vite's own plugins pass over the recorded modules. They keep all others, such as those of `exclude`. */
+export function shareModulesWithVite(config: ResolvedConfig): MarkHandled {
+  const handled = new Set<string>()
   for (const plugin of config.plugins.filter(({ name }) => BY_EXTENSION.has(name))) {
-    plugin.transform = intercept(plugin, 'transform', (id, run) => (claimed.has(id) ? null : run())).transform
+    plugin.transform = intercept(plugin, 'transform', (id, run) => (handled.has(id) ? null : run())).transform
   }
 
   // Vite's server warns of a module in the public folder, so Vite itself answers for such a file's URL.
   const staysWithVite = (id: string): boolean =>
     STYLE_OF_VITE_PAGE.test(id) || Boolean(findPublicFile(id.replace(/\?url$/, ''), config))
 
-  async function claim(id: string, run: () => unknown): Promise<unknown> {
+  async function record(id: string, run: () => unknown): Promise<unknown> {
     const result = staysWithVite(id) ? null : await run()
-    if (result != null) claimed.add(id)
+    if (result != null) handled.add(id)
     return result
   }
   return (plugin, hooks) =>
     hooks.reduce(
-      (wrapped, name) => intercept(wrapped, name, claim),
+      (wrapped, name) => intercept(wrapped, name, record),
       intercept(plugin, 'resolveId', (source, run) => (staysWithVite(source) ? null : run())),
     )
 }

@@ -1,7 +1,7 @@
 import type { GetManualChunk, InputOptions, ManualChunkMeta, OutputOptions } from 'rollup'
-import type { UserConfig } from '../../shared/types/config.ts'
-import type { Logger } from '../../shared/types/logger.ts'
-import { toArray } from '../../shared/utils/objects.ts'
+import type { UserConfig } from '../types/config.ts'
+import type { Logger } from '../types/logger.ts'
+import { toArray } from '../utils/objects.ts'
 
 interface Group {
   name: string | ((id: string, meta: ManualChunkMeta) => string | null | undefined)

@@ -1,7 +1,7 @@
-import { isOffered } from '../contracts.ts'
-import type { Plugin } from '../types/plugin.ts'
-import type { EnvironmentConfig } from '../types/resolved-config.ts'
-import { askVite } from './chunk-metadata.ts'
+import { isOffered } from '../../shared/contracts.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
+import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import { askVite } from '../../shared/vite/chunk-metadata.ts'
 
 /** Vite's dev server fills in `%NAME%` for every page, but its build only for those that it builds itself. */
 function pageVariables({ env }: EnvironmentConfig): Plugin {
