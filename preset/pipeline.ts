@@ -12,6 +12,9 @@ import { devOptions, withRollupsJobs } from './dev-plugins.ts'
 import { FEATURES } from './features.ts'
 import { chunkMetadataPlugin } from './vite-plugins/chunk-metadata.ts'
 
+/** A feature from another package may have the name of one of ours. */
+const presetNameOf = (plugin: Plugin): string => (featureOf(plugin)?.isInPreset ? featureOf(plugin)!.name : '')
+
 /**
  * The options of each instance of a feature. The user may list the feature too. An instance with `include` then takes
  * its files ahead of the preset's, which keeps the rest. The options of any other go on top of the preset's.
@@ -19,8 +22,8 @@ import { chunkMetadataPlugin } from './vite-plugins/chunk-metadata.ts'
 function instancesOf(definition: AnyDefinition, setup: Setup): FeatureOptions[] {
   const mapped = (!setup.isWorker || definition.forWorkers !== false) && definition.config!.options(setup)
   if (!mapped) return []
-  const listed = [...new Set(setup.listed.map(featureOf))].filter((feature) => feature?.name === definition.name)
-  const stated: FeatureOptions[] = listed.map((feature) => feature!.options)
+  const listed = new Set(setup.listed.filter((plugin) => presetNameOf(plugin) === definition.name).map(featureOf))
+  const stated: FeatureOptions[] = [...listed].map((feature) => feature!.options)
   const partial = stated.filter(({ include }) => definition.isPerFile && include)
   const general: FeatureOptions = Object.assign({}, mapped, ...stated.filter((options) => !partial.includes(options)))
   const taken = partial.flatMap(({ include, exclude }) => (exclude ? [] : toArray(include)))
@@ -55,7 +58,7 @@ const asHosted = (plugins: Plugin[], setup: Setup): Plugin[] =>
 
 function withPreset(setup: Setup): Plugin[] {
   const { slots, names } = presetFeatures(setup)
-  const others = setup.listed.filter((plugin) => !names.has(featureOf(plugin)?.name ?? ''))
+  const others = setup.listed.filter((plugin) => !names.has(presetNameOf(plugin)))
   const enforced = (enforce?: string): Plugin[] =>
     asHosted(
       others.filter((plugin) => (plugin.enforce ?? undefined) === enforce),

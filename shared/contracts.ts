@@ -117,6 +117,8 @@ export function assetOptionsOf(plugins: Providers): Contracts['assetOptions'] | 
 export interface Feature {
   readonly name: string
   readonly options: Record<string, any>
+  /** The preset has this feature, and runs a listed instance in its own place. */
+  readonly isInPreset: boolean
   /** It works file by file, so an instance with `include` can take some files from another. */
   readonly isPerFile: boolean
   /** A worker's own build gets a copy of it. */

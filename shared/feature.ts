@@ -66,6 +66,7 @@ export function createParts(definition: AnyDefinition, kind: 'build' | 'dev', st
     name: definition.name,
     options,
     forWorkers: definition.forWorkers ?? true,
+    isInPreset: Boolean(definition.config),
     isPerFile: Boolean(definition.isPerFile),
     build: (overrides) => toArray(createParts(definition, 'build', { ...options, ...overrides } as FeatureOptions)),
     dev: (overrides) => toArray(createParts(definition, 'dev', { ...options, ...overrides } as FeatureOptions)),

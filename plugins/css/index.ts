@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { cssBuild } from './build.ts'
 import { CSS_CONFIG } from './config.ts'
 import { cssDev as dev } from './dev.ts'

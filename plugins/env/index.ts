@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { envBuild } from './build.ts'
 import { envDev as dev } from './dev.ts'
 import { ENV_CONFIG, ENV_RULES, type EnvOptions } from './options.ts'

@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { globBuild } from './build.ts'
 import { globDev as dev } from './dev.ts'
 import { GLOB_CONFIG, GLOB_RULES, type GlobOptions } from './options.ts'

@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { htmlBuild } from './build.ts'
 import { htmlDev as dev } from './dev.ts'
 import { pageSupport } from './in-vite.ts'

@@ -1,6 +1,6 @@
 import { defineFeature } from '../../shared/feature.ts'
 import { FILE_RULES, type FileOptions } from '../../shared/files/options.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { integrityBuild } from './build.ts'
 
 /** Makes browsers refuse a script or stylesheet whose bytes are not those that were built. */

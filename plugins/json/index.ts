@@ -1,6 +1,6 @@
 import { FEATURE_RULES } from '../../shared/bundler/common-options.ts'
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { jsonBuild } from './build.ts'
 import { JSON_CONFIG, JSON_RULES, type JsonPluginOptions } from './options.ts'
 

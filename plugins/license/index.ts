@@ -1,5 +1,5 @@
 import { defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { licenseBuild } from './build.ts'
 import { LICENSE_CONFIG, LICENSE_RULES, type LicenseOptions } from './options.ts'
 

@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { manifestBuild } from './build.ts'
 import { MANIFEST_CONFIG, MANIFEST_RULES, type ManifestOptions } from './options.ts'
 

@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { minifyBuild } from './build.ts'
 import { MINIFY_CONFIG, MINIFY_RULES, type MinifyOptions } from './options.ts'
 

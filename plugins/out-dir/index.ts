@@ -1,7 +1,7 @@
 import { inSlot } from '../../shared/contracts.ts'
 import { defineFeature } from '../../shared/feature.ts'
 import { Guard } from '../../shared/guard/guard.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { writeAtomically } from './atomic-writes.ts'
 import { outDirBuild } from './build.ts'
 import { Journal } from './journal.ts'

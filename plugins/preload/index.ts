@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { preloadBuild } from './build.ts'
 import { preloadDev as dev } from './dev.ts'
 import { PRELOAD_CONFIG, PRELOAD_RULES, type PreloadOptions } from './options.ts'

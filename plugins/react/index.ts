@@ -1,6 +1,6 @@
 import { FEATURE_RULES } from '../../shared/bundler/common-options.ts'
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { reactBuild, type ReactOptions } from './build.ts'
 import { reactDev as dev } from './dev.ts'
 

@@ -1,6 +1,6 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
 import type { ResolvePluginOptions } from '../../shared/resolver/settings.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { resolveBuild } from './build.ts'
 import { resolveDev as dev } from './dev.ts'
 import { RESOLVE_CONFIG, RESOLVE_PLUGIN_RULES } from './options.ts'

@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { sizeReportBuild } from './build.ts'
 import { SIZE_REPORT_CONFIG, SIZE_REPORT_RULES, type SizeReportOptions } from './options.ts'
 

@@ -1,5 +1,5 @@
 import { defineAdapter, defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/index.ts'
 import { transpileBuild } from './build.ts'
 import { transpileDev as dev } from './dev.ts'
 import { TRANSPILE_CONFIG, TRANSPILE_RULES, type TranspileOptions } from './options.ts'

@@ -1,7 +1,7 @@
 import { handlerOf, wrapHook } from '../../shared/bundler/hooks.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
-import type { DevEnvironment } from '../../shared/types/dev-server.ts'
-import { devEnvironmentOf, type Plugin } from '../../shared/types/plugin.ts'
+import { devEnvironmentOf, type DevEnvironment } from '../../shared/types/dev-server.ts'
+import { type Plugin } from '../../shared/types/plugin.ts'
 import { WORKER_QUERY } from './hooks.ts'
 
 type ResolveHook = NonNullable<Plugin['resolveId']>

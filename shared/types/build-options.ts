@@ -1,9 +1,6 @@
 import type { InputOption, RollupOptions, WatcherOptions } from 'rollup'
-import type { BuildEnvironment } from '../bundler/environment.ts'
 import type { InlineLimit } from '../files/options.ts'
 import type { RulesFor } from '../utils/check-options.ts'
-import type { Awaitable } from './plugin.ts'
-import type { ResolvedConfig } from './resolved-config.ts'
 
 export type LibraryFormat = 'es' | 'cjs' | 'umd' | 'iife' | 'system'
 
@@ -105,8 +102,6 @@ export interface BuildOptions {
   ssrManifest?: boolean | string
   /** Write assets in the `ssr` build too. */
   ssrEmitAssets?: boolean
-  /** Makes the environment that hooks and the builder see. */
-  createEnvironment?: (name: string, config: ResolvedConfig) => Awaitable<BuildEnvironment>
   /** Write assets in this environment's build. Default: only for browsers. */
   emitAssets?: boolean
   /** Show gzipped sizes in the report. Default: `true`. */
@@ -117,10 +112,10 @@ export interface BuildOptions {
   watch?: WatcherOptions | null
 }
 
-export interface ResolvedBuildOptions extends Required<
-  Omit<BuildOptions, 'polyfillModulePreload' | 'createEnvironment'>
-> {
-  createEnvironment?: BuildOptions['createEnvironment']
+export interface ResolvedBuildOptions
+  extends
+    Required<Omit<BuildOptions, 'polyfillModulePreload' | 'createEnvironment'>>,
+    Pick<BuildOptions, 'createEnvironment'> {
   modulePreload: false | ModulePreloadOptions
   minify: false | 'oxc' | 'esbuild' | 'terser'
 }

@@ -1,15 +1,11 @@
-import type { InputOption } from 'rollup'
+import type { InputOption, MinimalPluginContext, ObjectHook } from 'rollup'
 import type { Consumer, Platform } from '../bundler/common-options.ts'
 import type { FileOptions, RenderBuiltUrl } from '../files/options.ts'
 import type { EnvironmentResolveOptions, ResolveOptions } from '../resolver/options.ts'
 import type { BuildOptions } from './build-options.ts'
-import type { Builder } from './builder.ts'
 import type { DepOptimizationOptions } from './deps-options.ts'
-import type { DevEnvironment } from './dev-server.ts'
-import type { WebSocketServer } from './hot.ts'
 import type { Logger, LogLevel } from './logger.ts'
 import type { Awaitable, PluginOption } from './plugin.ts'
-import type { ResolvedConfig } from './resolved-config.ts'
 import type { PreviewOptions, ServerOptions } from './server-options.ts'
 
 /** What a config function and the `config` hook are told. */
@@ -34,12 +30,6 @@ export interface DevOptions {
         /** Maps for stylesheets. */
         css?: boolean
       }
-  /** Makes the environment, for code that runs somewhere else than in this process. */
-  createEnvironment?: (
-    name: string,
-    config: ResolvedConfig,
-    context: { ws: WebSocketServer },
-  ) => Awaitable<DevEnvironment>
   /** Tells plugins whether the environment can start over. The server does not read it. Default: on for browsers. */
   recoverable?: boolean
   /** Compile modules for the module runner. Default: on for servers. */
@@ -73,15 +63,6 @@ export interface SsrOptions extends Pick<EnvironmentResolveOptions, 'external' |
   resolve?: Pick<EnvironmentResolveOptions, 'conditions' | 'externalConditions' | 'mainFields'>
   /** How the dev server pre-bundles the server's dependencies. */
   optimizeDeps?: DepOptimizationOptions
-}
-
-export interface BuilderOptions {
-  /** Builds the environments, in place of building each in turn. */
-  buildApp?: (builder: Builder) => Awaitable<void>
-  /** Resolve the config once for all environments. */
-  sharedConfigBuild?: boolean
-  /** Use the same plugin instances for all environments. */
-  sharedPlugins?: boolean
 }
 
 /** The preset's options. They have the names and shape of Vite's config. */
@@ -118,8 +99,6 @@ export interface UserConfig extends Omit<EnvironmentOptions, 'consumer'> {
   ssr?: SsrOptions
   /** Options for `client`, `ssr` and further environments. */
   environments?: Record<string, EnvironmentOptions>
-  /** Makes `rollup-web build` build every environment. */
-  builder?: BuilderOptions
   /** Options that Vite calls experimental. */
   experimental?: {
     /** Chooses the URL of each output file, in place of `base`. */
@@ -145,4 +124,28 @@ export interface InlineConfig extends UserConfig {
   envFile?: false
   /** Ignore the cache of pre-bundled dependencies. */
   forceOptimizeDeps?: boolean
+}
+
+declare module './plugin.ts' {
+  interface Plugin<Api = any> {
+    /** Use the plugin only when serving or only when building. */
+    apply?: 'serve' | 'build' | ((config: UserConfig, env: ConfigEnv) => boolean)
+    /** Changes the config before it is resolved. */
+    config?: ObjectHook<
+      (
+        this: MinimalPluginContext,
+        config: UserConfig,
+        env: ConfigEnv,
+      ) => Awaitable<Omit<UserConfig, 'plugins'> | null | void>
+    >
+    /** Changes one environment's options before they are resolved. */
+    configEnvironment?: ObjectHook<
+      (
+        this: MinimalPluginContext,
+        name: string,
+        options: EnvironmentOptions,
+        env: ConfigEnv & { isSsrTargetWebworker?: boolean },
+      ) => Awaitable<EnvironmentOptions | null | void>
+    >
+  }
 }

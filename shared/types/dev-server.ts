@@ -1,6 +1,16 @@
 import type { EventEmitter } from 'node:events'
 import type { Server as ConnectServer } from 'connect'
-import type { CustomPluginOptions, InputOptions, LoadResult, ModuleInfo, ResolvedId, SourceMapInput } from 'rollup'
+import type {
+  CustomPluginOptions,
+  InputOptions,
+  LoadResult,
+  MinimalPluginContext,
+  ModuleInfo,
+  ObjectHook,
+  PluginContext,
+  ResolvedId,
+  SourceMapInput,
+} from 'rollup'
 import type { EnvironmentOptions } from './config.ts'
 import type { Environment } from './environment.ts'
 import type { FetchFunctionOptions, FetchResult } from './fetch-module.ts'
@@ -14,7 +24,7 @@ import type {
   ModuleNode,
   TransformResult,
 } from './module-graph.ts'
-import type { Plugin } from './plugin.ts'
+import type { Awaitable, Plugin, ServerHook } from './plugin.ts'
 import type { ResolvedConfig } from './resolved-config.ts'
 
 export type * from './module-graph.ts'
@@ -180,4 +190,34 @@ export interface HotUpdateOptions {
 
 export interface HmrContext extends Omit<HotUpdateOptions, 'type' | 'modules'> {
   modules: ModuleNode[]
+}
+
+/** The environment of a hook's `this` in a dev server. */
+export const devEnvironmentOf = (context: MinimalPluginContext | PluginContext): DevEnvironment =>
+  (context as unknown as { environment: DevEnvironment }).environment
+
+declare module './config.ts' {
+  interface DevOptions {
+    /** Makes the environment, for code that runs somewhere else than in this process. */
+    createEnvironment?: (
+      name: string,
+      config: ResolvedConfig,
+      context: { ws: WebSocketServer },
+    ) => Awaitable<DevEnvironment>
+  }
+}
+
+declare module './plugin.ts' {
+  interface Plugin<Api = any> {
+    configureServer?: ServerHook<DevServer>
+    /** Chooses the modules that a changed file updates, in each environment. */
+    hotUpdate?: ObjectHook<
+      (
+        this: MinimalPluginContext & { environment: DevEnvironment },
+        options: HotUpdateOptions,
+      ) => Awaitable<EnvironmentModuleNode[] | void>
+    >
+    /** The older form of `hotUpdate`, called once for the client and the server together. */
+    handleHotUpdate?: ObjectHook<(this: MinimalPluginContext, context: HmrContext) => Awaitable<ModuleNode[] | void>>
+  }
 }

@@ -1,5 +1,5 @@
 import type { Logger } from './logger.ts'
-import type { Plugin } from './plugin.ts'
+import type { Awaitable, Plugin } from './plugin.ts'
 import type { EnvironmentConfig, ResolvedConfig } from './resolved-config.ts'
 
 /** One place where code runs: `client`, `ssr` or any other. Hooks see it as `this.environment`. */
@@ -11,4 +11,11 @@ export interface Environment {
   readonly logger: Logger
   readonly plugins: readonly Plugin[]
   getTopLevelConfig(): ResolvedConfig
+}
+
+declare module './plugin.ts' {
+  interface Plugin<Api = any> {
+    /** Whether an environment uses the plugin, or the plugins that it uses in its place. */
+    applyToEnvironment?: (environment: Environment) => Awaitable<boolean | PluginOption>
+  }
 }

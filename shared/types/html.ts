@@ -32,3 +32,10 @@ export type IndexHtmlTransformHook = (
 
 export type IndexHtmlTransform =
   IndexHtmlTransformHook | { order?: 'pre' | 'post' | null; handler: IndexHtmlTransformHook }
+
+declare module './plugin.ts' {
+  interface Plugin<Api = any> {
+    /** Changes a page, or adds elements to it. */
+    transformIndexHtml?: IndexHtmlTransform
+  }
+}

@@ -1,5 +1,6 @@
 import type Connect from 'connect'
 import type { HttpServer, ResolvedServerUrls } from './http.ts'
+import type { ServerHook } from './plugin.ts'
 import type { ResolvedConfig } from './resolved-config.ts'
 
 export interface PreviewShortcut {
@@ -20,4 +21,10 @@ export interface PreviewServer {
   /** Reads shortcuts from the terminal. */
   bindCLIShortcuts(options?: { print?: boolean; customShortcuts?: PreviewShortcut[] }): void
   close(): Promise<void>
+}
+
+declare module './plugin.ts' {
+  interface Plugin<Api = any> {
+    configurePreviewServer?: ServerHook<PreviewServer>
+  }
 }

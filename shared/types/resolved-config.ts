@@ -1,11 +1,11 @@
-import type { InputOption } from 'rollup'
+import type { InputOption, MinimalPluginContext, ObjectHook } from 'rollup'
 import type { Consumer } from '../bundler/common-options.ts'
 import type { ResolvedResolveOptions } from '../resolver/options.ts'
 import type { ResolvedBuildOptions } from './build-options.ts'
 import type { DevOptions, InlineConfig, SsrOptions, UserConfig } from './config.ts'
 import type { DepOptimizationOptions } from './deps-options.ts'
 import type { Logger } from './logger.ts'
-import type { Plugin } from './plugin.ts'
+import type { Awaitable, Plugin } from './plugin.ts'
 import type { ResolvedHttpOptions, ResolvedServerOptions } from './server-options.ts'
 
 export interface ResolvedEnvironmentOptions {
@@ -79,3 +79,10 @@ export interface ResolvedConfig
 }
 
 export type EnvironmentConfig = ResolvedConfig & ResolvedEnvironmentOptions
+
+declare module './plugin.ts' {
+  interface Plugin<Api = any> {
+    /** Reads the final config. */
+    configResolved?: ObjectHook<(this: MinimalPluginContext, config: ResolvedConfig) => Awaitable<void>>
+  }
+}

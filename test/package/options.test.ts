@@ -15,7 +15,9 @@ const [{ checker, program }] = compiler
 const PASSED_ON = /(?:^|\.)(?:postcss|lightningcss|watch|preprocessorOptions\.\w+)\.\w+$/
 /** The members of a plugin or a logger are no options. */
 const isOption = ({ declarations }) =>
-  declarations.some(({ path }) => !/\/node_modules\/|\/shared\/types\/(?!config|\w+-options)/.test(path))
+  declarations.some(
+    ({ path }) => !/\/node_modules\/|\/shared\/types\/(?!config|builder|dev-server|\w+-options)/.test(path),
+  )
 
 /** Every option of ours in a type, at any depth. In an object whose keys the user chooses, the key is `x`. */
 function optionsIn(type, above = []) {
