@@ -1,4 +1,7 @@
 // The package root. The servers and the bundler are loaded when a function needs them.
+import { defineFeature as defineAnyFeature, type FeatureDefinition } from '../shared/feature.ts'
+import type { Plugin } from '../shared/types/index.ts'
+
 export { web as default, web } from '../preset/index.ts'
 
 export { loadEnv } from '../plugins/env/load-env.ts'
@@ -20,9 +23,24 @@ export * from './preview/api.ts'
 export * from './ssr/api.ts'
 
 export type { BuildOptions, LibraryOptions } from '../shared/types/build-options.ts'
-export type { ConfigEnv, EnvironmentOptions, InlineConfig, UserConfig } from '../shared/types/config.ts'
-export type { Environment } from '../shared/types/environment.ts'
-export type { HtmlTagDescriptor, IndexHtmlTransform, IndexHtmlTransformContext } from '../shared/types/html.ts'
 export type { Logger, LogLevel } from '../shared/types/logger.ts'
-export type { Plugin, PluginOption } from '../shared/types/plugin.ts'
-export type { ResolvedConfig } from '../shared/types/resolved-config.ts'
+export type {
+  ConfigEnv,
+  Environment,
+  EnvironmentOptions,
+  HtmlTagDescriptor,
+  IndexHtmlTransform,
+  IndexHtmlTransformContext,
+  InlineConfig,
+  Plugin,
+  PluginOption,
+  ResolvedConfig,
+  UserConfig,
+} from '../shared/types/index.ts'
+
+export { defineAdapter, type FeatureDefinition } from '../shared/feature.ts'
+
+/** Makes a plugin that carries its own dev adapter, and checks its options. */
+export const defineFeature: <Options extends object, Built extends Plugin | Plugin[]>(
+  definition: FeatureDefinition<Options, Built>,
+) => (options?: Options) => Built = defineAnyFeature
