@@ -2,10 +2,14 @@ import { posix } from 'node:path'
 
 const inDist = (path) => posix.relative('dist', path)
 
-/** Node gives `require` a module's namespace. Rollup's own plugins give the function, with the names as its members. */
+/**
+ * Node gives `require` a module's namespace. Rollup's own plugins give the function, with the names as its members.
+ * `default` is spelled out for the tools that read this file without running it.
+ */
 const script = (target) => `'use strict'
 const all = require('./${inDist(target.default)}')
 module.exports = Object.assign((options) => all.default(options), all)
+module.exports.default = all.default
 `
 
 const types = (target) => {
