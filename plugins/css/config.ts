@@ -4,22 +4,9 @@ import type { EnvironmentConfig, ResolvedConfig } from '../../shared/types/resol
 import { knownOptions } from '../../shared/utils/check-options.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { findPackage } from '../../shared/utils/packages.ts'
-import { CSS_RULES, type CssOptions } from './compile-options.ts'
+import { CSS_RULES } from './compile-options.ts'
 import type { CssPluginOptions } from './options.ts'
 import type { CssOutputOptions } from './output/options.ts'
-
-declare module '../../shared/types/config.ts' {
-  interface UserConfig {
-    /** How stylesheets are compiled. */
-    css?: CssOptions
-  }
-}
-
-declare module '../../shared/types/resolved-config.ts' {
-  interface ResolvedConfig {
-    css: CssOptions
-  }
-}
 
 /** The options that say how stylesheets are compiled. */
 export function compileOptions(config: ResolvedConfig, isChecked = true): CssPluginOptions {

@@ -56,3 +56,16 @@ export function ineffectiveOptions(options: CssPluginOptions): string[] {
   const reason = `has no effect with transformer: 'lightningcss'. Use the "lightningcss" options.`
   return [...messages, ...unused.map((name) => `The CSS option "${name}" ${reason}`)]
 }
+
+declare module '../../shared/types/config.ts' {
+  interface UserConfig {
+    /** How stylesheets are compiled. */
+    css?: CssOptions
+  }
+}
+
+declare module '../../shared/types/resolved-config.ts' {
+  interface ResolvedConfig {
+    css: CssOptions
+  }
+}

@@ -9,19 +9,6 @@ import type { PlaceInVite } from '../../shared/vite/install.ts'
 import { WORKER_RULES, type WorkerOptions, type WorkersOptions } from './options.ts'
 import { sharesChunks } from './shared-chunks.ts'
 
-declare module '../../shared/types/config.ts' {
-  interface UserConfig {
-    /** How workers are bundled. */
-    worker?: WorkerOptions
-  }
-}
-
-declare module '../../shared/types/resolved-config.ts' {
-  interface ResolvedConfig {
-    worker: WorkerOptions & { format: 'es' | 'iife' }
-  }
-}
-
 /** The workers' bundler options, which may have been written for Rolldown, as Rollup takes them. */
 function optionsForRollup({ worker, build, command, logger }: EnvironmentConfig): WorkerOptions {
   if (command !== 'build' || build.bundler !== 'rollup' || !(worker.rollupOptions || worker.rolldownOptions)) return {}

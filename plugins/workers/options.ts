@@ -42,3 +42,16 @@ export const WORKERS_RULES: RulesFor<WorkersOptions> = {
   assetsDir: 'string',
   pipeline: 'function',
 }
+
+declare module '../../shared/types/config.ts' {
+  interface UserConfig {
+    /** How workers are bundled. */
+    worker?: WorkerOptions
+  }
+}
+
+declare module '../../shared/types/resolved-config.ts' {
+  interface ResolvedConfig {
+    worker: WorkerOptions & { format: 'es' | 'iife' }
+  }
+}

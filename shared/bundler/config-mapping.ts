@@ -1,7 +1,6 @@
 /** How a feature takes its flat options from a config in Vite's shape: in the preset, and inside Vite. */
 import type { FileOptions } from '../files/options.ts'
-import type { Plugin } from '../types/plugin.ts'
-import type { EnvironmentConfig } from '../types/resolved-config.ts'
+import type { EnvironmentConfig, Plugin } from '../types/index.ts'
 import type { OptionRules } from '../utils/check-options.ts'
 import { toArray } from '../utils/objects.ts'
 import type { FeatureOptions } from './common-options.ts'

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { normalizePath } from 'rollup-preset-web'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { openPage } from '../support/browser.ts'
-import { startCli, succeed } from '../support/cli.ts'
+import { runNode, startCli, succeed } from '../support/cli.ts'
 import { packCheckout } from '../support/pack.ts'
 import { CHECKOUT } from '../support/project.ts'
 
@@ -33,6 +33,11 @@ beforeAll(() => {
 }, 300_000)
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }))
+
+async function typeErrorsOf(file) {
+  const flags = ['--ignoreConfig', '--noEmit', '--strict', '--module', 'nodenext', '--types', 'node', file]
+  return (await runNode(app, [join(CHECKOUT, 'node_modules/typescript/bin/tsc'), ...flags])).output
+}
 
 async function expectCounter(url) {
   const page = await openPage(url)
@@ -67,9 +72,31 @@ test('every subpath loads, and has its types without any development dependency'
   )
   writeFileSync(join(app.root, 'all.mjs'), readFileSync(join(app.root, 'all.mts')))
   await succeed(app, ['all.mjs'])
-  const flags = ['--ignoreConfig', '--noEmit', '--strict', '--module', 'nodenext', '--types', 'node', 'all.mts']
-  expect(await succeed(app, [join(CHECKOUT, 'node_modules/typescript/bin/tsc'), ...flags])).toBe('')
+  // Files add members to each other's interfaces, so each subpath has to load all that its own types need.
+  for (const name of names) {
+    writeFileSync(join(app.root, 'one.mts'), `export * as one from '${name}'`)
+    expect(await typeErrorsOf('one.mts'), name).toBe('')
+  }
+  expect(await typeErrorsOf('all.mts')).toBe('')
 })
+
+test.each(['config.mts', 'config.cts'])(
+  'in %s, the root types every key of a config, in either shape',
+  async (file) => {
+    const code = `import web, { defineConfig, type Plugin } from 'rollup-preset-web'
+const plugin: Plugin = { name: 'a', apply: 'serve', configureServer: ({ config }) => void config.css.transformer }
+export const vite = defineConfig({
+  assetsInclude: [], builder: {}, css: {}, envRequired: [], esbuild: false, html: {}, json: {}, oxc: false,
+  streams: true, tsconfig: '', worker: {}, plugins: [plugin],
+})
+export const rollup = defineConfig([{ input: 'a.js', external: ['b'], output: { dir: 'dist' }, plugins: [web()] }])
+export const byFlags = defineConfig(() => ({ input: 'a.js', output: [{ file: 'b.js' }] }))
+// @ts-expect-error
+web({ css: { nonsense: true } })`
+    writeFileSync(join(app.root, file), code)
+    expect(await typeErrorsOf(file)).toBe('')
+  },
+)
 
 test('the installed package writes each starter', async () => {
   for (const template of ['vanilla', 'react', 'library']) {
@@ -99,7 +126,7 @@ test('publint and arethetypeswrong find nothing', () => {
   // The client subpath is only types.
   const flags = '--profile esm-only --exclude-entrypoints client --format ascii --no-color'
   const report = run(`npx attw "${tarball}" ${flags}`, CHECKOUT)
-  // The report also lists the CommonJS resolutions, which an ESM-only package doesn't offer.
+  // The report also lists `node10`, which knows no subpaths, and `require` of the module runner, which needs Node 20.19.
   const verdicts = [...report.matchAll(/^(?:node16 \(from ESM\)|bundler): (\S+)/gm)].map((match) => match[1])
   expect(new Set(verdicts)).toEqual(new Set(['🟢']))
 })
