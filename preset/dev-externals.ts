@@ -10,7 +10,7 @@ import { toArray } from '../shared/utils/objects.ts'
 export const DEV_EXTERNALS = 'web:externals'
 const GLOBAL = '\0web:global:'
 
-/** Its names show only at run time, as those of CommonJS do, so importers are rewritten in the same way. */
+/** A global's members are known only at run time, like CommonJS exports, so importers are rewritten in the same way. */
 const READ_AT_RUN_TIME: PreBundledMeta = { preBundled: { commonJsNames: new Set() } }
 
 const lookUp = (table: OutputOptions['globals'], id: string): string | undefined =>

@@ -39,7 +39,7 @@ export function devOptions(options: object, { files: { root, consumer, base, ori
 }
 
 /** Adds plugins for what Rollup does by itself in a build: its `jsx` option, and the globals of externals. */
-export function withRollupsJobs(pipeline: Plugin[], setup: Setup): Plugin[] {
+export function withRollupBuiltIns(pipeline: Plugin[], setup: Setup): Plugin[] {
   const { build, consumer, isRollupConfig, root } = setup.config
   const needsCompiler = isRollupConfig && build.rollupOptions.jsx && !compilerFor(pipeline, 'jsx')
   const compiler = needsCompiler ? createParts(definitionOf(transpile), 'dev', devOptions({}, setup)) : []

@@ -10,7 +10,8 @@ import type { ResolvedConfig } from '../shared/types/resolved-config.ts'
 import { layOutPipeline } from './pipeline.ts'
 import { createBridge } from './vite-plugins/bridge-plugin.ts'
 import { runConfigResolvedHooks, selectPlugins } from './vite-plugins/config-hooks.ts'
-import { pluginsForEnvironment } from './vite-plugins/environment-plugins.ts'
+import { viewOf } from './vite-plugins/plugin-view.ts'
+import { releaseSassProcesses } from './vite-plugins/sass-processes.ts'
 
 export interface PipelineChoices extends Pick<Setup, 'configLoadedAt' | 'hasUnknownOutputs'> {
   /** The config is resolved once more, to build this environment alone. */
@@ -29,6 +30,21 @@ const environmentsByConfig = new WeakMap<ResolvedConfig, Environments>()
 
 const plainEnvironment = (config: ResolvedConfig, name: string): Environment =>
   config.command === 'serve' ? new BaseEnvironment(name, config, 'dev') : new BuildEnvironment(name, config)
+
+/** The plugins that an environment uses, as `applyToEnvironment` decides. One that it returns keeps the place. */
+async function pluginsForEnvironment(plugins: readonly Plugin[], environment: Environment): Promise<Plugin[]> {
+  const bridge = createBridge(environment)
+  const chosen: Plugin[] = []
+  for (const plugin of plugins) {
+    const verdict = plugin.applyToEnvironment ? await plugin.applyToEnvironment(environment) : true
+    // A server's environments share one bridged plugin, so that its hooks for the whole server run once.
+    if (verdict === true) chosen.push(environment.mode === 'dev' ? plugin : bridge(plugin))
+    else
+      for (const replacement of await flattenPlugins(verdict))
+        chosen.push(bridge(viewOf(replacement, { enforce: plugin.enforce })))
+  }
+  return chosen.some((plugin) => !featureOf(plugin)) ? [...chosen, releaseSassProcesses()] : chosen
+}
 
 function pluginsOf(environment: Environment, listed: Plugin[], isWorker: boolean): Plugin[] {
   const config = environment.getTopLevelConfig()

@@ -1,3 +1,4 @@
+/** What `web()` does in its `options` hook: it resolves a config, and puts the features in its own place. */
 import { basename } from 'node:path'
 import type { InputOptions, MinimalPluginContext, OutputOptions, RollupOptions } from 'rollup'
 import { bundlerOf } from '../shared/bundler/bundler.ts'

@@ -1,6 +1,6 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedAsset, PreRenderedChunk } from 'rollup'
-import { bundlerNamed } from '../shared/bundler/bundler.ts'
+import { bundlerNamed, normalizeFormat } from '../shared/bundler/bundler.ts'
 import { outputForRollup } from '../shared/bundler/rolldown-options.ts'
 import type { LibraryOptions } from '../shared/types/build-options.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
@@ -10,7 +10,7 @@ import { findPackage } from '../shared/utils/packages.ts'
 import { resolvePath } from '../shared/utils/paths.ts'
 import { isNamedByHand } from './script-builds.ts'
 
-const isEs = (format: string): boolean => /^(?:esm?|module)$/.test(format)
+const isEs = (format: string): boolean => normalizeFormat(format) === 'es'
 const isSingleFile = (format: string): boolean => format === 'umd' || format === 'iife'
 
 function countEntries({ build, input }: EnvironmentConfig): number {

@@ -8,7 +8,7 @@ import { featureOf, isOffered, type OrderTraits, type Slot } from '../shared/con
 import { createParts, definitionOf, recreateFeatures, type AnyDefinition } from '../shared/feature.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import { toArray } from '../shared/utils/objects.ts'
-import { devOptions, withRollupsJobs } from './dev-plugins.ts'
+import { devOptions, withRollupBuiltIns } from './dev-plugins.ts'
 import { FEATURES } from './features.ts'
 import { chunkMetadataPlugin } from './vite-plugins/chunk-metadata.ts'
 
@@ -77,6 +77,6 @@ function withoutPreset(setup: Setup): Plugin[] {
 export function layOutPipeline(setup: Setup): Plugin[] {
   const { command, hasPreset, isRollupConfig } = setup.config
   const laidOut = hasPreset ? withPreset(setup) : withoutPreset(setup)
-  const plugins = command === 'serve' ? withRollupsJobs(laidOut, setup) : [chunkMetadataPlugin(), ...laidOut]
+  const plugins = command === 'serve' ? withRollupBuiltIns(laidOut, setup) : [chunkMetadataPlugin(), ...laidOut]
   return isRollupConfig ? inWorkingOrder(plugins) : plugins
 }

@@ -1,4 +1,4 @@
-import { describeBundle, describedBy } from '../../plugins/manifest/entries.ts'
+import { describeBundle, finishedOutput } from '../../plugins/manifest/entries.ts'
 import type { BuildEnvironment } from '../../shared/bundler/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 
@@ -11,8 +11,8 @@ export function recordManifest(environment: BuildEnvironment): Plugin {
     generateBundle: {
       order: 'post',
       handler(output, bundle) {
-        const described = describedBy(this, { root, base }, environment.plugins, output, bundle)
-        Object.assign(environment.manifest!, Object.fromEntries(describeBundle(described, build.integrity)))
+        const finished = finishedOutput(this, { root, base }, environment.plugins, output, bundle)
+        Object.assign(environment.manifest!, Object.fromEntries(describeBundle(finished, build.integrity)))
       },
     },
   }

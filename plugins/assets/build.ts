@@ -11,8 +11,7 @@ import { problem } from '../../shared/utils/errors.ts'
 import { isInside } from '../../shared/utils/paths.ts'
 import { assetHooks } from './hooks.ts'
 import type { AssetsOptions } from './options.ts'
-import { copyPublicFolder, publicFolderOf } from './public-folder.ts'
-import { createReachTest, removeEmptyEntries } from './unused.ts'
+import { copyPublicFolder, createReachTest, removeEmptyEntries } from './output.ts'
 
 const lfsPointer = (file: string): Error =>
   problem({
@@ -38,7 +37,7 @@ export function assetsBuild(options: AssetsOptions): Plugin {
     api: {
       ...references.hooks.api,
       yieldsTo: ['url', 'image'],
-      publicFolder: publicFolderOf(settings.publicDir, Boolean(publicDir)),
+      publicFolder: settings.publicDir ? { path: settings.publicDir, isCopied: Boolean(publicDir) } : undefined,
     } satisfies Offers,
     ...assetHooks(options, {
       settings,
@@ -47,7 +46,7 @@ export function assetsBuild(options: AssetsOptions): Plugin {
       urlWriter: { ...references, tracker },
       async importedUrl(context, use, id) {
         if (use.isPublic) return references.urlCode(context, use)
-        // An input is there to be written.
+        // A file that is an input of the build is written, however small it is.
         const inline = use.inline ?? (context.getModuleInfo(id)?.isEntry ? false : undefined)
         const { content, dataUrl } = await references.prepare(context, use.file, inline)
         if (isLfsPointer(content)) context.warn(lfsPointer(use.file))

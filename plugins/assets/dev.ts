@@ -8,14 +8,14 @@ import type { FileUse } from '../../shared/files/references.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { isSvg } from '../../shared/files/svg.ts'
 import { devEnvironmentOf } from '../../shared/types/dev-server.ts'
-import { type Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { assetHooks } from './hooks.ts'
 import type { UrlWriter } from './new-url.ts'
 import type { AssetsOptions } from './options.ts'
 
 /** The dev adapter of `assets()`: a file's URL is the one that the dev server serves it under. */
-export function assetsDev(options: AssetsOptions = {}): Plugin {
+export function assetsDev(options: AssetsOptions): Plugin {
   const settings = resolveFileSettings(options)
   const tracker = trackGlobsInDev()
   /** For each file in use, the time of its last edit. A new URL is what makes a browser fetch an image again. */

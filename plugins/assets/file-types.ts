@@ -1,7 +1,14 @@
+/** Which files are assets, and how each type is read for `?raw` and `?bytes`. */
+import { isUtf8 } from 'node:buffer'
 import type { FilterPattern } from '../../shared/bundler/common-options.ts'
-import { extensionPattern } from '../../shared/bundler/ids.ts'
+import { CSS_ID, extensionPattern } from '../../shared/bundler/ids.ts'
+import { bytesCode } from '../../shared/files/inline.ts'
+import { readForInlining } from '../../shared/files/read.ts'
+import { decodeSvg, findXmlCharset, isSvg } from '../../shared/files/svg.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { toArray } from '../../shared/utils/objects.ts'
+import { decodeText, findCssCharset, type CharsetFinder } from '../../shared/utils/text.ts'
 
 const IMAGES = ['apng', 'avif', 'bmp', 'cur', 'gif', 'ico', 'jfif', 'jpe?g', 'jxl', 'pjp', 'pjpeg', 'png', 'webp']
 const MEDIA = ['aac', 'flac', 'm4a', 'mov', 'mp3', 'mp4', 'ogg', 'opus', 'wav', 'webm']
@@ -12,8 +19,6 @@ const KNOWN = [...BINARY, 'svg', 'txt', 'vtt', 'webmanifest']
 const pathPattern = (extensions: string[]): RegExp => new RegExp(`\\.(?:${extensions.join('|')})$`, 'i')
 const BINARY_PATH = pathPattern([...BINARY, 'wasm'])
 const KNOWN_PATH = pathPattern(KNOWN)
-
-export const isBinaryType = (file: string): boolean => BINARY_PATH.test(file)
 
 /** Other features make modules of these. */
 const CODE = /^(?:[cm]?[jt]sx?|json5?|html?|p?css|postcss|s[ac]ss|sss|less|styl(?:us)?|vue|svelte|wasm)$/i
@@ -42,3 +47,23 @@ export const assetIdPatterns = (assetsInclude: FilterPattern | undefined): RegEx
     return one || several ? extensionPattern((one ?? several).split(',')) : /./
   }),
 ]
+
+function charsetFinderFor(file: string): CharsetFinder {
+  if (CSS_ID.test(file)) return findCssCharset
+  if (/\.html?$/i.test(file)) return (head) => /<meta\s[^>]*?charset\s*=\s*["']?([\w:.-]+)/i.exec(head)?.[1]
+  return findXmlCharset
+}
+
+function rawText(file: string, content: Buffer): string {
+  if (isSvg(file)) return decodeSvg(file, content)
+  // An image has no encoding that could be wrong.
+  if (BINARY_PATH.test(file)) return content.toString()
+  // A fragment or a sample may declare a charset that it is not saved in.
+  return decodeText(content, file, isUtf8(content) ? undefined : charsetFinderFor(file))
+}
+
+/** An expression for a file's text or bytes. */
+export function contentsCode(wants: 'raw' | 'bytes', file: string): string {
+  const content = readForInlining(file)
+  return wants === 'raw' ? jsString(rawText(file, content)) : bytesCode(content)
+}

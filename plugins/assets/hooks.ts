@@ -12,8 +12,7 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { applyEdits } from '../../shared/utils/edits.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { toArray } from '../../shared/utils/objects.ts'
-import { contentsCode } from './contents.ts'
-import { assetIdPatterns, createAssetTest, namesFileType } from './file-types.ts'
+import { assetIdPatterns, contentsCode, createAssetTest, namesFileType } from './file-types.ts'
 import { rewriteUrlCalls, type UrlWriter } from './new-url.ts'
 import type { AssetsOptions } from './options.ts'
 import { ASSET_QUERY, readRequest } from './request.ts'
@@ -71,7 +70,7 @@ export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin
       },
     },
     transform: {
-      // By then other languages have become JavaScript.
+      // After the other plugins, when other languages have become JavaScript.
       order: 'post',
       filter: { id: { exclude: FOREIGN_REQUEST }, code: [URL_CALL_HINT, TYPE_ATTRIBUTE] },
       async handler(code, id) {

@@ -65,7 +65,7 @@ async function rewriteConstant(module: Module, { start, end, parts: [url] }: Url
   const beside = resolvePath(dirname(pathOf(id)), path)
   const isFolder = existsSync(beside)
   if (isFolder || settings.consumer === 'server' || isInNodeModules(id)) return []
-  // It may yet be created.
+  // In watch mode, creating the file then starts a rebuild.
   if (!path.startsWith('/')) context.addWatchFile(beside)
   context.warn(
     problem({

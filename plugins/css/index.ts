@@ -6,7 +6,6 @@ import { cssDev as dev } from './dev.ts'
 import { CSS_ALTERNATIVES, CSS_PLUGIN_RULES, type CssPluginOptions } from './options.ts'
 
 export type { CssModulesOptions } from './compile-options.ts'
-export type { CssPluginOptions }
 
 /** Compiles CSS, CSS modules, Sass, Less and Stylus, and writes the stylesheets that each chunk needs. */
 export const css: (options?: CssPluginOptions) => Plugin[] = defineFeature({
@@ -25,4 +24,4 @@ export const css: (options?: CssPluginOptions) => Plugin[] = defineFeature({
 /** The dev adapter alone, for a dev server. */
 export const cssDev: (options?: CssPluginOptions) => Plugin[] = defineAdapter(css, { needsServer: true })
 
-export { css as default }
+export { css as default, type CssPluginOptions }

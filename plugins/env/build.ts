@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import type { PluginContext, TransformResult } from 'rollup'
+import type { InputOptions, PluginContext, TransformResult } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { lists } from '../../shared/bundler/neighbours.ts'
@@ -10,16 +10,27 @@ import { createPathFilter } from '../../shared/utils/filter.ts'
 import { shortHash } from '../../shared/utils/hash.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import { checkDefine } from './check-define.ts'
+import { isDottedName, NOT_CODE, replaceableCode, replaceIn, subjectOf, tryParse } from './define.ts'
 import { trackLostVariables } from './lost-variables.ts'
-import { withNativeDefine } from './native-define.ts'
 import type { EnvOptions } from './options.ts'
 import { pageHook } from './page.ts'
-import { NOT_CODE, replaceableCode, replaceIn, tryParse } from './replace.ts'
 import { warnOfUnset } from './unset-variables.ts'
 import { ENV, loadValues, type EnvValues, type Replacements } from './values.ts'
 
 const META = 'web:env'
 const HOT = 'import.meta.hot'
+
+type RolldownOptions = InputOptions & { transform?: { define?: Record<string, string> } }
+
+const NODE_ENV = 'process.env.NODE_ENV'
+
+/** Hands the replacements to Rolldown, which makes them while it parses. What its own config defines wins. */
+function withNativeDefine(input: RolldownOptions, replacements: Replacements): RolldownOptions {
+  const dotted = [...replacements].filter(([key]) => isDottedName(subjectOf(key).replace(/\.\*$/, '')))
+  // Rolldown replaces NODE_ENV for browsers unless it is defined, here as itself.
+  const define = { [NODE_ENV]: NODE_ENV, ...Object.fromEntries(dotted), ...input.transform?.define }
+  return { ...input, transform: { ...input.transform, define } }
+}
 
 function loadBuildValues(options: EnvOptions): EnvValues {
   const values = loadValues(options, 'production')
@@ -68,7 +79,7 @@ export function envBuild(options: EnvOptions): Plugin[] {
         code: /process\.env\.NODE_ENV\s*[!=]=|=\s*process\.env\.NODE_ENV/,
       },
       handler(code, id) {
-        const nodeEnv = [...values.replacements].filter(([name]) => name === 'process.env.NODE_ENV')
+        const nodeEnv = [...values.replacements].filter(([name]) => name === NODE_ENV)
         return !hasReplace && nodeEnv.length && code.includes('require(')
           ? replace(this, code, id, new Map(nodeEnv))
           : null

@@ -1,7 +1,10 @@
+/** Finds the dotted names of `define` and `import.meta.env` in a module's syntax tree, and replaces them. */
+import type { PluginContext, TransformResult } from 'rollup'
 import { findReferences, isShorthand, writerOf, type NodePath, type SyntaxNode } from '../../shared/syntax/scope.ts'
-import type { Edit } from '../../shared/utils/edits.ts'
+import { applyEdits, type Edit } from '../../shared/utils/edits.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
-import type { Replacements } from './values.ts'
+import type { EnvOptions } from './options.ts'
+import { ENV, keepsProcessEnv, type Replacements } from './values.ts'
 
 const DOTTED_NAME = /^[$_\p{ID_Start}][$\p{ID_Continue}]*(?:\.[$_\p{ID_Start}][$\p{ID_Continue}]*)*$/u
 const STRING_LITERAL = /^"[^"\\]*(?:\\.[^"\\]*)*"$/
@@ -14,7 +17,7 @@ export const isDottedName = (text: string): boolean => DOTTED_NAME.test(text)
 export const subjectOf = (key: string): string => key.replace(/^typeof /, '')
 
 /** A hook filter for code that may use one of the dotted names. */
-export function mentionPattern(keys: string[]): RegExp {
+function mentionPattern(keys: string[]): RegExp {
   const separator = `\\s*(?:\\??\\.|(?:\\?\\.)?\\[\\s*["'\`])\\s*`
   const patterns = keys.map((key) => subjectOf(key).split('.').map(escapeRegExp).join(`(?:["'\`]\\s*\\])?${separator}`))
   return new RegExp(patterns.join('|'))
@@ -32,6 +35,7 @@ export function findReplacements(program: SyntaxNode, code: string, replacements
   })
 }
 
+/** The replacement of `a.b.*`, which stands for each property of `a.b` that has none of its own. */
 function otherProperty(name: string, replacements: Replacements): string | undefined {
   const dot = name.lastIndexOf('.')
   return name.slice(dot + 1) in Object.prototype ? undefined : replacements.get(`${name.slice(0, dot)}.*`)
@@ -79,3 +83,34 @@ function startsStatement(path: NodePath): boolean {
   }
   return false
 }
+
+/** Data and styles hold no code, and their text is often large. */
+export const NOT_CODE = /\.(?:json5?|css|less|s[ac]ss|styl)$|[?&]raw(?:&|$)/i
+
+/** The hook filter for code in which something may be replaced. */
+export const replaceableCode = (options: EnvOptions, ...more: string[]): RegExp =>
+  mentionPattern([
+    ENV,
+    ...(keepsProcessEnv(options) ? [] : ['process.env']),
+    ...Object.keys(options.define ?? {}),
+    ...more,
+  ])
+
+/** The module's syntax tree, unless it is in a language that another plugin has yet to compile. */
+export function tryParse(context: PluginContext, code: string): SyntaxNode | undefined {
+  for (const jsx of [false, true]) {
+    try {
+      return context.parse(code, { allowReturnOutsideFunction: true, jsx })
+    } catch {
+      continue
+    }
+  }
+  return undefined
+}
+
+export const replaceIn = (
+  program: SyntaxNode,
+  code: string,
+  replacements: Replacements,
+  { sourcemap }: EnvOptions,
+): Promise<TransformResult> => applyEdits(code, findReplacements(program, code, replacements), sourcemap)

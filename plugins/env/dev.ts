@@ -3,14 +3,14 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { checkDefine } from './check-define.ts'
+import { NOT_CODE, replaceableCode, replaceIn, tryParse } from './define.ts'
 import type { EnvOptions } from './options.ts'
 import { pageHook } from './page.ts'
-import { NOT_CODE, replaceableCode, replaceIn, tryParse } from './replace.ts'
 import { warnOfUnset } from './unset-variables.ts'
 import { loadValues } from './values.ts'
 
 /** Makes the replacements of a build, apart from `import.meta.hot`. The server restarts when a `.env` file changes. */
-export function envDev(options: EnvOptions = {}): Plugin {
+export function envDev(options: EnvOptions): Plugin {
   const isIncluded = createPathFilter(options)
   const values = once(() => loadValues(options, 'development'))
   return {

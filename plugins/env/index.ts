@@ -5,7 +5,6 @@ import { envDev as dev } from './dev.ts'
 import { ENV_CONFIG, ENV_RULES, type EnvOptions } from './options.ts'
 
 export { loadEnv } from './load-env.ts'
-export type { EnvOptions } from './options.ts'
 
 /** Puts the variables of `.env` files into `import.meta.env` and pages, and replaces the names of `define`. */
 export const env: (options?: EnvOptions) => Plugin[] = defineFeature({
@@ -23,4 +22,4 @@ export const env: (options?: EnvOptions) => Plugin[] = defineFeature({
 /** The dev adapter alone, for a dev server. */
 export const envDev: (options?: EnvOptions) => Plugin = defineAdapter(env)
 
-export default env
+export { env as default, type EnvOptions }

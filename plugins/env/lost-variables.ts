@@ -12,7 +12,7 @@ interface Tracker {
   warn: FunctionPluginHooks['generateBundle']
 }
 
-/** In a build for browsers `process.env` is empty. This says so where the output is plainly for Node. */
+/** In a build for browsers `process.env` is empty. This warns of that if the output is plainly a program for Node. */
 export function trackLostVariables(options: EnvOptions): Tracker {
   const { define = {}, platform, root } = options
   const isExpected = keepsProcessEnv(options) || platform || 'process.env' in define

@@ -42,7 +42,7 @@ declare module '../../shared/types/config.ts' {
   }
 }
 
-/** By `config.env`. A worker's features are made later, when the files may have changed. */
+/** What the files held at first, for each `config.env`. A worker's features are made later, when they may differ. */
 const firstLoaded = new WeakMap<object, Record<string, string>>()
 
 /** The feature reads the files again for each rebuild, so it is given only what the config has beyond them. */

@@ -13,7 +13,7 @@ const DESTRUCTURED_NAME = /(?<=(?:^|,)\s*)[\w$]+/g
 
 interface Read {
   name: string
-  /** Where the read is shown, and where its `import.meta` is. */
+  /** The offset that a warning points at, and that of the read's `import.meta`. */
   at: number
   meta: number
 }

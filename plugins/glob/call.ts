@@ -36,13 +36,8 @@ function readPattern(site: Site, node: Located): string {
   const [pattern, ...more] = stringParts(node)
   if (!more.length) return pattern
   const cause = `import.meta.glob needs a string literal, but got ${describe(node)}.`
-  throw problemAt(
-    site,
-    node.start,
-    'GLOB_NOT_LITERAL',
-    cause,
-    'Write the pattern in the call, and filter the result if it depends on a value.',
-  )
+  const remedy = 'Write the pattern in the call, and filter the result if it depends on a value.'
+  throw problemAt(site, node.start, 'GLOB_NOT_LITERAL', cause, remedy)
 }
 
 function readLiteral(site: Site, node: Located): unknown {
@@ -92,13 +87,8 @@ function readOptions(site: Site, node: Located): Record<string, any> {
 export function readCall(site: Site, args: Located[], start: number): GlobCall {
   if (args.length < 1 || args.length > 2) {
     const cause = `import.meta.glob takes one or two arguments, but got ${args.length}.`
-    throw problemAt(
-      site,
-      start,
-      'GLOB_ARGUMENTS',
-      cause,
-      'Pass a pattern or an array of patterns, and then any options.',
-    )
+    const remedy = 'Pass a pattern or an array of patterns, and then any options.'
+    throw problemAt(site, start, 'GLOB_ARGUMENTS', cause, remedy)
   }
   const [first, second] = args
   const nodes = first.type === 'ArrayExpression' ? (first.elements.filter(Boolean) as Located[]) : [first]

@@ -1,7 +1,7 @@
 import { isOffered } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
-import { askVite } from '../../shared/vite/chunk-metadata.ts'
+import { needsFromVite } from '../../shared/vite/chunk-metadata.ts'
 
 /** Vite's dev server fills in `%NAME%` for every page, but its build only for those that it builds itself. */
 function pageVariables({ env }: EnvironmentConfig): Plugin {
@@ -14,5 +14,5 @@ function pageVariables({ env }: EnvironmentConfig): Plugin {
 
 /** What a page that `html()` builds still gets from Vite. */
 export function pageSupport(config: EnvironmentConfig): Plugin[] {
-  return [askVite(), ...(isOffered(config.plugins, 'fillsPageVariables') ? [] : [pageVariables(config)])]
+  return [needsFromVite(), ...(isOffered(config.plugins, 'fillsPageVariables') ? [] : [pageVariables(config)])]
 }

@@ -7,7 +7,6 @@ import { HTML_ALTERNATIVES, HTML_CONFIG, HTML_PLUGIN_RULES, type HtmlPluginOptio
 
 export type { GeneratedPageOptions, HtmlAttributes, HtmlTemplateData } from './options.ts'
 export { makeHtmlAttributes } from './generated-page.ts'
-export type { HtmlPluginOptions } from './options.ts'
 
 /** Builds HTML pages as entries, with the scripts, styles and files that they refer to, or makes pages for scripts. */
 export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
@@ -26,4 +25,4 @@ export const html: (options?: HtmlPluginOptions) => Plugin[] = defineFeature({
 /** The dev adapter alone, for a dev server. */
 export const htmlDev: (options?: HtmlPluginOptions) => Plugin[] = defineAdapter(html, { needsServer: true })
 
-export default html
+export { html as default, type HtmlPluginOptions }

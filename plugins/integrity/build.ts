@@ -1,3 +1,4 @@
+import type { OutputBundle, OutputChunk } from 'rollup'
 import { integrityOf, takesIntegrity } from '../../shared/chunks/integrity.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
@@ -5,8 +6,22 @@ import { outputUrl } from '../../shared/files/output-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { postOrder } from '../../shared/utils/post-order.ts'
 import { addIntegrity, type HashedFile } from './page.ts'
-import { filesLoadedBy } from './reach.ts'
+
+/** The chunks that scripts can come to import, and the stylesheets that their lazy imports wait for. */
+function filesLoadedBy(
+  scripts: string[],
+  bundle: OutputBundle,
+  lazyStylesheetsOf: (chunk: OutputChunk) => readonly string[],
+): Set<string> {
+  const chunksNamed = (names: string[]): OutputChunk[] =>
+    names.map((name) => bundle[name]).filter((file) => file?.type === 'chunk')
+  const importsOf = (chunk: OutputChunk): OutputChunk[] => chunksNamed([...chunk.imports, ...chunk.dynamicImports])
+  const entries = chunksNamed(scripts)
+  const imported = postOrder(entries.flatMap(importsOf), importsOf)
+  return new Set([...imported.map((chunk) => chunk.fileName), ...[...entries, ...imported].flatMap(lazyStylesheetsOf)])
+}
 
 export function integrityBuild(options: FileOptions): Plugin {
   let plugins: readonly Plugin[] = []

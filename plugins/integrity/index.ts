@@ -4,7 +4,7 @@ import type { Plugin } from '../../shared/types/index.ts'
 import { integrityBuild } from './build.ts'
 
 /** Makes browsers refuse a script or stylesheet whose bytes are not those that were built. */
-export const integrity: (options: FileOptions) => Plugin = defineFeature<FileOptions, Plugin>({
+export const integrity: (options: FileOptions) => Plugin = defineFeature({
   name: 'integrity',
   offers: () => ({ listsIntegrity: true }),
   forWorkers: false,

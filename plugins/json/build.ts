@@ -11,10 +11,10 @@ import { parseJson, parseJson5 } from './parse.ts'
 const JSON_ID = extensionPattern(['json5?'])
 const filter = { id: { include: JSON_ID, exclude: FOREIGN_REQUEST } }
 
-/** After any comments, which JSON5 may have. */
+/** Text that starts as a JSON value does, after the comments that JSON5 allows. */
 const STARTS_AS_DATA = /^(?:\s|\/\/.*(?!.)|\/\*(?:[^*]|\*(?!\/))*\*\/)*[[{"'\d-]/
 
-/** Another plugin has made a module of it already. JSON has no `export` at the start of a statement. */
+/** Whether another plugin has made a module of the file already. JSON has no `export` at the start of a statement. */
 const isModule = (code: string): boolean => !STARTS_AS_DATA.test(code) && /(?:^|[;\n])\s*export[\s{*]/.test(code)
 
 export function jsonBuild(options: JsonPluginOptions): Plugin {

@@ -4,8 +4,6 @@ import type { Plugin } from '../../shared/types/index.ts'
 import { jsonBuild } from './build.ts'
 import { JSON_CONFIG, JSON_RULES, type JsonPluginOptions } from './options.ts'
 
-export type { JsonPluginOptions }
-
 /** Imports JSON and JSON5 files, with a named export for each top-level key. */
 export const json: (options?: JsonPluginOptions) => Plugin = defineFeature({
   name: 'json',
@@ -21,4 +19,4 @@ export const json: (options?: JsonPluginOptions) => Plugin = defineFeature({
 /** The dev adapter alone, for a dev server. */
 export const jsonDev: (options?: JsonPluginOptions) => Plugin = defineAdapter(json)
 
-export default json
+export { json as default, type JsonPluginOptions }

@@ -6,8 +6,8 @@ import type { JsonOptions } from './options.ts'
 
 const STRINGIFY_FROM = 10_000
 /** Bundlers recurse through a literal, and overflow on a deep one. */
-const DEEPEST_LITERAL = 100
-const DEEPEST = 2000
+const MAX_LITERAL_DEPTH = 100
+const MAX_DEPTH = 2000
 
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null
 
@@ -51,12 +51,12 @@ export function jsonModule(
   file: string,
 ): string {
   const depth = depthOf(value)
-  if (depth > DEEPEST) {
-    const cause = `The value is nested ${depth} levels deep, and the limit is ${DEEPEST}.`
+  if (depth > MAX_DEPTH) {
+    const cause = `The value is nested ${depth} levels deep, and the limit is ${MAX_DEPTH}.`
     throw problem({ code: 'JSON_TOO_DEEP', file, cause, remedy: 'Import it with ?raw, and call JSON.parse yourself.' })
   }
   const asText =
-    depth > DEEPEST_LITERAL || (stringify === 'auto' ? JSON.stringify(value).length >= STRINGIFY_FROM : stringify)
+    depth > MAX_LITERAL_DEPTH || (stringify === 'auto' ? JSON.stringify(value).length >= STRINGIFY_FROM : stringify)
   if (!namedExports || !isPlainObject(value)) return `export default ${valueCode(value, asText)};\n`
 
   let exports = ''

@@ -4,7 +4,7 @@ import { licenseBuild } from './build.ts'
 import { LICENSE_CONFIG, LICENSE_RULES, type LicenseOptions } from './options.ts'
 
 /** Writes the licences of the packages whose code is in the output. */
-export const license: (options: LicenseOptions) => Plugin = defineFeature<LicenseOptions, Plugin>({
+export const license: (options: LicenseOptions) => Plugin = defineFeature({
   name: 'license',
   forWorkers: false,
   rules: LICENSE_RULES,

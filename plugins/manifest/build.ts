@@ -5,8 +5,7 @@ import { outputFolder } from '../../shared/files/output-url.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
-import { describeBundle, describedBy } from './entries.ts'
-import { describeModules } from './modules.ts'
+import { describeBundle, describeModules, finishedOutput } from './entries.ts'
 import type { ManifestOptions } from './options.ts'
 
 type Entries = Map<string, unknown>
@@ -42,15 +41,15 @@ export function manifestBuild(options: ManifestOptions): Plugin {
     generateBundle: {
       order: 'post',
       handler(output, bundle) {
-        const described = describedBy(this, options, plugins, output, bundle)
-        const { settings } = described
+        const finished = finishedOutput(this, options, plugins, output, bundle)
+        const { settings } = finished
         const emit = (name: string, entries: Entries): void => {
           const own = new Map([...entries].filter(([key]) => isIncluded(resolvePath(settings.root, key))))
           const parts = listed.get(pathOf(output, name))!.set(outputKey(output), own)
           this.emitFile({ type: 'asset', fileName: name, source: serialize(parts.values()) })
         }
-        if (fileName) emit(fileName, describeBundle(described, options.integrity ?? false))
-        if (ssrFileName) emit(ssrFileName, describeModules(described))
+        if (fileName) emit(fileName, describeBundle(finished, options.integrity ?? false))
+        if (ssrFileName) emit(ssrFileName, describeModules(finished))
       },
     },
     // Rollup writes outputs at the same time, so their copies of a shared manifest can cross.

@@ -10,48 +10,49 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { withoutUndefined } from '../../shared/utils/objects.ts'
 import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
 import { postOrder } from '../../shared/utils/post-order.ts'
+import { encodePath, isRelativeBase, joinUrl } from '../../shared/utils/urls.ts'
 
-/** A finished output. */
-export interface Described {
+/** What a manifest is made from: one output, after all its files have their names. */
+export interface FinishedOutput {
   bundle: OutputBundle
   settings: FileSettings
   needsOf(chunk: OutputChunk): Needs
   isInput(source: string): boolean
 }
 
-/** A module's id as it reads from any folder. */
-export function sourceKey(id: string, root: string): string {
+/** A module's key in the manifest: its id without the path of the project on this machine. */
+function sourceKey(id: string, root: string): string {
   const plain = id.replaceAll('\0', '')
   return isAbsolute(plain) ? relativePath(root, plain) : plain.replaceAll(`${root}/`, '')
 }
 
 /** A chunk and the chunks that it imports statically, each after its imports. */
-export const withImports = (chunk: OutputChunk, bundle: OutputBundle): OutputChunk[] =>
+const withImports = (chunk: OutputChunk, bundle: OutputBundle): OutputChunk[] =>
   postOrder([chunk], ({ imports }) => imports.map((name) => bundle[name]).filter((file) => file?.type === 'chunk'))
 
 const unlessEmpty = (names: readonly string[]): string[] | undefined => (names.length ? [...names] : undefined)
 
 const anonymousKey = (fileName: string): string => `_${posix.basename(fileName)}`
 
-export function describeBundle(described: Described, withIntegrity: boolean): Map<string, ManifestChunk> {
-  const files = Object.values(described.bundle)
+export function describeBundle(finished: FinishedOutput, withIntegrity: boolean): Map<string, ManifestChunk> {
+  const files = Object.values(finished.bundle)
   const entries = new Map<string, ManifestChunk>()
   function add(key: string, entry: ManifestChunk): void {
-    const file = described.bundle[entry.file]
+    const file = finished.bundle[entry.file]
     const integrity = withIntegrity && takesIntegrity(file) ? integrityOf(file) : undefined
     entries.set(key, withoutUndefined({ ...entry, integrity }))
   }
 
   const chunks = files.filter((file) => file.type === 'chunk')
-  const keys = chooseKeys(chunks, described.settings.root)
-  for (const chunk of chunks) add(keys.get(chunk.fileName)!, describeChunk(chunk, keys, described))
+  const keys = chooseKeys(chunks, finished.settings.root)
+  for (const chunk of chunks) add(keys.get(chunk.fileName)!, describeChunk(chunk, keys, finished))
   for (const asset of files.filter((file) => file.type === 'asset')) {
     if (!isListed(asset)) continue
     // A chunk's stylesheet has the source of its chunk, which has the key already.
-    const sources = asset.originalFileNames.map((name) => sourceKey(name, described.settings.root))
+    const sources = asset.originalFileNames.map((name) => sourceKey(name, finished.settings.root))
     const free = sources.filter((source) => !entries.has(source))
     for (const src of free) {
-      const isEntry = described.isInput(src) || undefined
+      const isEntry = finished.isInput(src) || undefined
       add(src, { file: asset.fileName, name: isEntry && posix.parse(asset.names[0]).name, src, isEntry })
     }
     const key = anonymousKey(asset.fileName)
@@ -76,8 +77,8 @@ function chooseKeys(chunks: OutputChunk[], root: string): Map<string, string> {
   )
 }
 
-function describeChunk(chunk: OutputChunk, keys: Map<string, string>, described: Described): ManifestChunk {
-  const { bundle, needsOf, settings } = described
+function describeChunk(chunk: OutputChunk, keys: Map<string, string>, finished: FinishedOutput): ManifestChunk {
+  const { bundle, needsOf, settings } = finished
   const { stylesheets, allStylesheets, assets } = needsOf(chunk)
   const keysOf = (names: string[]): string[] | undefined =>
     unlessEmpty([...new Set(names)].flatMap((name) => keys.get(name) ?? []))
@@ -98,13 +99,13 @@ function describeChunk(chunk: OutputChunk, keys: Map<string, string>, described:
 }
 
 /** An output as `generateBundle` sees it. */
-export function describedBy(
+export function finishedOutput(
   context: PluginContext,
   options: FileOptions,
   plugins: readonly Plugin[],
   output: NormalizedOutputOptions,
   bundle: OutputBundle,
-): Described {
+): FinishedOutput {
   const settings = resolveFileSettings(options, plugins)
   return {
     bundle,
@@ -112,4 +113,23 @@ export function describedBy(
     needsOf: (chunk) => chunkNeeds(plugins, output, chunk),
     isInput: (source) => Boolean(context.getModuleInfo(resolvePath(settings.root, source))?.isEntry),
   }
+}
+
+/** For each module, the URLs that a server-rendered page should preload if it used that module. */
+export function describeModules({ bundle, settings, needsOf }: FinishedOutput): Map<string, string[]> {
+  const toUrl = (fileName: string): string =>
+    joinUrl(isRelativeBase(settings.base) ? '/' : settings.base, encodePath(fileName))
+  const modules = new Map<string, string[]>()
+  for (const chunk of Object.values(bundle).filter((file) => file.type === 'chunk')) {
+    const { stylesheets, allStylesheets, assets } = needsOf(chunk)
+    // The page itself links an entry and its stylesheets.
+    const urls = [...(chunk.isEntry ? [] : [chunk.fileName, ...stylesheets]), ...assets].map(toUrl)
+    for (const id of chunk.moduleIds) modules.set(sourceKey(id, settings.root), urls)
+    if (!chunk.isDynamicEntry) continue
+    // Renderers look up the stylesheets of a lazy chunk's imports by its file name.
+    const entries = withImports(chunk, bundle).filter((other) => other.isEntry)
+    const linked = new Set(entries.flatMap((entry) => needsOf(entry).allStylesheets))
+    modules.set(posix.basename(chunk.fileName), allStylesheets.filter((name) => !linked.has(name)).map(toUrl))
+  }
+  return modules
 }

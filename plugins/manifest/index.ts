@@ -5,11 +5,8 @@ import { MANIFEST_CONFIG, MANIFEST_RULES, type ManifestOptions } from './options
 
 export type { Manifest, ManifestChunk } from '../../shared/types/manifest.ts'
 
-/** A dev server writes no files. */
-const dev = (): Plugin => ({ name: 'web:manifest' })
-
 /** Writes which output files each source file became, for a backend that renders its own pages. */
-const manifest: (options?: ManifestOptions) => Plugin = defineFeature<ManifestOptions, Plugin>({
+export const manifest: (options?: ManifestOptions) => Plugin = defineFeature({
   name: 'manifest',
   offers: () => ({ writesManifest: true }),
   forWorkers: false,
@@ -17,10 +14,11 @@ const manifest: (options?: ManifestOptions) => Plugin = defineFeature<ManifestOp
   config: MANIFEST_CONFIG,
   slot: 'last',
   build: manifestBuild,
-  dev,
+  // A dev server writes no files.
+  dev: () => ({ name: 'web:manifest' }),
 })
 
 /** The dev adapter alone, for a dev server. */
 export const manifestDev: (options?: ManifestOptions) => Plugin = defineAdapter(manifest)
 
-export { manifest as default, manifest, type ManifestOptions }
+export { manifest as default, type ManifestOptions }

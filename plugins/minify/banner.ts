@@ -5,7 +5,7 @@ import type { Pass } from './job.ts'
 export const isOnlyComments = (text: string): boolean =>
   /\S/.test(text) && !text.replace(/\/\*[^]*?\*\/|\/\/.*/g, '').trim()
 
-/** A comment that the config puts at the top of each chunk is meant to be there. */
+/** Puts the comment of `output.banner` back at the top of a chunk, if the minifier has removed it. */
 export async function restoreBanner(
   code: string,
   chunk: RenderedChunk,

@@ -8,8 +8,7 @@ import { minifyWithEsbuild } from './esbuild.ts'
 import { keepsWhitespace, type Job } from './job.ts'
 import { lower, needsLowering } from './lower.ts'
 import type { MinifyOptions } from './options.ts'
-import { minifyWithOxc } from './oxc.ts'
-import { withNativeMinifier, withNativeTarget } from './rolldown.ts'
+import { minifyWithOxc, withNativeMinifier, withNativeTarget } from './oxc.ts'
 import { minifyWithTerser } from './terser.ts'
 
 const MINIFIERS = { oxc: minifyWithOxc, esbuild: minifyWithEsbuild, terser: minifyWithTerser }

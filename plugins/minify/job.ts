@@ -16,11 +16,11 @@ export interface Pass {
   map?: object | string
 }
 
-/** Pure annotations are comments, and go with the whitespace. */
+/** A library keeps its whitespace, because minifiers remove `@__PURE__` comments along with it. */
 export const keepsWhitespace = ({ format, options }: Pick<Job, 'format' | 'options'>): boolean =>
   Boolean(options.library) && format === 'es'
 
-/** The top level of the other formats is the global scope. */
+/** Whether top-level names are private to the chunk. In the other formats they are globals. */
 export const ownsTopLevel = ({ format }: Pick<Job, 'format'>): boolean => format === 'es' || format === 'cjs'
 
 export const legalCommentsOf = ({ legalComments, library }: MinifyOptions): 'none' | 'inline' | 'eof' =>

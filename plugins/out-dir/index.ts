@@ -13,7 +13,7 @@ import { rollBack } from './roll-back.ts'
  * Keeps files from being half written, guards the output folder, removes what earlier builds left there once this one
  * has been written, and undoes the changes of a build that fails.
  */
-export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature<OutDirOptions, Plugin[]>({
+export const outDir: (options: OutDirOptions) => Plugin[] = defineFeature({
   name: 'out-dir',
   forWorkers: false,
   rules: OUT_DIR_RULES,

@@ -2,7 +2,7 @@ import { cacheable } from '../../shared/bundler/cacheable.ts'
 import { FOREIGN_REQUEST, pathOf, SCRIPT_ID } from '../../shared/bundler/ids.ts'
 import { devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { devEnvironmentOf } from '../../shared/types/dev-server.ts'
-import { type Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { markComponents, refreshFooter, RUNTIME_URL } from './boundary.ts'
 import type { ReactOptions } from './build.ts'
@@ -10,7 +10,7 @@ import type { ReactOptions } from './build.ts'
 const RUNTIME_ID = /^\/@react-refresh$/
 
 /** The dev adapter: it serves the refresh runtime, and makes each module of components accept its own updates. */
-export function reactDev(options: ReactOptions = {}): Plugin {
+export function reactDev(options: ReactOptions): Plugin {
   const isIncluded = createPathFilter(options)
   if (options.consumer === 'server' || process.env.NODE_ENV === 'production') return { name: 'web:react' }
 

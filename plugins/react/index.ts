@@ -4,8 +4,6 @@ import type { Plugin } from '../../shared/types/index.ts'
 import { reactBuild, type ReactOptions } from './build.ts'
 import { reactDev as dev } from './dev.ts'
 
-export type { ReactOptions }
-
 /** React Fast Refresh: an edited component keeps its state. */
 export const react: (options?: ReactOptions) => Plugin = defineFeature({
   name: 'react',
@@ -18,4 +16,4 @@ export const react: (options?: ReactOptions) => Plugin = defineFeature({
 /** The dev adapter alone, for a dev server. */
 export const reactDev: (options?: ReactOptions) => Plugin = defineAdapter(react, { needsServer: true })
 
-export default react
+export { react as default, type ReactOptions }

@@ -29,7 +29,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
       handler(source, importer, options) {
         let found = resolver.resolve(source, importer, requestOf(options))
         if (!found && !/^(?:\/@|\w{2,}:)/.test(source)) {
-          // The file may be newer than the watcher's last word, or in node_modules, which nothing watches.
+          // The watcher may not have reported a new file yet, and nothing watches node_modules.
           resolver.forget()
           found = resolver.resolve(source, importer, requestOf(options))
         }
@@ -46,7 +46,7 @@ const isFetchedByUrl = ({ isEntry, importers, dynamicImporters }: ModuleInfo): b
   isEntry && !importers.length && !dynamicImporters.length
 
 /** The dev-serve adapter. Native modules need their export names up front, so CommonJS takes more care than in a build. */
-export function resolveDev(options: ResolvePluginOptions = {}): Plugin[] {
+export function resolveDev(options: ResolvePluginOptions): Plugin[] {
   const settings = resolveSettings(options)
   const resolver = new Resolver(settings)
   return [

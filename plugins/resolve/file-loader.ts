@@ -6,7 +6,7 @@ import { readScript } from '../../shared/utils/text.ts'
 
 export const FILE_LOADER = 'web:load-file'
 
-/** A bundler would look for a file with the query in its name. */
+/** Ids with a query. A bundler would look for a file with the query in its name. */
 export const WITH_QUERY = /^[^\0].*[?#]/
 
 /** Rolldown knows a language only by an extension in lower case. */

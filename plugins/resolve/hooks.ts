@@ -1,3 +1,4 @@
+/** What the resolver's plugins for Rollup, for Rolldown and for the dev server have in common. */
 import type { CustomPluginOptions, PartialResolvedId, PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import type { OrderTraits } from '../../shared/contracts.ts'
@@ -14,7 +15,10 @@ export const requestOf = (options: { custom?: CustomPluginOptions; kind?: string
   isRequire: options.kind === 'require-call' || Boolean(options.custom?.['node-resolve']?.isRequire),
 })
 
-/** The user's resolvers have options that we cannot read. A server still decides itself which packages it leaves out. */
+/**
+ * The user's own resolvers go first, as they have options that we cannot read. But a server's build asks ours before
+ * node-resolve, to decide which packages stay external.
+ */
 export const orderTraits = ({ consumer, noExternal }: ResolveSettings): OrderTraits => ({
   yieldsTo: ['alias'],
   resolvesAfter: consumer === 'client' || noExternal === true ? ['node-resolve'] : [],

@@ -6,7 +6,6 @@ import { resolveDev as dev } from './dev.ts'
 import { RESOLVE_CONFIG, RESOLVE_PLUGIN_RULES } from './options.ts'
 
 export type { Alias, AliasOptions } from '../../shared/resolver/options.ts'
-export type { ResolvePluginOptions }
 
 /** Finds what imports name (files, packages, aliases), for browsers or servers, and lets CommonJS be imported. */
 export const resolve = defineFeature<ResolvePluginOptions, Plugin[]>({
@@ -23,4 +22,4 @@ export const resolve = defineFeature<ResolvePluginOptions, Plugin[]>({
 /** The dev adapter alone, for a dev server. */
 export const resolveDev: (options?: ResolvePluginOptions) => Plugin[] = defineAdapter(resolve)
 
-export default resolve
+export { resolve as default, type ResolvePluginOptions }

@@ -19,7 +19,7 @@ function importsNamesFrom(source: string, importer: string): boolean {
 export const needsBuiltin = (source: string, importer: string | undefined): boolean =>
   importer !== undefined && !isInNodeModules(importer) && importsNamesFrom(source, importer)
 
-/** Fails if such a use is left after tree-shaking. One behind `import.meta.env.SSR` is gone by then. */
+/** Fails if the output counts on a built-in module. Tree-shaking has removed the uses behind `import.meta.env.SSR`. */
 export function refuseNeededBuiltins(context: PluginContext, chunks: OutputChunk[]): void {
   // On Rolldown, the details of a chunk's modules take long to read.
   if (!chunks.some(({ moduleIds }) => moduleIds.some(builtinOf))) return

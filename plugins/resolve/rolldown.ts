@@ -1,5 +1,6 @@
 import type { InputOptions } from 'rollup'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
+import { SCRIPT_ID } from '../../shared/bundler/ids.ts'
 import { formatOf } from '../../shared/commonjs/detect.ts'
 import { marksEsModule } from '../../shared/commonjs/export-names.ts'
 import { nativeOptions } from '../../shared/resolver/locator.ts'
@@ -12,7 +13,6 @@ import { readScript } from '../../shared/utils/text.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
 import { STARS_PLUGIN } from './commonjs/stars.ts'
 import { CAPITAL_EXTENSION, FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
-import { fixedImports } from './fixed-imports.ts'
 import { requestOf, type Answer } from './hooks.ts'
 
 /** Plain relative imports, which are most of them, are left to Rolldown. */
@@ -43,6 +43,24 @@ const interopCode = (file: string): string =>
   JSON_FILE.test(file)
     ? requiredValueCode(file)
     : `export { default } from ${jsString(file)}\nexport * from ${jsString(file)}`
+
+/**
+ * The files of the imports that nearly every module of an app has: a deduped framework and its JSX runtime. Each leads
+ * to one file from anywhere, so Rolldown can be told in advance, and need not call into JavaScript for them.
+ */
+function fixedImports(resolver: Resolver): [specifier: string, file: string][] {
+  const { dedupe, consumer, tsconfigPaths, root } = resolver.settings
+  // Rolldown always puts a tsconfig's `paths` first.
+  if (consumer !== 'client' || !tsconfigPaths) return []
+  const specifiers = dedupe.flatMap((name) => [name, `${name}/jsx-runtime`])
+  return specifiers.flatMap((specifier) => {
+    const [found, ...others] = [`${root}/index.js`, `${root}/node_modules/index.js`].flatMap((importer) =>
+      [false, true].map((isRequire) => resolver.resolve(specifier, importer, { isRequire })),
+    )
+    const isScript = found?.manifest && !found.external && SCRIPT_ID.test(found.id) && !/[?#]/.test(found.id)
+    return isScript && others.every((other) => other?.id === found.id) ? [[specifier, found.id] as const] : []
+  })
+}
 
 function nativePlugin(own: Plugin, resolver: Resolver, answer: Answer, leftOut: RegExp[]): Plugin {
   const verdicts = new Map<string, boolean>()

@@ -3,9 +3,8 @@ import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { relativePath } from '../../shared/utils/paths.ts'
-import { measure, type Measured } from './measure.ts'
 import type { SizeReportOptions } from './options.ts'
-import { formatSize, formatTable } from './table.ts'
+import { formatSize, formatTable, measure, type Measured } from './table.ts'
 
 export function sizeReportBuild(options: SizeReportOptions): Plugin {
   const { compressedSize = true, chunkSizeWarningLimit = options.consumer === 'server' ? Infinity : 500 } = options

@@ -3,21 +3,19 @@ import type { Plugin } from '../../shared/types/index.ts'
 import { sizeReportBuild } from './build.ts'
 import { SIZE_REPORT_CONFIG, SIZE_REPORT_RULES, type SizeReportOptions } from './options.ts'
 
-/** A dev server writes no files. */
-const dev = (): Plugin => ({ name: 'web:size-report' })
-
 /** Lists the written files with their sizes, and warns of large chunks. */
-const sizeReport: (options?: SizeReportOptions) => Plugin = defineFeature<SizeReportOptions, Plugin>({
+export const sizeReport: (options?: SizeReportOptions) => Plugin = defineFeature({
   name: 'size-report',
   forWorkers: false,
   rules: SIZE_REPORT_RULES,
   config: SIZE_REPORT_CONFIG,
   slot: 'last',
   build: sizeReportBuild,
-  dev,
+  // A dev server writes no files.
+  dev: () => ({ name: 'web:size-report' }),
 })
 
 /** The dev adapter alone, for a dev server. */
 export const sizeReportDev: (options?: SizeReportOptions) => Plugin = defineAdapter(sizeReport)
 
-export { sizeReport as default, sizeReport, type SizeReportOptions }
+export { sizeReport as default, type SizeReportOptions }

@@ -10,7 +10,7 @@ const POLYFILL_ID = '\0web:streams-polyfill.js'
 const POLYFILL_FILTER = /web:streams-polyfill\.js$/
 
 /** The dev adapter of `streams()`: each module that uses streams first imports one that installs them if need be. */
-export function streamsDev(options: StreamsOptions = {}): Plugin {
+export function streamsDev(options: StreamsOptions): Plugin {
   if (options.consumer === 'server') return { name: 'web:streams' }
   const isHandled = createPathFilter(options)
   return {

@@ -1,8 +1,16 @@
-import { isAbsolute } from 'node:path'
+import { dirname, isAbsolute } from 'node:path'
 import type { RollupError, SourceDescription, TransformPluginContext } from 'rollup'
 import { cacheable, keepOutOfCache, reliesOn } from '../../shared/bundler/cacheable.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
-import { extensionOf, extensionPattern, FOREIGN_REQUEST, SCRIPT_ID, splitId } from '../../shared/bundler/ids.ts'
+import {
+  extensionOf,
+  extensionPattern,
+  FOREIGN_REQUEST,
+  pathOf,
+  SCRIPT_ID,
+  splitId,
+  TYPESCRIPT_OR_JSX,
+} from '../../shared/bundler/ids.ts'
 import { hasCompiler } from '../../shared/bundler/neighbours.ts'
 import type { Offers } from '../../shared/contracts.ts'
 import { Tsconfigs, type CompilerOptions } from '../../shared/resolver/tsconfigs.ts'
@@ -13,12 +21,10 @@ import { readText } from '../../shared/utils/text.ts'
 import type { TranspileOptions } from './options.ts'
 import { translateRollupJsx, type JsxTranslation } from './rollup-jsx.ts'
 import { languageOf, settingsFor } from './settings.ts'
-import { resolveTypeScriptImport } from './typescript-imports.ts'
 import { compileWithEsbuild, hasEsbuildOptions, needsEsbuild } from './with-esbuild.ts'
 import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from './with-oxc.ts'
 
 const TYPESCRIPT = extensionPattern(['[cm]?ts', 'tsx'])
-const TYPESCRIPT_OR_JSX = extensionPattern(['[cm]?ts', '[jt]sx'])
 /** What other features look for, and so must see as plain JavaScript; and classes, which Rolldown compiles differently. */
 const READ_BY_OTHERS = /import\.meta|\bimport\s*\(|\bwith\s*\{|Stream\b|\bclass[\s{]/
 
@@ -26,6 +32,16 @@ type Transpiled = Pick<SourceDescription, 'code' | 'map'> & { moduleType: string
 
 export const createTsconfigs = ({ tsconfig, root }: TranspileOptions): Tsconfigs =>
   new Tsconfigs(tsconfig && resolvePath(root ?? '.', tsconfig))
+
+const ENDINGS = ['.ts', '.tsx', '.mts', '.jsx', '/index.ts', '/index.tsx']
+
+/** Finds the file that a relative import means in TypeScript's eyes: `./a` and `./a.js` may be a.ts. */
+function resolveTypeScriptImport(specifier: string, importer: string): string | null {
+  const path = resolvePath(dirname(pathOf(importer)), specifier)
+  if (isFile(path)) return null
+  const sources = [path.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'), path.replace(/\.js$/, '.tsx')]
+  return [...sources, ...ENDINGS.map((ending) => path + ending)].find(isFile) ?? null
+}
 
 /** Whether an earlier plugin has made plain JavaScript of a file. */
 function isCompiledAlready(context: TransformPluginContext, code: string, path: string): boolean {

@@ -3,7 +3,7 @@ import { createTsconfigs, transpileBuild } from './build.ts'
 import type { TranspileOptions } from './options.ts'
 
 /** The dev adapter: JSX is compiled for development, and a changed tsconfig reloads the page. */
-export function transpileDev(options: TranspileOptions = {}): Plugin {
+export function transpileDev(options: TranspileOptions): Plugin {
   const tsconfigs = createTsconfigs(options)
   return {
     ...transpileBuild({ jsxDev: true, ...options }, tsconfigs, true),

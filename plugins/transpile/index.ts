@@ -4,8 +4,6 @@ import { transpileBuild } from './build.ts'
 import { transpileDev as dev } from './dev.ts'
 import { TRANSPILE_CONFIG, TRANSPILE_RULES, type TranspileOptions } from './options.ts'
 
-export type { TranspileOptions }
-
 /** Compiles TypeScript and JSX, by the nearest tsconfig. It checks no types. */
 export const transpile: (options?: TranspileOptions) => Plugin = defineFeature({
   name: 'transpile',
@@ -21,4 +19,4 @@ export const transpile: (options?: TranspileOptions) => Plugin = defineFeature({
 /** The dev adapter alone, for a dev server. */
 export const transpileDev: (options?: TranspileOptions) => Plugin = defineAdapter(transpile)
 
-export default transpile
+export { transpile as default, type TranspileOptions }

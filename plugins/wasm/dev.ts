@@ -6,12 +6,12 @@ import type { FileOptions } from '../../shared/files/options.ts'
 import { prepareFile } from '../../shared/files/prepare.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { devEnvironmentOf } from '../../shared/types/dev-server.ts'
-import { type Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { wasmHooks } from './hooks.ts'
 
 /** The dev adapter of `wasm()`: a browser fetches the file from the dev server, and a server reads it from the disk. */
-export function wasmDev(options: FileOptions = {}): Plugin {
+export function wasmDev(options: FileOptions): Plugin {
   const settings = resolveFileSettings(options)
   return {
     name: 'web:wasm',

@@ -12,7 +12,7 @@ export interface WasmSource {
 }
 
 /** Chromium compiles no more than this synchronously in a page. */
-const MOST_SYNCHRONOUS_BYTES = 8 * 2 ** 20
+const MAX_SYNCHRONOUS_BYTES = 8 * 2 ** 20
 
 /** Engines supply these imports themselves, when asked to. */
 const BUILTIN_MODULES = ['wasm:js-string', 'wasm:js/string-constants']
@@ -72,7 +72,7 @@ export async function esModuleCode(
   const { statements, importObject } = await linkImports(context, file, module)
   // Without top-level await, the module fits every output format.
   const instance =
-    source.isInline && content.length <= MOST_SYNCHRONOUS_BYTES
+    source.isInline && content.length <= MAX_SYNCHRONOUS_BYTES
       ? `new WebAssembly.Instance(new WebAssembly.Module(${source.code}, ${COMPILE_OPTIONS}), ${importObject})`
       : `await (${HOLD_MESSAGES})(createInit(() => ${source.code}, ${COMPILE_OPTIONS})(${importObject}))`
   const exported = WebAssembly.Module.exports(module).map(({ name, kind }, index) => {

@@ -1,12 +1,14 @@
 import { randomBytes } from 'node:crypto'
 import { existsSync, realpathSync } from 'node:fs'
 import { createAssetTest } from '../../plugins/assets/file-types.ts'
+import { publicPrefixes, readEnv } from '../../plugins/env/load-env.ts'
 import { warnOfTuning } from '../../shared/bundler/rolldown-options.ts'
-import { styleMetaOf } from '../../shared/contracts.ts'
 import { definitionOf } from '../../shared/feature.ts'
 import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/types/config.ts'
+import type { Logger } from '../../shared/types/logger.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createLogger } from '../../shared/utils/logger.ts'
+import { withDefaults } from '../../shared/utils/merge-config.ts'
 import { toArray, withoutUndefined } from '../../shared/utils/objects.ts'
 import { findPackage } from '../../shared/utils/packages.ts'
 import { resolvePath, toPosix } from '../../shared/utils/paths.ts'
@@ -21,9 +23,7 @@ import {
 } from '../vite-plugins/config-hooks.ts'
 import { addViteMembers } from '../vite-plugins/config-members.ts'
 import { checkConfig } from './check.ts'
-import { resolveEnv } from './env.ts'
 import { gatherEnvironments, resolveEnvironment } from './environments.ts'
-import { withNodeDefaults } from './platform.ts'
 import { resolvePreviewOptions, resolveServerOptions } from './server.ts'
 import { standaloneResolver } from './standalone-resolver.ts'
 
@@ -47,6 +47,18 @@ export function defaultNodeEnv(value: string): boolean {
   return wasSet
 }
 
+/** `platform: 'node'` is a server build that stands alone: it holds its packages, and finds its files beside itself. */
+function withNodeDefaults<Config extends UserConfig>(config: Config): Config {
+  const { conditions, mainFields, noExternal = true } = config.resolve ?? {}
+  const defaults: UserConfig = {
+    publicDir: false,
+    ssr: { noExternal, resolve: { conditions, mainFields } },
+    build: { ssr: true, ssrEmitAssets: true, assetsInlineLimit: 0, target: 'esnext' },
+    experimental: { renderBuiltUrl: config.base ? undefined : () => ({ relative: true }) },
+  }
+  return withDefaults(defaults, config) as Config
+}
+
 function resolveRoot(config: UserConfig): string {
   const root = resolvePath(config.root ?? '.')
   // Module ids are real paths, and must lie below the root.
@@ -57,6 +69,28 @@ function resolveBase(given: string, { command, isSsrBuild }: ConfigEnv): string 
   const base = normalizeBase(given)
   if (isRelativeBase(base)) return command === 'build' && !isSsrBuild ? base : '/'
   return command === 'build' ? base : new URL(base, 'http://base.invalid').pathname
+}
+
+/** The variables that go from the `.env` files into `process.env`. They choose the browser that `open` starts. */
+const FOR_THE_PROCESS = ['BROWSER', 'BROWSER_ARGS']
+
+/** Reads the variables that code may see, and settles `process.env.NODE_ENV`, which plugins read. */
+function resolveEnv(
+  config: UserConfig,
+  where: { mode: string; envDir: string | false; wasNodeEnvSet: boolean; logger: Logger },
+): Record<string, string> {
+  const prefixes = publicPrefixes(config.envPrefix)
+  const source = readEnv(where.mode, where.envDir)
+  const nodeEnv = where.wasNodeEnvSet ? undefined : source.stated('NODE_ENV')
+  if (nodeEnv === 'development') process.env.NODE_ENV = nodeEnv
+  else if (nodeEnv && nodeEnv !== process.env.NODE_ENV) {
+    where.logger.warn(
+      `NODE_ENV=${nodeEnv} in a .env file has no effect: only NODE_ENV=development can be set there.\n` +
+        'Set it in the environment of the command instead.',
+    )
+  }
+  for (const name of FOR_THE_PROCESS) if (source.stated(name)) process.env[name] ??= source.get(name)
+  return source.withPrefix(prefixes)
 }
 
 /** The keys of the config that features have defaults for, with those filled in. */
@@ -145,7 +179,7 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
     assetsInclude: createAssetTest(toArray(config.assetsInclude), root),
     createResolver: (options) => standaloneResolver(resolved, options),
   }
-  addViteMembers(resolved, styleMetaOf)
+  addViteMembers(resolved)
   await runConfigResolvedHooks(resolved)
   await setUpEnvironments(resolved, request)
   return resolved

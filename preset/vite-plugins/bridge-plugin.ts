@@ -1,3 +1,8 @@
+/**
+ * The bridge wraps the hooks of a plugin that was written for Vite, so that they get what Vite would give them:
+ * `this.environment`, `{ ssr }`, `chunk.viteMetadata`, module types and the versions in `this.meta`.
+ */
+import { setImmediate } from 'node:timers/promises'
 import { handlerOf } from '../../shared/bundler/hooks.ts'
 import { outputForRollup } from '../../shared/bundler/rolldown-options.ts'
 import { featureOf } from '../../shared/contracts.ts'
@@ -5,7 +10,6 @@ import { noteWatchedFiles } from '../../shared/files/files-read.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { addChunkMetadata } from './chunk-metadata.ts'
-import { inStep } from './in-step.ts'
 import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
 import { viewOf } from './plugin-view.ts'
 import { addVersions, versionsFor, type Versions } from './versions.ts'
@@ -101,7 +105,23 @@ function withModuleTypes(name: 'load' | 'transform', hook: Hook, plugin: Plugin,
   }
 }
 
-/** Gives the function that makes a foreign plugin at home in an environment. When serving, any environment will do. */
+/**
+ * Holds each result of a `renderChunk` hook until all its calls have finished. The stylesheets of an output are planned
+ * together when the first chunk reaches `css()`, and a call for another chunk may still be supplying one's text.
+ */
+function waitingForAllChunks(handler: Handler): Handler {
+  const running = new Set<Promise<unknown>>()
+  return async function (...parameters) {
+    const call = Promise.resolve(handler.apply(this, parameters))
+    running.add(call)
+    const result = await call.finally(() => running.delete(call))
+    await setImmediate()
+    while (running.size) await Promise.allSettled(running)
+    return result
+  }
+}
+
+/** Gives the function that bridges a plugin for an environment. When serving, any environment will do. */
 export function createBridge(environment: Environment): (plugin: Plugin) => Plugin {
   const { build, command, logger, root } = environment.config
   const isOnRolldown = command === 'build' && build.bundler === 'rolldown'
@@ -121,7 +141,7 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
           }
     if (command === 'build' && BUNDLER_HOOKS.has(name)) handler = inBuild(name, handler, environment)
     if (name === 'outputOptions' && !isOnRolldown) handler = withRollupOutput(handler, environment)
-    if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = inStep(handler)
+    if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = waitingForAllChunks(handler)
     handler = withVersions(name, handler, versions)
     return typeof hook === 'function' ? handler : viewOf(hook, { handler })
   }

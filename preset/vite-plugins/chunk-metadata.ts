@@ -1,8 +1,39 @@
+/**
+ * Vite's plugins read and change `chunk.viteMetadata`, which lists a chunk's stylesheets and assets. Here it is a view
+ * of the contract `chunkNeeds`, and the changes go back to the features as `editedNeeds`.
+ */
 import type { NormalizedOutputOptions, OutputBundle, RenderedChunk, RollupOutput } from 'rollup'
 import { preliminaryNameOf, providedNeeds, type ChunkMetadata } from '../../shared/chunks/needs.ts'
 import type { Needs, Offers } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { GrowingSet } from './growing-set.ts'
+
+/** A set that takes in each name once, when it is first offered, so that a deleted name stays deleted. */
+class GrowingSet {
+  readonly #offered: () => readonly string[]
+  readonly #seen = new Set<string>()
+  #names = new Set<string>()
+
+  constructor(offered: () => readonly string[]) {
+    this.#offered = offered
+  }
+
+  get(): Set<string> {
+    for (const name of this.#offered()) {
+      if (!this.#seen.has(name)) this.#names.add(name)
+      this.#seen.add(name)
+    }
+    return this.#names
+  }
+
+  set(names: Set<string>): void {
+    this.get()
+    this.#names = names
+  }
+
+  hasLost(name: string): boolean {
+    return this.#seen.has(name) && !this.#names.has(name)
+  }
+}
 
 /** By output and chunk, the sets that plugins have been given. */
 const handedOut = new WeakMap<NormalizedOutputOptions, Map<string, { css: GrowingSet; assets: GrowingSet }>>()

@@ -1,12 +1,28 @@
 import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
+import { styleMetaOf } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { createDenyTest } from '../../shared/utils/deny-list.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import { once } from '../../shared/utils/lazy.ts'
-import { cssStandIn, type StyleLookup } from './css-stand-in.ts'
+
+/**
+ * Plugins that know their CSS only after all modules are read look this plugin up by its name, and call its `transform`
+ * from `renderChunk` to replace a stylesheet's text. No build runs it.
+ */
+const cssPostStub = (): Plugin => ({
+  name: 'vite:css-post',
+  applyToEnvironment: () => false,
+  transform(css, id) {
+    const style = styleMetaOf(this.getModuleInfo(id))
+    if (style?.use !== 'apply') return { code: `export default ${jsString(css)}`, map: null }
+    Object.assign(style, { css, map: undefined })
+    return { code: '', map: null }
+  },
+})
 
 /** Adds what no feature reads, but Vite's plugins do, or the helpers of `vite` to which they hand the config. */
-export function addViteMembers(config: ResolvedConfig, styleOf: StyleLookup): void {
+export function addViteMembers(config: ResolvedConfig): void {
   const denyTest = once(() => createDenyTest(config.root, config.server.fs.deny))
   const isBundled = config.command === 'build'
   const getSortedPlugins = (hook: keyof Plugin): Plugin[] => pluginsWithHook(config.plugins, hook)
@@ -19,7 +35,7 @@ export function addViteMembers(config: ResolvedConfig, styleOf: StyleLookup): vo
     getSortedPlugins,
     getSortedPluginHooks: (hook: keyof Plugin) => getSortedPlugins(hook).map((plugin) => handlerOf(plugin[hook])),
   })
-  if (isBundled) config.plugins = [...config.plugins, cssStandIn(styleOf)]
+  if (isBundled) config.plugins = [...config.plugins, cssPostStub()]
   for (const environment of Object.values(config.environments)) Object.assign(environment, { isBundled })
   const { resolve, optimizeDeps } = config.environments.ssr ?? {}
   config.ssr.resolve = {

@@ -1,3 +1,7 @@
+/**
+ * The dev server keeps the results of `transform` hooks on disk between starts, if the hooks vouch for them. A hook
+ * whose result depends on more than the code, such as a tsconfig, names a check that the server repeats before reuse.
+ */
 import type { PluginContext, TransformPluginContext, TransformResult } from 'rollup'
 
 /** Asks again what a hook once found out. Arguments and answers are JSON. It may also restore the plugin's state. */

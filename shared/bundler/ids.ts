@@ -74,3 +74,4 @@ export const FOREIGN_REQUEST: RegExp = parameterPattern(
 export const CSS_EXTENSIONS = ['css', 'less', 'sass', 'scss', 'styl', 'stylus', 'pcss', 'postcss', 'sss'] as const
 export const CSS_ID: RegExp = extensionPattern(CSS_EXTENSIONS)
 export const SCRIPT_ID: RegExp = extensionPattern(['[cm]?[jt]s', '[jt]sx'])
+export const TYPESCRIPT_OR_JSX: RegExp = extensionPattern(['[cm]?ts', '[jt]sx'])

@@ -7,7 +7,7 @@ import type { CustomPluginOptions, InputOptions, PluginContext, RollupError, Tra
 import { featureOf, type OrderTraits } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { handlerOf, orderOf, wrapHook } from './hooks.ts'
-import { CSS_ID, extensionPattern } from './ids.ts'
+import { CSS_ID, TYPESCRIPT_OR_JSX } from './ids.ts'
 
 type Named = Pick<Plugin, 'name'>
 
@@ -17,7 +17,7 @@ export const lists = (plugins: readonly Named[], ...names: string[]): boolean =>
 /** The option of `this.resolve` for a `require`. It is the one that `@rollup/plugin-commonjs` passes too. */
 export const AS_REQUIRE: CustomPluginOptions = { 'node-resolve': { isRequire: true } }
 
-/** They compile in `transform`. `@rollup/plugin-typescript` does so in `load`, and is first anyway. */
+/** The compilers that work in `transform`. `@rollup/plugin-typescript` does so in `load`, and is first anyway. */
 const COMPILERS = ['babel', 'buble', 'esbuild', 'rpt2', 'sucrase', 'swc']
 
 export const hasCompiler = (plugins: readonly Named[]): boolean => lists(plugins, ...COMPILERS, 'typescript')
@@ -38,16 +38,16 @@ const withoutStylesheets: Plugin = {
   },
 }
 
-/** The options of such a build, in which our features stand aside. */
+/** The options of a build of type declarations: our features are taken out of it. */
 export const inTypesBuild = (input: InputOptions, plugins: Plugin[]): InputOptions => ({
   ...input,
   plugins: [withoutStylesheets, ...plugins.filter((plugin) => !featureOf(plugin) && plugin !== withoutStylesheets)],
 })
 
-/** They make a module of a file's text in `transform`, and would take our module for that text. */
+/** Plugins that make a module of a file's text in `transform`, and would take our module for that text. */
 const TEXT_IMPORTERS = ['string', 'svg', 'svg-import', 'inline-svg', 'svgo']
 
-/** Whether one of these takes the file. Their filters are private, so they are tried. */
+/** Whether one of those plugins takes the file. Their filters are private, so their hooks are called to find out. */
 export async function isImportedAsText(
   context: PluginContext,
   plugins: readonly Plugin[],
@@ -63,9 +63,7 @@ export async function isImportedAsText(
 
 const traitsOf = (plugin: Plugin): OrderTraits => plugin.api ?? {}
 
-const TYPESCRIPT_OR_JSX = extensionPattern(['[cm]?ts', '[jt]sx'])
-
-/** Babel without a preset for TypeScript or JSX, or Bublé. */
+/** Whether an error is a parse error of Bublé, or of Babel without a preset for TypeScript or JSX. */
 const cannotParse = (error: RollupError): boolean =>
   error.code === 'BABEL_PARSE_ERROR' || (error.name === 'SyntaxError' && 'snippet' in error)
 
@@ -112,7 +110,7 @@ function moveAhead(plugins: Plugin[], moved: Plugin, other: Plugin): void {
 
 const named = (plugins: Plugin[], names: string[] = []): Plugin[] => plugins.filter(({ name }) => names.includes(name))
 
-function placeAmongRivals(plugins: Plugin[], ours: Plugin): void {
+function applyOrderTraits(plugins: Plugin[], ours: Plugin): void {
   const { yieldsTo, precedes, resolvesAfter } = traitsOf(ours)
   for (const other of named(plugins, yieldsTo)) moveAhead(plugins, other, ours)
   for (const other of named(plugins, precedes)) moveAhead(plugins, ours, other)
@@ -146,7 +144,7 @@ function moveAfterCompilers(plugins: Plugin[], ours: Plugin): void {
 export function inWorkingOrder(listed: readonly Plugin[]): Plugin[] {
   const plugins = [...listed]
   const ours = listed.filter(featureOf)
-  for (const plugin of ours) placeAmongRivals(plugins, plugin)
+  for (const plugin of ours) applyOrderTraits(plugins, plugin)
   for (const plugin of ours) if (traitsOf(plugin).isCompiler) splitCompilersAround(plugins, plugin)
   for (const plugin of ours) if (traitsOf(plugin).followsCompilers) moveAfterCompilers(plugins, plugin)
   return plugins

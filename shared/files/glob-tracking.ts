@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import type { FSWatcher } from 'chokidar'
 import type { PluginContext } from 'rollup'
 import { devEnvironmentOf, type DevServer } from '../types/dev-server.ts'
-import { type Plugin } from '../types/plugin.ts'
+import type { Plugin } from '../types/plugin.ts'
 import { foldersUp, isInside, relativePath, toPosix } from '../utils/paths.ts'
 import { globFiles, globMatcher, type GlobSearch } from './glob.ts'
 

@@ -7,7 +7,7 @@ export type Located<T = Expression | SpreadElement> = T & { start: number; end: 
 
 /** The wrapper lets the arguments use `await` and `yield`. */
 const CALL_START = 'async function*f(){f'
-const MOST_PARENTHESES = 200
+const MAX_PARENTHESES = 200
 
 /** Parses only the argument list whose `(` is at `open`. `end` is the offset after its `)`. */
 export function parseArguments(
@@ -17,7 +17,7 @@ export function parseArguments(
 ): { args: Located[]; end: number } | undefined {
   let end = open
   // The list ends at the first `)` with which it parses.
-  for (let tries = 0; tries < MOST_PARENTHESES && (end = code.indexOf(')', end) + 1); tries++) {
+  for (let tries = 0; tries < MAX_PARENTHESES && (end = code.indexOf(')', end) + 1); tries++) {
     let program
     try {
       program = context.parse(`${CALL_START}${code.slice(open, end)}}`)

@@ -10,7 +10,7 @@ const chunksOf = (bundle: OutputBundle): ViteChunk[] =>
   Object.values(bundle).filter((file): file is ViteChunk => file.type === 'chunk')
 
 /** Tells Vite's pages, preloading and manifest of the files that a feature's plugins wrote for each chunk. */
-export const tellVite = (plugins: readonly Plugin[]): Plugin => ({
+export const needsToVite = (plugins: readonly Plugin[]): Plugin => ({
   name: 'web:vite-metadata',
   generateBundle: {
     order: 'pre',
@@ -25,7 +25,7 @@ export const tellVite = (plugins: readonly Plugin[]): Plugin => ({
 })
 
 /** Tells the features after it of the stylesheets that Vite wrote for each chunk. */
-export function askVite(): Plugin {
+export function needsFromVite(): Plugin {
   const stylesheets = new WeakMap<NormalizedOutputOptions, Map<string, string[]>>()
   const provider: NeedsProvider = (output, name) => ({ allStylesheets: stylesheets.get(output)?.get(name) })
   return {

@@ -5,7 +5,7 @@ import type { Plugin } from '../types/plugin.ts'
 import type { EnvironmentConfig, ResolvedConfig } from '../types/resolved-config.ts'
 import { problem } from '../utils/errors.ts'
 import { withoutUndefined } from '../utils/objects.ts'
-import { tellVite } from './chunk-metadata.ts'
+import { needsToVite } from './chunk-metadata.ts'
 import { shareModulesWithVite, type MarkHandled } from './handled-modules.ts'
 
 /** Where a feature runs when Vite hosts it. A place is the name of the plugin of Vite's that it runs ahead of. */
@@ -60,7 +60,7 @@ function createPlugins(
   if (config.command === 'serve') return place(feature.dev(options), inVite, markHandled)
   const plugins = feature.build(options)
   const { early, late } = place(plugins, inVite, markHandled)
-  return { early, late: [...(inVite.buildSupport?.(config) ?? []), ...late, tellVite(plugins)] }
+  return { early, late: [...(inVite.buildSupport?.(config) ?? []), ...late, needsToVite(plugins)] }
 }
 
 /** Vite calls server and page hooks only on the plugins of its config, so the client's plugin is listed there for all environments. */

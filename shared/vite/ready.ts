@@ -1,7 +1,7 @@
 import { handlerOf, wrapHook } from '../bundler/hooks.ts'
 import type { Feature } from '../contracts.ts'
 import { devEnvironmentOf } from '../types/dev-server.ts'
-import { type Plugin } from '../types/plugin.ts'
+import type { Plugin } from '../types/plugin.ts'
 import type { ResolvedConfig } from '../types/resolved-config.ts'
 import type { HostedFeature } from './install.ts'
 

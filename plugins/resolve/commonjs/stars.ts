@@ -92,7 +92,7 @@ export function commonJsStarsPlugin(settings: ResolveSettings): Plugin {
         const reached = await follow(this, stars, id, new Set([id]))
         const [first, ...others] = stars.filter((_, index) => reached[index].length)
         if (!others.length) return null
-        // These keep the order in which the modules run.
+        // The new star would run those modules early, so plain imports ahead of it keep the order as written.
         const ahead = statementsOf(code)
           .filter(({ start }) => start >= first.start && start <= others.at(-1)!.start)
           .map(({ start, importEnd }) => `import ${code.slice(start - 1, importEnd)};`)

@@ -1,4 +1,24 @@
-import type { OutputBundle, PluginContext } from 'rollup'
+/** What a build does to its output beside emitting the files that its code refers to. */
+import { mkdir } from 'node:fs/promises'
+import { dirname } from 'node:path'
+import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
+import { publicCopies } from '../../shared/files/public-files.ts'
+import { copyWhole } from '../../shared/files/replace-file.ts'
+
+/**
+ * Copies the public folder into the output folder. These files are not emitted, because plugins would then process
+ * them, and a large video would pass through memory.
+ */
+export async function copyPublicFolder(
+  publicDir: string,
+  output: NormalizedOutputOptions,
+  bundle: OutputBundle,
+): Promise<void> {
+  for (const { original, path } of publicCopies(publicDir, output, bundle)) {
+    await mkdir(dirname(path), { recursive: true })
+    await copyWhole(original, path)
+  }
+}
 
 /**
  * A test of whether a module is imported statically, however indirectly, by code that is in the output. That holds for
