@@ -1,12 +1,7 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
+import { toLog, type Log } from '../shared/bundler/minimal-context.ts'
 
-export type Log = RollupLog | string | (() => RollupLog | string)
 type Printer = (level: LogLevel, log: RollupLog) => void
-
-export function toLog(given: Log): RollupLog {
-  const log = typeof given === 'function' ? given() : given
-  return typeof log === 'string' ? { message: log } : log
-}
 
 /** Puts the user's `onLog` and `onwarn` ahead of `print`. */
 export function throughHandlers({ onLog, onwarn }: InputOptions, print: Printer): Printer {

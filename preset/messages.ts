@@ -1,5 +1,6 @@
-import type { OutputBundle, OutputChunk, RollupError, RollupLog } from 'rollup'
+import type { OutputBundle, RollupError, RollupLog } from 'rollup'
 import { lists } from '../shared/bundler/neighbours.ts'
+import { chunksOf } from '../shared/chunks/bundle.ts'
 import { isOffered, type Offers } from '../shared/contracts.ts'
 import { syntaxRemedy } from '../shared/syntax/parse.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
@@ -22,8 +23,6 @@ function isNoise(
     code === 'PLUGIN_TIMINGS' || (code === 'SOURCEMAP_ERROR' && message.includes('when using sourcemap for reporting'))
   )
 }
-
-const chunksOf = (bundle: OutputBundle): OutputChunk[] => Object.values(bundle).filter((file) => file.type === 'chunk')
 
 /** A script that lost its name to a hash, though no page of the build links it. */
 function unlinkedEntry(config: EnvironmentConfig, bundle: OutputBundle): string | undefined {

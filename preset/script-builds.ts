@@ -11,14 +11,11 @@ import type { UserConfig } from '../shared/types/config.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { escapeRegExp } from '../shared/utils/escape.ts'
-import { lazyRequire } from '../shared/utils/lazy.ts'
+import { tinyglobby } from '../shared/utils/lazy.ts'
 import { withDefaults } from '../shared/utils/merge-config.ts'
-import { toArray } from '../shared/utils/objects.ts'
+import { stringsIn, toArray } from '../shared/utils/objects.ts'
 import { findPackage } from '../shared/utils/packages.ts'
 import { isInside, resolvePath, toPosix } from '../shared/utils/paths.ts'
-
-const stringsIn = (value: unknown): string[] =>
-  typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(stringsIn)
 
 const hasScriptInput = ({ input }: RollupOptions): boolean => stringsIn(input).some((entry) => !/\.html?$/i.test(entry))
 
@@ -112,13 +109,11 @@ export function withScriptDefaults(
   }
 }
 
-const globber = lazyRequire<typeof import('tinyglobby')>('tinyglobby')
-
 /** Whether a hand-written page, an extension's manifest or package.json names an entry's file as Rollup would. */
 export function isNamedByHand({ name, facadeModuleId }: PreRenderedChunk, { root }: EnvironmentConfig): boolean {
   const mention = new RegExp(`[\\w./-]*(?<![\\w.-])${escapeRegExp(name)}\\.js(?![\\w.])`, 'g')
   const search = { cwd: root, deep: 3, ignore: ['**/node_modules/**'], followSymbolicLinks: false }
-  return globber()
+  return tinyglobby()
     .globSync(['package.json', '**/manifest.json', '**/*.{htm,html}'], search)
     .some((file) => {
       const paths = readFileSync(resolvePath(root, file), 'utf8').match(mention) ?? []

@@ -21,21 +21,14 @@ export function defineConfig(config: unknown): unknown {
 }
 
 /** Loads the config file, runs the plugins' config hooks and fills in every default. */
-export async function resolveConfig(
+export const resolveConfig = async (
   inlineConfig: InlineConfig,
   command: 'build' | 'serve',
   defaultMode?: string,
   defaultNodeEnv?: string,
   isPreview?: boolean,
-): Promise<ResolvedConfig> {
-  return (await import('./resolve-config.ts')).resolveConfig(
-    inlineConfig,
-    command,
-    defaultMode,
-    defaultNodeEnv,
-    isPreview,
-  )
-}
+): Promise<ResolvedConfig> =>
+  (await import('./resolve-config.ts')).resolveConfig(inlineConfig, command, defaultMode, defaultNodeEnv, isPreview)
 
 /** Compiles a stylesheet as the config says, for plugins that handle the styles of components themselves. */
 export async function preprocessCSS(

@@ -3,11 +3,9 @@ import type { Matcher } from 'chokidar'
 import { offerOf } from '../../shared/contracts.ts'
 import type { FileWatcher } from '../../shared/types/dev-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import { lazyRequire } from '../../shared/utils/lazy.ts'
+import { picomatch } from '../../shared/utils/lazy.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { isInside, resolvePath, toPosix } from '../../shared/utils/paths.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 const NEVER_WATCHED = /\/(?:\.git|node_modules|test-results)(?:\/|$)/
 

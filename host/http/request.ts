@@ -1,5 +1,6 @@
 import { timingSafeEqual } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
+import { attempt } from '../../shared/utils/errors.ts'
 import { decodePath, splitUrl } from '../../shared/utils/urls.ts'
 
 /** The decoded path of a request, without its query. */
@@ -16,12 +17,7 @@ export const isRead = ({ method }: IncomingMessage): boolean => method === 'GET'
 
 /** Whether the path has a `%` that starts no escape, or escapes that are no UTF-8. */
 export function hasMalformedPath(request: IncomingMessage): boolean {
-  try {
-    decodeURIComponent(splitUrl(request.url!).path)
-    return false
-  } catch {
-    return true
-  }
+  return attempt(() => decodeURIComponent(splitUrl(request.url!).path)) === undefined
 }
 
 const SUBRESOURCE = /^(?:script|style|image|font|audio|video|track|json|\w*worker|\w*worklet)$/

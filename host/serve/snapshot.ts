@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import type { OutputAsset, OutputChunk } from 'rollup'
-import { contentOf } from '../../shared/chunks/integrity.ts'
+import { contentOf } from '../../shared/chunks/bundle.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { shortHash } from '../../shared/utils/hash.ts'

@@ -1,6 +1,7 @@
 import type { InlineConfig } from '../../shared/types/config.ts'
 import type { Environment } from '../../shared/types/environment.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { memoize } from '../../shared/utils/lazy.ts'
 import type { RunnerImportResult } from './runner-import.ts'
 import type { ssrTransform } from './transform.ts'
 
@@ -37,10 +38,6 @@ export const perEnvironmentPlugin = (name: string, applyToEnvironment: Plugin['a
 
 /** Gives a function from a hook's `this` to the state of its environment, which is made on first use. */
 export function perEnvironmentState<State>(initial: (environment: Environment) => State): (context: object) => State {
-  const states = new WeakMap<Environment, State>()
-  return (context) => {
-    const { environment } = context as { environment: Environment }
-    if (!states.has(environment)) states.set(environment, initial(environment))
-    return states.get(environment)!
-  }
+  const stateOf = memoize(initial, new WeakMap())
+  return (context) => stateOf((context as { environment: Environment }).environment)
 }

@@ -28,7 +28,7 @@ import {
 } from './style-target.ts'
 
 /** The dev adapter: styles are put into the page by their modules, and replaced there when they change. */
-export function cssDev(given: CssPluginOptions = {}): Plugin[] {
+export function cssDev(given: CssPluginOptions): Plugin[] {
   const options = { ...given, sourcemap: given.devSourcemap ?? false }
   const instance = createInstance(options)
   const sources = createStyleSources(instance, trackGlobsInDev(), true)

@@ -2,7 +2,7 @@ import type { PluginContext, RollupLog, TransformPluginContext } from 'rollup'
 import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
 import { handlerOf } from '../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { problem } from '../../shared/utils/errors.ts'
+import { attempt, problem } from '../../shared/utils/errors.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { isPlainObject } from '../../shared/utils/objects.ts'
 import type { StyleRequest } from './request.ts'
@@ -20,11 +20,7 @@ const PACKAGES = new Map([
 /** Whether a plugin has made JavaScript of a stylesheet. */
 export function isScript(context: PluginContext, code: string): boolean {
   if (!/(?<![:\w-])export\b/.test(code)) return false
-  try {
-    return context.parse(code).body.some(({ type }) => type.startsWith('Export'))
-  } catch {
-    return false
-  }
+  return attempt(() => context.parse(code))?.body.some(({ type }) => type.startsWith('Export')) ?? false
 }
 
 /** Only its own hook knows which files a plugin takes. It will be called again, so its result is dropped here. */

@@ -1,16 +1,12 @@
 import type { PluginContext } from 'rollup'
-import { problem } from '../../shared/utils/errors.ts'
+import { attempt, problem } from '../../shared/utils/errors.ts'
 import { isDottedName, subjectOf } from './define.ts'
 
 type Parser = Pick<PluginContext, 'parse'>
 
 function isExpression(context: Parser, code: string): boolean {
-  try {
-    // Both wrappers parse only if the code closes neither of them.
-    return code.trim() !== '' && [`(${code}\n)`, `[${code}\n]`].every((wrapped) => context.parse(wrapped))
-  } catch {
-    return false
-  }
+  // Both wrappers parse only if the code closes neither of them.
+  return code.trim() !== '' && [`(${code}\n)`, `[${code}\n]`].every((wrapped) => attempt(() => context.parse(wrapped)))
 }
 
 /** Refuses a `define` that would otherwise fail later, as a syntax error in the user's own code. */

@@ -2,6 +2,7 @@
 import type { PluginContext, TransformResult } from 'rollup'
 import { findReferences, isShorthand, writerOf, type NodePath, type SyntaxNode } from '../../shared/syntax/scope.ts'
 import { applyEdits, type Edit } from '../../shared/utils/edits.ts'
+import { attempt } from '../../shared/utils/errors.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
 import type { EnvOptions } from './options.ts'
 import { ENV, keepsProcessEnv, type Replacements } from './values.ts'
@@ -17,7 +18,7 @@ export const isDottedName = (text: string): boolean => DOTTED_NAME.test(text)
 export const subjectOf = (key: string): string => key.replace(/^typeof /, '')
 
 /** A hook filter for code that may use one of the dotted names. */
-function mentionPattern(keys: string[]): RegExp {
+export function mentionPattern(keys: string[]): RegExp {
   const separator = `\\s*(?:\\??\\.|(?:\\?\\.)?\\[\\s*["'\`])\\s*`
   const patterns = keys.map((key) => subjectOf(key).split('.').map(escapeRegExp).join(`(?:["'\`]\\s*\\])?${separator}`))
   return new RegExp(patterns.join('|'))
@@ -98,14 +99,8 @@ export const replaceableCode = (options: EnvOptions, ...more: string[]): RegExp 
 
 /** The module's syntax tree, unless it is in a language that another plugin has yet to compile. */
 export function tryParse(context: PluginContext, code: string): SyntaxNode | undefined {
-  for (const jsx of [false, true]) {
-    try {
-      return context.parse(code, { allowReturnOutsideFunction: true, jsx })
-    } catch {
-      continue
-    }
-  }
-  return undefined
+  const parse = (jsx: boolean): SyntaxNode => context.parse(code, { allowReturnOutsideFunction: true, jsx })
+  return attempt(() => parse(false)) ?? attempt(() => parse(true))
 }
 
 export const replaceIn = (

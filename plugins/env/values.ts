@@ -1,4 +1,4 @@
-import { displayPath, problem } from '../../shared/utils/errors.ts'
+import { attempt, displayPath, problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { envFilesFor, publicPrefixes, readEnv, type EnvSource } from './load-env.ts'
@@ -26,14 +26,7 @@ const toJson = (value: unknown): string => JSON.stringify(value) ?? 'undefined'
 const toLiteral = (value: unknown): string => (typeof value === 'string' ? jsString(value) : toJson(value))
 const toCode = (value: unknown): string => (typeof value === 'string' ? value.trim() : toJson(value))
 
-export function isJson(value: string): boolean {
-  try {
-    JSON.parse(value)
-    return true
-  } catch {
-    return false
-  }
-}
+export const isJson = (value: string): boolean => attempt(() => JSON.parse(value)) !== undefined
 
 export const keepsProcessEnv = (options: EnvOptions): boolean => options.keepProcessEnv ?? options.consumer === 'server'
 

@@ -3,9 +3,9 @@ import { pathOf } from '../../shared/bundler/ids.ts'
 import { globFiles, resolveFolder, splitGlob, type FileGlob, type GlobSearch } from '../../shared/files/glob.ts'
 import { parseArguments } from '../../shared/syntax/parse.ts'
 import { jsString } from '../../shared/utils/escape.ts'
-import { isInside, relativePath, resolvePath } from '../../shared/utils/paths.ts'
+import { dotRelative, isInside, relativePath, resolvePath } from '../../shared/utils/paths.ts'
 import { readCall, type GlobCall } from './call.ts'
-import { dotRelative, problemAt, specifierFor, type Expansion, type Site } from './site.ts'
+import { problemAt, specifierFor, type Expansion, type Site } from './site.ts'
 
 /** From `import.meta` to the `(` of the call, past any type arguments. */
 const CALLEE = /import\s*\.\s*meta\s*\.\s*glob\s*(?:<[^]*?>\s*)?\(/y

@@ -4,7 +4,7 @@ import { pathOf } from '../../shared/bundler/ids.ts'
 import type { GlobSearch } from '../../shared/files/glob.ts'
 import type { Edit } from '../../shared/utils/edits.ts'
 import { problem } from '../../shared/utils/errors.ts'
-import { isFile, relativePath } from '../../shared/utils/paths.ts'
+import { dotRelative, isFile } from '../../shared/utils/paths.ts'
 
 /** The module that is being expanded. */
 export interface Site {
@@ -23,12 +23,6 @@ export interface Expansion {
 
 export const problemAt = ({ code: source, id }: Site, at: number, code: string, cause: string, remedy: string): Error =>
   problem({ code, cause, remedy, file: id, source, at })
-
-/** The way from a folder to a file, as an import writes it. */
-export function dotRelative(folder: string, file: string): string {
-  const way = relativePath(folder, file)
-  return way.startsWith('../') ? way : `./${way}`
-}
 
 /** How the module imports a file. A virtual module lies in no folder. */
 export const specifierFor = ({ id }: Site, file: string): string =>

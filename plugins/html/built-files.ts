@@ -6,6 +6,7 @@ import { normalizeFormat } from '../../shared/bundler/bundler.ts'
 import { offerOf } from '../../shared/contracts.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { attempt } from '../../shared/utils/errors.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { toArray } from '../../shared/utils/objects.ts'
@@ -49,12 +50,8 @@ export const scriptInputsOf = (config: ResolvedConfig): ReturnType<typeof inputs
 /** A function is given what is known before a build. If it needs more, the default has to do. */
 function namesFor({ entryFileNames }: OutputOptions, name: string, source: string): string {
   const chunk = { type: 'chunk', name, facadeModuleId: source, isEntry: true, moduleIds: [source], exports: [] }
-  try {
-    const stated =
-      typeof entryFileNames === 'function' ? entryFileNames(chunk as unknown as PreRenderedChunk) : entryFileNames
-    if (stated) return stated
-  } catch {}
-  return '[name].js'
+  if (typeof entryFileNames !== 'function') return entryFileNames || '[name].js'
+  return attempt(() => entryFileNames(chunk as unknown as PreRenderedChunk)) || '[name].js'
 }
 
 export class BuiltFiles {

@@ -47,7 +47,7 @@ const pagesStyledBy = (modules: EnvironmentModuleNode[]): string[] =>
     .map((module) => module.file!)
 
 /** Connects pages to the dev server: its client, its URLs, their inline modules, and a reload when they change. */
-export function htmlDev(options: HtmlPluginOptions = {}): Plugin[] {
+export function htmlDev(options: HtmlPluginOptions): Plugin[] {
   const root = resolvePath(options.root ?? '.')
   const modules = new Map<string, string>()
   const scripts = createScriptSite(options)

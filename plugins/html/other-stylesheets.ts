@@ -2,6 +2,7 @@
 import { posix } from 'node:path'
 import type { OutputAsset, OutputChunk, RenderedChunk } from 'rollup'
 import { CSS_ID, FOREIGN_REQUEST } from '../../shared/bundler/ids.ts'
+import { chunksOf } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import { isOffered } from '../../shared/contracts.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
@@ -14,11 +15,8 @@ import { urlInPage, type BuildOutput, type PageWriter } from './write-files.ts'
 
 type Chunk = RenderedChunk | OutputChunk
 
-const chunksIn = ({ bundle }: BuildOutput): OutputChunk[] =>
-  Object.values(bundle).filter((file) => file.type === 'chunk')
-
 /** The output's stylesheets that no chunk is known to need, and that no script, page or stylesheet has the URL of. */
-export function findOtherStylesheets(built: BuildOutput, chunks: Chunk[] = chunksIn(built)): OutputAsset[] {
+export function findOtherStylesheets(built: BuildOutput, chunks: Chunk[] = chunksOf(built.bundle)): OutputAsset[] {
   const { bundle, plugins, output, settings } = built
   const known = new Set(
     chunks.flatMap((chunk) => {
@@ -76,7 +74,7 @@ export async function linkOtherStylesheets(writer: PageWriter, html: string, oth
   const entries = writer.page.scriptGroups.flatMap(({ entry }) => findEntryChunk(writer.bundle, entry) ?? [])
   return injectTags(
     html,
-    stylesheetsFor(entries, chunksIn(writer), others).map(({ fileName }) => ({
+    stylesheetsFor(entries, chunksOf(writer.bundle), others).map(({ fileName }) => ({
       tag: 'link',
       attrs: { rel: 'stylesheet', href: urlInPage(writer, fileName), nonce: writer.options.cspNonce },
       injectTo: 'head',

@@ -1,4 +1,5 @@
 import type { OutputBundle, OutputChunk } from 'rollup'
+import { chunksOf, withImports } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import { insertAt, removeAttribute, removeElement, replaceRange, setAttribute } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
@@ -12,28 +13,18 @@ import { urlInPage, type OutputPage, type PageWriter } from './write-files.ts'
 const PLAIN_SCRIPT_ATTRIBUTES = new Set(['type', 'src', 'defer', 'crossorigin', 'integrity'])
 
 export function findEntryChunk(bundle: OutputBundle, id: string): OutputChunk | undefined {
-  const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
+  const chunks = chunksOf(bundle)
   return chunks.find((chunk) => chunk.facadeModuleId === id) ?? chunks.find((chunk) => chunk.moduleIds.includes(id))
-}
-
-/** The chunks that a chunk imports, directly or not, each after its own imports. */
-function importedChunks(bundle: OutputBundle, chunk: OutputChunk, seen = new Set([chunk.fileName])): string[] {
-  return chunk.imports.flatMap((name) => {
-    const imported = bundle[name]
-    if (imported?.type !== 'chunk' || seen.has(name)) return []
-    seen.add(name)
-    return [...importedChunks(bundle, imported, seen), name]
-  })
 }
 
 /** Points the scripts at their chunks, and links the stylesheets and the further chunks that those need. */
 export function writeChunks(writer: PageWriter): Edit[] {
   const { bundle, page } = writer
   const { html, parsed, styles } = page
-  const chunksOf = (ids: string[]): OutputChunk[] => ids.flatMap((id) => findEntryChunk(bundle, id) ?? [])
+  const entryChunks = (ids: string[]): OutputChunk[] => ids.flatMap((id) => findEntryChunk(bundle, id) ?? [])
   const active = page.scriptGroups.filter(({ scripts }) => !scripts[0].element.isInert).map(({ entry }) => entry)
-  const preloads = preloadLinks(writer, chunksOf(active))
-  const stylesheets = stylesheetLinks(writer, chunksOf([page.file, ...active]))
+  const preloads = preloadLinks(writer, entryChunks(active))
+  const stylesheets = stylesheetLinks(writer, entryChunks([page.file, ...active]))
   const [lastMerged, ...otherMerged] = styles.merged.map(({ element }) => element).reverse()
   if (page.scriptGroups.length) warnOfFormat(writer)
   const loader = page.scriptGroups.length ? systemLoader(writer, parsed.elements) : []
@@ -61,7 +52,7 @@ export function preloadLinks(writer: OutputPage, chunks: OutputChunk[]): HtmlTag
   if (!modulePreload || writer.output.format !== 'es') return []
   const choose = modulePreload === true ? undefined : modulePreload.resolveDependencies
   const fileNames = chunks.flatMap((chunk) => {
-    const imported = importedChunks(writer.bundle, chunk)
+    const imported = withImports(chunk, writer.bundle).flatMap((other) => (other === chunk ? [] : other.fileName))
     return choose?.(chunk.fileName, imported, { hostId: writer.fileName, hostType: 'html' }) ?? imported
   })
   return linksTo(writer, 'modulepreload', fileNames)

@@ -1,9 +1,8 @@
 import { basename } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import { hasParameter } from '../../shared/bundler/ids.ts'
-import { staticOutputUrl, type OutputReference } from '../../shared/files/output-url.ts'
+import { predictStylesheetName, staticOutputUrl, type OutputReference } from '../../shared/files/output-url.ts'
 import { emitProjectFile, prepareFile, type PreparedFile } from '../../shared/files/prepare.ts'
-import type { FileSettings } from '../../shared/files/settings.ts'
 import { isLink, removeElement, replaceRange, setAttribute } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
@@ -89,29 +88,10 @@ async function urlOfTarget(writer: PageWriter, target: Target, host: Host): Prom
 async function prepareStylesheet(writer: PageWriter, file: string): Promise<PreparedFile | undefined> {
   const sheet = writer.page.plainStylesheets.get(file)
   if (!sheet) return undefined
-  // Its URLs need its folder before its content, and so its hash, is known.
-  const hostId = assetNamePattern(writer.output, file, sheet.css, writer.settings)
+  const original = relativePath(writer.settings.root, file)
+  const hostId = predictStylesheetName(writer.output, basename(file), original, () => sheet.css)
   const host: Host = { hostId, hostType: 'css', mayInline: true }
   return { content: Buffer.from(await writeUrls(writer, sheet.css, { ...sheet, quote: quoteCssUrl }, host)) }
-}
-
-function assetNamePattern(
-  { assetFileNames }: NormalizedOutputOptions,
-  file: string,
-  source: string,
-  { root }: FileSettings,
-): string {
-  const [name, originalFileName] = [basename(file), relativePath(root, file)]
-  const asset = {
-    type: 'asset' as const,
-    name,
-    names: [name],
-    originalFileName,
-    originalFileNames: [originalFileName],
-    source,
-  }
-  const pattern = typeof assetFileNames === 'function' ? assetFileNames(asset) : assetFileNames
-  return pattern.replaceAll('[name]', basename(file, '.css')).replaceAll('[extname]', '.css').replaceAll('[ext]', 'css')
 }
 
 const withoutImportFlags = (query: string): string =>

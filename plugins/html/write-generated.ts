@@ -1,7 +1,8 @@
 import { dirname } from 'node:path'
-import type { InputOption, OutputAsset, OutputChunk, OutputOptions, RenderedChunk, RollupOptions } from 'rollup'
+import type { InputOption, OutputAsset, OutputOptions, RenderedChunk, RollupOptions } from 'rollup'
 import { normalizeFormat } from '../../shared/bundler/bundler.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
+import { chunksOf } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
@@ -82,7 +83,7 @@ async function emitGeneratedPage(
   { others, chunks }: Sources,
 ): Promise<void> {
   const { context, output, bundle, plugins, settings, options, fileName } = place
-  const written = Object.values(bundle).filter((file): file is OutputChunk => file.type === 'chunk')
+  const written = chunksOf(bundle)
   const scripts = entries.flatMap(
     (entry) => written.find((chunk) => chunk.preliminaryFileName === entry.fileName) ?? [],
   )

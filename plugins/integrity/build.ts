@@ -1,5 +1,5 @@
 import type { OutputBundle, OutputChunk } from 'rollup'
-import { integrityOf, takesIntegrity } from '../../shared/chunks/integrity.ts'
+import { chunksNamed, integrityOf, takesIntegrity } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
 import { outputUrl } from '../../shared/files/output-url.ts'
@@ -15,10 +15,9 @@ function filesLoadedBy(
   bundle: OutputBundle,
   lazyStylesheetsOf: (chunk: OutputChunk) => readonly string[],
 ): Set<string> {
-  const chunksNamed = (names: string[]): OutputChunk[] =>
-    names.map((name) => bundle[name]).filter((file) => file?.type === 'chunk')
-  const importsOf = (chunk: OutputChunk): OutputChunk[] => chunksNamed([...chunk.imports, ...chunk.dynamicImports])
-  const entries = chunksNamed(scripts)
+  const importsOf = (chunk: OutputChunk): OutputChunk[] =>
+    chunksNamed(bundle, [...chunk.imports, ...chunk.dynamicImports])
+  const entries = chunksNamed(bundle, scripts)
   const imported = postOrder(entries.flatMap(importsOf), importsOf)
   return new Set([...imported.map((chunk) => chunk.fileName), ...[...entries, ...imported].flatMap(lazyStylesheetsOf)])
 }

@@ -9,7 +9,7 @@ import {
 } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
-import { problem } from '../../shared/utils/errors.ts'
+import { attempt, problem } from '../../shared/utils/errors.ts'
 import { isPlainObject } from '../../shared/utils/objects.ts'
 
 export interface HashedFile {
@@ -70,12 +70,7 @@ function importMapEdit(elements: PageElement[], pageName: string, integrity: Rec
 }
 
 function readImportMap({ text }: PageElement, pageName: string): Record<string, unknown> {
-  let map: unknown
-  try {
-    map = JSON.parse(text)
-  } catch {
-    map = undefined
-  }
+  const map: unknown = attempt(() => JSON.parse(text))
   if (isPlainObject(map)) return map
   throw problem({
     code: 'INVALID_IMPORT_MAP',

@@ -1,6 +1,6 @@
 import { isAbsolute, posix } from 'node:path'
 import type { NormalizedOutputOptions, OutputAsset, OutputBundle, OutputChunk, PluginContext } from 'rollup'
-import { integrityOf, takesIntegrity } from '../../shared/chunks/integrity.ts'
+import { chunksOf, integrityOf, takesIntegrity, withImports } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import type { Needs } from '../../shared/contracts.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
@@ -9,7 +9,6 @@ import type { ManifestChunk } from '../../shared/types/manifest.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { withoutUndefined } from '../../shared/utils/objects.ts'
 import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
-import { postOrder } from '../../shared/utils/post-order.ts'
 import { encodePath, isRelativeBase, joinUrl } from '../../shared/utils/urls.ts'
 
 /** What a manifest is made from: one output, after all its files have their names. */
@@ -25,10 +24,6 @@ function sourceKey(id: string, root: string): string {
   const plain = id.replaceAll('\0', '')
   return isAbsolute(plain) ? relativePath(root, plain) : plain.replaceAll(`${root}/`, '')
 }
-
-/** A chunk and the chunks that it imports statically, each after its imports. */
-const withImports = (chunk: OutputChunk, bundle: OutputBundle): OutputChunk[] =>
-  postOrder([chunk], ({ imports }) => imports.map((name) => bundle[name]).filter((file) => file?.type === 'chunk'))
 
 const unlessEmpty = (names: readonly string[]): string[] | undefined => (names.length ? [...names] : undefined)
 
@@ -120,7 +115,7 @@ export function describeModules({ bundle, settings, needsOf }: FinishedOutput): 
   const toUrl = (fileName: string): string =>
     joinUrl(isRelativeBase(settings.base) ? '/' : settings.base, encodePath(fileName))
   const modules = new Map<string, string[]>()
-  for (const chunk of Object.values(bundle).filter((file) => file.type === 'chunk')) {
+  for (const chunk of chunksOf(bundle)) {
     const { stylesheets, allStylesheets, assets } = needsOf(chunk)
     // The page itself links an entry and its stylesheets.
     const urls = [...(chunk.isEntry ? [] : [chunk.fileName, ...stylesheets]), ...assets].map(toUrl)

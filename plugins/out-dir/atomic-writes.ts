@@ -1,7 +1,7 @@
 import * as fs from 'node:fs/promises'
 import type { InputOptions, OutputBundle } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
-import { contentOf } from '../../shared/chunks/integrity.ts'
+import { contentOf } from '../../shared/chunks/bundle.ts'
 import { removeTempFile, tempFileFor, putInPlace } from '../../shared/files/replace-file.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'

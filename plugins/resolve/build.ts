@@ -2,6 +2,7 @@ import type { ExternalOption, RollupError, RollupOptions } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { isListedAsExternal } from '../../shared/bundler/externals.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
+import { chunksOf } from '../../shared/chunks/bundle.ts'
 import { syntheticExports } from '../../shared/commonjs/generate.ts'
 import { inSlot } from '../../shared/contracts.ts'
 import { undecodableScript, unresolvedImport } from '../../shared/resolver/messages.ts'
@@ -100,7 +101,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
     generateBundle: {
       order: 'pre',
       handler(output, bundle) {
-        const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
+        const chunks = chunksOf(bundle)
         refuseNeededBuiltins(this, chunks)
         warnIfForNode(this, chunks, output, resolver.settings)
       },

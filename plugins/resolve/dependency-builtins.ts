@@ -2,6 +2,7 @@ import type { PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { findRequires } from '../../shared/commonjs/requires.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
+import { attempt } from '../../shared/utils/errors.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import { readScript } from '../../shared/utils/text.ts'
 
@@ -16,14 +17,10 @@ const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/
 function isOptional(context: PluginContext, { source, importer }: Use): boolean {
   const code = isFile(importer) ? readScript(importer) : ''
   if (!/\btry\b/.test(code)) return false
-  try {
-    const calls = findRequires(code, (text) => context.parse(text, { allowReturnOutsideFunction: true }))
-    const own = calls.filter(({ specifier }) => specifier === source)
-    return own.length > 0 && own.every(({ isGuarded }) => isGuarded)
-  } catch {
-    // It is not plain JavaScript.
-    return false
-  }
+  // The file may not be plain JavaScript.
+  const calls = attempt(() => findRequires(code, (text) => context.parse(text, { allowReturnOutsideFunction: true })))
+  const own = calls?.filter(({ specifier }) => specifier === source) ?? []
+  return own.length > 0 && own.every(({ isGuarded }) => isGuarded)
 }
 
 /** The Node built-ins that installed packages import in a build for browsers. A package may have hundreds of imports. */

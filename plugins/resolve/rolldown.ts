@@ -8,6 +8,7 @@ import type { Resolver } from '../../shared/resolver/resolver.ts'
 import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { escapeRegExp, jsString } from '../../shared/utils/escape.ts'
+import { memoize } from '../../shared/utils/lazy.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import { readScript } from '../../shared/utils/text.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
@@ -63,9 +64,7 @@ function fixedImports(resolver: Resolver): [specifier: string, file: string][] {
 }
 
 function nativePlugin(own: Plugin, resolver: Resolver, answer: Answer, leftOut: RegExp[]): Plugin {
-  const verdicts = new Map<string, boolean>()
-  const needsInterop = (file: string): boolean =>
-    verdicts.get(file) ?? verdicts.set(file, hasOwnDefault(file, resolver)).get(file)!
+  const needsInterop = memoize((file: string): boolean => hasOwnDefault(file, resolver))
   return {
     ...own,
     options: undefined,

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util'
 import type { OutputAsset, OutputChunk } from 'rollup'
-import { contentOf } from '../../shared/chunks/integrity.ts'
+import { contentOf } from '../../shared/chunks/bundle.ts'
 import { colors } from '../../shared/utils/colors.ts'
 import { once } from '../../shared/utils/lazy.ts'
 

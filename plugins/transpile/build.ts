@@ -15,6 +15,7 @@ import { hasCompiler } from '../../shared/bundler/neighbours.ts'
 import type { Offers } from '../../shared/contracts.ts'
 import { Tsconfigs, type CompilerOptions } from '../../shared/resolver/tsconfigs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { attempt } from '../../shared/utils/errors.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
 import { readText } from '../../shared/utils/text.ts'
@@ -44,14 +45,8 @@ function resolveTypeScriptImport(specifier: string, importer: string): string | 
 }
 
 /** Whether an earlier plugin has made plain JavaScript of a file. */
-function isCompiledAlready(context: TransformPluginContext, code: string, path: string): boolean {
-  if (!isFile(path) || readText(path) === code) return false
-  try {
-    return Boolean(context.parse(code))
-  } catch {
-    return false
-  }
-}
+const isCompiledAlready = (context: TransformPluginContext, code: string, path: string): boolean =>
+  isFile(path) && readText(path) !== code && attempt(() => context.parse(code)) !== undefined
 
 /** `tsc` drops `export { Props } from './a'` if that is a type. A compiler that sees one file at a time cannot know. */
 function explainMissingExport(error?: RollupError): void {

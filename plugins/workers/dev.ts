@@ -17,7 +17,7 @@ import type { WorkersOptions } from './options.ts'
 import { constructorModule, devLoader, fromAnyOrigin } from './start-code.ts'
 
 /** The dev adapter of `workers()`: nothing is bundled, and a worker loads its modules from the dev server. */
-export function workersDev(options: WorkersOptions = {}): Plugin {
+export function workersDev(options: WorkersOptions): Plugin {
   const settings = resolveFileSettings(options)
   const local = { ...settings, origin: '' }
 

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module'
 import type { PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { isOnlyTried } from '../../shared/syntax/optional-imports.ts'
-import { displayPath, problem } from '../../shared/utils/errors.ts'
+import { attempt, displayPath, problem } from '../../shared/utils/errors.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import { readText } from '../../shared/utils/text.ts'
 
@@ -36,14 +36,9 @@ function unresolvedImport(worker: string, importer: string, specifier: string, c
 
 function isOptional(context: PluginContext, importer: string, specifier: string): boolean {
   const code = context.getModuleInfo(importer)?.code
-  try {
-    return Boolean(
-      code && /\btry\b/.test(code) && code.includes(specifier) && isOnlyTried(context.parse(code), specifier),
-    )
-  } catch {
-    // On Rolldown, the code can still be TypeScript.
-    return false
-  }
+  if (!code || !/\btry\b/.test(code) || !code.includes(specifier)) return false
+  // On Rolldown, the code can still be TypeScript, which does not parse.
+  return attempt(() => isOnlyTried(context.parse(code), specifier)) ?? false
 }
 
 /** Stops the build if a worker's modules import something that will not be there. Call it in `buildEnd`. */

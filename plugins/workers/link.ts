@@ -2,6 +2,7 @@ import { dirname, posix } from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle, OutputChunk, PluginContext } from 'rollup'
 import { problem } from '../../shared/utils/errors.ts'
 import { shortHash } from '../../shared/utils/hash.ts'
+import { memoize } from '../../shared/utils/lazy.ts'
 import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
 import { encodePath } from '../../shared/utils/urls.ts'
 import type { WorkerBundle, WorkerBundles } from './bundles.ts'
@@ -32,15 +33,10 @@ export interface Destination {
   sourcemap: NormalizedOutputOptions['sourcemap']
 }
 
-const contentHashes = new WeakMap<WorkerBundle, string>()
-
-function contentHash(bundle: WorkerBundle): string {
-  if (!contentHashes.has(bundle)) {
-    const parts = bundle.chunks.map(({ fileName, code, map }) => [fileName, code, map?.mappings, map?.sourcesContent])
-    contentHashes.set(bundle, shortHash(JSON.stringify(parts), 32))
-  }
-  return contentHashes.get(bundle)!
-}
+const contentHash = memoize(({ chunks }: WorkerBundle): string => {
+  const parts = chunks.map(({ fileName, code, map }) => [fileName, code, map?.mappings, map?.sourcesContent])
+  return shortHash(JSON.stringify(parts), 32)
+}, new WeakMap())
 
 function chunkFiles(chunk: OutputChunk, finish: (text: string) => string, to: Destination): WorkerFile[] {
   const fileName = finish(chunk.fileName)

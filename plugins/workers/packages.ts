@@ -1,6 +1,7 @@
 /** Lets a worker import packages in a Rollup build that has no `resolve()`. Rolldown can by itself. */
 import type { Consumer } from '../../shared/bundler/common-options.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { attempt } from '../../shared/utils/errors.ts'
 import { isInNodeModules } from '../../shared/utils/paths.ts'
 
 /** Their types describe the CommonJS builds, in which the function is one `default` further down. */
@@ -26,7 +27,8 @@ export const packageConventions = (consumer: Consumer, sourcemap: boolean): Plug
   async transform(code, id) {
     if (!isInNodeModules(id)) return null
     if (id.endsWith('.json')) {
-      const data = parseJson(code)
+      const data = attempt(() => JSON.parse(code))
+      // Another plugin has already made a module of it.
       if (data === undefined) return null
       return { code: (await import('@rollup/pluginutils')).dataToEsm(data), map: { mappings: '' } }
     }
@@ -36,12 +38,3 @@ export const packageConventions = (consumer: Consumer, sourcemap: boolean): Plug
     return { code: result.code, map: result.map || null }
   },
 })
-
-/** Gives nothing for a file that another plugin has already made a module of. */
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return undefined
-  }
-}

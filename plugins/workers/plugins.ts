@@ -2,6 +2,7 @@ import { isBuiltin } from 'node:module'
 import type { Bundler } from '../../shared/bundler/bundler.ts'
 import type { Consumer } from '../../shared/bundler/common-options.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
+import { lists } from '../../shared/bundler/neighbours.ts'
 import { featureOf, isOffered, offerOf } from '../../shared/contracts.ts'
 import { recreateFeatures } from '../../shared/feature.ts'
 import { WORKER_URL_CODE } from '../../shared/files/script-url.ts'
@@ -31,11 +32,9 @@ function perModuleHooksOf(plugin: Plugin): Plugin[] {
   return shared.length ? [{ name, version, enforce, ...Object.fromEntries(shared) }] : []
 }
 
-const has = (plugins: readonly Plugin[], name: string): boolean => plugins.some((plugin) => plugin.name === name)
-
 /** Whether a build can bundle any package, CommonJS too. */
 export const bundlesPackages = (plugins: readonly Plugin[]): boolean =>
-  isOffered(plugins, 'resolver') || (has(plugins, 'node-resolve') && has(plugins, 'commonjs'))
+  isOffered(plugins, 'resolver') || (lists(plugins, 'node-resolve') && lists(plugins, 'commonjs'))
 
 /** What the preset's workers get from a Rollup config: the features that it lists, and the plugins beside `web()`. */
 export function inheritedFromConfig(listed: readonly Plugin[], hasOwnPlugins: boolean): Plugin[] {
@@ -68,7 +67,7 @@ export async function createWorkerPlugins(
   const resolver = offerOf(plugins, 'resolver')
   if (bundler.hasOwnResolver) return plugins
 
-  if (!has(plugins, 'commonjs') && !resolver?.convertsCommonJs) {
+  if (!lists(plugins, 'commonjs') && !resolver?.convertsCommonJs) {
     // It keeps its place, because Babel's helpers would make an ES module of a CommonJS file that Babel saw first.
     const at = copies.includes(converter) ? copies.indexOf(converter) : plugins.length
     plugins.splice(at, 0, await commonJsConverter(settings.sourcemap))

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto'
-import { existsSync, realpathSync } from 'node:fs'
 import { createAssetTest } from '../../plugins/assets/file-types.ts'
 import { publicPrefixes, readEnv } from '../../plugins/env/load-env.ts'
 import { warnOfTuning } from '../../shared/bundler/rolldown-options.ts'
 import { definitionOf } from '../../shared/feature.ts'
+import { resolveRoot } from '../../shared/resolver/settings.ts'
 import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/types/config.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
@@ -11,7 +11,7 @@ import { createLogger } from '../../shared/utils/logger.ts'
 import { withDefaults } from '../../shared/utils/merge-config.ts'
 import { toArray, withoutUndefined } from '../../shared/utils/objects.ts'
 import { findPackage } from '../../shared/utils/packages.ts'
-import { resolvePath, toPosix } from '../../shared/utils/paths.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
 import { decodePath, isRelativeBase, normalizeBase } from '../../shared/utils/urls.ts'
 import { setUpEnvironments, type PipelineChoices } from '../environments.ts'
 import { FEATURES } from '../features.ts'
@@ -57,12 +57,6 @@ function withNodeDefaults<Config extends UserConfig>(config: Config): Config {
     experimental: { renderBuiltUrl: config.base ? undefined : () => ({ relative: true }) },
   }
   return withDefaults(defaults, config) as Config
-}
-
-function resolveRoot(config: UserConfig): string {
-  const root = resolvePath(config.root ?? '.')
-  // Module ids are real paths, and must lie below the root.
-  return config.resolve?.preserveSymlinks || !existsSync(root) ? root : toPosix(realpathSync(root))
 }
 
 function resolveBase(given: string, { command, isSsrBuild }: ConfigEnv): string {
@@ -117,7 +111,7 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
   if (!only && env.command === 'build') warnOfTuning(given, config.build?.bundler, logger)
 
   const mode = request.inlineConfig?.mode ?? config.mode ?? env.mode
-  const root = resolveRoot(config)
+  const root = resolveRoot(config.root, config.resolve?.preserveSymlinks)
   const base = resolveBase(config.base ?? '/', env)
   const envDir = config.envDir !== false && config.envFile !== false && resolvePath(root, config.envDir ?? '.')
   const variables = resolveEnv(config, { mode, envDir, wasNodeEnvSet: request.wasNodeEnvSet, logger })

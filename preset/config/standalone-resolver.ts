@@ -4,6 +4,7 @@ import type { ResolvedResolveOptions } from '../../shared/resolver/options.ts'
 import { Resolver } from '../../shared/resolver/resolver.ts'
 import { resolveSettings } from '../../shared/resolver/settings.ts'
 import type { ResolvedConfig, StandaloneResolver } from '../../shared/types/resolved-config.ts'
+import { memoize } from '../../shared/utils/lazy.ts'
 
 /** With Sass's prefix, `a/b` may also mean `a/_b` and `a/b/_index`. */
 const candidatesFor = (id: string, prefix?: string): string[] =>
@@ -14,13 +15,11 @@ export function standaloneResolver(
   config: ResolvedConfig,
   options: Partial<ResolvedResolveOptions> & { preferRelative?: boolean; isRequire?: boolean; tryPrefix?: string } = {},
 ): StandaloneResolver {
-  const resolvers = new Map<string, Resolver>()
-  const resolverFor = (name: string): Resolver => {
+  const resolverFor = memoize((name: string): Resolver => {
     const { resolve: own, consumer } = config.environments[name] ?? config.environments.client
     const given = { ...own, root: config.root, consumer, production: config.isProduction, ...options }
-    if (!resolvers.has(name)) resolvers.set(name, new Resolver(resolveSettings(given)))
-    return resolvers.get(name)!
-  }
+    return new Resolver(resolveSettings(given))
+  })
   const matchAlias = createAliasMatcher(options.alias ?? config.resolve.alias)
 
   return async (id, importer, aliasOnly, ssr) => {

@@ -1,8 +1,5 @@
-import { realpathSync } from 'node:fs'
-import { join } from 'node:path'
 import { API_VERSIONS } from '../../shared/bundler/minimal-context.ts'
-import { findPackage } from '../../shared/utils/packages.ts'
-import { foldersUp, isFile } from '../../shared/utils/paths.ts'
+import { findPackage, installedFolder } from '../../shared/utils/packages.ts'
 
 export interface Versions {
   viteVersion: string
@@ -10,10 +7,8 @@ export interface Versions {
 }
 
 function findInstalled(name: string, from: string): ReturnType<typeof findPackage> {
-  const folder = [...foldersUp(from)]
-    .map((each) => join(each, 'node_modules', name))
-    .find((each) => isFile(join(each, 'package.json')))
-  return folder ? findPackage(realpathSync(folder)) : undefined
+  const folder = installedFolder(name, from)
+  return folder ? findPackage(folder) : undefined
 }
 
 /**

@@ -1,5 +1,5 @@
 import type { RenderedChunk } from 'rollup'
-import { once } from '../utils/lazy.ts'
+import { memoize, once } from '../utils/lazy.ts'
 import { postOrder } from '../utils/post-order.ts'
 
 /** How the chunks of one output load each other. Names are those that `renderChunk` sees. */
@@ -13,26 +13,18 @@ export interface ChunkGraph {
   loadedBefore(root: string): ReadonlySet<string>
 }
 
-// Not by the output's options: Rolldown's watch mode passes the same object to every rebuild.
-const graphs = new WeakMap<object, ChunkGraph>()
-
-/** The graph of an output, made once from the `meta.chunks` of `renderChunk`. */
-export function chunkGraph(chunks: Record<string, RenderedChunk>): ChunkGraph {
-  if (!graphs.has(chunks)) graphs.set(chunks, createGraph(chunks))
-  return graphs.get(chunks)!
-}
+/**
+ * The graph of an output, made once from the `meta.chunks` of `renderChunk`. The output's options would not do as the
+ * key: Rolldown's watch mode passes the same object to every rebuild.
+ */
+export const chunkGraph: (chunks: Record<string, RenderedChunk>) => ChunkGraph = memoize(createGraph, new WeakMap())
 
 function createGraph(given: Record<string, RenderedChunk>): ChunkGraph {
   const chunks = new Map(Object.entries(given))
   const linked = (name: string, kind: 'imports' | 'dynamicImports'): string[] =>
     chunks.get(name)![kind].filter((other) => chunks.has(other))
 
-  const closures = new Map<string, string[]>()
-  function closure(name: string): string[] {
-    const found = closures.get(name) ?? postOrder([name], (other) => linked(other, 'imports'))
-    closures.set(name, found)
-    return found
-  }
+  const closure = memoize((name: string): string[] => postOrder([name], (other) => linked(other, 'imports')))
   const lazyFrom = (root: string): Set<string> =>
     new Set(closure(root).flatMap((name) => linked(name, 'dynamicImports')))
 

@@ -1,4 +1,5 @@
 import type { Resolver } from '../resolver/resolver.ts'
+import { attempt } from '../utils/errors.ts'
 import { lazyRequire } from '../utils/lazy.ts'
 import { isFile } from '../utils/paths.ts'
 import { readScript } from '../utils/text.ts'
@@ -18,12 +19,8 @@ function lexedNamesOf(
   seen = new Set([path]),
 ): string[] {
   if (isWanted && !isWanted.test(code)) return []
-  let lexed
-  try {
-    lexed = lexer().parse(code)
-  } catch {
-    return []
-  }
+  const lexed = attempt(() => lexer().parse(code))
+  if (!lexed) return []
   const inherited = lexed.reexports.flatMap((specifier) => {
     const file = resolver.resolve(specifier, path, { isRequire: true, inline: true })?.id
     if (!file || seen.has(file) || !/\.c?js$/.test(file) || !isFile(file)) return []

@@ -8,6 +8,7 @@ import { lexModule } from '../syntax/lexer.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { applyEdits, type Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
+import { memoize } from '../utils/lazy.ts'
 import { isInNodeModules } from '../utils/paths.ts'
 import { formatOfFile } from './detect.ts'
 import { BODY_QUERY } from './link.ts'
@@ -46,13 +47,9 @@ function rewriteStatement(code: string, entry: StaticImport, object: string): { 
  * whole namespace, is rewritten to read them at run time. All other importers stay as they are.
  */
 export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean } = {}): Plugin {
-  const installedFormats = new Map<string, boolean>()
-
-  function isCommonJs(id: string): boolean {
-    if (!isInNodeModules(id)) return isCommonJsStub(id) || formatOfFile(id) === 'commonjs'
-    if (!installedFormats.has(id)) installedFormats.set(id, formatOfFile(id) === 'commonjs')
-    return installedFormats.get(id)!
-  }
+  const isInstalledCommonJs = memoize((id: string): boolean => formatOfFile(id) === 'commonjs')
+  const isCommonJs = (id: string): boolean =>
+    isInNodeModules(id) ? isInstalledCommonJs(id) : isCommonJsStub(id) || formatOfFile(id) === 'commonjs'
 
   /** The names that an import is sure to find, if it leads to CommonJS. */
   async function knownNames(

@@ -2,11 +2,8 @@ import { existsSync } from 'node:fs'
 import { dirname, isAbsolute } from 'node:path'
 import type { PluginContext } from 'rollup'
 import { pathOf } from '../bundler/ids.ts'
-import { lazyRequire } from '../utils/lazy.ts'
+import { picomatch, tinyglobby } from '../utils/lazy.ts'
 import { isInside, relativePath, resolvePath } from '../utils/paths.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
-const tinyglobby = lazyRequire<typeof import('tinyglobby')>('tinyglobby')
 
 /** A pattern below a folder. The folder stays apart because its name may contain glob characters. */
 export interface FileGlob {

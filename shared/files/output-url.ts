@@ -1,5 +1,5 @@
 import { dirname, posix } from 'node:path'
-import type { NormalizedOutputOptions } from 'rollup'
+import type { NormalizedOutputOptions, PreRenderedAsset } from 'rollup'
 import { problem } from '../utils/errors.ts'
 import { resolvePath } from '../utils/paths.ts'
 import { encodePath, isRelativeBase, joinUrl } from '../utils/urls.ts'
@@ -54,3 +54,23 @@ export function staticOutputUrl(reference: OutputReference, settings: FileSettin
 
 export const outputFolder = (output: NormalizedOutputOptions): string =>
   resolvePath(output.dir ?? dirname(output.file ?? '.'))
+
+/** A stylesheet's name with `[hash]` left in it. Its relative URLs need its folder before its hash can be known. */
+export function predictStylesheetName(
+  { assetFileNames }: NormalizedOutputOptions,
+  name: string,
+  originalFileName: string | undefined,
+  source: () => string,
+): string {
+  const describe = (): PreRenderedAsset => ({
+    type: 'asset',
+    name,
+    names: [name],
+    originalFileName: originalFileName ?? null,
+    originalFileNames: originalFileName ? [originalFileName] : [],
+    source: source(),
+  })
+  const values: Record<string, string> = { name: name.replace(/\.css$/, ''), ext: 'css', extname: '.css' }
+  const pattern = typeof assetFileNames === 'function' ? assetFileNames(describe()) : assetFileNames
+  return pattern.replace(/\[(name|ext|extname)\]/g, (_, key: string) => values[key])
+}

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { digestOfFile } from '../files/digest.ts'
 import { tempFileFor, putInPlace } from '../files/replace-file.ts'
+import { attempt } from '../utils/errors.ts'
 import { shortHash } from '../utils/hash.ts'
 import { foldersUp } from '../utils/paths.ts'
 
@@ -49,10 +50,6 @@ export class Ledger {
   }
 
   #entries(): Map<string, string[]> {
-    try {
-      return new Map(JSON.parse(readFileSync(this.#file, 'utf8')))
-    } catch {
-      return new Map()
-    }
+    return attempt(() => new Map<string, string[]>(JSON.parse(readFileSync(this.#file, 'utf8')))) ?? new Map()
   }
 }

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs'
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup'
 import { CSS_ID } from '../bundler/ids.ts'
-import { contentOf } from '../chunks/integrity.ts'
+import { contentOf } from '../chunks/bundle.ts'
 import { isOffered, offersOf, type PublicFolder } from '../contracts.ts'
 import { digestOf, digestOfFile } from '../files/digest.ts'
 import { publicCopies, excludeFromCopies } from '../files/public-files.ts'

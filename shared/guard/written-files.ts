@@ -1,5 +1,6 @@
 /** What the builds of this process have written. Those of one config run in one process, and know each other by this. */
 import { lstatSync, type Stats } from 'node:fs'
+import { attempt } from '../utils/errors.ts'
 
 export interface Written {
   /** The build and output that made it. */
@@ -10,13 +11,7 @@ export interface Written {
 }
 
 /** Gives nothing where a part of the path is a file, or the name is too long. */
-export function statsOf(path: string): Stats | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false })
-  } catch {
-    return undefined
-  }
-}
+export const statsOf = (path: string): Stats | undefined => attempt(() => lstatSync(path, { throwIfNoEntry: false }))
 
 /** A value that changes when a file is written, but not when it is linked, renamed or brought back. */
 export const stampOf = (stats: Stats | undefined): string | undefined =>

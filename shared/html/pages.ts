@@ -1,10 +1,8 @@
 import { isAbsolute, posix } from 'node:path'
 import { problem } from '../utils/errors.ts'
-import { lazyRequire } from '../utils/lazy.ts'
+import { tinyglobby } from '../utils/lazy.ts'
 import { isPlainObject } from '../utils/objects.ts'
 import { isFile, resolvePath } from '../utils/paths.ts'
-
-const tinyglobby = lazyRequire<typeof import('tinyglobby')>('tinyglobby')
 
 export const PAGE_FILE = /\.html?$/i
 

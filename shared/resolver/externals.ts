@@ -1,12 +1,10 @@
-import { lazyRequire } from '../utils/lazy.ts'
+import { picomatch } from '../utils/lazy.ts'
 import { toArray } from '../utils/objects.ts'
 import { isInNodeModules } from '../utils/paths.ts'
 import { createLocator, type Located } from './locator.ts'
 import type { Manifests } from './manifests.ts'
 import type { ResolveSettings } from './settings.ts'
 import { packageNameOf } from './specifiers.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 const NODE_CAN_LOAD = /\.(?:[cm]?js|node)$/
 

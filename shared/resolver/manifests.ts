@@ -1,9 +1,7 @@
 import { dirname } from 'node:path'
-import { lazyRequire } from '../utils/lazy.ts'
+import { picomatch } from '../utils/lazy.ts'
 import { findPackage, readManifest } from '../utils/packages.ts'
 import { relativePath, resolvePath } from '../utils/paths.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 /** Reads each package.json once. */
 export class Manifests {

@@ -5,7 +5,7 @@ import { stripVTControlCharacters } from 'node:util'
 import type { RollupError } from 'rollup'
 import { pathOf } from '../bundler/ids.ts'
 import { didYouMean } from '../utils/check-options.ts'
-import { displayPath, problem, type Problem } from '../utils/errors.ts'
+import { attempt, displayPath, problem, type Problem } from '../utils/errors.ts'
 import { escapeRegExp } from '../utils/escape.ts'
 import { isFile, isInNodeModules, toPosix } from '../utils/paths.ts'
 import { readScript } from '../utils/text.ts'
@@ -29,12 +29,8 @@ function placeOf(
 }
 
 function similarFile(path: string): string {
-  try {
-    const names = readdirSync(dirname(path))
-    return didYouMean(basename(path), [...names, ...names.map((name) => name.replace(/\.\w+$/, ''))])
-  } catch {
-    return ''
-  }
+  const names = attempt(() => readdirSync(dirname(path))) ?? []
+  return didYouMean(basename(path), [...names, ...names.map((name) => name.replace(/\.\w+$/, ''))])
 }
 
 function brokenManifest(reason: string): string {

@@ -1,4 +1,4 @@
-import { problem } from '../utils/errors.ts'
+import { attempt, problem } from '../utils/errors.ts'
 import { findJsonFault } from '../utils/json-faults.ts'
 import { isInNodeModules } from '../utils/paths.ts'
 import { readText } from '../utils/text.ts'
@@ -14,14 +14,8 @@ const blank = (source: string, pattern: RegExp): string =>
   source.replace(pattern, (_match, string?: string) => string ?? ' ')
 
 /** A quick check, since the parser that finds the position of an error is slow to load. */
-function isValid(source: string): boolean {
-  try {
-    JSON.parse(blank(blank(source, COMMENT), TRAILING_COMMA))
-    return true
-  } catch {
-    return false
-  }
-}
+const isValid = (source: string): boolean =>
+  attempt(() => JSON.parse(blank(blank(source, COMMENT), TRAILING_COMMA))) !== undefined
 
 /** get-tsconfig skips what it cannot parse, so a typo would drop options without a word. */
 export function readTsconfig(file: string): string {

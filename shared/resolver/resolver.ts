@@ -4,6 +4,7 @@ import { dirname, isAbsolute } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { pathOf, SCRIPT_ID } from '../bundler/ids.ts'
 import { FS_PREFIX } from '../files/dev-url.ts'
+import { attempt } from '../utils/errors.ts'
 import { foldersUp, isFile, isInNodeModules, resolvePath, toPosix } from '../utils/paths.ts'
 import { splitUrl } from '../utils/urls.ts'
 import { createExternals, type Externals } from './externals.ts'
@@ -141,12 +142,8 @@ export class Resolver {
 
   #mappedPaths(specifier: string, from: string): string[] {
     if (!this.settings.tsconfigPaths || isInNodeModules(from)) return []
-    try {
-      return this.#tsconfigs.pathsFor(specifier, from)
-    } catch {
-      // A tsconfig that cannot be read must not hide the packages. Compiling TypeScript reports it.
-      return []
-    }
+    // A tsconfig that cannot be read must not hide the packages. Compiling TypeScript reports it.
+    return attempt(() => this.#tsconfigs.pathsFor(specifier, from)) ?? []
   }
 
   /** `@/pages/*` gives the folder that it stands for, and the star, so that globs can start with a mapped prefix. */

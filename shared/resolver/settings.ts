@@ -21,15 +21,20 @@ export interface ResolveSettings extends ResolvedResolveOptions, FeatureOptions 
   runsInNode: boolean
 }
 
+/** Module ids are real paths, and must lie below the root. */
+export function resolveRoot(given: string | undefined, preserveSymlinks?: boolean): string {
+  const root = resolvePath(given ?? '.')
+  return preserveSymlinks || !existsSync(root) ? root : toPosix(realpathSync(root))
+}
+
 export function resolveSettings(options: ResolvePluginOptions): ResolveSettings {
   const { consumer = 'client', commonjs = true } = options
   const { production = (process.env.NODE_ENV || 'production') === 'production' } = options
   const given = { ...resolveDefaults(consumer === 'server'), ...withoutUndefined(options) }
-  const root = resolvePath(options.root ?? '.')
   const inForce = production ? 'production' : 'development'
   return {
     ...given,
-    root: given.preserveSymlinks || !existsSync(root) ? root : toPosix(realpathSync(root)),
+    root: resolveRoot(options.root, given.preserveSymlinks),
     consumer,
     commonjs,
     alias: aliasList(options.alias),

@@ -1,4 +1,5 @@
 import type { Export, Import } from 'es-module-lexer'
+import { attempt } from '../utils/errors.ts'
 import { lazyRequire, once } from '../utils/lazy.ts'
 
 /** Load it only through here: its CommonJS and ES builds would each compile their own WebAssembly. */
@@ -13,11 +14,7 @@ export const loadLexer = once(async () => {
 /** Every import and `import.meta` outside strings and comments. Code that is no JavaScript has none: the bundler reports it. */
 export async function lexImports(code: string): Promise<readonly Import[]> {
   const { parse } = await loadLexer()
-  try {
-    return parse(code)[0]
-  } catch {
-    return []
-  }
+  return attempt(() => parse(code)[0]) ?? []
 }
 
 /** Where the real `import.meta`s start, to tell a pattern's matches in code from those in strings and comments. */

@@ -1,6 +1,7 @@
 import type { CallExpression, Expression, Node, SpreadElement } from 'estree'
 import type { PluginContext } from 'rollup'
 import { pathOf, SCRIPT_ID } from '../bundler/ids.ts'
+import { attempt } from '../utils/errors.ts'
 
 /** A node with its offsets in the module's code. */
 export type Located<T = Expression | SpreadElement> = T & { start: number; end: number }
@@ -18,12 +19,8 @@ export function parseArguments(
   let end = open
   // The list ends at the first `)` with which it parses.
   for (let tries = 0; tries < MAX_PARENTHESES && (end = code.indexOf(')', end) + 1); tries++) {
-    let program
-    try {
-      program = context.parse(`${CALL_START}${code.slice(open, end)}}`)
-    } catch {
-      continue
-    }
+    const program = attempt(() => context.parse(`${CALL_START}${code.slice(open, end)}}`))
+    if (!program) continue
     const call: CallExpression = (program.body[0] as any).body.body[0].expression
     return { args: shifted(call.arguments, open - CALL_START.length) as Located[], end }
   }

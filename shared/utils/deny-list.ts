@@ -1,8 +1,6 @@
 import { isAbsolute, posix } from 'node:path'
-import { lazyRequire } from './lazy.ts'
+import { picomatch } from './lazy.ts'
 import { realPath, relativePath } from './paths.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 /** Without regard to case, and also across a line break in a name. */
 const GLOB_OPTIONS = { dot: true, flags: 'is' }

@@ -61,3 +61,12 @@ export function problem({ code, cause, remedy, file, source, at }: Problem): Err
     ...(position && source !== undefined && { frame: codeFrame(source, position) }),
   })
 }
+
+/** The result of a step that is allowed to fail, or `undefined` if it throws. */
+export function attempt<T>(step: () => T): T | undefined {
+  try {
+    return step()
+  } catch {
+    return undefined
+  }
+}

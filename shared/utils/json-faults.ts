@@ -1,4 +1,5 @@
 import type { ParseOptions } from 'jsonc-parser'
+import { attempt } from './errors.ts'
 import { lazyRequire } from './lazy.ts'
 
 const jsoncParser = lazyRequire<typeof import('jsonc-parser')>('jsonc-parser')
@@ -32,10 +33,7 @@ export function findJsonFault(source: string, options: ParseOptions): JsonFault 
   let fault: JsonFault | undefined
   const onError = (code: number, offset: number): void =>
     void (fault ??= { offset, cause: CAUSES[printParseErrorCode(code)] })
-  try {
-    visit(source, { onError }, options)
-  } catch {
-    // It recurses, and so gives up on very deep nesting.
-  }
+  // It recurses, and so gives up on very deep nesting.
+  attempt(() => visit(source, { onError }, options))
   return fault
 }

@@ -10,3 +10,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 /** A copy without the keys whose value is `undefined`, so that spreading it over defaults keeps them. */
 export const withoutUndefined = <T extends object>(object: T | undefined): T =>
   Object.fromEntries(Object.entries(object ?? {}).filter(([, value]) => value !== undefined)) as T
+
+/** The strings in a value, at any depth, as in the `exports` of a package.json. */
+export const stringsIn = (value: unknown): string[] =>
+  typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(stringsIn)

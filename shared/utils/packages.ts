@@ -1,7 +1,8 @@
+import { realpathSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { problem } from './errors.ts'
+import { attempt, problem } from './errors.ts'
 import { foldersUp, isFile, toPosix } from './paths.ts'
 import { readText } from './text.ts'
 
@@ -29,6 +30,13 @@ export function findPackage(from: string): PackageInfo | undefined {
   return undefined
 }
 
+/** The real folder of the package that Node would find by this name from a folder. */
+export function installedFolder(name: string, from: string): string | undefined {
+  const folders = Array.from(foldersUp(from), (folder) => join(folder, 'node_modules', name))
+  const found = folders.find((folder) => isFile(join(folder, 'package.json')))
+  return found && toPosix(realpathSync(found))
+}
+
 const WORKSPACE_FILES = ['pnpm-workspace.yaml', 'lerna.json']
 
 /** The root of the monorepo that a folder is in, else that of its package, else the folder. */
@@ -44,14 +52,8 @@ export function searchForWorkspaceRoot(from: string): string {
 
 /** Where a package that the user installs lies: seen from their project, else from this package. */
 export function findPeer(name: string, root: string): string | undefined {
-  for (const from of [join(root, 'package.json'), import.meta.url]) {
-    try {
-      return createRequire(from).resolve(name)
-    } catch {
-      continue
-    }
-  }
-  return undefined
+  const resolveFrom = (from: string): string | undefined => attempt(() => createRequire(from).resolve(name))
+  return resolveFrom(join(root, 'package.json')) ?? resolveFrom(import.meta.url)
 }
 
 /** Imports a package that the user installs. `neededFor` starts the error's sentence: "Compiling Sass". */

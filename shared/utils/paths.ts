@@ -1,6 +1,5 @@
 import { realpathSync, statSync } from 'node:fs'
-import path from 'node:path'
-import { basename, dirname } from 'node:path'
+import path, { basename, dirname } from 'node:path'
 
 export const toPosix = (file: string): string => (path.sep === '/' ? file : file.replaceAll('\\', '/'))
 
@@ -12,6 +11,12 @@ export const resolvePath = (...segments: string[]): string => toPosix(path.resol
 
 /** The way from a folder to a file, with forward slashes. */
 export const relativePath = (folder: string, file: string): string => toPosix(path.relative(folder, file))
+
+/** The same as an import writes it: it starts with `./` or `../`. */
+export function dotRelative(folder: string, file: string): string {
+  const way = relativePath(folder, file)
+  return way.startsWith('../') ? way : `./${way}`
+}
 
 /** Whether `file` is `folder` or lies below it. */
 export function isInside(folder: string, file: string): boolean {

@@ -21,7 +21,7 @@ import type {
   TransformResult,
 } from '../../../shared/types/dev-server.ts'
 import type { Plugin, PluginOption } from '../../../shared/types/plugin.ts'
-import { once } from '../../../shared/utils/lazy.ts'
+import { memoize, once } from '../../../shared/utils/lazy.ts'
 import { createContext, moduleContext, resolverFor, type ContextHost, type SkippedResolve } from './context.ts'
 import { EmittedFiles } from './emitted-files.ts'
 import { callInParallel, listHooks, matchesFilter, type Hook } from './hook-list.ts'
@@ -44,7 +44,6 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
   readonly watchFiles = new Set<string>()
   options: InputOptions
   readonly #host: ContainerHost
-  readonly #contexts = new Map<Plugin, PluginContext>()
   readonly #hooks = new Map<keyof Plugin, Hook[]>()
   readonly #ssr: boolean
   readonly #root: string
@@ -63,10 +62,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
     this.#plugins = environment.plugins
   }
 
-  contextOf = (plugin: Plugin): PluginContext => {
-    if (!this.#contexts.has(plugin)) this.#contexts.set(plugin, createContext(this, plugin))
-    return this.#contexts.get(plugin)!
-  }
+  contextOf = memoize((plugin: Plugin): PluginContext => createContext(this, plugin))
 
   hooks(name: keyof Plugin): Hook[] {
     let hooks = this.#hooks.get(name)

@@ -1,10 +1,8 @@
 import { isAbsolute } from 'node:path'
 import type { StringFilter } from 'rollup'
-import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { picomatch } from '../../../shared/utils/lazy.ts'
 import { isPlainObject, toArray } from '../../../shared/utils/objects.ts'
 import { resolvePath, toPosix } from '../../../shared/utils/paths.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 export type TextTest = (text: string) => boolean
 type Pattern = string | RegExp

@@ -1,8 +1,9 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
+import { toLog, type Log } from '../../../shared/bundler/minimal-context.ts'
 import type { Logger } from '../../../shared/types/logger.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { describeError } from '../../http/error-payload.ts'
-import { throughHandlers, toLog, type Log } from '../../log-handlers.ts'
+import { throughHandlers } from '../../log-handlers.ts'
 import type { Hook } from './hook-list.ts'
 
 /** Who hears of a plugin's message. */

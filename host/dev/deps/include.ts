@@ -1,25 +1,13 @@
-import { realpathSync } from 'node:fs'
 import { globFiles } from '../../../shared/files/glob.ts'
 import { packageNameOf } from '../../../shared/resolver/specifiers.ts'
-import { lazyRequire } from '../../../shared/utils/lazy.ts'
-import { foldersUp, isFile, relativePath, toPosix } from '../../../shared/utils/paths.ts'
+import { picomatch } from '../../../shared/utils/lazy.ts'
+import { stringsIn } from '../../../shared/utils/objects.ts'
+import { installedFolder } from '../../../shared/utils/packages.ts'
+import { relativePath } from '../../../shared/utils/paths.ts'
 import type { Project } from './project.ts'
-
-const picomatch = lazyRequire<typeof import('picomatch')>('picomatch')
 
 /** Specifiers by the file that each leads to. */
 export type Found = Map<string, string>
-
-function packageFolder(name: string, from: string): string | undefined {
-  for (const folder of foldersUp(from)) {
-    const candidate = `${folder}/node_modules/${name}`
-    if (isFile(`${candidate}/package.json`)) return toPosix(realpathSync(candidate))
-  }
-  return undefined
-}
-
-const stringsIn = (value: unknown): string[] =>
-  typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(stringsIn)
 
 /** The subpaths (`./a.js`) under which a package's files can be imported. */
 function subpathsOf(project: Project, folder: string): string[] {
@@ -39,7 +27,7 @@ function subpathsOf(project: Project, folder: string): string[] {
 
 function expandGlob(project: Project, pattern: string, from: string): string[] {
   const name = packageNameOf(pattern)
-  const folder = packageFolder(name, from)
+  const folder = installedFolder(name, from)
   const specifiers = folder ? subpathsOf(project, folder).map((subpath) => name + subpath.slice(1)) : []
   return [...new Set(specifiers)].filter((specifier) => picomatch().isMatch(specifier, pattern))
 }
@@ -51,7 +39,7 @@ export function resolveIncludes(project: Project): Found {
   for (const item of project.options.include ?? []) {
     const parents = item.split('>').map((part) => part.trim())
     const last = parents.pop()!
-    const from = parents.reduce((folder, parent) => packageFolder(packageNameOf(parent), folder) ?? folder, root)
+    const from = parents.reduce((folder, parent) => installedFolder(packageNameOf(parent), folder) ?? folder, root)
     const specifiers = picomatch().scan(last).isGlob ? expandGlob(project, last, from) : [last]
     const targets = specifiers.map((specifier) => ({ specifier, ...project.resolve(specifier, `${from}/index.js`) }))
     const usable = targets.filter(({ id, external }) => id && !external && project.isBundlable(id))

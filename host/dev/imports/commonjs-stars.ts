@@ -5,6 +5,7 @@ import { formatOfFile } from '../../../shared/commonjs/detect.ts'
 import type { PreBundledMeta } from '../../../shared/commonjs/importers.ts'
 import { NAMESPACE_EXPORT } from '../../../shared/commonjs/runtime.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
+import { attempt } from '../../../shared/utils/errors.ts'
 import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { Container } from '../container/container.ts'
 import type { GraphNode } from '../graph/node.ts'
@@ -22,12 +23,8 @@ export interface StarExports {
 }
 
 function starsOnDisk(id: string): string[] {
-  try {
-    const text = SCRIPT.test(id) && !id.startsWith('\0') ? readFileSync(id, 'utf8') : ''
-    return text.includes('*') ? Array.from(text.matchAll(STAR), ([, source]) => source) : []
-  } catch {
-    return []
-  }
+  const text = SCRIPT.test(id) && !id.startsWith('\0') ? attempt(() => readFileSync(id, 'utf8')) : ''
+  return text?.includes('*') ? Array.from(text.matchAll(STAR), ([, source]) => source) : []
 }
 
 async function reachesCommonJs(container: Container, id: string, stars: string[], seen: Set<string>): Promise<boolean> {

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { fileURLToPath } from 'node:url'
 import type { NextHandleFunction } from 'connect'
+import { attempt } from '../../../shared/utils/errors.ts'
 import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
 import { launchEditor } from '../launch-editor.ts'
@@ -16,14 +17,6 @@ function isFromForeignPage(request: IncomingMessage): boolean {
   return !URL.canParse(page) || new URL(page).host !== requestHost(request)
 }
 
-function toFile(name: string, root: string): string | undefined {
-  try {
-    return resolvePath(root, name.startsWith('file://') ? fileURLToPath(name) : name)
-  } catch {
-    return undefined
-  }
-}
-
 /** Answers `/__open-in-editor?file=path:line:column`. A page of another origin needs the socket's token. */
 export const openInEditorMiddleware = (root: string, gate: FileGate, token = ''): NextHandleFunction =>
   function openInEditor(request, response, next) {
@@ -32,7 +25,7 @@ export const openInEditorMiddleware = (root: string, gate: FileGate, token = '')
       return refuse(response, 403, "Only this server's own pages may open the editor.")
     }
     const [, name, line, column] = /^(.+?)(?::(\d+)(?::(\d+))?)?$/.exec(requestQuery(request).get('file') ?? '') ?? []
-    const file = name && toFile(name, root)
+    const file = name && attempt(() => resolvePath(root, name.startsWith('file://') ? fileURLToPath(name) : name))
     if (!file) return refuse(response, 400, 'Name a file: ?file=path:line:column')
     if (!gate.isProjectFile(file)) return refuse(response, 403, "Only the project's files are opened.")
     if (!isFile(file)) return refuse(response, 404, 'Not found.')

@@ -1,4 +1,5 @@
 import type { CustomPayload, HotPayload, PingPayload } from '../../../shared/types/hot.ts'
+import { attempt } from '../../../shared/utils/errors.ts'
 import { isPlainObject } from '../../../shared/utils/objects.ts'
 
 /** The size of the largest message that a page may send. */
@@ -10,13 +11,9 @@ export const toPayload = (payload: HotPayload | string, data?: unknown): HotPayl
 
 /** A message from a page, or nothing if it is malformed. */
 export function parseMessage(text: string): CustomPayload | PingPayload | undefined {
-  try {
-    const message: unknown = JSON.parse(text)
-    if (!isPlainObject(message)) return undefined
-    const { type, event, data } = message
-    if (type === 'ping') return { type }
-    return type === 'custom' && typeof event === 'string' ? { type, event, data } : undefined
-  } catch {
-    return undefined
-  }
+  const message: unknown = attempt(() => JSON.parse(text))
+  if (!isPlainObject(message)) return undefined
+  const { type, event, data } = message
+  if (type === 'ping') return { type }
+  return type === 'custom' && typeof event === 'string' ? { type, event, data } : undefined
 }

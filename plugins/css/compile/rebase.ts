@@ -1,6 +1,6 @@
 import { dirname } from 'node:path'
 import type { Edit } from '../../../shared/utils/edits.ts'
-import { relativePath } from '../../../shared/utils/paths.ts'
+import { dotRelative } from '../../../shared/utils/paths.ts'
 import { encodePath } from '../../../shared/utils/urls.ts'
 import { splitStyleUrl, type StyleResolver } from './resolver.ts'
 import { findUrls, isLocalUrl, replaceUrl, type UrlToken } from './urls.ts'
@@ -30,6 +30,5 @@ export async function rebaseUrls(
 
 function urlFrom(file: string, target: string, original: string): string {
   const { query, fragment } = splitStyleUrl(original)
-  const way = relativePath(dirname(file), target)
-  return encodePath(way.startsWith('../') ? way : `./${way}`) + query + fragment
+  return encodePath(dotRelative(dirname(file), target)) + query + fragment
 }

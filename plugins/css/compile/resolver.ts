@@ -6,7 +6,7 @@ import { pathOf } from '../../../shared/bundler/ids.ts'
 import { findPublicFile } from '../../../shared/files/public-files.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
 import { createAliasMatcher } from '../../../shared/resolver/alias.ts'
-import { lazyRequire } from '../../../shared/utils/lazy.ts'
+import { lazyRequire, memoize } from '../../../shared/utils/lazy.ts'
 import { aliasList } from '../../../shared/utils/merge-config.ts'
 import { foldersUp, isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
@@ -67,7 +67,6 @@ export class StyleResolver {
   readonly #matchAlias: ReturnType<typeof createAliasMatcher>
   readonly #settings: FileSettings
   readonly #askPlugins?: AskPlugins
-  readonly #packages = new Map<Lookup, ResolverFactory>()
 
   constructor(options: CssPluginOptions, settings: FileSettings, askPlugins?: AskPlugins) {
     this.keepsUrls = options.url === false
@@ -151,23 +150,19 @@ export class StyleResolver {
     return undefined
   }
 
-  #packageResolver(lookup: Lookup): ResolverFactory {
-    if (!this.#packages.has(lookup)) {
-      const { fields, extensions } = LOOKUPS[lookup]
-      const mode = process.env.NODE_ENV === 'production' ? 'production' : 'development'
-      const conditions = (this.#options.conditions ?? [mode]).map((name) => (name.includes('|') ? mode : name))
-      const resolver = new (oxc().ResolverFactory)({
-        conditionNames: [...fields, ...conditions.filter((name) => !['module', 'browser', 'node'].includes(name))],
-        mainFields: [...fields, 'main'],
-        mainFiles: lookup === 'sass' ? ['index', '_index'] : ['index'],
-        extensions,
-        symlinks: false,
-        ...(this.#options.tsconfigPaths !== false && { tsconfig: 'auto' }),
-      })
-      this.#packages.set(lookup, resolver)
-    }
-    return this.#packages.get(lookup)!
-  }
+  readonly #packageResolver = memoize((lookup: Lookup): ResolverFactory => {
+    const { fields, extensions } = LOOKUPS[lookup]
+    const mode = process.env.NODE_ENV === 'production' ? 'production' : 'development'
+    const conditions = (this.#options.conditions ?? [mode]).map((name) => (name.includes('|') ? mode : name))
+    return new (oxc().ResolverFactory)({
+      conditionNames: [...fields, ...conditions.filter((name) => !['module', 'browser', 'node'].includes(name))],
+      mainFields: [...fields, 'main'],
+      mainFiles: lookup === 'sass' ? ['index', '_index'] : ['index'],
+      extensions,
+      symlinks: false,
+      ...(this.#options.tsconfigPaths !== false && { tsconfig: 'auto' }),
+    })
+  })
 }
 
 /** Splits a URL, where a leading `#` starts a subpath import or an alias and no fragment. */

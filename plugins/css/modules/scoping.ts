@@ -1,6 +1,7 @@
 import { dirname, posix } from 'node:path'
 import { problem } from '../../../shared/utils/errors.ts'
 import { createHash, shortHash } from '../../../shared/utils/hash.ts'
+import { memoize } from '../../../shared/utils/lazy.ts'
 import { findPackage } from '../../../shared/utils/packages.ts'
 import { isInNodeModules, relativePath } from '../../../shared/utils/paths.ts'
 import type { Job } from '../compile/job.ts'
@@ -71,12 +72,7 @@ function hashPart(key: string, content: string): string {
     .slice(0, Number(length))
 }
 
-const projectNames = new Map<string, string>()
-
-function projectName(root: string): string {
-  if (!projectNames.has(root)) projectNames.set(root, findPackage(root)?.manifest.name ?? '')
-  return projectNames.get(root)!
-}
+const projectName = memoize((root: string): string => findPackage(root)?.manifest.name ?? '')
 
 /** A file's path from its package, after the package's name. Without that name two libraries would share hashes. */
 function placeOf(file: string, root: string): string {

@@ -3,6 +3,7 @@ import type { Rendering } from '../../../shared/chunks/lazy-imports.ts'
 import { relativeSpecifier } from '../../../shared/files/output-url.ts'
 import { declaresAtTopLevel } from '../../../shared/syntax/scope.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
+import { attempt } from '../../../shared/utils/errors.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
@@ -97,12 +98,8 @@ const keyOf = (group: StylesheetGroup): string => shortHash(group.map(({ style }
 /** Whether an ES chunk has a top-level variable that hides the global `URL`. */
 function hidesUrl(code: string, { context }: Writer): boolean {
   if (!/\bURL\b/.test(code)) return false
-  try {
-    return declaresAtTopLevel(context.parse(code), code, 'URL')
-  } catch {
-    // Such as JSX that is left for the consumer.
-    return true
-  }
+  // Code that does not parse, such as JSX that is left for the consumer, may have one.
+  return attempt(() => declaresAtTopLevel(context.parse(code), code, 'URL')) ?? true
 }
 
 /** Makes a chunk add its styles to the page before its own code runs. */

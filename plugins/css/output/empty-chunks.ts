@@ -1,5 +1,6 @@
 import { posix } from 'node:path'
 import type { InternalModuleFormat, OutputBundle, OutputChunk, RenderedChunk } from 'rollup'
+import { chunksOf } from '../../../shared/chunks/bundle.ts'
 import { chunkAt, type ImportSite } from '../../../shared/chunks/code.ts'
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import type { Edit } from '../../../shared/utils/edits.ts'
@@ -52,7 +53,7 @@ export function removeEmptyChunks(
   format: InternalModuleFormat,
 ): void {
   if (!empty.size) return
-  const chunks = Object.values(bundle).filter((file) => file.type === 'chunk')
+  const chunks = chunksOf(bundle)
   const isEmpty = (chunk: OutputChunk): boolean => empty.has(chunk.preliminaryFileName)
   const byName = new Map(chunks.filter(isEmpty).map((chunk) => [chunk.fileName, chunk]))
   // An import in a form that was not recognised, as from `renderDynamicImport`, must still find its file.

@@ -1,4 +1,5 @@
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
+import { memoize } from '../../../shared/utils/lazy.ts'
 import { postOrder } from '../../../shared/utils/post-order.ts'
 import type { ModuleGraph, AppliedSheet } from './sheets.ts'
 
@@ -55,12 +56,7 @@ export function createCascade(graph: ChunkGraph, modules: ModuleGraph, sheets: M
     return order
   }
 
-  const orders = new Map<string, AppliedSheet[]>()
-  function byImports(name: string): AppliedSheet[] {
-    if (!orders.has(name)) orders.set(name, findOrder(name))
-    return orders.get(name)!
-  }
-  return { byImports, byChunks, ranksIn, withGaps }
+  return { byImports: memoize(findOrder), byChunks, ranksIn, withGaps }
 }
 
 /** A chunk's modules, with those first that no other of them imports, directly or not. */

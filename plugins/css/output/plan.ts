@@ -3,6 +3,7 @@ import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import type { Needs } from '../../../shared/contracts.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
 import { problem } from '../../../shared/utils/errors.ts'
+import { memoize } from '../../../shared/utils/lazy.ts'
 import { postOrder } from '../../../shared/utils/post-order.ts'
 import type { Delivery, Destination, Destinations } from './destination.ts'
 import { findEmptyChunks } from './empty-chunks.ts'
@@ -74,26 +75,23 @@ export async function makePlan(
     return { own: all.filter((group) => isForEntries(group) || isOwn(group)), all }
   }
 
-  const needs = new Map<string, Needs>()
   function needsOf(name: string): Needs {
-    if (needs.has(name)) return needs.get(name)!
     const { own, all } = groupsOf(name)
     const linked = (groups: StylesheetGroup[]): string[] =>
       groups.flatMap((group) => (destinationOf(group).delivery === 'extract' && fileNames.get(group)) || [])
     const assets = [...own.flatMap((group) => assetsOfGroup.get(group) ?? []), ...(assetsOfChunk.get(name) ?? [])]
     const lazy = graph.chunks.get(name)!.dynamicImports.filter((other) => graph.chunks.has(other))
     const lazyStylesheets = linked(lazy.flatMap(layout.groupsOf).filter((group) => destinationOf(group).isSplit))
-    needs.set(name, {
+    return {
       stylesheets: linked(own),
       allStylesheets: linked(all),
       lazyStylesheets,
       assets,
       isDropped: empty.has(name),
-    })
-    return needs.get(name)!
+    }
   }
   const deliveries = new Set(destinations.all.map(({ delivery }) => delivery))
-  return { deliveries, ranksIn: cascade.ranksIn, empty, groupsOf, fileNames, exported, needsOf }
+  return { deliveries, ranksIn: cascade.ranksIn, empty, groupsOf, fileNames, exported, needsOf: memoize(needsOf) }
 }
 
 async function renderExported(

@@ -2,7 +2,7 @@ import type { ModuleInfo, PluginContext, RenderedChunk } from 'rollup'
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import { styleMetaOf, type StyleMeta } from '../../../shared/contracts.ts'
 import { escapeRegExp } from '../../../shared/utils/escape.ts'
-import { once } from '../../../shared/utils/lazy.ts'
+import { memoize, once } from '../../../shared/utils/lazy.ts'
 import { postOrder } from '../../../shared/utils/post-order.ts'
 import type { Destination, Destinations } from './destination.ts'
 
@@ -38,14 +38,10 @@ interface ModuleRecord {
 
 /** Remembers what it reads, because on Rolldown each read crosses into native code. */
 export function readModuleGraph(context: PluginContext): ModuleGraph {
-  const known = new Map<string, ModuleRecord>()
-  function read(id: string): ModuleRecord {
-    if (!known.has(id)) {
-      const info = context.getModuleInfo(id)
-      known.set(id, { info, imports: info?.importedIds ?? [], style: styleMetaOf(info) })
-    }
-    return known.get(id)!
-  }
+  const read = memoize((id: string): ModuleRecord => {
+    const info = context.getModuleInfo(id)
+    return { info, imports: info?.importedIds ?? [], style: styleMetaOf(info) }
+  })
   return {
     importsOf: (id) => read(id).imports,
     bareExternalsOf: (id) =>

@@ -1,8 +1,13 @@
 import { basename, dirname, isAbsolute } from 'node:path'
 import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
-import type { NormalizedOutputOptions, OutputBundle, PluginContext, PreRenderedAsset } from 'rollup'
+import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import type { StyleFile } from '../../../shared/contracts.ts'
-import { outputFolder, staticOutputUrl, type OutputReference } from '../../../shared/files/output-url.ts'
+import {
+  outputFolder,
+  predictStylesheetName,
+  staticOutputUrl,
+  type OutputReference,
+} from '../../../shared/files/output-url.ts'
 import { emitProjectFile, prepareFile } from '../../../shared/files/prepare.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
 import { escapeRegExp, jsString } from '../../../shared/utils/escape.ts'
@@ -114,7 +119,8 @@ export async function emitStylesheet(
 ): Promise<string | undefined> {
   const { context, output, stylesheets } = writer
   const sourcemap = writer.options.buildSourcemap ?? output.sourcemap
-  const hostId = exactName ?? predictFileName(output, name, originalFileName, sources)
+  const joined = (): string => sources.map(({ style }) => style.css).join('\n')
+  const hostId = exactName ?? predictStylesheetName(output, name, originalFileName, joined)
   const { css, map } = await renderFor(writer, sources, { hostId, hostType: 'css' }, Boolean(sourcemap))
   if (!isRequired && !css.trim()) return undefined
 
@@ -129,26 +135,6 @@ export async function emitStylesheet(
   if (!stylesheets.has(fileName))
     stylesheets.set(fileName, json && !isInline ? { json, isHidden: sourcemap === 'hidden' } : undefined)
   return fileName
-}
-
-/** Relative URLs need the stylesheet's folder before its hash can be known, so `[hash]` stays in this name. */
-function predictFileName(
-  { assetFileNames }: NormalizedOutputOptions,
-  name: string,
-  originalFileName: string | undefined,
-  sources: StyleModule[],
-): string {
-  const describe = (): PreRenderedAsset => ({
-    type: 'asset',
-    name,
-    names: [name],
-    originalFileName: originalFileName ?? null,
-    originalFileNames: originalFileName ? [originalFileName] : [],
-    source: sources.map(({ style }) => style.css).join('\n'),
-  })
-  const values: Record<string, string> = { name: name.slice(0, -'.css'.length), ext: 'css', extname: '.css' }
-  const pattern = typeof assetFileNames === 'function' ? assetFileNames(describe()) : assetFileNames
-  return pattern.replace(/\[(name|ext|extname)\]/g, (_, key: string) => values[key])
 }
 
 /** A stylesheet's map as JSON, with the output's options for source maps applied. */

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import type * as Sass from 'sass'
-import { problem } from '../../../shared/utils/errors.ts'
+import { attempt, problem } from '../../../shared/utils/errors.ts'
 import { findPeer, importPeer } from '../../../shared/utils/packages.ts'
 import { decodePath } from '../../../shared/utils/urls.ts'
 import { fileOfUrl, urlOfFile, type StyleMap } from '../compile/maps.ts'
@@ -34,14 +34,8 @@ async function compileEmbedded(sass: typeof Sass, source: string, options: SassO
 /** The faster package is preferred, but not over one that the project itself has installed. */
 function choosePackage(root: string): string {
   const { resolve } = createRequire(join(root, 'package.json'))
-  for (const name of ['sass-embedded', 'sass']) {
-    try {
-      if (resolve(name)) return name
-    } catch {
-      continue
-    }
-  }
-  return findPeer('sass-embedded', root) ? 'sass-embedded' : 'sass'
+  const installed = ['sass-embedded', 'sass'].find((name) => attempt(() => resolve(name)))
+  return installed ?? (findPeer('sass-embedded', root) ? 'sass-embedded' : 'sass')
 }
 
 async function compile({ source, file, options: own, job }: Input, options: SassOptions): Promise<Sass.CompileResult> {
