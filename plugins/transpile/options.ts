@@ -163,6 +163,10 @@ function fromConfig(setup: Setup): TranspileOptions | false {
 }
 
 export const TRANSPILE_CONFIG: ConfigMapping<TranspileOptions> = {
-  rules: { esbuild: 'object|false', oxc: ['object|false', OXC_RULES], tsconfig: 'string' },
+  rules: {
+    esbuild: ['object|false', { ...TRANSPILE_RULES, sourcemap: 'any', '*': 'any' }],
+    oxc: ['object|false', OXC_RULES],
+    tsconfig: 'string',
+  },
   options: fromConfig,
 }

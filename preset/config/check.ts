@@ -2,11 +2,11 @@ import { FEATURE_RULES, FILTER_RULES } from '../../shared/bundler/common-options
 import { definitionOf } from '../../shared/feature.ts'
 import { RESOLVE_RULES } from '../../shared/resolver/options.ts'
 import { MODULE_PRELOAD_RULES, type BuildOptions, type LibraryOptions } from '../../shared/types/build-options.ts'
-import type { DevOptions, EnvironmentOptions, InlineConfig } from '../../shared/types/config.ts'
+import type { ConfigEnv, DevOptions, EnvironmentOptions, InlineConfig } from '../../shared/types/config.ts'
 import { DEPS_RULES } from '../../shared/types/deps-options.ts'
-import type { Logger } from '../../shared/types/logger.ts'
 import { checkOptions, type OptionRules, type RulesFor } from '../../shared/utils/check-options.ts'
 import { FEATURES } from '../features.ts'
+import { mendConfig } from './mend.ts'
 import { HTTP_RULES, SERVER_RULES } from './server-rules.ts'
 
 const INPUT = 'string|array|object'
@@ -116,12 +116,25 @@ const RULES: OptionRules = Object.assign(
   ...FEATURES.map((feature) => definitionOf(feature).config?.rules),
 )
 
-/** Throws for a wrong value, and warns once about each option that has no effect here. */
-export function checkConfig(config: InlineConfig, usersOwn: InlineConfig, logger: Logger): void {
-  const unknown = checkOptions('the config', config, RULES)
-  const byUser = new Set(checkOptions('the config', usersOwn, RULES).map(({ name }) => name))
-  for (const { name, hint } of unknown) {
+/**
+ * Gives the config with its loosely written values mended. It throws for any other wrong value, and warns once about
+ * each option that has no effect here. `usersOwn` is the config before the plugins have changed it.
+ */
+export function checkConfig(
+  given: InlineConfig,
+  usersOwn: InlineConfig,
+  { command, isPreview }: ConfigEnv,
+  isViteFile: boolean,
+  warn: (message: string) => void,
+): InlineConfig {
+  const forServers = command === 'build' ? ['server', 'preview', 'dev', 'optimizeDeps'] : isPreview ? [] : ['preview']
+  const unused = ['logLevel', 'clearScreen', ...forServers]
+  const config = mendConfig(given, RULES, { unused, isViteFile, warn })
+  const own = mendConfig(usersOwn, RULES, { unused, isViteFile, warn() {} })
+  const byUser = new Set(checkOptions('the config', own, RULES).map(({ name }) => name))
+  for (const { name, hint } of checkOptions('the config', config, RULES)) {
     const subject = byUser.has(name) ? `The option "${name}"` : `The option "${name}", which a plugin sets,`
-    logger.warnOnce(`${subject} is not supported, and has no effect. ${hint}`.trimEnd())
+    warn(`${subject} is not supported, and has no effect. ${hint}`.trimEnd())
   }
+  return config
 }

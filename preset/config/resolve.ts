@@ -102,12 +102,13 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
   const given = isNodeBuild ? withNodeDefaults(stated) : stated
   const env = isNodeBuild ? { ...request.env, isSsrBuild: true } : request.env
   const plugins = await selectPlugins(given, env)
-  const config: InlineConfig = await runConfigHooks({ ...given }, plugins, env)
-  const logger = createLogger(config.logLevel, {
-    allowClearScreen: config.clearScreen,
-    customLogger: config.customLogger,
+  const hooked: InlineConfig = await runConfigHooks({ ...given }, plugins, env)
+  const logger = createLogger(hooked.logLevel || undefined, {
+    allowClearScreen: hooked.clearScreen,
+    customLogger: hooked.customLogger,
   })
-  if (!only) checkConfig(config, given, logger)
+  const isViteFile = Boolean(request.configFile) && !request.isRollupConfig
+  const config = checkConfig(hooked, given, env, isViteFile, (message) => only || logger.warnOnce(message))
   if (!only && env.command === 'build') warnOfTuning(given, config.build?.bundler, logger)
 
   const mode = request.inlineConfig?.mode ?? config.mode ?? env.mode

@@ -44,12 +44,15 @@ const fits = (value: unknown, choice: string): boolean =>
   (choice === 'false' && value === false) ||
   (typeof value === 'string' && choice === `'${value}'`)
 
+export const fitsRule = (value: unknown, kinds: string): boolean =>
+  kinds.split('|').some((choice) => fits(value, choice))
+
 const describeChoice = (choice: string): string =>
   choice === 'false' || choice.startsWith("'") ? choice : `${/^[ao]/.test(choice) ? 'an' : 'a'} ${choice}`
 
 function checkValue(owner: string, name: string, value: unknown, rule: string): void {
+  if (fitsRule(value, rule)) return
   const choices = rule.split('|')
-  if (choices.some((choice) => fits(value, choice))) return
   const got =
     typeof value === 'object' || typeof value === 'function' ? describeChoice(kindOf(value)) : JSON.stringify(value)
   throw problem({
@@ -59,10 +62,10 @@ function checkValue(owner: string, name: string, value: unknown, rule: string): 
   })
 }
 
-const ruleOf = (key: string, rules: OptionRules): OptionRule | undefined =>
+export const ruleOf = (key: string, rules: OptionRules): OptionRule | undefined =>
   Object.hasOwn(rules, key) ? rules[key] : rules['*']
 
-function partsOf(rule: OptionRule): { kinds: string; nested?: OptionRules } {
+export function partsOf(rule: OptionRule): { kinds: string; nested?: OptionRules } {
   if (typeof rule === 'string') return { kinds: rule }
   return Array.isArray(rule) ? { kinds: rule[0], nested: rule[1] } : { kinds: 'object', nested: rule as OptionRules }
 }
