@@ -5,23 +5,35 @@ import { dirname, isAbsolute } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build, type BuildFailure, type Loader, type Plugin } from 'esbuild'
 import { problem } from '../../shared/utils/errors.ts'
+import { jsString } from '../../shared/utils/escape.ts'
+import { isEsModuleFile } from '../../shared/utils/packages.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
 import { readText } from '../../shared/utils/text.ts'
 
 /** What each file has in its own place, and would lose in a bundle. */
-const FILE_VALUES: Record<string, [local: string, value: (file: string) => string]> = {
-  __dirname: ['__config_dirname', dirname],
-  __filename: ['__config_filename', String],
-  'import.meta.dirname': ['__config_meta_dirname', dirname],
-  'import.meta.filename': ['__config_meta_filename', String],
-  'import.meta.url': ['__config_meta_url', (file) => pathToFileURL(file).href],
+const FILE_VALUES: Record<string, [local: string, code: (file: string) => string]> = {
+  __dirname: ['__config_dirname', (file) => jsString(dirname(file))],
+  __filename: ['__config_filename', jsString],
+  'import.meta.dirname': ['__config_meta_dirname', (file) => jsString(dirname(file))],
+  'import.meta.filename': ['__config_meta_filename', jsString],
+  'import.meta.url': ['__config_meta_url', (file) => jsString(pathToFileURL(file).href)],
+  'import.meta.resolve': ['__config_meta_resolve', (file) => `__resolverFor(${jsString(pathToFileURL(file).href)})`],
 }
+
+/** Node has no way to resolve an import from another file, so what the bundle's place cannot give is found as `require` would. */
+const banner = (file: string): string => `import { createRequire as __createRequire } from 'node:module';
+import { pathToFileURL as __pathToFileURL } from 'node:url';
+const require = __createRequire(${jsString(file)});
+const __resolverFor = (url) => (specifier) => {
+  if (/^\\.{0,2}\\//.test(specifier)) return new URL(specifier, url).href;
+  try { return import.meta.resolve(specifier) } catch { return __pathToFileURL(__createRequire(url).resolve(specifier)).href }
+};`
 
 const keepFileValues: Plugin = {
   name: 'keep-file-values',
   setup({ onLoad }) {
-    onLoad({ filter: /\.[cm]?[jt]sx?$/ }, ({ path }) => {
-      const values = Object.values(FILE_VALUES).map(([local, value]) => `${local} = ${JSON.stringify(value(path))}`)
+    onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, ({ path }) => {
+      const values = Object.values(FILE_VALUES).map(([local, code]) => `${local} = ${code(path)}`)
       const loader = path.replace(/.*\.[cm]?/, '') as Loader
       // Declared on a line of their own at the top, which errors allow for.
       return { contents: `const ${values.join(', ')};\n${readText(path).replace(/^#!/, '//')}`, loader }
@@ -29,11 +41,20 @@ const keepFileValues: Plugin = {
   },
 }
 
-/** Installed packages stay outside, at the place where the importing file finds them. */
-const externalizePackages: Plugin = {
+const REQUIRED = 'required'
+
+/**
+ * Installed packages stay outside, at the place where the importing file finds them. With `requiresCommonJs`, an import of
+ * CommonJS goes through `require`, so that its default export follows `__esModule` and it has all its names.
+ */
+const externalizePackages = (requiresCommonJs: boolean): Plugin => ({
   name: 'externalize-packages',
-  setup({ onResolve, resolve }) {
-    onResolve({ filter: /^[^.#]/ }, async ({ path, kind, resolveDir, pluginData }) => {
+  setup({ onLoad, onResolve, resolve }) {
+    onLoad({ filter: /^/, namespace: REQUIRED }, ({ path }) => ({
+      contents: `module.exports = require(${jsString(path)})`,
+    }))
+    onResolve({ filter: /^[^.#]/ }, async ({ path, kind, namespace, resolveDir, pluginData }) => {
+      if (namespace === REQUIRED) return { path, external: true }
       if (pluginData || kind === 'entry-point' || isAbsolute(path)) return undefined
       if (isBuiltin(path)) return { path, external: true }
       let { path: file } = await resolve(path, { kind, resolveDir, pluginData: true })
@@ -43,10 +64,12 @@ const externalizePackages: Plugin = {
       }
       if (!file) return kind === 'import-statement' ? undefined : { path, external: true }
       if (file.endsWith('.json') || (/\.[cm]?tsx?$/.test(file) && !isInNodeModules(file))) return { path: file }
+      if (requiresCommonJs && kind === 'import-statement' && !isEsModuleFile(file))
+        return { path: file, namespace: REQUIRED }
       return { path: kind === 'require-call' ? file : pathToFileURL(file).href, external: true }
     })
   },
-}
+})
 
 function toProblem({ errors: [{ text, location }] }: BuildFailure, config: string): Error {
   const file = location ? resolvePath(dirname(config), location.file) : config
@@ -69,7 +92,10 @@ function toProblem({ errors: [{ text, location }] }: BuildFailure, config: strin
 }
 
 /** Joins a config and the project's files that it imports into one ES module. */
-export async function bundleConfig(file: string): Promise<{ code: string; dependencies: string[] }> {
+export async function bundleConfig(
+  file: string,
+  requiresCommonJs: boolean,
+): Promise<{ code: string; dependencies: string[] }> {
   const { outputFiles, metafile } = await build({
     entryPoints: [file],
     absWorkingDir: dirname(file),
@@ -82,14 +108,14 @@ export async function bundleConfig(file: string): Promise<{ code: string; depend
     mainFields: ['main'],
     conditions: ['module-sync'],
     logLevel: 'silent',
-    banner: {
-      js: `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(${JSON.stringify(file)});`,
-    },
+    banner: { js: banner(file) },
     define: Object.fromEntries(Object.entries(FILE_VALUES).map(([name, [local]]) => [name, local])),
-    plugins: [externalizePackages, keepFileValues],
+    plugins: [externalizePackages(requiresCommonJs), keepFileValues],
   }).catch((error: BuildFailure) => Promise.reject(error.errors?.length ? toProblem(error, file) : error))
   return {
     code: outputFiles[0].text,
-    dependencies: Object.keys(metafile.inputs).map((input) => resolvePath(dirname(file), input)),
+    dependencies: Object.keys(metafile.inputs)
+      .filter((input) => !input.startsWith(`${REQUIRED}:`))
+      .map((input) => resolvePath(dirname(file), input)),
   }
 }

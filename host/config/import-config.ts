@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { tmpdir } from 'node:os'
+import { basename, dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { isEsModuleFile } from '../../shared/utils/packages.ts'
 import { foldersUp } from '../../shared/utils/paths.ts'
 import { readText } from '../../shared/utils/text.ts'
 
@@ -15,15 +17,24 @@ export interface ImportedConfig {
 const NEEDS_BUNDLING =
   /\b(?:from|import)\s*\(?\s*['"`](?:[./#]|vite['"`])|\b(?:__dirname|__filename|require|module|exports)\b/
 
-/** Imports code from a file in the project, where its own imports resolve. */
+/** Writes code to the first folder that takes it. In the project, the imports that were not resolved can be found. */
+function writeCode(code: string, near: string): string {
+  const modules = [...foldersUp(near)].map((folder) => join(folder, 'node_modules')).find(existsSync)
+  const folders = [...(modules ? [join(modules, '.rollup-web')] : []), near, tmpdir()]
+  for (;;) {
+    const file = join(folders.shift()!, `config-${randomUUID()}.mjs`)
+    try {
+      mkdirSync(dirname(file), { recursive: true })
+      writeFileSync(file, code, { flag: 'wx', mode: 0o600 })
+      return file
+    } catch (error) {
+      if (!folders.length) throw error
+    }
+  }
+}
+
 async function importCode(code: string, near: string): Promise<{ default?: unknown }> {
-  const modules = [...foldersUp(near)]
-    .map((folder) => join(folder, 'node_modules'))
-    .find((folder) => existsSync(folder))
-  const folder = modules ? join(modules, '.rollup-web') : near
-  const file = join(folder, `config-${randomUUID()}.mjs`)
-  mkdirSync(folder, { recursive: true })
-  writeFileSync(file, code)
+  const file = writeCode(code, near)
   try {
     return await import(pathToFileURL(file).href)
   } finally {
@@ -33,8 +44,9 @@ async function importCode(code: string, near: string): Promise<{ default?: unkno
 
 /** Evaluates a config file afresh, whether it is JavaScript or TypeScript, an ES module or CommonJS. */
 export async function importConfig(file: string): Promise<ImportedConfig> {
+  const isModule = isEsModuleFile(file)
   // A plain module is imported as it is, which saves starting esbuild.
-  if (/\.m?js$/.test(file) && !NEEDS_BUNDLING.test(readText(file))) {
+  if (isModule && /\.m?js$/.test(file) && !NEEDS_BUNDLING.test(readText(file))) {
     try {
       return { exported: (await import(`${pathToFileURL(file).href}?${randomUUID()}`)).default, dependencies: [file] }
     } catch (error) {
@@ -43,7 +55,9 @@ export async function importConfig(file: string): Promise<ImportedConfig> {
         throw error
     }
   }
-  const { code, dependencies } = await (await import('./bundle-config.ts')).bundleConfig(file)
+  // Rollup's CLI imports packages as Node does, and Vite does so only in an ES module.
+  const requiresCommonJs = !isModule && !/^roll(?:up|down)\./.test(basename(file))
+  const { code, dependencies } = await (await import('./bundle-config.ts')).bundleConfig(file, requiresCommonJs)
   const exported = (await importCode(code, dirname(file))).default as { __esModule?: boolean; default?: unknown }
   return { exported: exported?.__esModule ? exported.default : exported, dependencies }
 }

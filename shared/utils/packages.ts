@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { attempt, problem } from './errors.ts'
 import { foldersUp, isFile, toPosix } from './paths.ts'
@@ -37,14 +37,26 @@ export function installedFolder(name: string, from: string): string | undefined 
   return found && toPosix(realpathSync(found))
 }
 
+/** Whether Node takes a file for an ES module by its name and its package. */
+export const isEsModuleFile = (file: string): boolean =>
+  /\.m[jt]s$/.test(file) || (!/\.c[jt]s$/.test(file) && findPackage(dirname(file))?.manifest.type === 'module')
+
+/** A package.json above the project may be anyone's, so one that cannot be read declares nothing. */
+function declaresWorkspaces(file: string): boolean {
+  try {
+    return isFile(file) && Boolean(readManifest(file).workspaces)
+  } catch {
+    return false
+  }
+}
+
 const WORKSPACE_FILES = ['pnpm-workspace.yaml', 'lerna.json']
 
 /** The root of the monorepo that a folder is in, else that of its package, else the folder. */
 export function searchForWorkspaceRoot(from: string): string {
   for (const folder of foldersUp(from)) {
     const isWorkspace =
-      WORKSPACE_FILES.some((name) => isFile(join(folder, name))) ||
-      (isFile(join(folder, 'package.json')) && findPackage(folder)?.manifest.workspaces)
+      WORKSPACE_FILES.some((name) => isFile(join(folder, name))) || declaresWorkspaces(join(folder, 'package.json'))
     if (isWorkspace) return toPosix(folder)
   }
   return findPackage(from)?.folder ?? toPosix(from)

@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url'
 import { build, loadConfigFromFile, mergeConfig, resolveConfig } from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { createProject } from '../../support/project.ts'
@@ -32,6 +33,42 @@ describe('loading', () => {
     const { config, dependencies } = await load(project)
     expect(config.define.places).toEqual([project.path('tools'), project.path('tools'), `${project.path('tools')}/`])
     expect(dependencies.sort()).toEqual([project.path('tools/paths.ts'), project.path('vite.config.ts')])
+  })
+
+  test.each([
+    ['vite.config.ts', '{}', 'function'],
+    ['vite.config.js', '{}', 'function'],
+    ['vite.config.ts', '{"type":"module"}', 'object'],
+    ['rollup.config.js', '{}', 'object'],
+  ])('in %s of the package %s, the default import of compiled CommonJS is a %s', async (name, manifest, kind) => {
+    const project = createProject({
+      'package.json': manifest,
+      'node_modules/plugin/index.js': `exports.__esModule = true; exports.default = () => {}`,
+      [name]: `import plugin from 'plugin'\nexport default { plugins: [{ name: typeof plugin }] }`,
+    })
+    const { config, dependencies } = await load(project)
+    expect([config.plugins.flat().find(Boolean).name, dependencies]).toEqual([kind, [project.path(name)]])
+  })
+
+  test('import.meta.resolve starts from each file of a config', async () => {
+    const project = createProject({
+      'node_modules/kit/index.js': '',
+      'tools/paths.ts': `export const near = import.meta.resolve('./near')`,
+      'vite.config.ts': `import { near } from './tools/paths'\nexport default { define: { all: [near, import.meta.resolve('kit')] } }`,
+    })
+    const urls = ['tools/near', 'node_modules/kit/index.js'].map((name) => pathToFileURL(project.path(name)).href)
+    expect((await load(project)).config.define.all).toEqual(urls)
+  })
+
+  test('a config loads where no folder can be made in node_modules', async () => {
+    const project = createProject({ 'node_modules/.rollup-web': '', 'vite.config.ts': `export default { base: '/a' }` })
+    expect((await load(project)).config.base).toBe('/a')
+    expect(project.list('.')).toEqual(['node_modules/.rollup-web', 'package.json', 'vite.config.ts'])
+  })
+
+  test('a package.json above the project may be broken', async () => {
+    const { root } = createProject({ '../package.json': '' }, { dir: 'outer/app' })
+    expect((await resolveConfig({ root }, 'serve')).server.fs.allow).toEqual([root])
   })
 
   test('a Rollup config wins over a Vite config, and none is needed', async () => {
