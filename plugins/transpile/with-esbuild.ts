@@ -7,9 +7,9 @@ import { SYNTAX_REMEDY, type Compiled } from './with-oxc.ts'
 
 const esbuild = lazyRequire<typeof import('esbuild')>('esbuild')
 
-const DECORATOR = /(?:^|[{};]|\bexport|\bdefault)[ \t]*@[\w$(]/m
+const DECORATOR = /(?:^|[{};=]|\*\/|\bexport|\bdefault)[ \t]*@[\w$(]/m
 /** An `accessor` field belongs to decorators, and is lowered with them. */
-const ACCESSOR = /(?:^|[{};]|\b(?:static|private|protected|public|override))[ \t]*accessor[ \t]+[#\w$]/m
+const ACCESSOR = /(?:^|[{};]|\*\/|\b(?:static|private|protected|public|override))[ \t]*accessor[ \t]+[#\w$]/m
 const CLASS = /\bclass\s/
 
 const esbuildOnly = (options: TranspileOptions): TransformOptions =>

@@ -33,6 +33,8 @@ export interface ResolveRequest {
   inline?: boolean
 }
 
+const DECLARATIONS = /\.d\.[cm]?ts$/
+
 /** Turns specifiers into module ids, synchronously. It knows nothing of aliases or plugins. */
 export class Resolver {
   readonly settings: ResolveSettings
@@ -123,12 +125,33 @@ export class Resolver {
   }
 
   #findPackage(source: string, importer: string, request: ResolveRequest): Resolution | undefined {
+    const mapped = this.#findMapped(source, importer, request)
+    // `baseUrl` makes a name of every file, and `src/redux.ts` must not hide the package that the project depends on.
+    if (mapped && (this.#tsconfigs.singlesOut(source, importer) || !this.#dependsOn(source, importer))) return mapped
+    return this.#findInstalled(source, importer, request) ?? mapped
+  }
+
+  /** What the tsconfig's `paths` and `baseUrl` give, unless that is only there to tell TypeScript a package's types. */
+  #findMapped(source: string, importer: string, { isRequire }: ResolveRequest): Resolution | undefined {
     for (const [path, suffix] of possibleSplitsOf(source)) {
       for (const mapped of this.#mappedPaths(path, importer)) {
-        const located = this.#locator.locate(mapped, importer, request.isRequire)
-        if (located) return this.#found(located, suffix)
+        const located = this.#locator.locate(mapped, importer, isRequire)
+        if (!located || DECLARATIONS.test(located.file ?? '')) continue
+        // A path into node_modules would pass over the package's `exports`.
+        const isPackageItself = toPosix(mapped).endsWith(`/node_modules/${path}`)
+        if (!isPackageItself || !this.#locator.locate(path, importer, isRequire)) return this.#found(located, suffix)
       }
     }
+    return undefined
+  }
+
+  #dependsOn(source: string, importer: string): boolean {
+    const file = [...foldersUp(dirname(importer))].map((folder) => `${folder}/package.json`).find(isFile)
+    const { dependencies, devDependencies, peerDependencies } = file ? this.manifests.read(file) : {}
+    return Object.hasOwn({ ...dependencies, ...devDependencies, ...peerDependencies }, packageNameOf(source))
+  }
+
+  #findInstalled(source: string, importer: string, request: ResolveRequest): Resolution | undefined {
     const isDeduped = this.settings.dedupe.includes(packageNameOf(source))
     const from = isDeduped ? this.#fileOf() : importer
     const external =

@@ -2,7 +2,7 @@ import { dirname, join, resolve } from 'node:path'
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig'
 import { problem } from '../utils/errors.ts'
 import { lazyRequire, once } from '../utils/lazy.ts'
-import { isFile, toPosix } from '../utils/paths.ts'
+import { isFile, isInNodeModules, toPosix } from '../utils/paths.ts'
 import { readTsconfig } from './read-tsconfig.ts'
 
 const getTsconfig = lazyRequire<typeof import('get-tsconfig')>('get-tsconfig')
@@ -10,8 +10,11 @@ const getTsconfig = lazyRequire<typeof import('get-tsconfig')>('get-tsconfig')
 export type CompilerOptions = TsConfigJson.CompilerOptions
 
 interface Project extends TsConfigResult {
+  /** Why it could not be read whole. That matters only to the files that it governs. */
+  error?: Error
   covers(file: string): boolean
   references(): Project[]
+  allReferences(): Project[]
   pathsMatcher(): ((specifier: string) => string[]) | null
 }
 
@@ -20,10 +23,12 @@ class DecodingCache extends Map<string, string> {
   /** The file that was asked for last. */
   latest: string | undefined
   readonly #files: Set<string>
+  readonly #skipsExtends: boolean
 
-  constructor(files: Set<string>) {
+  constructor(files: Set<string>, skipsExtends = false) {
     super()
     this.#files = files
+    this.#skipsExtends = skipsExtends
   }
 
   override get(key: string): string | undefined {
@@ -31,8 +36,20 @@ class DecodingCache extends Map<string, string> {
     if (!file) return super.get(key)
     this.#files.add(toPosix(file))
     this.latest = file
-    return readTsconfig(file)
+    return this.#skipsExtends ? readTsconfig(file).replace(/"extends"(?=\s*:)/, '"_"') : readTsconfig(file)
   }
+}
+
+/** The projects that a tsconfig refers to, and those that they refer to. */
+function referencesBelow(project: Project): Project[] {
+  const found = new Set([project])
+  for (const each of found) for (const reference of each.references()) found.add(reference)
+  return [...found].slice(1)
+}
+
+const matchesPattern = (specifier: string, pattern: string): boolean => {
+  const [start, end] = pattern.split('*')
+  return end === undefined ? specifier === start : specifier.startsWith(start) && specifier.endsWith(end)
 }
 
 /** Finds the compiler options of files, and reads each tsconfig once. */
@@ -48,7 +65,11 @@ export class Tsconfigs {
   }
 
   optionsFor(file: string): CompilerOptions {
-    return this.#ownerOf(file)?.config.compilerOptions ?? {}
+    const owner = this.#ownerOf(file)
+    // An installed package's tsconfig often extends one that was not published.
+    const isUsers = owner?.error && !isInNodeModules(toPosix(owner.path))
+    if (isUsers && (this.#forced || owner.covers(file))) throw owner.error
+    return owner?.config.compilerOptions ?? {}
   }
 
   /** The paths that `paths` and `baseUrl` give for a specifier in a file. They may not exist. */
@@ -56,10 +77,16 @@ export class Tsconfigs {
     return this.#ownerOf(file)?.pathsMatcher()?.(specifier) ?? []
   }
 
+  /** Whether `paths` has a pattern for this specifier in particular. `baseUrl` and `*` take any name. */
+  singlesOut(specifier: string, file: string): boolean {
+    const patterns = Object.keys(this.#ownerOf(file)?.config.compilerOptions?.paths ?? {})
+    return patterns.some((pattern) => pattern !== '*' && matchesPattern(specifier, pattern))
+  }
+
   /** The options of every project that files below a folder may belong to. */
   optionsAround(folder: string): CompilerOptions[] {
     const nearest = this.#forced ? this.#read(this.#forced) : this.#nearest(folder)
-    return nearest ? [nearest, ...nearest.references()].map(({ config }) => config.compilerOptions ?? {}) : []
+    return nearest ? [nearest, ...nearest.allReferences()].map(({ config }) => config.compilerOptions ?? {}) : []
   }
 
   /** Says whether a changed file matters, and then drops all that was read. */
@@ -73,7 +100,8 @@ export class Tsconfigs {
   #ownerOf(file: string): Project | undefined {
     const nearest = this.#forced ? this.#read(this.#forced) : this.#nearest(dirname(file))
     // A solution-style tsconfig only lists the projects that hold the options.
-    return nearest?.references().find((project) => project.covers(file)) ?? nearest
+    const covering = nearest?.allReferences().filter((project) => project.covers(file))
+    return covering?.find(({ error }) => !error) ?? covering?.[0] ?? nearest
   }
 
   #nearest(folder: string): Project | undefined {
@@ -88,7 +116,7 @@ export class Tsconfigs {
   #read(path: string): Project {
     const known = this.#byPath.get(path)
     if (known) return known
-    const config = this.#parse(path)
+    const { config, error } = this.#parse(path)
     const matcher = once(() => getTsconfig().createFilesMatcher({ path, config }))
     const referenced = (config.references ?? []).map((reference) => {
       const target = resolve(dirname(path), reference.path)
@@ -97,25 +125,41 @@ export class Tsconfigs {
     const project: Project = {
       path,
       config,
+      error,
       // A file that a plugin makes of another, such as App.vue, counts as TypeScript in that place.
       covers: (file) => Boolean(matcher()(/\.[cm]?tsx?$/.test(file) ? file : `${file}.ts`)),
       references: once(() => referenced.filter(isFile).map((file) => this.#read(file))),
+      allReferences: once(() => referencesBelow(project)),
       pathsMatcher: once(() => getTsconfig().createPathsMatcher({ path, config })),
     }
     this.#byPath.set(path, project)
     return project
   }
 
-  #parse(path: string): TsConfigResult['config'] {
+  #parse(path: string): Pick<Project, 'config' | 'error'> {
     this.files.add(toPosix(path))
     const cache = new DecodingCache(this.files)
     try {
-      return getTsconfig().parseTsconfig(path, cache)
-    } catch (error) {
-      // The library hides why a file could not be read, and this throws that again.
-      if (cache.latest && isFile(cache.latest)) readTsconfig(cache.latest)
+      return { config: getTsconfig().parseTsconfig(path, cache) }
+    } catch (thrown) {
       const remedy = 'Correct the tsconfig, or install the package that it extends.'
-      throw problem({ code: 'TSCONFIG', file: path, cause: (error as Error).message, remedy })
+      let error = problem({ code: 'TSCONFIG', file: path, cause: (thrown as Error).message, remedy })
+      try {
+        // The library hides why a file could not be read, and this throws that again.
+        if (cache.latest && isFile(cache.latest)) readTsconfig(cache.latest)
+      } catch (reason) {
+        error = reason as typeof error
+      }
+      return { config: this.#parseAlone(path), error }
+    }
+  }
+
+  /** What a tsconfig says by itself, which tells at least the files that it includes. */
+  #parseAlone(path: string): Project['config'] {
+    try {
+      return getTsconfig().parseTsconfig(path, new DecodingCache(this.files, true))
+    } catch {
+      return {}
     }
   }
 }
