@@ -7,6 +7,7 @@ import { resolveConfig } from '../config/resolve-config.ts'
 import { shareMiddlewares } from '../http/app.ts'
 import { logError, reportError } from '../http/error-payload.ts'
 import { portOf } from '../http/node-server.ts'
+import { callCloseHooks } from '../http/service.ts'
 import { bindShortcuts, type Shortcut } from '../http/shortcuts.ts'
 import { createInstance, type ServerInstance, type Lifecycle } from './instance.ts'
 
@@ -131,6 +132,7 @@ class Supervisor {
     this.#isConfigBroken = this.#forcesOptimize = false
     if (httpServer?.listening) this.#address = { port: portOf(httpServer), askedFor: config.server.port }
     await this.#instance!.stop()
+    await callCloseHooks(config, 'closeServer', { reason: 'restart' }).catch((error) => logError(config.logger, error))
     this.#instance = next
     Object.defineProperties(server, Object.getOwnPropertyDescriptors(next.server))
     // Another server may have mounted the first connect app, so that app stays and runs the new middlewares.
@@ -147,9 +149,13 @@ class Supervisor {
   }
 
   #close(): Promise<void> {
+    if (this.#isClosed) return this.#queue
     this.#isClosed = true
     this.#unbindShortcuts?.()
-    return (this.#queue = this.#queue.then(() => this.#instance?.stop()))
+    return (this.#queue = this.#queue.then(async () => {
+      await this.#instance?.stop()
+      await callCloseHooks(this.server.config, 'closeServer', { reason: 'close' })
+    }))
   }
 }
 

@@ -20,6 +20,12 @@ export function parseByteRange(header: string | undefined, size: number): ByteRa
   return start < size ? { start, end } : 'unsatisfiable'
 }
 
+/** `game.wasm.br` is wasm for the browser to unpack. An archive, or a file with no type of its own, is sent as it is. */
+function storedEncodingOf(file: string): { decodedName: string; encoding?: string } {
+  const [, decodedName, ending] = /^(.*\.(?!tar\.)\w+)\.(br|gz)$/i.exec(file) ?? []
+  return decodedName ? { decodedName, encoding: /br/i.test(ending) ? 'br' : 'gzip' } : { decodedName: file }
+}
+
 /** Answers with a file that the gate allows: all of it, the range that was asked for, or a 304. */
 export async function sendFile(
   request: IncomingMessage,
@@ -27,12 +33,14 @@ export async function sendFile(
   file: string,
   gate: FileGate,
 ): Promise<void> {
+  const { decodedName, encoding } = storedEncodingOf(file)
   // A plugin's middleware may have chosen the type.
-  const type = String(response.getHeader('Content-Type') ?? (await contentTypeOf(file)))
+  const type = String(response.getHeader('Content-Type') ?? (await contentTypeOf(decodedName)))
   gate.assert(file)
   const { size, mtime, mtimeMs } = statSync(file)
   const etag = `W/"${size}-${mtimeMs}"`
   setContentType(response, type)
+  if (encoding) response.setHeader('Content-Encoding', encoding)
   response.setHeader('Accept-Ranges', 'bytes')
   response.setHeader('Last-Modified', mtime.toUTCString())
   if (answeredAsFresh(request, response, etag)) return
@@ -41,6 +49,7 @@ export async function sendFile(
   const isSameVersion = !condition || condition === etag || condition === mtime.toUTCString()
   const range = isSameVersion ? parseByteRange(request.headers.range, size) : undefined
   if (range === 'unsatisfiable') {
+    response.removeHeader('Content-Encoding')
     response.setHeader('Content-Range', `bytes */${size}`)
     return refuse(response, 416, 'The range lies outside the file.')
   }

@@ -1,5 +1,8 @@
 import type connect from 'connect'
+import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
+import { minimalContext } from '../../shared/bundler/minimal-context.ts'
 import type { HttpServer, ResolvedServerUrls } from '../../shared/types/http.ts'
+import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import type { ResolvedHttpOptions, ServerOptions } from '../../shared/types/server-options.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createHostCheck } from './allowed-hosts.ts'
@@ -93,4 +96,17 @@ export function createHttpService(
       void openBrowser(new URL(typeof options.open === 'string' ? options.open : '', url).href, config.logger)
     },
   }
+}
+
+/** Tells the plugins, all at once, that their server is down. */
+export async function callCloseHooks(
+  { plugins, logger }: ResolvedConfig,
+  hook: 'closeServer' | 'closePreviewServer',
+  context?: { reason: 'restart' | 'close' },
+): Promise<void> {
+  await Promise.all(
+    pluginsWithHook(plugins, hook).map(async (plugin) =>
+      handlerOf(plugin[hook]).call(minimalContext(plugin.name, logger, hook === 'closeServer'), context!),
+    ),
+  )
 }

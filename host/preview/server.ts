@@ -5,6 +5,7 @@ import type { InlineConfig } from '../../shared/types/config.ts'
 import type { PreviewServer } from '../../shared/types/preview-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { problem } from '../../shared/utils/errors.ts'
+import { once } from '../../shared/utils/lazy.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
@@ -16,7 +17,7 @@ import { htmlFallbackMiddleware, pageExistsIn } from '../http/middlewares/html-f
 import { notFoundMiddleware } from '../http/middlewares/not-found.ts'
 import { proxyMiddleware } from '../http/middlewares/proxy.ts'
 import { staticFilesMiddleware } from '../http/middlewares/static-files.ts'
-import { createHttpService, type HttpService } from '../http/service.ts'
+import { callCloseHooks, createHttpService, type HttpService } from '../http/service.ts'
 import { bindShortcuts, type Shortcut } from '../http/shortcuts.ts'
 
 function outputFolder({ root, environments, plugins }: ResolvedConfig): string {
@@ -49,11 +50,12 @@ function createPreviewServer(config: ResolvedConfig, service: HttpService): Prev
       unbind?.()
       unbind = bindShortcuts(server, shortcuts, options)
     },
-    async close() {
+    close: once(async () => {
       unbind?.()
       await service.close()
       server.resolvedUrls = null
-    },
+      await callCloseHooks(config, 'closePreviewServer')
+    }),
   }
   return server
 }

@@ -209,6 +209,8 @@ declare module './config.ts' {
 
 declare module './plugin.ts' {
   interface Plugin<Api = any> {
+    /** Runs when the server is down, for a restart or for good. */
+    closeServer?: ObjectHook<(this: MinimalPluginContext, context: { reason: 'restart' | 'close' }) => Awaitable<void>>
     configureServer?: ServerHook<DevServer>
     /** Chooses the modules that a changed file updates, in each environment. */
     hotUpdate?: ObjectHook<

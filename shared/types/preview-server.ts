@@ -1,4 +1,5 @@
 import type Connect from 'connect'
+import type { MinimalPluginContext, ObjectHook } from 'rollup'
 import type { HttpServer, ResolvedServerUrls } from './http.ts'
 import type { ServerHook } from './plugin.ts'
 import type { ResolvedConfig } from './resolved-config.ts'
@@ -25,6 +26,8 @@ export interface PreviewServer {
 
 declare module './plugin.ts' {
   interface Plugin<Api = any> {
+    /** Runs when the preview server is down. */
+    closePreviewServer?: ObjectHook<(this: MinimalPluginContext) => Awaitable<void>>
     configurePreviewServer?: ServerHook<PreviewServer>
   }
 }

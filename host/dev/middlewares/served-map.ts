@@ -17,7 +17,9 @@ export function servedMap(
   const isOnDisk = isAbsolute(file)
   const paths = map.sources
     .map(String)
-    .map((source) => (isOnDisk && !source.includes('\0') ? resolvePath(folder, source) : source))
+    .map((source) =>
+      isOnDisk && !source.includes('\0') && !/^[\w+.-]{2,}:/.test(source) ? resolvePath(folder, source) : source,
+    )
   const read = (path: string): string | null =>
     isAbsolute(path) && gateOf(config).allows(path) && isFile(path) ? readText(path) : null
   const ignoreList = paths.flatMap((path, index) =>

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http'
 import type { NextHandleFunction } from 'connect'
 import { isFile, isInside, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
@@ -11,10 +12,14 @@ export function findFileIn(folder: string, path: string): string | undefined {
   return isInside(folder, file) && isFile(file) ? file : undefined
 }
 
+/** Apps keep mock answers of an API as files, and ask for them with any method. Code and pages are only ever read. */
+const asksForMockData = (request: IncomingMessage): boolean =>
+  request.method !== 'OPTIONS' && !/\.(?:[cm]?[jt]sx?|css|html?)$/i.test(requestPath(request))
+
 /** Serves the files of a folder as they are. `skipPages` leaves HTML to a later middleware. */
 export const staticFilesMiddleware = (folder: string, gate: FileGate, { skipPages = false } = {}): NextHandleFunction =>
   function serveStaticFiles(request, response, next) {
-    const file = isRead(request) && findFileIn(folder, requestPath(request))
+    const file = (isRead(request) || asksForMockData(request)) && findFileIn(folder, requestPath(request))
     if (!file || (skipPages && file.endsWith('.html'))) return next()
     sendFile(request, response, file, gate).catch(next)
   }

@@ -259,3 +259,12 @@ test('watch mode follows assets of the same name, templates and the public folde
   await rebuild({ 'public/p.txt': 'q' })
   await expect.poll(() => project.read('dist/p.txt')).toBe('q')
 })
+
+test("a package's SVG that is not in UTF-8 is read as Latin-1", async () => {
+  const project = createProject({
+    'node_modules/kit/a.svg': Buffer.from('<svg><!-- \xa9 --></svg>', 'latin1'),
+    'main.js': `export { default } from './node_modules/kit/a.svg?url'`,
+  })
+  const { output } = await bundle(project, { input: 'main.js', plugins: [assets({ root: project.root })] })
+  expect(project.read(`dist/${output[1].fileName}`)).toBe('<svg><!-- \xa9 --></svg>')
+})
