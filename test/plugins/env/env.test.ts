@@ -102,7 +102,9 @@ it('replaces in code that a later plugin compiles', async () => {
 })
 
 it('rebuilds cached modules when a .env file changes or appears', async () => {
-  const project = createProject({ '.env': 'VITE_A=1', 'main.js': 'export default import.meta.env.VITE_A' })
+  // Rollup 4.40 waits for only one missing file in a folder, whichever it looks for first.
+  const others = { '.env.production': '', '.env.production.local': '' }
+  const project = createProject({ ...others, '.env': 'VITE_A=1', 'main.js': 'export default import.meta.env.VITE_A' })
   const { rebuild } = await watchBundle(project, { input: 'main.js', plugins: [env({ root: project.root })] })
   await rebuild({ '.env': 'VITE_A=2' })
   expect((await importBuilt(project)).default).toBe('2')
