@@ -4,10 +4,10 @@ import { inputForRollup } from '../shared/bundler/rolldown-options.ts'
 import type { Plugin } from '../shared/types/plugin.ts'
 import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
 import { problem } from '../shared/utils/errors.ts'
+import { escapeRegExp } from '../shared/utils/escape.ts'
 import { withoutUndefined } from '../shared/utils/objects.ts'
 import { isFile, resolvePath } from '../shared/utils/paths.ts'
 import { messagesPlugin } from './messages.ts'
-import { injectPlugins, type Injections } from './vite-plugins/inject.ts'
 
 /** An input that names a file below the root becomes that file. Others are left to the plugins. */
 function resolveInput(input: InputOption, root: string): InputOption {
@@ -42,6 +42,30 @@ function chooseInput({ build, consumer, environments, html, input, root }: Envir
     cause: 'There is nothing to build: the config names no input, and this file does not exist.',
     remedy: 'Create it, or set `input` or `root`.',
   })
+}
+
+/** For each global, the module whose default export stands for it, or a module and the name of its export. */
+type Injections = Record<string, string | [string, string]>
+
+/** Rolldown's `transform.inject` on Rollup. It goes last, since an import would hide that a file is CommonJS. */
+function injectPlugins(inject: Injections = {}): Plugin[] {
+  const names = Object.keys(inject)
+  if (!names.length) return []
+  const plugin: Plugin = {
+    name: 'web:inject',
+    transform: {
+      order: 'post',
+      filter: { code: new RegExp(names.map(escapeRegExp).join('|')) },
+      async handler(source, id) {
+        const { transformSync } = await import('oxc-transform')
+        const options = { lang: 'js', sourceType: 'module', sourcemap: true, inject } as const
+        const { code, map, errors } = transformSync(id, source, options)
+        // Rollup reports code that does not parse.
+        return errors.length ? null : { code, map }
+      },
+    },
+  }
+  return [plugin]
 }
 
 /** The bundler's input options for an environment. */

@@ -1,4 +1,5 @@
 import type * as Rollup from 'rollup'
+import type { InputOptions, LogLevel, RollupLog } from 'rollup'
 import { inputOptionsFor } from '../../preset/input-options.ts'
 import { outputOptionsFor, statedOutputs } from '../../preset/output-options.ts'
 import { resultMetadata } from '../../preset/vite-plugins/chunk-metadata.ts'
@@ -12,7 +13,7 @@ import { colors } from '../../shared/utils/colors.ts'
 import { importPeer } from '../../shared/utils/packages.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { describeError } from '../http/error-payload.ts'
-import { logOptions } from './logs.ts'
+import { throughHandlers } from '../log-handlers.ts'
 
 interface Bundler {
   bundle: typeof Rollup.rollup
@@ -23,6 +24,16 @@ async function loadBundler({ build: { bundler }, root }: EnvironmentConfig): Pro
   const loaded = await importPeer<Record<string, any>>(bundler, root, 'This build')
   const api = loaded[bundler] ? loaded : loaded.default
   return { bundle: api[bundler], watch: api.watch }
+}
+
+/** Sends the bundler's messages through the user's `onLog` and `onwarn`, and then to the logger. */
+function logOptions(options: InputOptions, logger: Logger): Pick<InputOptions, 'onLog' | 'onwarn'> {
+  function print(level: LogLevel, log: RollupLog): void {
+    const text = log.frame ? `${log.message}\n${log.frame}` : log.message
+    if (level === 'warn') logger.warn(colors.yellow(text))
+    else logger.info(text)
+  }
+  return { onwarn: undefined, onLog: throughHandlers(options, print) }
 }
 
 const reportBuilt = (logger: Logger, milliseconds: number): void =>

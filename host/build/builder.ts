@@ -1,15 +1,25 @@
-import { layOutFeatures, environmentOf } from '../../preset/environments.ts'
+import { describeBundle, finishedOutput } from '../../plugins/manifest/entries.ts'
+import { environmentOf, layOutFeatures, listedPluginsOf } from '../../preset/environments.ts'
 import type { BuildEnvironment } from '../../shared/bundler/environment.ts'
 import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import { minimalContext } from '../../shared/bundler/minimal-context.ts'
 import type { Builder, BuildResult } from '../../shared/types/builder.ts'
 import type { InlineConfig } from '../../shared/types/config.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { buildEnvironment, soleEnvironmentName } from './build.ts'
-import { recordManifest } from './record-manifest.ts'
-import { sharePlugins } from './share-plugins.ts'
+
+/** Swaps the plugins that are to be shared for their instances in the first config. Namesakes pair up in order. */
+function sharePlugins(fresh: Plugin[], first: ResolvedConfig): Plugin[] {
+  const unpaired = [...listedPluginsOf(first)]
+  return fresh.map((plugin) => {
+    const index = unpaired.findIndex(({ name }) => name === plugin.name)
+    const [original] = index < 0 ? [plugin] : unpaired.splice(index, 1)
+    return first.builder?.sharedPlugins || plugin.sharedDuringBuild ? original : plugin
+  })
+}
 
 /** Plugins are written for one build at a time, so each environment loads the config for itself unless told otherwise. */
 async function createEnvironments(config: ResolvedConfig, isSole: boolean): Promise<Builder['environments']> {
@@ -42,6 +52,22 @@ async function buildApp(builder: Builder): Promise<void> {
   await runHooks(true)
   if (!Object.values(environments).some(({ isBuilt }) => isBuilt)) {
     for (const environment of Object.values(environments)) await builder.build(environment)
+  }
+}
+
+/** Keeps the build's manifest on its environment, for the builds that follow it. */
+function recordManifest(environment: BuildEnvironment): Plugin {
+  const { root, base, build } = environment.config
+  return {
+    name: 'web:record-manifest',
+    buildStart: () => void (environment.manifest = {}),
+    generateBundle: {
+      order: 'post',
+      handler(output, bundle) {
+        const finished = finishedOutput(this, { root, base }, environment.plugins, output, bundle)
+        Object.assign(environment.manifest!, Object.fromEntries(describeBundle(finished, build.integrity)))
+      },
+    },
   }
 }
 

@@ -65,8 +65,8 @@ export function createFileGate(
       if (file.length > MAX_PATH_LENGTH || isUnsafeToLookAt(file)) return 'outside'
       const named = resolvePath(root, file)
       // `link/..` is one folder to the system and another to `path.resolve`, and readers use both.
-      const spellings = isAbsolute(file) && toPosix(file) !== named ? [named, file] : [named]
-      const realFiles = spellings.map(realPath)
+      const paths = isAbsolute(file) && toPosix(file) !== named ? [named, file] : [named]
+      const realFiles = paths.map(realPath)
       if ([...new Set([named, ...realFiles])].some(denyTest())) return 'denied'
       const isAllowed = (real: string): boolean => admitted.has(real) || folders().some((folder) => holds(folder, real))
       return !isStrict || realFiles.every(isAllowed) ? 'allowed' : 'outside'

@@ -5,9 +5,8 @@ import { createServer, type RequestListener } from 'node:http'
 import type { SecureServerOptions } from 'node:http2'
 import type { ServerOptions as HttpsOptions } from 'node:https'
 import type { AddressInfo, Server, Socket } from 'node:net'
-import type { HttpServer } from '../../shared/types/http.ts'
 import type { Logger } from '../../shared/types/logger.ts'
-import type { HttpOptions } from '../../shared/types/server-options.ts'
+import type { HttpOptions, HttpServer } from '../../shared/types/server-options.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
 import { isFile } from '../../shared/utils/paths.ts'
@@ -34,7 +33,7 @@ export function createHttpServer(https: HttpsOptions | undefined, listener: Requ
   return http2().createSecureServer(options, listener as never)
 }
 
-const LAST_PORT = 65535
+const MAX_PORT = 65535
 
 /** What to listen on. `undefined` is every address. */
 export const listenHost = (host: HttpOptions['host']): string | undefined =>
@@ -65,8 +64,8 @@ export async function listen(
   { port: firstPort, host, strictPort }: Pick<HttpOptions, 'host' | 'strictPort'> & { port: number },
   logger: Logger,
 ): Promise<void> {
-  if (!/^\d+$/.test(String(firstPort)) || firstPort > LAST_PORT) {
-    const remedy = `Give a whole number up to ${LAST_PORT}, or 0 for any free port.`
+  if (!/^\d+$/.test(String(firstPort)) || firstPort > MAX_PORT) {
+    const remedy = `Give a whole number up to ${MAX_PORT}, or 0 for any free port.`
     throw problem({ code: 'INVALID_PORT', cause: `${firstPort} is not a port.`, remedy })
   }
   for (let port = Number(firstPort); ; port++) {
@@ -75,7 +74,7 @@ export async function listen(
       return
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException
-      if (code !== 'EADDRINUSE' || strictPort || port === LAST_PORT) {
+      if (code !== 'EADDRINUSE' || strictPort || port === MAX_PORT) {
         throw listenProblem(code, port, listenHost(host)) ?? error
       }
       logger.info(`Port ${port} is in use, trying the next one.`)

@@ -1,8 +1,7 @@
 import { isIPv6 } from 'node:net'
 import { networkInterfaces } from 'node:os'
-import type { ResolvedServerUrls } from '../../shared/types/http.ts'
 import type { Logger } from '../../shared/types/logger.ts'
-import type { HttpOptions } from '../../shared/types/server-options.ts'
+import type { HttpOptions, ResolvedServerUrls } from '../../shared/types/server-options.ts'
 import { colors } from '../../shared/utils/colors.ts'
 import { listenHost } from './node-server.ts'
 

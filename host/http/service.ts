@@ -1,19 +1,27 @@
+import { spawn, type ChildProcess } from 'node:child_process'
+import { once } from 'node:events'
 import type connect from 'connect'
 import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import { minimalContext } from '../../shared/bundler/minimal-context.ts'
-import type { HttpServer, ResolvedServerUrls } from '../../shared/types/http.ts'
+import type { Logger } from '../../shared/types/logger.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
-import type { ResolvedHttpOptions, ServerOptions } from '../../shared/types/server-options.ts'
+import type {
+  HttpServer,
+  ResolvedHttpOptions,
+  ResolvedServerUrls,
+  ServerOptions,
+} from '../../shared/types/server-options.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createHostCheck } from './allowed-hosts.ts'
 import { createApp } from './app.ts'
 import type { HttpConfig } from './config.ts'
-import { corsMiddleware } from './middlewares/cors.ts'
-import { foreignScriptMiddleware } from './middlewares/foreign-script.ts'
-import { headersMiddleware } from './middlewares/headers.ts'
-import { hostCheckMiddleware } from './middlewares/host-check.ts'
+import {
+  corsMiddleware,
+  foreignScriptMiddleware,
+  headersMiddleware,
+  hostCheckMiddleware,
+} from './middlewares/access.ts'
 import { createCloser, createHttpServer, listen, portOf } from './node-server.ts'
-import { openBrowser } from './open-browser.ts'
 import { refuseUpgrade } from './refuse.ts'
 import { printServerUrls, resolveServerUrls } from './server-urls.ts'
 import { refuseUntakenUpgrades, takeUpgrades } from './upgrades.ts'
@@ -46,6 +54,25 @@ const noOwnServer = (): Error =>
     cause: 'In middleware mode there is no server to listen with.',
     remedy: 'Add server.middlewares to a server of your own, and let that one listen.',
   })
+
+async function startBrowser(url: string, browser: string | undefined): Promise<ChildProcess> {
+  const browserArguments = process.env.BROWSER_ARGS?.split(' ').filter(Boolean) ?? []
+  if (browser && /\.[cm]?js$/i.test(browser)) {
+    const script = spawn(process.execPath, [browser, ...browserArguments, url], { stdio: 'inherit' })
+    await once(script, 'spawn')
+    return script
+  }
+  const { default: open } = await import('open')
+  return open(url, browser ? { app: { name: browser, arguments: browserArguments } } : {})
+}
+
+/** Opens a URL in the browser that `BROWSER` names (a program, a script, or `none`), else in the default one. */
+export async function openBrowser(url: string, logger: Logger): Promise<void> {
+  const browser = process.env.BROWSER
+  if (browser?.toLowerCase() === 'none') return
+  const warn = ({ message }: Error): void => logger.warn(`The browser could not be opened: ${message}`)
+  await startBrowser(url, browser).then((child) => child.on('error', warn), warn)
+}
 
 export function createHttpService(
   config: HttpConfig,

@@ -1,20 +1,8 @@
 import { createInterface } from 'node:readline'
 import type { Logger } from '../../shared/types/logger.ts'
+import type { Shortcut, ShortcutOptions } from '../../shared/types/server-options.ts'
 import { colors } from '../../shared/utils/colors.ts'
 import { describeError } from './error-payload.ts'
-
-export interface Shortcut<Server> {
-  key: string
-  description: string
-  /** Without an action, the key's built-in shortcut is switched off. */
-  action?(server: Server): unknown
-}
-
-export interface ShortcutOptions<Server> {
-  /** Say how to get help. */
-  print?: boolean
-  customShortcuts?: Shortcut<Server>[]
-}
 
 /** Runs shortcuts that are typed into the terminal, each followed by Enter. Returns a function that stops this. */
 export function bindShortcuts<Server extends { config: { logger: Logger } }>(

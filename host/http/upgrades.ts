@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Duplex } from 'node:stream'
-import type { HttpServer } from '../../shared/types/http.ts'
+import type { HttpServer } from '../../shared/types/server-options.ts'
 import { refuseUpgrade } from './refuse.ts'
 
 export type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void

@@ -2,7 +2,7 @@ import type { InlineConfig } from '../../shared/types/config.ts'
 import type { PreviewServer } from '../../shared/types/preview-server.ts'
 
 export type { CorsOptions, HmrOptions, PreviewOptions, ProxyOptions } from '../../shared/types/server-options.ts'
-export type { HttpServer, ResolvedServerUrls } from '../../shared/types/http.ts'
+export type { HttpServer, ResolvedServerUrls } from '../../shared/types/server-options.ts'
 export type { PreviewServer }
 
 /** Serves the last build, to try it before it is deployed. The server listens when the promise resolves. */

@@ -4,6 +4,7 @@ import { minimalContext } from '../../shared/bundler/minimal-context.ts'
 import type { InlineConfig } from '../../shared/types/config.ts'
 import type { PreviewServer } from '../../shared/types/preview-server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { Shortcut } from '../../shared/types/server-options.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { toArray } from '../../shared/utils/objects.ts'
@@ -18,7 +19,7 @@ import { notFoundMiddleware } from '../http/middlewares/not-found.ts'
 import { proxyMiddleware } from '../http/middlewares/proxy.ts'
 import { staticFilesMiddleware } from '../http/middlewares/static-files.ts'
 import { callCloseHooks, createHttpService, type HttpService } from '../http/service.ts'
-import { bindShortcuts, type Shortcut } from '../http/shortcuts.ts'
+import { bindShortcuts } from '../http/shortcuts.ts'
 
 function outputFolder({ root, environments, plugins }: ResolvedConfig): string {
   const { outDir, rollupOptions } = environments.client.build

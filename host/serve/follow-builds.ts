@@ -1,8 +1,7 @@
 import type { NormalizedOutputOptions, OutputBundle, Plugin } from 'rollup'
-import { flattenPlugins } from '../../shared/bundler/hooks.ts'
+import { flattenPlugins, wrapHook } from '../../shared/bundler/hooks.ts'
 import { trackingOutputs } from '../../shared/bundler/outputs.ts'
 import { problem } from '../../shared/utils/errors.ts'
-import { reportingErrors } from './reporting-errors.ts'
 
 export interface Output {
   options: NormalizedOutputOptions
@@ -26,6 +25,27 @@ const nothingWritten = (): Error =>
 
 const unseenError = (): Error =>
   problem({ code: 'BUILD_FAILED', cause: 'The output could not be written.', remedy: 'The terminal shows why.' })
+
+/** Rollup tells no plugin about an error in one of these. */
+const UNREPORTED_HOOKS = ['generateBundle', 'writeBundle'] as const
+
+/** A plugin that behaves like the given one, and also hands the errors of its last hooks to `report`. */
+function reportingErrors(plugin: Plugin, report: (error: unknown) => void): Plugin {
+  const names = UNREPORTED_HOOKS.filter((name) => plugin[name])
+  if (!names.length) return plugin
+  const copy = Object.assign(Object.create(Object.getPrototypeOf(plugin)), plugin)
+  for (const name of names) {
+    copy[name] = wrapHook<NonNullable<Plugin['generateBundle']>>(plugin[name], async (next, ...parameters) => {
+      try {
+        return await next(...parameters)
+      } catch (error) {
+        report(error)
+        throw error
+      }
+    })
+  }
+  return copy
+}
 
 /**
  * The hooks that tell a listener how the builds of a watcher go.

@@ -1,6 +1,5 @@
 import { HTTP_RULES } from '../../preset/config/server-rules.ts'
-import type { HttpServer } from '../../shared/types/http.ts'
-import type { HttpOptions } from '../../shared/types/server-options.ts'
+import type { HttpOptions, HttpServer } from '../../shared/types/server-options.ts'
 import type { RulesFor } from '../../shared/utils/check-options.ts'
 
 export interface ServeOptions extends HttpOptions {

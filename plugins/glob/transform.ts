@@ -3,7 +3,7 @@ import type { Offers } from '../../shared/contracts.ts'
 import type { GlobTracker } from '../../shared/files/glob-tracking.ts'
 import { lexImports } from '../../shared/syntax/lexer.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { applyEdits, type Edit } from '../../shared/utils/edits.ts'
+import { applyEdits, insertAtTop, type Edit } from '../../shared/utils/edits.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { expandDynamicImport } from './dynamic-import.ts'
@@ -16,8 +16,7 @@ const MAY_LIST_FILES = /\bmeta\s*\.\s*glob\b|\bimport\s*\(\s*(?:\/[*/]|`|'[^'\n]
 
 /** Imports go first, on the first line so that line numbers hold, but after a shebang. */
 function importsEdit(code: string, text: string): Edit[] {
-  const start = code.startsWith('#!') ? code.indexOf('\n') + 1 : 0
-  return text ? [{ start, end: start, text }] : []
+  return text ? [insertAtTop(code, text)] : []
 }
 
 export function globPlugin(options: GlobOptions, tracker: GlobTracker): Plugin {

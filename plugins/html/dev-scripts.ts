@@ -1,7 +1,6 @@
 // Turns the scripts of a page that load a built entry into ones that load its source.
 import { devPath } from '../../shared/files/dev-url.ts'
 import {
-  insertAt,
   isModuleScript,
   removeAttribute,
   replaceRange,
@@ -10,7 +9,7 @@ import {
   valueOf,
 } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
-import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
+import { insertAt, spliceEdits, type Edit } from '../../shared/utils/edits.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isFile } from '../../shared/utils/paths.ts'
 import { encodePath } from '../../shared/utils/urls.ts'

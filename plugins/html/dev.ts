@@ -1,6 +1,7 @@
 import { posix } from 'node:path'
+import type { NextHandleFunction } from 'connect'
 import { inSlot, isOffered } from '../../shared/contracts.ts'
-import { devUrlOfPath } from '../../shared/files/dev-url.ts'
+import { devPath, devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import { readPage } from '../../shared/html/read-page.ts'
@@ -8,13 +9,15 @@ import type { DevEnvironment, EnvironmentModuleNode } from '../../shared/types/d
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { shortHash } from '../../shared/utils/hash.ts'
 import { once } from '../../shared/utils/lazy.ts'
+import { isPlainObject } from '../../shared/utils/objects.ts'
 import { isFile, relativePath, resolvePath } from '../../shared/utils/paths.ts'
+import { decodePath, encodePath, joinUrl, splitUrl } from '../../shared/utils/urls.ts'
 import { extractedCssLink, extractedCssMiddleware, findExtractors } from './dev-extracted-css.ts'
 import { rewriteDevPage, type DevPage, type NamedFiles } from './dev-page.ts'
-import { mappedPages } from './dev-routes.ts'
 import { createScriptSite } from './dev-site.ts'
 import { finishPage } from './finish.ts'
 import { INLINE_MODULE_ID, inlineModuleHooks, inlineQuery } from './inline-modules.ts'
+import { listedPages } from './input.ts'
 import type { HtmlPluginOptions } from './options.ts'
 
 /** A server that renders pages can make new inline modules for ever. Past this many, the oldest are forgotten. */
@@ -45,6 +48,23 @@ const pagesStyledBy = (modules: EnvironmentModuleNode[]): string[] =>
     .flatMap((module) => [module, ...module.importers])
     .filter((module) => isInline(module) && module.id!.endsWith('.css'))
     .map((module) => module.file!)
+
+/** Serves the source of each page at the path that a build writes it to. Pages that a glob finds are there already. */
+function mappedPages(options: HtmlPluginOptions, base: string): NextHandleFunction {
+  const root = resolvePath(options.root ?? '.')
+  const pages = isPlainObject(options.pages) ? listedPages(options) : new Map<string, string>()
+  return (request, _response, next) => {
+    const { path, query } = splitUrl(request.url ?? '/')
+    // A server that mounts this one may have taken the base off.
+    const prefix = path.startsWith(base) ? base : '/'
+    const name = decodePath(path.slice(prefix.length))
+    const candidates = /(?:^|\/)$/.test(name) ? [`${name}index.html`] : [name, `${name}.html`]
+    const source = candidates.map((candidate) => pages.get(candidate)).find(Boolean)
+    if (source && !query.includes('html-proxy'))
+      request.url = joinUrl(prefix, encodePath(devPath(source, root))) + query
+    next()
+  }
+}
 
 /** Connects pages to the dev server: its client, its URLs, their inline modules, and a reload when they change. */
 export function htmlDev(options: HtmlPluginOptions): Plugin[] {

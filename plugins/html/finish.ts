@@ -1,15 +1,7 @@
-import {
-  insertAt,
-  isLink,
-  isModuleScript,
-  removeElement,
-  setAttribute,
-  typeOf,
-  valueOf,
-} from '../../shared/html/elements.ts'
+import { isLink, isModuleScript, removeElement, setAttribute, typeOf, valueOf } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import { injectTags } from '../../shared/html/tags.ts'
-import { spliceEdits } from '../../shared/utils/edits.ts'
+import { insertAt, spliceEdits } from '../../shared/utils/edits.ts'
 import type { HtmlPluginOptions } from './options.ts'
 
 /** The last changes to a page. They cover the elements that other plugins have added. */

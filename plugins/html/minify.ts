@@ -67,7 +67,7 @@ function commentEdits(html: string, document: Tree.Document, preformatted: Prefo
 function textEdits(html: string, document: Tree.Document, preformatted: PreformattedSelectors): Edit[] {
   const steps = [...walk(document, preformatted)]
   const keepsBreaks = steps.some(({ node }) => isText(node) && DROPS_LINE_BREAKS.test(node.value))
-  const shorten = (run: string): string => (keepsBreaks && run.includes('\n') ? '\n' : ' ')
+  const shorten = (space: string): string => (keepsBreaks && space.includes('\n') ? '\n' : ' ')
   return steps.flatMap(({ node, isKept }) => {
     if (!isText(node) || isKept || !node.sourceCodeLocation) return []
     const { startOffset: start, endOffset: end } = node.sourceCodeLocation
@@ -129,16 +129,16 @@ export async function minifyPage(place: OutputPage, page: string): Promise<strin
   let document = parse(html, { sourceCodeLocationInfo: true })
   const expected = outline(document, preformatted)
 
-  function attempt(edits: Edit[]): void {
+  function applyIfHarmless(edits: Edit[]): void {
     const next = spliceEdits(html, edits)
     const parsed = next === html ? document : parse(next, { sourceCodeLocationInfo: true })
     if (outline(parsed, preformatted) === expected) [html, document] = [next, parsed]
   }
   // Whether a form feed shows depends on what else its text node holds.
   const isPredictable = !hasRichSelect(page) && !page.includes('\f')
-  if (isPredictable) attempt(commentEdits(html, document, preformatted))
+  if (isPredictable) applyIfHarmless(commentEdits(html, document, preformatted))
   else preformatted.add('*')
-  attempt(textEdits(html, document, preformatted))
-  if (isPredictable) attempt(tagEdits(html, (await parsePage(html)).elements))
+  applyIfHarmless(textEdits(html, document, preformatted))
+  if (isPredictable) applyIfHarmless(tagEdits(html, (await parsePage(html)).elements))
   return html
 }

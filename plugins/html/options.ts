@@ -88,7 +88,7 @@ export const GENERATED_PAGE_RULES: RulesFor<GeneratedPageOptions> = {
   template: 'string|function',
 }
 
-export const HTML_RULES: RulesFor<HtmlOptions> = {
+const HTML_RULES: RulesFor<HtmlOptions> = {
   cspNonce: 'string',
   additionalAssetSources: { '*': SOURCE_RULES },
   pages: 'string|array|object',

@@ -1,7 +1,8 @@
 import type { PluginContext } from 'rollup'
-import type { PageStyles } from '../../shared/contracts.ts'
+import { offersOf, type PageStyles } from '../../shared/contracts.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import type { PageElement, ParsedPage } from '../../shared/html/parse.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import type { UrlAttribute } from './asset-sources.ts'
 import type { Target } from './locate.ts'
 import type { HtmlPluginOptions } from './options.ts'
@@ -62,4 +63,10 @@ export interface Page extends PageSource {
   styles: PageStyleModules
   files: FileUse[]
   plainStylesheets: Map<string, PlainStylesheet>
+}
+
+/** Of several providers the first renders for all. */
+export function findPageStyles(plugins: readonly Pick<Plugin, 'api'>[]): PageStyles | undefined {
+  const all = offersOf(plugins, 'pageStyles')
+  return all[0] && { ...all[0], importsDifferFromLinks: all.some((provider) => provider.importsDifferFromLinks) }
 }

@@ -1,14 +1,6 @@
-import {
-  insertAt,
-  isLink,
-  replaceRange,
-  serializeAttribute,
-  setAttribute,
-  typeOf,
-  valueOf,
-} from '../../shared/html/elements.ts'
+import { isLink, replaceRange, serializeAttribute, setAttribute, typeOf, valueOf } from '../../shared/html/elements.ts'
 import { parsePage, type PageElement } from '../../shared/html/parse.ts'
-import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
+import { insertAt, spliceEdits, type Edit } from '../../shared/utils/edits.ts'
 import { attempt, problem } from '../../shared/utils/errors.ts'
 import { isPlainObject } from '../../shared/utils/objects.ts'
 

@@ -1,5 +1,5 @@
 import type { NormalizedOutputOptions, RenderedChunk } from 'rollup'
-import { applyEdits } from '../../shared/utils/edits.ts'
+import { applyEdits, insertAt } from '../../shared/utils/edits.ts'
 import type { Pass } from './job.ts'
 
 export const isOnlyComments = (text: string): boolean =>
@@ -14,5 +14,5 @@ export async function restoreBanner(
   const banner = (await output.banner(chunk)).trim()
   if (!isOnlyComments(banner) || code.includes(banner)) return []
   const at = /^#!.*\n/.exec(code)?.[0].length ?? 0
-  return [(await applyEdits(code, [{ start: at, end: at, text: `${banner}\n` }], Boolean(output.sourcemap)))!]
+  return [(await applyEdits(code, [insertAt(at, `${banner}\n`)], Boolean(output.sourcemap)))!]
 }

@@ -1,5 +1,5 @@
 import { bodyStart } from '../../shared/chunks/code.ts'
-import { applyEdits } from '../../shared/utils/edits.ts'
+import { applyEdits, insertAt } from '../../shared/utils/edits.ts'
 import { DEFAULT_TARGET, listTargets, parseTarget } from '../../shared/utils/targets.ts'
 import { lowerWithEsbuild } from './esbuild.ts'
 import { ownsTopLevel, type Job, type Pass } from './job.ts'
@@ -33,9 +33,6 @@ export async function lower(code: string, job: Job): Promise<Pass[]> {
   // Outside the chunk's wrapper they would be globals, and clash with those of other scripts.
   const end = helpers.index + helpers[0].length
   const at = end + bodyStart(lowered.code.slice(end), job.format)
-  const edits = [
-    { start: helpers.index, end, text: '' },
-    { start: at, end: at, text: helpers[0] },
-  ]
+  const edits = [{ start: helpers.index, end, text: '' }, insertAt(at, helpers[0])]
   return [lowered, (await applyEdits(lowered.code, edits, job.sourcemap))!]
 }

@@ -14,7 +14,7 @@ interface Earlier {
   restore?: () => void
 }
 
-function attempt(step: () => void): boolean {
+function succeeds(step: () => void): boolean {
   try {
     step()
     return true
@@ -60,16 +60,16 @@ export class Journal {
     for (const [path, { stats }] of shallowFirst.toReversed()) {
       const now = statsOf(path)
       if (!now || stats?.isDirectory() === now.isDirectory()) continue
-      attempt(() => (now.isDirectory() ? fs.rmdirSync(path) : fs.unlinkSync(path)))
+      succeeds(() => (now.isDirectory() ? fs.rmdirSync(path) : fs.unlinkSync(path)))
     }
-    for (const [, { restore }] of shallowFirst) if (restore) attempt(restore)
+    for (const [, { restore }] of shallowFirst) if (restore) succeeds(restore)
     this.forget()
     for (const listener of this.listeners) listener()
   }
 
   forget(): void {
     const { store } = this
-    if (store) attempt(() => fs.rmSync(store, { recursive: true }))
+    if (store) succeeds(() => fs.rmSync(store, { recursive: true }))
     for (const path of this.entries.keys()) if (lastNotedBy.get(path) === this) lastNotedBy.delete(path)
     this.entries = new Map()
     this.store = undefined
@@ -85,10 +85,10 @@ export class Journal {
         fs.symlinkSync(target, path)
       }
     }
-    if (!stats.isFile() || !attempt(() => (this.store ??= fs.mkdtempSync(join(tmpdir(), 'rollup-web-previous-')))))
+    if (!stats.isFile() || !succeeds(() => (this.store ??= fs.mkdtempSync(join(tmpdir(), 'rollup-web-previous-')))))
       return
     const kept = join(this.store!, String(this.entries.size))
-    const isKept = (change === 'replace' && attempt(() => fs.linkSync(path, kept))) || this.copy(path, kept, stats)
+    const isKept = (change === 'replace' && succeeds(() => fs.linkSync(path, kept))) || this.copy(path, kept, stats)
     return isKept
       ? () => {
           putInPlace(kept, path)
@@ -101,6 +101,6 @@ export class Journal {
   private copy(path: string, kept: string, { size }: fs.Stats): boolean {
     if (this.copiedBytes + size > MAX_COPIED_BYTES) return false
     this.copiedBytes += size
-    return attempt(() => fs.copyFileSync(path, kept, fs.constants.COPYFILE_FICLONE))
+    return succeeds(() => fs.copyFileSync(path, kept, fs.constants.COPYFILE_FICLONE))
   }
 }

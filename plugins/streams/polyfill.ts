@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
-import type { Edit } from '../../shared/utils/edits.ts'
+import { insertAt, type Edit } from '../../shared/utils/edits.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { readText } from '../../shared/utils/text.ts'
 
@@ -27,5 +27,5 @@ const PROLOGUE = /^(?:#!.*\n)?(?:\s|\/\/.*\n|\/\*[^]*?\*\/|(["'])use [\w -]+\1[ 
 export function insertFirst(code: string, text: string): Edit {
   // An annotation belongs to the code after it.
   const { length } = PROLOGUE.exec(code)![0].replace(/\/\*\s*[#@]__[^]*$/, '')
-  return { start: length, end: length, text }
+  return insertAt(length, text)
 }

@@ -34,7 +34,7 @@ export interface OxcOptions extends TranspileScope {
   [option: string]: unknown
 }
 
-export const OXC_RULES: OptionRules = {
+const OXC_RULES: OptionRules = {
   ...FILTER_RULES,
   jsxInject: 'string',
   jsx: "'preserve'|object",

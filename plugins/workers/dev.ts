@@ -1,20 +1,47 @@
 import { isAbsolute } from 'node:path'
+import { handlerOf, wrapHook } from '../../shared/bundler/hooks.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { devUrl, devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
+import { devEnvironmentOf, type DevEnvironment } from '../../shared/types/dev-server.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import type { Edit } from '../../shared/utils/edits.ts'
+import { insertAt, type Edit } from '../../shared/utils/edits.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { readText } from '../../shared/utils/text.ts'
 import { splitUrl } from '../../shared/utils/urls.ts'
 import { bootstrapMiddleware, bootstrapQuery } from './bootstrap.ts'
-import { resolvingPackages } from './dev-packages.ts'
 import { bundleThread } from './dev-threads.ts'
 import { isWebWorker, nameOf, type WorkerEntry } from './entry.ts'
 import type { StartCall } from './find-entries.ts'
-import { workerHooks } from './hooks.ts'
+import { WORKER_QUERY, workerHooks } from './hooks.ts'
 import type { WorkersOptions } from './options.ts'
 import { constructorModule, devLoader, fromAnyOrigin } from './start-code.ts'
+
+type ResolveHook = NonNullable<Plugin['resolveId']>
+
+function isInWorker({ moduleGraph }: DevEnvironment, id: string, entries: Set<string>): boolean {
+  const modules = new Set([moduleGraph.getModuleById(id)])
+  for (const module of modules) for (const importer of module?.importers ?? []) modules.add(importer)
+  return [id, ...[...modules].map((module) => module?.id)].some((each) => each && entries.has(pathOf(each)))
+}
+
+/**
+ * Extends the adapter's hook, so that a worker finds packages where no plugin does. A page does not, as in the build.
+ * The resolver is that of the dev server's pre-bundling, which then converts CommonJS.
+ */
+function resolvingPackages(own: ResolveHook, entries: Set<string>): ResolveHook {
+  let resolvePackage: ((source: string, importer: string) => Promise<string | undefined>) | undefined
+  // Without the hook's filter, which lets only `?worker` imports through.
+  return wrapHook(handlerOf(own), async function (next, source, importer, options) {
+    if (WORKER_QUERY.test(source)) return next(source, importer, options)
+    if (!entries.size || !importer || source.startsWith('\0')) return null
+    const resolved = await this.resolve(source, importer, { ...options, skipSelf: true })
+    const environment = devEnvironmentOf(this)
+    if (resolved || !isInWorker(environment, importer, entries)) return resolved
+    resolvePackage ??= environment.config.createResolver()
+    return resolvePackage(source, importer)
+  })
+}
 
 /** The dev adapter of `workers()`: nothing is bundled, and a worker loads its modules from the dev server. */
 export function workersDev(options: WorkersOptions): Plugin {
@@ -47,12 +74,8 @@ export function workersDev(options: WorkersOptions): Plugin {
     const url = `${devUrlOfPath(`${nameOf(entry)}.js`, local)}?${query}`
     const edits = [{ start, end, text: `new URL(${jsString(url)}, globalThis.location.href)` }]
     if (isScript || entry.isModule) return edits
-    if (!given) return [...edits, { start: first.end, end: first.end, text: ', { type: "module" }' }]
-    return [
-      ...edits,
-      { start: given.start, end: given.start, text: '{ ...' },
-      { start: given.end, end: given.end, text: ', type: "module" }' },
-    ]
+    if (!given) return [...edits, insertAt(first.end, ', { type: "module" }')]
+    return [...edits, insertAt(given.start, '{ ...'), insertAt(given.end, ', type: "module" }')]
   }
 
   const hooks = workerHooks(options, {

@@ -5,7 +5,7 @@ import type { FileSettings } from '../files/settings.ts'
 import { urlExpression } from '../files/url-expression.ts'
 import type { ModulePreloadOptions } from '../types/build-options.ts'
 import type { Plugin } from '../types/plugin.ts'
-import type { Edit } from '../utils/edits.ts'
+import { insertAt, type Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
 import { bodyStart, chunkAt, findLazyImports } from './code.ts'
 import type { ChunkGraph } from './graph.ts'
@@ -64,7 +64,7 @@ export async function lazyImportEdits(rendering: Rendering, preloading?: Preload
     integrity: isOffered(plugins, 'listsIntegrity'),
   })
   const at = output.format === 'es' ? code.length : bodyStart(code, output.format)
-  return [...edits, { start: at, end: at, text: `\n${loader}` }]
+  return [...edits, insertAt(at, `\n${loader}`)]
 }
 
 function urlOf({ chunk, output: { format }, settings }: Rendering, fileName: string): string {

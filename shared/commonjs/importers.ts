@@ -6,7 +6,7 @@ import { isCommonJsStub } from '../resolver/stubs.ts'
 import { bindingsOf, importedNames } from '../syntax/import-clause.ts'
 import { lexModule } from '../syntax/lexer.ts'
 import type { Plugin } from '../types/plugin.ts'
-import { applyEdits, type Edit } from '../utils/edits.ts'
+import { applyEdits, insertAt, insertAtTop, type Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
 import { memoize } from '../utils/lazy.ts'
 import { isInNodeModules } from '../utils/paths.ts'
@@ -99,15 +99,14 @@ export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean 
     for (const [index, entry] of candidates.entries()) {
       if (!isNeeded[index]) continue
       if (entry.type === 'dynamic') {
-        edits.push({ start: entry.importEnd, end: entry.importEnd, text: `.then((m) => m.${NAMESPACE_EXPORT})` })
+        edits.push(insertAt(entry.importEnd, `.then((m) => m.${NAMESPACE_EXPORT})`))
       } else {
         const rewritten = rewriteStatement(code, entry, `__commonJs${index}`)
         edits.push(rewritten.edit)
         declarations += rewritten.declarations
       }
     }
-    const top = code.startsWith('#!') ? code.indexOf('\n') + 1 : 0
-    return declarations ? [{ start: top, end: top, text: declarations }, ...edits] : edits
+    return declarations ? [insertAtTop(code, declarations), ...edits] : edits
   }
 
   return {

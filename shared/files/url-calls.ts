@@ -29,10 +29,10 @@ const RUNNERS: [ScriptRunner, RegExp][] = [
   ['service-worker', atEnd(/\bserviceWorker\s*[!?]?\s*\.\s*(register)\s*(?:\?\.)?\(/)],
 ]
 
-const LOOK_BACK = 300
+const MAX_LOOK_BACK = 300
 
 function runnerBefore(code: string, start: number): UrlCall['runner'] {
-  const from = Math.max(0, start - LOOK_BACK)
+  const from = Math.max(0, start - MAX_LOOK_BACK)
   for (const [kind, pattern] of RUNNERS) {
     const match = pattern.exec(code.slice(from, start))
     if (match) return { kind, callee: match[2], open: from + match.index + match[1].length - 1 }

@@ -1,4 +1,4 @@
-import type { Edit } from '../utils/edits.ts'
+import { insertAt, type Edit } from '../utils/edits.ts'
 import type { PageElement, Range } from './parse.ts'
 
 export const valueOf = (element: PageElement, name: string): string | undefined => element.attributes.get(name)?.value
@@ -22,8 +22,6 @@ const ATTRIBUTE_ENTITIES: Record<string, string> = { '&': '&amp;', '"': '&quot;'
 /** `name="value"`, or the bare name for `true`. `<` is escaped because a `<noscript>` ends at any `</noscript`. */
 export const serializeAttribute = (name: string, value: string | true): string =>
   value === true ? name : `${name}="${value.replace(/[&"<]/g, (character) => ATTRIBUTE_ENTITIES[character])}"`
-
-export const insertAt = (offset: number, text: string): Edit => ({ start: offset, end: offset, text })
 
 export const replaceRange = ({ start, end }: Range, text: string): Edit => ({ start, end, text })
 

@@ -1,6 +1,6 @@
 import type { HtmlTagDescriptor } from '../types/html.ts'
-import { spliceEdits, type Edit } from '../utils/edits.ts'
-import { insertAt, serializeAttribute } from './elements.ts'
+import { insertAt, spliceEdits, type Edit } from '../utils/edits.ts'
+import { serializeAttribute } from './elements.ts'
 import { parsePage, type Range } from './parse.ts'
 
 const VOID_ELEMENT = /^(?:area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/i

@@ -15,7 +15,6 @@ import type { EnvironmentOptions } from './config.ts'
 import type { Environment } from './environment.ts'
 import type { FetchFunctionOptions, FetchResult } from './fetch-module.ts'
 import type { HotChannel, NormalizedHotChannel, WebSocketServer } from './hot.ts'
-import type { HttpServer, ResolvedServerUrls } from './http.ts'
 import type {
   CompiledModule,
   EnvironmentModuleGraph,
@@ -26,6 +25,7 @@ import type {
 } from './module-graph.ts'
 import type { Awaitable, Plugin, ServerHook } from './plugin.ts'
 import type { ResolvedConfig } from './resolved-config.ts'
+import type { HttpServer, ResolvedServerUrls, ShortcutOptions } from './server-options.ts'
 
 export type * from './module-graph.ts'
 
@@ -168,10 +168,7 @@ export interface DevServer extends SsrMethods {
   printUrls(): void
   openBrowser(): void
   /** Reads shortcuts from the terminal until the server closes. */
-  bindCLIShortcuts(options?: {
-    print?: boolean
-    customShortcuts?: { key: string; description: string; action?(server: DevServer): unknown }[]
-  }): void
+  bindCLIShortcuts(options?: ShortcutOptions<DevServer>): void
   /** Loads the config again and starts over. This object stays valid. If the config fails, the old server runs on. */
   restart(forceOptimize?: boolean): Promise<void>
   close(): Promise<void>

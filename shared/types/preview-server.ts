@@ -1,15 +1,8 @@
 import type Connect from 'connect'
 import type { MinimalPluginContext, ObjectHook } from 'rollup'
-import type { HttpServer, ResolvedServerUrls } from './http.ts'
 import type { ServerHook } from './plugin.ts'
 import type { ResolvedConfig } from './resolved-config.ts'
-
-export interface PreviewShortcut {
-  key: string
-  description: string
-  /** Without an action, the key's built-in shortcut is switched off. */
-  action?(server: PreviewServer): void | Promise<void>
-}
+import type { HttpServer, ResolvedServerUrls, ShortcutOptions } from './server-options.ts'
 
 export interface PreviewServer {
   config: ResolvedConfig
@@ -20,7 +13,7 @@ export interface PreviewServer {
   resolvedUrls: ResolvedServerUrls | null
   printUrls(): void
   /** Reads shortcuts from the terminal. */
-  bindCLIShortcuts(options?: { print?: boolean; customShortcuts?: PreviewShortcut[] }): void
+  bindCLIShortcuts(options?: ShortcutOptions<PreviewServer>): void
   close(): Promise<void>
 }
 

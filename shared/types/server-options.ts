@@ -1,8 +1,16 @@
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import type { IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from 'node:http'
+import type { Http2SecureServer } from 'node:http2'
 import type { ServerOptions as HttpsOptions } from 'node:https'
 import type { ChokidarOptions } from 'chokidar'
 import type { ProxyServer, ServerOptions as HttpProxyOptions } from 'http-proxy-3'
-import type { HttpServer } from './http.ts'
+
+export type HttpServer = Server | Http2SecureServer
+
+/** Where a server can be reached, base included. */
+export interface ResolvedServerUrls {
+  local: string[]
+  network: string[]
+}
 
 type BypassResult = string | boolean | null | undefined | void
 
@@ -153,4 +161,18 @@ export interface ResolvedServerOptions extends Omit<ServerOptions, keyof HttpOpt
   warmup: { clientFiles: string[]; ssrFiles: string[] }
   fs: { strict: boolean; allow: string[]; deny: string[] }
   sourcemapIgnoreList: (sourcePath: string, sourcemapPath: string) => boolean
+}
+
+/** A key that, typed into the terminal, makes a server do something. */
+export interface Shortcut<Server> {
+  key: string
+  description: string
+  /** Without an action, the key's built-in shortcut is switched off. */
+  action?(server: Server): unknown
+}
+
+export interface ShortcutOptions<Server> {
+  /** Say how to get help. */
+  print?: boolean
+  customShortcuts?: Shortcut<Server>[]
 }

@@ -14,6 +14,12 @@ export interface EditedCode {
   map: ExistingRawSourceMap | { mappings: '' }
 }
 
+export const insertAt = (offset: number, text: string): Edit => ({ start: offset, end: offset, text })
+
+/** Inserts ahead of all code. A `#!` line must stay the first. */
+export const insertAtTop = (code: string, text: string): Edit =>
+  insertAt(code.startsWith('#!') ? code.indexOf('\n') + 1 : 0, text)
+
 const loadMagicString = once(async (): Promise<typeof MagicString> => (await import('magic-string')).default)
 
 /** Applies edits that don't overlap, and gives what `transform` and `renderChunk` return. No edits give `null`. */

@@ -42,13 +42,8 @@ export const isEsModuleFile = (file: string): boolean =>
   /\.m[jt]s$/.test(file) || (!/\.c[jt]s$/.test(file) && findPackage(dirname(file))?.manifest.type === 'module')
 
 /** A package.json above the project may be anyone's, so one that cannot be read declares nothing. */
-function declaresWorkspaces(file: string): boolean {
-  try {
-    return isFile(file) && Boolean(readManifest(file).workspaces)
-  } catch {
-    return false
-  }
-}
+const declaresWorkspaces = (file: string): boolean =>
+  Boolean(attempt(() => isFile(file) && readManifest(file).workspaces))
 
 const WORKSPACE_FILES = ['pnpm-workspace.yaml', 'lerna.json']
 

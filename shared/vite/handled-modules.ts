@@ -13,7 +13,7 @@ const STYLE_OF_VITE_PAGE = /[?&]html-proxy&.*\bindex=\d+\.css$/
 type ModuleHook = keyof typeof ID_PARAMETER
 
 /** A copy of a plugin in which `around` decides whether a hook runs for a module. */
-function intercept(plugin: Plugin, name: ModuleHook, around: (id: string, run: () => unknown) => unknown): Plugin {
+function intercept(plugin: Plugin, name: ModuleHook, around: (id: string, next: () => unknown) => unknown): Plugin {
   const hook = plugin[name] as ObjectHook<(...parameters: string[]) => unknown> | undefined
   if (!hook) return plugin
   const wrapped = wrapHook(hook, (next, ...parameters) =>
@@ -29,21 +29,21 @@ export type MarkHandled = (plugin: Plugin, hooks: ('load' | 'transform')[]) => P
 export function shareModulesWithVite(config: ResolvedConfig): MarkHandled {
   const handled = new Set<string>()
   for (const plugin of config.plugins.filter(({ name }) => BY_EXTENSION.has(name))) {
-    plugin.transform = intercept(plugin, 'transform', (id, run) => (handled.has(id) ? null : run())).transform
+    plugin.transform = intercept(plugin, 'transform', (id, next) => (handled.has(id) ? null : next())).transform
   }
 
   // Vite's server warns of a module in the public folder, so Vite itself answers for such a file's URL.
   const staysWithVite = (id: string): boolean =>
     STYLE_OF_VITE_PAGE.test(id) || Boolean(findPublicFile(id.replace(/\?url$/, ''), config))
 
-  async function record(id: string, run: () => unknown): Promise<unknown> {
-    const result = staysWithVite(id) ? null : await run()
+  async function record(id: string, next: () => unknown): Promise<unknown> {
+    const result = staysWithVite(id) ? null : await next()
     if (result != null) handled.add(id)
     return result
   }
   return (plugin, hooks) =>
     hooks.reduce(
       (wrapped, name) => intercept(wrapped, name, record),
-      intercept(plugin, 'resolveId', (source, run) => (staysWithVite(source) ? null : run())),
+      intercept(plugin, 'resolveId', (source, next) => (staysWithVite(source) ? null : next())),
     )
 }

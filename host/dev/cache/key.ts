@@ -3,6 +3,7 @@ import { createRequire } from 'node:module'
 import { checksOf, type Checks } from '../../../shared/bundler/cacheable.ts'
 import { featureOf } from '../../../shared/contracts.ts'
 import type { Environment } from '../../../shared/types/environment.ts'
+import { attempt } from '../../../shared/utils/errors.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { isPlainObject } from '../../../shared/utils/objects.ts'
@@ -13,17 +14,14 @@ import { installationDigests } from '../deps/cache.ts'
 const FORMAT = 2
 
 /** A value as JSON, or nothing if it holds a function, a class instance or a cycle, which JSON can't represent. */
-function toPlainJson(value: unknown): string | undefined {
-  try {
-    return JSON.stringify([value], (_name, part) => {
+const toPlainJson = (value: unknown): string | undefined =>
+  attempt(() =>
+    JSON.stringify([value], (_name, part) => {
       if (part instanceof RegExp) return { regExp: String(part) }
       if (Object(part) === part && !Array.isArray(part) && !isPlainObject(part)) throw new TypeError('Not plain data')
       return part
-    })
-  } catch {
-    return undefined
-  }
-}
+    }),
+  )
 
 const optionsOf = ({ plugin }: Hook): string | undefined => toPlainJson(featureOf(plugin)?.options)
 

@@ -123,7 +123,7 @@ export function moduleContext(
   cacheNotes?: CacheNotes,
 ): TransformPluginContext & { environment: unknown; cacheNotes?: CacheNotes } {
   const { debug, info, warn, error } = logMethods(container, plugin, state, cacheNotes)
-  // Spelled out because it is made for each hook on each module, and a spread takes ten times as long.
+  // Written in full because it is made for each hook on each module, and a spread takes ten times as long.
   return {
     environment: base.environment,
     meta: base.meta,

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { attempt } from '../../../shared/utils/errors.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { isPlainObject } from '../../../shared/utils/objects.ts'
 import { foldersUp, isFile, isInNodeModules } from '../../../shared/utils/paths.ts'
@@ -75,7 +76,7 @@ function stampOf(file: string): string {
 
 /** The cached layers, if they were made for this key and their files are intact. */
 export function readCache(project: Project, key: string): Layer[] | undefined {
-  try {
+  return attempt(() => {
     const index: Index = JSON.parse(readFileSync(indexFile(project), 'utf8'))
     const isWhole = ({ name, digests }: Layer): boolean =>
       Object.entries(digests).every(
@@ -83,9 +84,7 @@ export function readCache(project: Project, key: string): Layer[] | undefined {
       )
     const isFresh = index.key === key && Object.entries(index.stamps).every(([file, stamp]) => stampOf(file) === stamp)
     return isFresh && index.layers.every(isWhole) ? index.layers : undefined
-  } catch {
-    return undefined
-  }
+  })
 }
 
 function removeOldLayers({ folder }: Project, layers: readonly Layer[]): void {

@@ -2,7 +2,7 @@ import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Plugin } from 'esbuild'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
-import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { insertAtTop, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { relativePath, resolvePath } from '../../../shared/utils/paths.ts'
 import { readScript } from '../../../shared/utils/text.ts'
@@ -36,8 +36,7 @@ function pinLocation(code: string, file: string, metas: number[]): Edit[] {
   const declarations = Object.entries({ __filename: file, __dirname: dirname(file) })
     .filter(([name]) => isFree(name))
     .map(([name, value]) => `var ${name} = ${jsString(value)};`)
-  const top = code.startsWith('#!') ? code.indexOf('\n') + 1 : 0
-  return [...edits, { start: top, end: top, text: declarations.join('') }]
+  return [...edits, insertAtTop(code, declarations.join(''))]
 }
 
 /** Keeps `import.meta.url`, and on Node `__dirname`, meaning the source file though the code moves to `folder`. */

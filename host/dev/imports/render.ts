@@ -4,7 +4,7 @@ import type {
   EnvironmentModuleNode,
   TransformResult,
 } from '../../../shared/types/dev-server.ts'
-import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { insertAt, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { chainMaps } from '../../../shared/utils/source-maps.ts'
 import { etagOf } from '../../http/send.ts'
@@ -48,10 +48,7 @@ function editImport(entry: CompiledImport, code: string, options: RenderOptions)
   const hasAttributes = syntax.attributesStart >= 0
   if (target === undefined) {
     if (!options.isForBrowser || hasAttributes) return []
-    return [
-      { start: syntax.start, end: syntax.start, text: `${MARK_IMPORT}(` },
-      { start: syntax.end, end: syntax.end, text: ')' },
-    ]
+    return [insertAt(syntax.start, `${MARK_IMPORT}(`), insertAt(syntax.end, ')')]
   }
   const [start, end] = isDynamic ? [syntax.start, syntax.end] : [syntax.start - 1, syntax.end + 1]
   const edits = [{ start, end, text: JSON.stringify(target) }]
@@ -80,12 +77,12 @@ function editsFor(node: EnvironmentModuleNode, compiled: CompiledModule, options
     const text =
       `import { createHotContext as __vite__createHotContext } from ${JSON.stringify(options.base + CLIENT_PATH.slice(1))};` +
       `import.meta.hot = __vite__createHotContext(${hotContextArguments(node, compiled)});`
-    edits.push({ start: 0, end: 0, text: code.startsWith('#!') ? `${text}//` : text })
+    edits.push(insertAt(0, code.startsWith('#!') ? `${text}//` : text))
   }
   if (imports.some(({ module, external }) => !module && !external)) {
     // Not an import, which a classic worker could not run.
     const text = `\nfunction ${MARK_IMPORT}(url) { return (${markImport})(url) }`
-    edits.push({ start: code.length, end: code.length, text })
+    edits.push(insertAt(code.length, text))
   }
   return edits
 }

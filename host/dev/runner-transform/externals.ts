@@ -5,19 +5,15 @@ import { createLocator, type Locator } from '../../../shared/resolver/locator.ts
 import { matchesAny, resolveSettings } from '../../../shared/resolver/settings.ts'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { problem } from '../../../shared/utils/errors.ts'
+import { memoize } from '../../../shared/utils/lazy.ts'
 import type { ExternalFetchResult } from '../../runner/types.ts'
 
-const locators = new WeakMap<DevEnvironment, Locator>()
-
 /** Finds packages as the runtime would, without the bundler's conditions and main fields. */
-function locatorOf(environment: DevEnvironment): Locator {
-  if (!locators.has(environment)) {
-    const { resolve, root } = environment.config
-    const asRuntime = { conditions: resolve.externalConditions, mainFields: [], extensions: ['.js', '.json', '.node'] }
-    locators.set(environment, createLocator(resolveSettings({ ...resolve, ...asRuntime, root, consumer: 'server' })))
-  }
-  return locators.get(environment)!
-}
+const locatorOf = memoize((environment: DevEnvironment): Locator => {
+  const { resolve, root } = environment.config
+  const asRuntime = { conditions: resolve.externalConditions, mainFields: [], extensions: ['.js', '.json', '.node'] }
+  return createLocator(resolveSettings({ ...resolve, ...asRuntime, root, consumer: 'server' }))
+}, new WeakMap())
 
 export const missingPackage = (specifier: string, importer: string): Error =>
   problem({

@@ -9,8 +9,8 @@ import {
   type NodePath,
   type SyntaxNode,
 } from '../../../shared/syntax/scope.ts'
-import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
-import { problem } from '../../../shared/utils/errors.ts'
+import { insertAt, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { attempt, problem } from '../../../shared/utils/errors.ts'
 import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
 import { parseAst } from '../container/parse.ts'
@@ -44,13 +44,8 @@ function parseModule(code: string, file: string): SyntaxNode {
 }
 
 /** V8 tells many times faster than a parser. */
-function isPlainFunctionBody(body: string): boolean {
-  try {
-    return !!new Script(`function f(){"use strict";${body}\n}`)
-  } catch {
-    return false
-  }
-}
+const isPlainFunctionBody = (body: string): boolean =>
+  Boolean(attempt(() => new Script(`function f(){"use strict";${body}\n}`)))
 
 /** Whether code may await at its top level, or have a syntax error that no compiler has reported with its place. */
 function isDoubtful(body: string, file: string): boolean {
@@ -71,8 +66,6 @@ function unusedName(code: string): string {
 export const jsonOnOneLine = (value: object): string =>
   JSON.stringify(value).replace(/[\u2028\u2029]/g, (character) => `\\u${character.charCodeAt(0).toString(16)}`)
 
-const insert = (at: number, text: string): Edit => ({ start: at, end: at, text })
-
 /** Whether an identifier starts what `new` constructs, as `a` does in `new a.b()`. */
 function isConstructed({ key, parent }: NodePath): boolean {
   if (key === 'object' || key === 'tag') return isConstructed(parent!)
@@ -90,20 +83,23 @@ function editImport(use: NodePath, isGetter: boolean, context: string): Edit[] {
   const { node } = use
   const key = isShorthand(use) ? `${node.name}:` : ''
   if (writerOf(use)) {
-    return [insert(node.start, `${key}${context}.constant(()=>`), insert(node.end, `${isGetter ? '()' : ''}).value`)]
+    return [
+      insertAt(node.start, `${key}${context}.constant(()=>`),
+      insertAt(node.end, `${isGetter ? '()' : ''}).value`),
+    ]
   }
   if (!isGetter) return []
   return isConstructed(use)
-    ? [insert(node.start, '('), insert(node.end, '())')]
-    : [insert(node.start, key), insert(node.end, '()')]
+    ? [insertAt(node.start, '('), insertAt(node.end, '())')]
+    : [insertAt(node.start, key), insertAt(node.end, '()')]
 }
 
 /** Makes a write to an exported variable reach the modules that keep a copy. */
 function editWrite(writer: SyntaxNode, getter: number, context: string): Edit[] {
   const call = `${context}.changed(${getter},`
   return 'body' in writer
-    ? [insert(writer.body.start, `if(${call}0));else `)]
-    : [insert(writer.start, call), insert(writer.end, ')')]
+    ? [insertAt(writer.body.start, `if(${call}0));else `)]
+    : [insertAt(writer.start, call), insertAt(writer.end, ')')]
 }
 
 function editFromTree(

@@ -1,4 +1,4 @@
-import type { HttpServer } from '../../../shared/types/http.ts'
+import type { HttpServer } from '../../../shared/types/server-options.ts'
 import { createHostCheck } from '../allowed-hosts.ts'
 import type { HttpConfig } from '../config.ts'
 import { createCloser, createHttpServer, listen, portOf } from '../node-server.ts'

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { WebSocket } from 'ws'
 import type { HotPayload, WebSocketClient, WebSocketServer } from '../../../shared/types/hot.ts'
-import type { HttpServer } from '../../../shared/types/http.ts'
+import type { HttpServer } from '../../../shared/types/server-options.ts'
 import { lazyRequire, once } from '../../../shared/utils/lazy.ts'
 import type { HttpConfig } from '../config.ts'
 import { describeError } from '../error-payload.ts'

@@ -1,7 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { SocketSettings } from '../../../shared/types/hot.ts'
-import type { HttpServer } from '../../../shared/types/http.ts'
-import type { HmrOptions, ServerOptions } from '../../../shared/types/server-options.ts'
+import type { HmrOptions, HttpServer, ServerOptions } from '../../../shared/types/server-options.ts'
 import { withoutUndefined } from '../../../shared/utils/objects.ts'
 import { joinUrl, splitUrl } from '../../../shared/utils/urls.ts'
 import type { HttpConfig } from '../config.ts'

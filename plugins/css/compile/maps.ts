@@ -1,6 +1,6 @@
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { EncodedSourceMap } from '@jridgewell/remapping'
-import { applyEdits, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { applyEdits, insertAt, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import type { Position } from '../../../shared/utils/errors.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
 import { chainMaps, positionTracer, traceSources } from '../../../shared/utils/source-maps.ts'
@@ -55,7 +55,7 @@ export async function editSheet(sheet: Sheet, edits: Edit[], file: string, sourc
 
 /** The sheet's map, which for untouched text leads each word to itself. */
 export const mapOf = async (sheet: Sheet, file: string): Promise<StyleMap> =>
-  sheet.map ?? (await editSheet(sheet, [{ start: 0, end: 0, text: '' }], file, true)).map!
+  sheet.map ?? (await editSheet(sheet, [insertAt(0, '')], file, true)).map!
 
 /** A sheet's map as JSON, with paths for sources. */
 export const serializeMap = ({ map }: Sheet): string | undefined => map && JSON.stringify(mapSources(map, fileOfUrl))

@@ -1,5 +1,5 @@
 import { didYouMean } from '../../../shared/utils/check-options.ts'
-import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { insertAt, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { displayPath, problem } from '../../../shared/utils/errors.ts'
 import { escapeRegExp } from '../../../shared/utils/escape.ts'
 import type { ImportedName, Job, Transformed } from '../compile/job.ts'
@@ -105,7 +105,7 @@ export async function linkModule(
   const linked = new Map<string, string>()
   for (const name of exports.keys()) linked.set(name, await exportOf(entry, name))
   const edits = await editsFor(entry, entry.css)
-  if (standsAlone) edits.unshift({ start: 0, end: 0, text: await composedCss(entry, new Set([file])) })
+  if (standsAlone) edits.unshift(insertAt(0, await composedCss(entry, new Set([file]))))
   const composed = new Set<string>()
   if (!standsAlone) for (const imported of imports) composed.add((await openImported(entry, imported)).job.file)
   composed.delete(file)

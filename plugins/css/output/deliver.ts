@@ -2,7 +2,7 @@ import { bodyStart, chunkAt, type ImportSite } from '../../../shared/chunks/code
 import type { Rendering } from '../../../shared/chunks/lazy-imports.ts'
 import { relativeSpecifier } from '../../../shared/files/output-url.ts'
 import { declaresAtTopLevel } from '../../../shared/syntax/scope.ts'
-import type { Edit } from '../../../shared/utils/edits.ts'
+import { insertAt, type Edit } from '../../../shared/utils/edits.ts'
 import { attempt } from '../../../shared/utils/errors.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
@@ -13,7 +13,7 @@ import type { StylesheetGroup } from './groups.ts'
 import type { Plan } from './plan.ts'
 import { renderAsCode, type Writer } from './writer.ts'
 
-const insert = (at: number, text: string): Edit[] => (text ? [{ start: at, end: at, text }] : [])
+const insert = (at: number, text: string): Edit[] => (text ? [insertAt(at, text)] : [])
 
 /** One of the statements with which the bundler loads what a chunk imports. `name` is as in `chunk.imports`. */
 type WrittenImport = ImportSite & { name: string }

@@ -1,3 +1,4 @@
+import { insertAt } from '../../../shared/utils/edits.ts'
 import { positionAt, problem } from '../../../shared/utils/errors.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { isFile } from '../../../shared/utils/paths.ts'
@@ -59,7 +60,7 @@ export async function preprocess(source: string, file: string, language: Languag
 
 async function addData(source: string, file: string, data: PreprocessorOptions['additionalData']): Promise<Sheet> {
   if (!data) return { css: source }
-  const prepend = (text: string): Promise<Sheet> => editSheet({ css: source }, [{ start: 0, end: 0, text }], file, true)
+  const prepend = (text: string): Promise<Sheet> => editSheet({ css: source }, [insertAt(0, text)], file, true)
   if (typeof data === 'string') return prepend(`${data}\n`)
   const result = await data(source, file)
   const { content, map } = typeof result === 'string' ? { content: result, map: undefined } : result

@@ -8,7 +8,7 @@ import { RUNTIME_CODE, RUNTIME_ID } from '../../../shared/commonjs/runtime.ts'
 import type { ResolveSettings } from '../../../shared/resolver/settings.ts'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import { applyEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { applyEdits, insertAt, type Edit } from '../../../shared/utils/edits.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { createPathFilter } from '../../../shared/utils/filter.ts'
 
@@ -22,7 +22,7 @@ const isPreBundled = (context: TransformPluginContext, id: string): boolean =>
 
 /** Puts text ahead of the code. A hashbang is only valid at the very start, so it becomes a comment. */
 const prepend = (code: string, text: string): Edit =>
-  code.startsWith('#!') ? { start: 0, end: 2, text: `${text}//` } : { start: 0, end: 0, text }
+  code.startsWith('#!') ? { start: 0, end: 2, text: `${text}//` } : insertAt(0, text)
 
 /**
  * Converts CommonJS to ES modules. A file becomes two: its body, which runs when it is first required, and under the
@@ -39,7 +39,7 @@ export function commonJsPlugin(
   async function wrap(context: TransformPluginContext, code: string, id: string, after = ''): Promise<TransformResult> {
     const { imports, edits } = await linkRequires(context, code, id, settings)
     const { start, end } = wrapper(code, settings.runsInNode)
-    const close = { start: code.length, end: code.length, text: end + after }
+    const close = insertAt(code.length, end + after)
     return applyEdits(code, [prepend(code, RUNTIME_IMPORT + imports + start), ...edits, close], settings.sourcemap)
   }
 

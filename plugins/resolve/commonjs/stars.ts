@@ -7,7 +7,7 @@ import type { ResolveSettings } from '../../../shared/resolver/settings.ts'
 import { bindingsOf } from '../../../shared/syntax/import-clause.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import { applyEdits } from '../../../shared/utils/edits.ts'
+import { applyEdits, insertAt } from '../../../shared/utils/edits.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { createPathFilter } from '../../../shared/utils/filter.ts'
 import { isFile, isInNodeModules } from '../../../shared/utils/paths.ts'
@@ -97,7 +97,7 @@ export function commonJsStarsPlugin(settings: ResolveSettings): Plugin {
           .filter(({ start }) => start >= first.start && start <= others.at(-1)!.start)
           .map(({ start, importEnd }) => `import ${code.slice(start - 1, importEnd)};`)
         const text = `${ahead.join('')}export * from ${jsString(PREFIX + id)};`
-        return applyEdits(code, [{ start: first.importStart, end: first.importStart, text }], settings.sourcemap)
+        return applyEdits(code, [insertAt(first.importStart, text)], settings.sourcemap)
       },
     },
   }
