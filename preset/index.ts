@@ -3,8 +3,7 @@ import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { watchedConfigOf } from '../shared/bundler/join-build.ts'
 import { bundlesTypes, inTypesBuild } from '../shared/bundler/neighbours.ts'
 import type { Offers } from '../shared/contracts.ts'
-import type { UserConfig } from '../shared/types/config.ts'
-import type { EnvironmentConfig } from '../shared/types/resolved-config.ts'
+import type { EnvironmentConfig, UserConfig } from '../shared/types/index.ts'
 
 let lastCall = 0
 

@@ -6,10 +6,7 @@ import type { IncomingMessage } from 'node:http'
 import type { ModuleInfo, NormalizedOutputOptions, PluginContext } from 'rollup'
 import type { FilterPattern } from './bundler/common-options.ts'
 import type { FileOptions } from './files/options.ts'
-import type { UserConfig } from './types/config.ts'
-import type { DevEnvironment } from './types/dev-server.ts'
-import type { Plugin } from './types/plugin.ts'
-import type { ResolvedConfig } from './types/resolved-config.ts'
+import type { DevEnvironment, Plugin, ResolvedConfig, UserConfig } from './types/index.ts'
 
 export interface Contracts {
   /** From `assets()`: how files become URLs, for the features that lack such options. Else each has its defaults. */

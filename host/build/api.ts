@@ -1,5 +1,4 @@
-import type { Builder, BuildResult } from '../../shared/types/builder.ts'
-import type { InlineConfig } from '../../shared/types/config.ts'
+import type { BuildResult, Builder, InlineConfig } from '../../shared/types/index.ts'
 
 export { BuildEnvironment } from '../../shared/bundler/environment.ts'
 export type { Builder, Builder as ViteBuilder } from '../../shared/types/builder.ts'

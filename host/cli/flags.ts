@@ -1,7 +1,5 @@
 import type { CAC, Command } from 'cac'
-import type { BuildOptions } from '../../shared/types/build-options.ts'
-import type { InlineConfig } from '../../shared/types/config.ts'
-import type { HttpOptions } from '../../shared/types/server-options.ts'
+import type { BuildOptions, HttpOptions, InlineConfig } from '../../shared/types/index.ts'
 import { withoutUndefined } from '../../shared/utils/objects.ts'
 
 export type Flags = Record<string, unknown>

@@ -1,8 +1,6 @@
 import type { RollupOptions, RollupOptionsFunction } from 'rollup'
 import type { PreprocessCSSResult } from '../../plugins/css/standalone.ts'
-import type { ConfigEnv, InlineConfig, UserConfig } from '../../shared/types/config.ts'
-import type { Awaitable } from '../../shared/types/plugin.ts'
-import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { Awaitable, ConfigEnv, InlineConfig, ResolvedConfig, UserConfig } from '../../shared/types/index.ts'
 
 export type UserConfigFn = (env: ConfigEnv) => Awaitable<UserConfig>
 export type UserConfigExport = Awaitable<UserConfig> | UserConfigFn

@@ -1,6 +1,5 @@
 import { defaultNodeEnv, resolveUserConfig, type ResolveRequest } from '../../preset/config/resolve.ts'
-import type { ConfigEnv, InlineConfig } from '../../shared/types/config.ts'
-import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { ConfigEnv, InlineConfig, ResolvedConfig } from '../../shared/types/index.ts'
 import { displayPath } from '../../shared/utils/errors.ts'
 import { mergeConfig } from '../../shared/utils/merge-config.ts'
 import { loadConfigFromFile } from './load-config.ts'

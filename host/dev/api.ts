@@ -1,6 +1,4 @@
-import type { InlineConfig } from '../../shared/types/config.ts'
-import type { DevServer } from '../../shared/types/dev-server.ts'
-import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { DevServer, InlineConfig, ResolvedConfig } from '../../shared/types/index.ts'
 import type { DepOptimizationMetadata } from './deps/index.ts'
 import type { DevMiddleware, DevMiddlewareOptions } from './mount.ts'
 

@@ -1,7 +1,6 @@
 import { stripVTControlCharacters } from 'node:util'
 import type { RollupError } from 'rollup'
-import type { ErrorPayload, NormalizedHotChannel } from '../../shared/types/hot.ts'
-import type { Logger } from '../../shared/types/logger.ts'
+import type { ErrorPayload, Logger, NormalizedHotChannel } from '../../shared/types/index.ts'
 import { colors } from '../../shared/utils/colors.ts'
 import { displayPath } from '../../shared/utils/errors.ts'
 

@@ -1,7 +1,6 @@
 import { isIPv6 } from 'node:net'
 import { networkInterfaces } from 'node:os'
-import type { Logger } from '../../shared/types/logger.ts'
-import type { HttpOptions, ResolvedServerUrls } from '../../shared/types/server-options.ts'
+import type { HttpOptions, Logger, ResolvedServerUrls } from '../../shared/types/index.ts'
 import { colors } from '../../shared/utils/colors.ts'
 import { listenHost } from './node-server.ts'
 

@@ -1,6 +1,5 @@
 import { createInterface } from 'node:readline'
-import type { Logger } from '../../shared/types/logger.ts'
-import type { Shortcut, ShortcutOptions } from '../../shared/types/server-options.ts'
+import type { Logger, Shortcut, ShortcutOptions } from '../../shared/types/index.ts'
 import { colors } from '../../shared/utils/colors.ts'
 import { describeError } from './error-payload.ts'
 

@@ -1,5 +1,4 @@
-import type { InlineConfig } from '../../shared/types/config.ts'
-import type { PreviewServer } from '../../shared/types/preview-server.ts'
+import type { InlineConfig, PreviewServer } from '../../shared/types/index.ts'
 
 export type { CorsOptions, HmrOptions, PreviewOptions, ProxyOptions } from '../../shared/types/server-options.ts'
 export type { HttpServer, ResolvedServerUrls } from '../../shared/types/server-options.ts'

@@ -1,6 +1,5 @@
 import { defineFeature } from '../../shared/feature.ts'
-import type { Plugin } from '../../shared/types/index.ts'
-import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { Plugin, ResolvedConfig } from '../../shared/types/index.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isPlainObject } from '../../shared/utils/objects.ts'
 import { followBuilds } from './follow-builds.ts'

@@ -1,6 +1,4 @@
-import type { InlineConfig } from '../../shared/types/config.ts'
-import type { Environment } from '../../shared/types/environment.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Environment, InlineConfig, Plugin } from '../../shared/types/index.ts'
 import { memoize } from '../../shared/utils/lazy.ts'
 import type { RunnerImportResult } from './runner-import.ts'
 import type { ssrTransform } from './transform.ts'

@@ -1,6 +1,4 @@
-import type { DevEnvironmentContext } from '../../shared/types/dev-server.ts'
-import type { Awaitable } from '../../shared/types/plugin.ts'
-import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { Awaitable, DevEnvironmentContext, ResolvedConfig } from '../../shared/types/index.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { DevEnvironment } from '../dev/environment.ts'
 

@@ -1,5 +1,4 @@
-import type { DevEnvironmentContext } from '../../shared/types/dev-server.ts'
-import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { DevEnvironmentContext, ResolvedConfig } from '../../shared/types/index.ts'
 import { DevEnvironment } from '../dev/environment.ts'
 import type { ModuleRunner } from '../runner/module-runner.ts'
 import { createServerHotChannel } from './hot-channel.ts'

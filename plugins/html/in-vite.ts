@@ -1,6 +1,5 @@
 import { isOffered } from '../../shared/contracts.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
-import type { EnvironmentConfig } from '../../shared/types/resolved-config.ts'
+import type { EnvironmentConfig, Plugin } from '../../shared/types/index.ts'
 import { needsFromVite } from '../../shared/vite/chunk-metadata.ts'
 
 /** Vite's dev server fills in `%NAME%` for every page, but its build only for those that it builds itself. */

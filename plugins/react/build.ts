@@ -1,6 +1,5 @@
 import type { FeatureOptions } from '../../shared/bundler/common-options.ts'
-import type { UserConfig } from '../../shared/types/config.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
+import type { Plugin, UserConfig } from '../../shared/types/index.ts'
 
 export interface ReactOptions extends FeatureOptions {
   /** The package that JSX imports its runtime from. Default: as the tsconfig says, else `'react'`. */

@@ -1,6 +1,5 @@
 import { resolveDefaults } from '../../shared/resolver/options.ts'
-import type { EnvironmentOptions, UserConfig } from '../../shared/types/config.ts'
-import type { ResolvedEnvironmentOptions } from '../../shared/types/resolved-config.ts'
+import type { EnvironmentOptions, ResolvedEnvironmentOptions, UserConfig } from '../../shared/types/index.ts'
 import { aliasList, mergeConfig } from '../../shared/utils/merge-config.ts'
 import { withoutUndefined } from '../../shared/utils/objects.ts'
 import { resolveBuildOptions } from './build.ts'

@@ -1,5 +1,4 @@
-import type { UserConfig } from '../../shared/types/config.ts'
-import type { ResolvedHttpOptions, ResolvedServerOptions } from '../../shared/types/server-options.ts'
+import type { ResolvedHttpOptions, ResolvedServerOptions, UserConfig } from '../../shared/types/index.ts'
 import { withDefaults } from '../../shared/utils/merge-config.ts'
 import { withoutUndefined } from '../../shared/utils/objects.ts'
 import { searchForWorkspaceRoot } from '../../shared/utils/packages.ts'

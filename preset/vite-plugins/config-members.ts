@@ -1,7 +1,6 @@
 import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import { styleMetaOf } from '../../shared/contracts.ts'
-import type { Plugin } from '../../shared/types/plugin.ts'
-import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import type { Plugin, ResolvedConfig } from '../../shared/types/index.ts'
 import { createDenyTest } from '../../shared/utils/deny-list.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { once } from '../../shared/utils/lazy.ts'

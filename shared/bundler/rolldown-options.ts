@@ -1,7 +1,6 @@
 /** Options that were written for Rolldown, on Rollup: translated where it has an equal, and else dropped with a warning. */
 import type { GetManualChunk, InputOptions, ManualChunkMeta, OutputOptions } from 'rollup'
-import type { UserConfig } from '../types/config.ts'
-import type { Logger } from '../types/logger.ts'
+import type { Logger, UserConfig } from '../types/index.ts'
 import { toArray } from '../utils/objects.ts'
 
 interface Group {

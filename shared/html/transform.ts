@@ -1,9 +1,7 @@
 import type { MinimalPluginContext } from 'rollup'
 import { handlerOf, pluginsWithHook } from '../bundler/hooks.ts'
 import { minimalContext } from '../bundler/minimal-context.ts'
-import type { IndexHtmlTransformContext } from '../types/html.ts'
-import type { Logger } from '../types/logger.ts'
-import type { Plugin } from '../types/plugin.ts'
+import type { IndexHtmlTransformContext, Logger, Plugin } from '../types/index.ts'
 import { injectTags } from './tags.ts'
 
 /** Whether a plugin's hook sees the page before its scripts and files are processed. */

@@ -1,9 +1,15 @@
-// These files add members to each other's interfaces, so the types of an entry of the package load them together.
+// The types in one import. The files add members to each other's interfaces, so each entry of the package needs them all.
+export type * from './build-options.ts'
 export type * from './builder.ts'
 export type * from './config.ts'
+export type * from './deps-options.ts'
 export type * from './dev-server.ts'
 export type * from './environment.ts'
+export type * from './hot.ts'
 export type * from './html.ts'
+export type * from './logger.ts'
+export type * from './manifest.ts'
 export type * from './plugin.ts'
 export type * from './preview-server.ts'
 export type * from './resolved-config.ts'
+export type * from './server-options.ts'

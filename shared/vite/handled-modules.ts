@@ -1,8 +1,7 @@
 import type { ObjectHook } from 'rollup'
 import { ID_PARAMETER, wrapHook } from '../bundler/hooks.ts'
 import { findPublicFile } from '../files/public-files.ts'
-import type { Plugin } from '../types/plugin.ts'
-import type { ResolvedConfig } from '../types/resolved-config.ts'
+import type { Plugin, ResolvedConfig } from '../types/index.ts'
 
 /** These go by a module's extension alone, and would read the JavaScript that a feature has made as CSS or HTML. */
 const BY_EXTENSION = new Set(['vite:css', 'vite:css-post', 'vite:build-html'])

@@ -1,8 +1,7 @@
 import { handlerOf, wrapHook } from '../bundler/hooks.ts'
 import type { Feature } from '../contracts.ts'
 import { devEnvironmentOf } from '../types/dev-server.ts'
-import type { Plugin } from '../types/plugin.ts'
-import type { ResolvedConfig } from '../types/resolved-config.ts'
+import type { Plugin, ResolvedConfig } from '../types/index.ts'
 import type { HostedFeature } from './install.ts'
 
 /** Our own hosts resolve a config of the same shape, and set the features up themselves. */

@@ -1,7 +1,6 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
 import { toLog, type Log } from '../../../shared/bundler/minimal-context.ts'
-import type { Logger } from '../../../shared/types/logger.ts'
-import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { Logger, Plugin } from '../../../shared/types/index.ts'
 import { describeError } from '../../http/error-payload.ts'
 import { throughHandlers } from '../../log-handlers.ts'
 import type { Hook } from './hook-list.ts'

@@ -4,9 +4,7 @@ import { createAliasMatcher } from '../../../shared/resolver/alias.ts'
 import { Resolver, type Resolution, type ResolveRequest } from '../../../shared/resolver/resolver.ts'
 import { resolveSettings } from '../../../shared/resolver/settings.ts'
 import { BARE_SPECIFIER, isListed, packageNameOf } from '../../../shared/resolver/specifiers.ts'
-import type { DepOptimizationOptions } from '../../../shared/types/deps-options.ts'
-import type { Environment } from '../../../shared/types/environment.ts'
-import type { EnvironmentConfig } from '../../../shared/types/resolved-config.ts'
+import type { DepOptimizationOptions, Environment, EnvironmentConfig } from '../../../shared/types/index.ts'
 import { isInNodeModules, isInside, resolvePath } from '../../../shared/utils/paths.ts'
 
 /** Their browser code talks to the dev server, so it has to pass through the plugins. */

@@ -1,5 +1,4 @@
-import type { InvalidatePayload, NormalizedHotChannel, Update } from '../../../shared/types/hot.ts'
-import type { Logger } from '../../../shared/types/logger.ts'
+import type { InvalidatePayload, Logger, NormalizedHotChannel, Update } from '../../../shared/types/index.ts'
 import { colors } from '../../../shared/utils/colors.ts'
 import { isInNodeModules, relativePath } from '../../../shared/utils/paths.ts'
 import { toErrorPayload } from '../../http/error-payload.ts'

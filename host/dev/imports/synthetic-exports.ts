@@ -2,8 +2,7 @@
 // module lacks is sent to a facade: a virtual module that re-exports it, and adds those names.
 import { isAbsolute } from 'node:path'
 import { importedNames } from '../../../shared/syntax/import-clause.ts'
-import type { CompiledImport } from '../../../shared/types/dev-server.ts'
-import type { Plugin } from '../../../shared/types/plugin.ts'
+import type { CompiledImport, Plugin } from '../../../shared/types/index.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import type { Container } from '../container/container.ts'
 import type { Graph } from '../graph/graph.ts'

@@ -1,7 +1,6 @@
 import type { ServerResponse } from 'node:http'
 import type { ErrorHandleFunction } from 'connect'
-import type { ErrorPayload, WebSocketServer } from '../../../shared/types/hot.ts'
-import type { Logger } from '../../../shared/types/logger.ts'
+import type { ErrorPayload, Logger, WebSocketServer } from '../../../shared/types/index.ts'
 import { escapeHtml } from '../../../shared/utils/escape.ts'
 import { logError, toErrorPayload } from '../error-payload.ts'
 import { MALFORMED_URL, refuse } from '../refuse.ts'

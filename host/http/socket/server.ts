@@ -1,7 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { WebSocket } from 'ws'
-import type { HotPayload, WebSocketClient, WebSocketServer } from '../../../shared/types/hot.ts'
-import type { HttpServer } from '../../../shared/types/server-options.ts'
+import type { HotPayload, HttpServer, WebSocketClient, WebSocketServer } from '../../../shared/types/index.ts'
 import { lazyRequire, once } from '../../../shared/utils/lazy.ts'
 import type { HttpConfig } from '../config.ts'
 import { describeError } from '../error-payload.ts'

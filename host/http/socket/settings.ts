@@ -1,6 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import type { SocketSettings } from '../../../shared/types/hot.ts'
-import type { HmrOptions, HttpServer, ServerOptions } from '../../../shared/types/server-options.ts'
+import type { HmrOptions, HttpServer, ServerOptions, SocketSettings } from '../../../shared/types/index.ts'
 import { withoutUndefined } from '../../../shared/utils/objects.ts'
 import { joinUrl, splitUrl } from '../../../shared/utils/urls.ts'
 import type { HttpConfig } from '../config.ts'
