@@ -46,14 +46,19 @@ export async function fromRollupConfig(
 ): Promise<{ config: UserConfig; hasPreset: boolean; isScriptBuild: boolean }> {
   const listed = await flattenPlugins(plugins as Plugin[])
   const at = listed.findIndex(presetOptionsOf)
-  const given: UserConfig = { platform: statedPlatform(stated, listed), ...(at >= 0 && presetOptionsOf(listed[at])) }
+  // A list that is put together from shared parts may hold the preset twice. Later options go over earlier ones.
+  const [first, ...later] = [...new Set(listed)].flatMap((plugin) => presetOptionsOf(plugin) ?? [])
+  const presetOptions = later.reduce((merged, each) => mergeConfig(merged, each), first)
+  const given: UserConfig = { platform: statedPlatform(stated, listed), ...presetOptions }
   const outputPlugins = await flattenPlugins(toArray(stated.output).map((output) => output.plugins as Plugin[]))
   const { options, isScriptBuild } = withScriptDefaults(given, stated, listed, outputPlugins, folder)
   // Our own features have their places, wherever they are listed. The others are marked, as workers get them too.
   const beside = (plugin: Plugin, enforce = plugin.enforce): Plugin =>
     featureOf(plugin) ? plugin : viewOf<Plugin & { isBesidePreset?: true }>(plugin, { enforce, isBesidePreset: true })
   const ahead = listed.slice(0, Math.max(at, 0)).map((plugin) => beside(plugin, plugin.enforce ?? 'pre'))
-  const after = listed.slice(at + 1).map((plugin) => (at < 0 ? plugin : beside(plugin)))
+  const after = listed
+    .slice(at + 1)
+    .flatMap((plugin) => (at < 0 ? plugin : presetOptionsOf(plugin) ? [] : beside(plugin)))
   const { rollupOptions = {}, rolldownOptions = {}, ...build } = options.build ?? {}
   const merged = overlay(withoutUndefined(stated), mergeConfig(rollupOptions, rolldownOptions, false))
   const config: UserConfig = {

@@ -2,7 +2,7 @@ import type { Plugin } from 'rollup'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { watchedConfigOf } from '../shared/bundler/join-build.ts'
 import { bundlesTypes, inTypesBuild } from '../shared/bundler/neighbours.ts'
-import type { Offers } from '../shared/contracts.ts'
+import { isOffered, type Offers } from '../shared/contracts.ts'
 import type { EnvironmentConfig, UserConfig } from '../shared/types/index.ts'
 
 let lastCall = 0
@@ -23,6 +23,8 @@ export function web(options: UserConfig = {}): Plugin {
     api: { presetOptions: options } satisfies Offers,
     async options(input) {
       const listed = await flattenPlugins(input.plugins as Plugin[])
+      // An earlier web() of this list has taken this one's options too.
+      if (isOffered(listed, 'hasPreset') && !isOffered(listed, 'presetOptions')) return null
       if (bundlesTypes(listed)) return inTypesBuild(input, listed)
       const { expandPreset, resolveForBundler } = await import('./expand.ts')
       const build = watchedConfigOf(this, input)

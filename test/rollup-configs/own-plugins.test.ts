@@ -144,3 +144,18 @@ test.each(BUNDLERS)('the same objects serve two builds in turn on %s', async (bu
   }
   expect(project.list()).toEqual(['a/a.css', 'a/a.js', 'a/a.png', 'b/b.css', 'b/b.js', 'b/b.png'])
 })
+
+test('two web() in a list are one, with the options of both', async () => {
+  const project = createProject({
+    'index.html': htmlPage(),
+    'main.js': `import text from './a.css'\nglobalThis.result = [FIRST, text.includes('top')]`,
+    'a.css': 'a { top: 0 }',
+  })
+  const plugins = `web({ ...quiet, define: { FIRST: '1' } }), web({ css: { exportText: true } })`
+  const text = `{ input: root + '/main.js', output: { file: root + '/dist/main.js' }, plugins: [${plugins}] }`
+  expect(await buildConfig(project, text)).toEqual([])
+  expect([await builtResult(project), await devResult(project, text)]).toEqual([
+    [1, true],
+    [1, true],
+  ])
+})
