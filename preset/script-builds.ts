@@ -8,6 +8,7 @@ import type { OutputOptions, PreRenderedChunk, RollupOptions } from 'rollup'
 import { shapesOutput } from '../shared/bundler/neighbours.ts'
 import { isOffered } from '../shared/contracts.ts'
 import type { EnvironmentConfig, Plugin, UserConfig } from '../shared/types/index.ts'
+import { problem } from '../shared/utils/errors.ts'
 import { escapeRegExp } from '../shared/utils/escape.ts'
 import { tinyglobby } from '../shared/utils/lazy.ts'
 import { withDefaults } from '../shared/utils/merge-config.ts'
@@ -67,6 +68,21 @@ const RELATIVE_FILES: UserConfig = {
   },
 }
 
+/** Rollup's API names an output only after the modules are built, too late for it to decide the kind of build. */
+const lateOutputWarning = (folder: string): Plugin => ({
+  name: 'web:late-output',
+  renderStart({ dir, file, format, preserveModules }) {
+    if (!isForImporters({ dir, file, format, preserveModules }, folder)) return
+    this.warn(
+      problem({
+        code: 'LATE_OUTPUT',
+        cause: 'This output is for a library, but web() saw it only after it had built the modules for a page.',
+        remedy: 'Give rollup() the `output` too, beside `input`. If the script is for a page, set build.lib to false.',
+      }),
+    )
+  },
+})
+
 /** Lays the preset's options over the defaults of a script build. */
 export function withScriptDefaults(
   options: UserConfig,
@@ -101,10 +117,10 @@ export function withScriptDefaults(
     !options.base && !isLibrary && !isForNode && RELATIVE_FILES,
     options,
   ]
-  return {
-    options: layers.reduce<UserConfig>((merged, layer) => withDefaults(merged, layer || {}), {}),
-    isScriptBuild: true,
-  }
+  const merged = layers.reduce<UserConfig>((lower, layer) => withDefaults(lower, layer || {}), {})
+  if (!outputs.length && !options.platform && lib !== false)
+    merged.plugins = [merged.plugins, lateOutputWarning(folder)]
+  return { options: merged, isScriptBuild: true }
 }
 
 /** Whether a hand-written page, an extension's manifest or package.json names an entry's file as Rollup would. */

@@ -1,4 +1,6 @@
 import { createRequire } from 'node:module'
+import { rollup } from 'rollup'
+import web from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { openPage, resultOf } from '../support/browser.ts'
 import { importBuilt } from '../support/bundle.ts'
@@ -145,4 +147,19 @@ describe("Rollup's jsx option", () => {
     await buildConfig(project, config(`{ file: 'dist/main.jsx' }`, { input: 'main.tsx', more: `jsx: 'preserve',` }))
     expect(project.read('dist/main.jsx')).toContain('const view = <b>{"production"}</b>')
   })
+})
+
+test.each([
+  [{ preserveModules: true }, {}, ['LATE_OUTPUT']],
+  [{ format: 'cjs' }, {}, ['LATE_OUTPUT']],
+  [{ format: 'cjs' }, { build: { lib: false } }, []],
+  [{ format: 'es' }, {}, []],
+])('the output %j that only generate() gets, with the options %j, warns of %j', async (output, options, expected) => {
+  const { root, path } = createProject({ 'main.js': 'export const a = 1' })
+  const codes = []
+  const onwarn = ({ pluginCode }) => codes.push(pluginCode)
+  const build = await rollup({ input: path('main.js'), plugins: [web({ root, ...options })], onwarn })
+  await build.generate(output)
+  await build.close()
+  expect(codes).toEqual(expected)
 })
