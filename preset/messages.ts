@@ -1,4 +1,4 @@
-import type { OutputBundle, RollupError, RollupLog } from 'rollup'
+import type { OutputBundle, PluginContext, RollupError, RollupLog } from 'rollup'
 import { lists } from '../shared/bundler/neighbours.ts'
 import { chunksOf } from '../shared/chunks/bundle.ts'
 import { isOffered, type Offers } from '../shared/contracts.ts'
@@ -54,22 +54,25 @@ function bundledPeers({ build, isScriptBuild, plugins, root }: EnvironmentConfig
 }
 
 /** Says where the preset's result may not be what the config's author expects. */
-function pointOutSurprises(config: EnvironmentConfig, bundle: OutputBundle): void {
-  const { logger } = config
+function pointOutSurprises(context: PluginContext, config: EnvironmentConfig, bundle: OutputBundle): void {
   const entry = unlinkedEntry(config, bundle)
   if (entry) {
     const remedy = `For Rollup's own name, set output.entryFileNames to '[name].js'.`
-    logger.info(`web() has put a hash in the name of the entry ${entry}. ${remedy}`)
+    config.logger.info(`web() has put a hash in the name of the entry ${entry}. ${remedy}`)
   }
   const unminified = unminifiedFile(config, bundle)
   if (unminified) {
     const remedy = `Put minify(), from rollup-preset-web/minify, in the plugins of that output.`
-    logger.warnOnce(`${unminified} is not minified: web() leaves the code of this build as it is written. ${remedy}`)
+    const cause = `${unminified} is not minified: web() leaves the code of this build as it is written.`
+    context.warn({ code: 'NOT_MINIFIED', message: `${cause} ${remedy}` })
   }
   for (const name of bundledPeers(config, bundle)) {
     const pattern = `/^${name.replace(/[./]/g, '\\$&')}($|\\/)/`
     const remedy = `To leave it out with all its subpaths, add ${pattern} to \`external\`.`
-    logger.warnOnce(`The library holds code of its peer dependency "${name}". ${remedy}`)
+    context.warn({
+      code: 'BUNDLED_PEER',
+      message: `The library holds code of its peer dependency "${name}". ${remedy}`,
+    })
   }
 }
 
@@ -78,7 +81,9 @@ export const messagesPlugin = (config: EnvironmentConfig): Plugin => ({
   name: 'web:messages',
   api: { hasPreset: config.hasPreset || undefined } satisfies Offers,
   onLog: (_level, log) => !isNoise(log, config),
-  writeBundle: (_output, bundle) => pointOutSurprises(config, bundle),
+  writeBundle(_output, bundle) {
+    pointOutSurprises(this, config, bundle)
+  },
   buildEnd(error?: RollupError & { errors?: RollupError[] }) {
     if (error?.code === 'UNRESOLVED_ENTRY') {
       const remedy = 'Correct the path, which starts at the root.'

@@ -14,7 +14,7 @@ import { trackReads } from '../files/files-read.ts'
 import { outputFolder } from '../files/output-url.ts'
 import { PAGE_FILE } from '../html/pages.ts'
 import type { Plugin } from '../types/plugin.ts'
-import { displayPath, problem } from '../utils/errors.ts'
+import { displayPath, dropRepeatedPlace, problem } from '../utils/errors.ts'
 import { isFile, isInside, isRepositoryFolder, realPath, relativePath, resolvePath } from '../utils/paths.ts'
 import { filesNamedBy, runningConfig } from './config-files.ts'
 import { Ledger } from './ledger.ts'
@@ -56,6 +56,8 @@ export class Guard {
     name: 'web:guard',
     api: { guard: true } satisfies Offers,
     options: (input) => this.noteCache(input.cache),
+    // Here, because each build has this plugin once, whichever features it lists.
+    onLog: dropRepeatedPlace,
     buildStart: {
       order: 'pre',
       handler: ({ plugins, input }) => {

@@ -1,4 +1,4 @@
-import type { RollupError } from 'rollup'
+import type { RollupError, RollupLog } from 'rollup'
 import { pathOf } from '../bundler/ids.ts'
 import { relativePath } from './paths.ts'
 
@@ -47,6 +47,14 @@ export function codeFrame(source: string, { line, column }: Position): string {
 /** A file as messages name it: relative to the working folder. */
 export const displayPath = (file: string): string =>
   file.startsWith('\0') ? file.slice(1) : relativePath(process.cwd(), file)
+
+/** An `onLog` hook. Rollup puts a warning's place ahead of its message, and that of a `problem` starts with it already. */
+export function dropRepeatedPlace(_level: string, log: RollupLog): void {
+  if (!('remedy' in log) || !log.id) return
+  const file = displayPath(log.id)
+  const position = log.loc ? ` (${log.loc.line}:${log.loc.column})` : ''
+  log.message = log.message.replace(`${file}${position}: ${file}`, () => file)
+}
 
 /** An error that reads `file:line:column: cause` and then the remedy. Throw it, or give it to `this.error` or `this.warn`. */
 export function problem({ code, cause, remedy, file, source, at }: Problem): Error & RollupError {

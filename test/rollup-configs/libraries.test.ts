@@ -150,7 +150,11 @@ describe('packages', () => {
     ['', 0],
     [`export { a } from 'kit'`, 1],
   ])("decide whether a library that imports Node's modules needs a platform: [%s]", async (line, count) => {
-    const project = createProject({ ...KIT, 'main.js': `export { cpus } from 'os'\n${line}` })
+    const project = createProject({
+      ...KIT,
+      'package.json': '{"type":"module"}',
+      'main.js': `export { cpus } from 'os'\n${line}`,
+    })
     const warnings = await buildConfig(project, config(`{ file: 'dist/a.js' }`, 'web(quiet)', `external: ['os'],`))
     expect(warnings).toEqual(Array(count).fill(expect.stringContaining(`platform: 'node'`)))
   })

@@ -163,3 +163,19 @@ test.each([
   await build.close()
   expect(codes).toEqual(expected)
 })
+
+test.each(['web(quiet)', 'css()'])('a warning of %s names its place once', async (plugins) => {
+  const project = createProject({ 'main.js': `import './a.css'\nrun()`, 'a.css': 'a { background: url(./none.png) }' })
+  const [warning] = await buildConfig(project, config(`{ dir: 'dist' }`, { plugins }))
+  expect(warning.match(/a\.css\S*/g)).toEqual([expect.stringMatching(/^a\.css:1:\d+:$/)])
+})
+
+test("the preset's warnings of a library reach onwarn", async () => {
+  const project = createProject({
+    'package.json': '{"type":"module","peerDependencies":{"kit":"1"}}',
+    'node_modules/kit/index.js': 'export const kit = 1',
+    'main.js': `export * from 'kit'`,
+  })
+  const warnings = await buildConfig(project, config(`{ dir: 'dist', format: 'cjs' }`))
+  expect(warnings).toEqual([expect.stringContaining('peer dependency "kit"')])
+})
