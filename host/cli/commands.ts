@@ -33,6 +33,11 @@ function announce(server: DevServer | PreviewServer): void {
 /** A server that was started in the wrong folder would only answer "Not found". */
 function warnOfMissingPage(config: ResolvedConfig): void {
   const { appType, html, input, logger, root } = config
+  if (config.platform === 'node') {
+    return logger.warn(
+      `The config builds a program for Node, and the dev server runs code in browsers.\nTo rebuild the program on each edit, run: rollup-web build --watch`,
+    )
+  }
   const hasOtherEntry = input || config.build.rollupOptions.input || config.build.lib || html?.pages
   if (appType !== 'spa' || hasOtherEntry || isFile(resolvePath(root, 'index.html'))) return
   logger.warn(`There is no index.html in ${root}.\nCreate it, or name the folder that has it: rollup-web dev FOLDER`)

@@ -5,7 +5,7 @@ import type { EnvOptions } from './options.ts'
 import { keepsProcessEnv } from './values.ts'
 
 const READ = /\bprocess\.env\b(?:\.[\w$]+)?/g
-const ONLY_IN_NODE = /\bprocess\.(?:argv|exit|exitCode|stdin|stdout|stderr)\b/
+const ONLY_IN_NODE = /\bprocess\.(?:argv|chdir|cwd|execPath|exit|exitCode|stdin|stdout|stderr)\b/
 
 interface Tracker {
   note(code: string, id: string): void

@@ -46,11 +46,20 @@ const NODE_REQUIRE =
   'import { createRequire as __createRequire } from "node:module";' +
   'var require = /* @__PURE__ */ __createRequire(import.meta.url);'
 
+/** Makes `require.main === module` hold in an entry whose built file is the one that Node was started with. */
+const AS_MAIN =
+  'try { if (require.resolve(process.argv[1]) === __toMainPath(import.meta.url)) require.main = __module; } catch {}'
+const AS_MAIN_IMPORT = 'import { fileURLToPath as __toMainPath } from "node:url";'
+
 /**
  * The text around a CommonJS module that makes it run on the first call of `__load`, as `require` would have it.
  * The start is one line, so that the code keeps its line numbers.
  */
-export const wrapper = (code: string, runsInNode: boolean): { start: string; end: string } => ({
-  start: `${scopeFor(code, runsInNode)}var __module;export function __load() { if (__module) return __module.exports; __module = { exports: {} }; try { (function (module, exports) {`,
-  end: '\n}).call(__module.exports, __module, __module.exports); } catch (error) { __module = undefined; throw error; } return __module.exports; }\n',
-})
+export function wrapper(code: string, runsInNode: boolean, isEntry: boolean): { start: string; end: string } {
+  const [imports, setUp] =
+    runsInNode && isEntry && /\brequire\.main\b/.test(code) ? [AS_MAIN_IMPORT, AS_MAIN] : ['', '']
+  return {
+    start: `${imports}${scopeFor(code, runsInNode)}var __module;export function __load() { if (__module) return __module.exports; __module = { exports: {} }; ${setUp}try { (function (module, exports) {`,
+    end: '\n}).call(__module.exports, __module, __module.exports); } catch (error) { __module = undefined; throw error; } return __module.exports; }\n',
+  }
+}

@@ -64,4 +64,6 @@ export const hasIgnoreComment = (code: string): boolean => /\/\*\s*@vite-ignore\
 export const syntaxRemedy = (id: string): string =>
   SCRIPT_ID.test(pathOf(id))
     ? 'Correct the syntax. If it is JSX, name the file .jsx or .tsx.'
-    : 'Add a plugin for this kind of file, or list it in assetsInclude to import its URL.'
+    : pathOf(id).endsWith('.node')
+      ? 'A native addon cannot be bundled. List it, or its package, in `external`.'
+      : 'Add a plugin for this kind of file, or list it in assetsInclude to import its URL.'

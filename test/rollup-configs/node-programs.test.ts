@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { CLI, ROLLUP_CLI, runNode, succeed } from '../support/cli.ts'
+import { CLI, ROLLUP_CLI, runNode, startCli, succeed } from '../support/cli.ts'
 import { CHECKOUT, createProject } from '../support/project.ts'
 import { buildConfig, configText } from './config.ts'
 
@@ -56,6 +56,7 @@ test.each([
   ['a #! line', { 'main.js': `#!/usr/bin/env node\n${READS}` }, 'starts with a #! line'],
   ['an external of Node', { 'main.js': `import 'node:fs'\n${READS}` }, 'imports "node:fs"'],
   ['a bin', { 'main.js': READS, 'package.json': '{"type":"module","bin":{"tool":"dist/main.js"}}' }, 'is a "bin"'],
+  ['its folder', { 'main.js': `${READS}, console.log(process.cwd())` }, 'uses process.cwd'],
   ['its arguments', { 'main.js': `${READS}, console.log(process.argv)` }, 'uses process.argv'],
 ])('without it, a build with %s says what is lost', async (_name, files, sign) => {
   for (const plugins of ['web(quiet)', 'env({ root })']) {
@@ -86,4 +87,32 @@ test("an import of Node's own module names the setting", async () => {
     status: 1,
     output: expect.stringContaining(`platform: 'node'`),
   })
+})
+
+const forNode = (input) =>
+  `{ input: root + '/${input}', output: [{ file: root + '/dist/main.js' }, { file: root + '/dist/main.cjs', format: 'cjs' }], plugins: [web({ ...quiet, platform: 'node' })] }`
+
+test('a CommonJS entry knows whether it is the main module', async () => {
+  const project = createProject({
+    'main.cjs': `console.log(require.main === module, require('./part.cjs'))`,
+    'part.cjs': 'module.exports = require.main === module',
+    'user.js': `import './dist/main.js'`,
+  })
+  await buildConfig(project, forNode('main.cjs'))
+  const printed = await Promise.all(
+    ['dist/main.js', 'dist/main.cjs', 'user.js'].map((file) => succeed(project, [file], { FORCE_COLOR: '0' })),
+  )
+  expect(printed).toEqual(['true false\n', 'true false\n', 'false false\n'])
+})
+
+test('a native addon is to be listed as external', async () => {
+  const project = createProject({ 'main.cjs': `require('./fast.node')`, 'fast.node': '\x7fELF' })
+  await expect(buildConfig(project, forNode('main.cjs'))).rejects.toThrow(/fast\.node[^]*native addon.*`external`/)
+})
+
+test('the dev server says that it cannot run a program', async () => {
+  const text = `{ input: 'main.js', output: { dir: 'dist' }, plugins: [web({ platform: 'node' })] }`
+  const project = createProject({ 'main.js': '', 'rollup.config.js': configText(text) })
+  const running = await startCli(project, ['dev'])
+  await expect.poll(() => running.output).toContain('builds a program for Node')
 })

@@ -37,7 +37,8 @@ export function commonJsPlugin(
 
   async function wrap(context: TransformPluginContext, code: string, id: string, after = ''): Promise<TransformResult> {
     const { imports, edits } = await linkRequires(context, code, id, settings)
-    const { start, end } = wrapper(code, settings.runsInNode)
+    const isEntry = settings.runsInNode && Boolean(context.getModuleInfo(splitId(id).path)?.isEntry)
+    const { start, end } = wrapper(code, settings.runsInNode, isEntry)
     const close = insertAt(code.length, end + after)
     return applyEdits(code, [prepend(code, RUNTIME_IMPORT + imports + start), ...edits, close], settings.sourcemap)
   }
