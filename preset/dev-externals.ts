@@ -9,6 +9,7 @@ import { toArray } from '../shared/utils/objects.ts'
 
 export const DEV_EXTERNALS = 'web:externals'
 const GLOBAL = '\0web:global:'
+const GLOBAL_ID = new RegExp(`^${GLOBAL}`)
 
 /** A global's members are known only at run time, like CommonJS exports, so importers are rewritten in the same way. */
 const READ_AT_RUN_TIME: PreBundledMeta = { preBundled: { commonJsNames: new Set() } }
@@ -48,8 +49,10 @@ export function devExternals({ external, output }: RollupOptions, root: string):
     name: DEV_EXTERNALS,
     resolveId: {
       order: 'pre',
-      filter: { id: /^[^./\0]/ },
+      filter: { id: [/^[^./\0]/, GLOBAL_ID] },
       async handler(source, importer, options) {
+        // The facade of an `export *` imports the module by its id.
+        if (source.startsWith(GLOBAL)) return { id: source, meta: READ_AT_RUN_TIME }
         if (!importer) return null
         if (importer.startsWith(GLOBAL)) return this.resolve(source, fromRoot, options)
         const isListed = isListedAsExternal(external, source, importer)
@@ -63,7 +66,7 @@ export function devExternals({ external, output }: RollupOptions, root: string):
       },
     },
     load: {
-      filter: { id: new RegExp(`^${GLOBAL}`) },
+      filter: { id: GLOBAL_ID },
       async handler(id) {
         const source = id.slice(GLOBAL.length)
         const installed = await this.resolve(source, fromRoot)

@@ -85,3 +85,12 @@ test('an edit reaches the page through @rollup/plugin-typescript', async () => {
     await expect.poll(() => currentResult(page)).toBe(value)
   }
 })
+
+test('`export *` passes on the names of a global', async () => {
+  const project = createProject({
+    'index.html': htmlPage(GLOBAL),
+    'main.js': `import { from } from './barrel.js'\nglobalThis.result = from`,
+    'barrel.js': `export * from 'kit'`,
+  })
+  expect(await devResult(project, withGlobal('web(quiet)'))).toBe('page')
+})
