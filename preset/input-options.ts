@@ -8,12 +8,14 @@ import { withoutUndefined } from '../shared/utils/objects.ts'
 import { isFile, resolvePath } from '../shared/utils/paths.ts'
 import { messagesPlugin } from './messages.ts'
 
-/** An input that names a file below the root becomes that file. Others are left to the plugins. */
+/** An input that names a file below the root becomes that file. Others, as multi-entry's lists, are left to the plugins. */
 function resolveInput(input: InputOption, root: string): InputOption {
   const fromRoot = (entry: string): string => (isFile(resolvePath(root, entry)) ? resolvePath(root, entry) : entry)
   if (typeof input === 'string') return fromRoot(input)
   if (Array.isArray(input)) return input.map(fromRoot)
-  return Object.fromEntries(Object.entries(input).map(([name, entry]) => [name, fromRoot(entry)]))
+  return Object.fromEntries(
+    Object.entries(input).map(([name, entry]) => [name, typeof entry === 'string' ? fromRoot(entry) : entry]),
+  )
 }
 
 function chooseInput({ build, consumer, environments, html, input, root }: EnvironmentConfig): InputOption {

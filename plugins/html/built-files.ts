@@ -41,7 +41,8 @@ const patternOf = (names: string): string =>
 export function inputsOf({ build, environments }: ResolvedConfig): [name: string | undefined, input: string][] {
   const stated = build.ssr ? [] : (build.rollupOptions.input ?? environments.client.input ?? [])
   if (typeof stated === 'string' || Array.isArray(stated)) return toArray(stated).map((input) => [undefined, input])
-  return Object.entries(stated)
+  // multi-entry takes lists of patterns here.
+  return Object.entries(stated).filter(([, input]) => typeof input === 'string')
 }
 
 export const scriptInputsOf = (config: ResolvedConfig): ReturnType<typeof inputsOf> =>

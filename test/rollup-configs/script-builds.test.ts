@@ -179,3 +179,13 @@ test("the preset's warnings of a library reach onwarn", async () => {
   const warnings = await buildConfig(project, config(`{ dir: 'dist', format: 'cjs' }`))
   expect(warnings).toEqual([expect.stringContaining('peer dependency "kit"')])
 })
+
+test("an `input` in another plugin's own shape is left to it", async () => {
+  const project = createProject({ 'main.js': 'globalThis.result = 1' })
+  const lists = `{ name: 'lists', options: (options) => ({ ...options, input: options.input.include }) }`
+  await buildConfig(
+    project,
+    `{ input: { include: [root + '/main.js'] }, output: { file: root + '/dist/main.js' }, plugins: [web(quiet), ${lists}] }`,
+  )
+  expect(await builtResult(project)).toBe(1)
+})
