@@ -1,4 +1,5 @@
 // Turns the scripts of a page that load a built entry into ones that load its source.
+import { NAMESPACE_EXPORT } from '../../shared/commonjs/runtime.ts'
 import { devPath } from '../../shared/files/dev-url.ts'
 import {
   isModuleScript,
@@ -36,7 +37,7 @@ export function globalSetter({ format, output: { name, extend, exports = 'auto' 
   const path = name.split('.')
   const last = jsString(path.pop()!)
   return `(module) => {
-  const names = Object.keys(module)
+  const names = ${jsString(NAMESPACE_EXPORT)} in module ? ['default'] : Object.keys(module)
   if (!names.length) return
   const owner = [${path.map(jsString)}].reduce((object, key) => (object[key] ??= {}), globalThis)
   if (${exports === 'auto' ? `names.join() === 'default'` : exports === 'default'}) return void (owner[${last}] = module.default)

@@ -7,6 +7,7 @@ import { Resolver } from '../../shared/resolver/resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
 import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
 import { aliasPlugin } from './alias.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf } from './hooks.ts'
@@ -49,10 +50,21 @@ const isFetchedByUrl = ({ isEntry, importers, dynamicImporters }: ModuleInfo): b
 export function resolveDev(options: ResolvePluginOptions): Plugin[] {
   const settings = resolveSettings(options)
   const resolver = new Resolver(settings)
+  let inputs: string[] = []
+  // The config's own entries are converted, as they are in a build.
+  const isLeftAlone = (module: ModuleInfo): boolean =>
+    isFetchedByUrl(module) && !inputs.some((input) => module.id === input || module.id === `${input}.js`)
+  const converter: Plugin = {
+    ...commonJsPlugin(settings, lexedExports(resolver), settings.consumer === 'client' ? isLeftAlone : undefined),
+    buildStart({ input }) {
+      const stated = typeof input === 'string' ? [input] : Object.values(input ?? {}).flat()
+      inputs = stated.flatMap((entry) => [resolvePath(settings.root, entry), resolvePath(entry)])
+    },
+  }
   return [
     inSlot('first', aliasPlugin(settings.alias)),
     inSlot('early', resolvePlugin(resolver)),
-    commonJsPlugin(settings, lexedExports(resolver), settings.consumer === 'client' ? isFetchedByUrl : undefined),
+    converter,
     commonJsImportsPlugin(settings),
   ]
 }

@@ -94,3 +94,16 @@ test('`export *` passes on the names of a global', async () => {
   })
   expect(await devResult(project, withGlobal('web(quiet)'))).toBe('page')
 })
+
+test.each([
+  ['web(quiet)', '', `globalThis.result = require('./part.js')`],
+  ['nodeResolve(), commonjs()', 'App', `module.exports = () => require('./part.js')`],
+])('with %s a CommonJS entry is served', async (plugins, name, code) => {
+  const project = createProject({
+    'index.html': `<script src="dist/main.js"></script><script>globalThis.result ??= App()</script>`,
+    'main.js': code,
+    'part.js': `module.exports = 'part'`,
+  })
+  const text = `{ input: 'main.js', output: { file: root + '/dist/main.js', format: 'iife', name: '${name}' }, plugins: [${plugins}] }`
+  expect(await devResult(project, text)).toBe('part')
+})
