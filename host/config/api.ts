@@ -5,14 +5,25 @@ import type { Awaitable, ConfigEnv, InlineConfig, ResolvedConfig, UserConfig } f
 export type UserConfigFn = (env: ConfigEnv) => Awaitable<UserConfig>
 export type UserConfigExport = Awaitable<UserConfig> | UserConfigFn
 
+/** What Rollup's CLI gives a config that is a function. The names of a config's own flags start with `config`. */
+interface RollupFlags {
+  watch?: boolean
+  [flag: `config${string}`]: any
+}
+
+// TypeScript types a callback's parameters by the first overload that could fit, so `output` is looked for first.
 /** Gives a config, in Vite's shape or in Rollup's, its types, and returns it as it is. */
+export function defineConfig(config: RollupOptions & Required<Pick<RollupOptions, 'output'>>): RollupOptions
 export function defineConfig(config: UserConfig): UserConfig
 export function defineConfig(config: Promise<UserConfig>): Promise<UserConfig>
-export function defineConfig(config: (env: ConfigEnv) => UserConfig): (env: ConfigEnv) => UserConfig
+export function defineConfig<Config extends Awaitable<UserConfig | RollupOptions | RollupOptions[]>>(
+  config: (env: ConfigEnv & RollupFlags) => Config,
+): (env: ConfigEnv) => Config extends UserConfig ? UserConfig : Config
 export function defineConfig(config: UserConfigFn): UserConfigFn
 export function defineConfig(config: UserConfigExport): UserConfigExport
 export function defineConfig(config: RollupOptions): RollupOptions
 export function defineConfig(config: RollupOptions[]): RollupOptions[]
+export function defineConfig<Config extends Awaitable<RollupOptions | RollupOptions[]>>(config: Config): Config
 export function defineConfig(config: RollupOptionsFunction): RollupOptionsFunction
 export function defineConfig(config: unknown): unknown {
   return config

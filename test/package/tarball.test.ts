@@ -91,6 +91,10 @@ export const vite = defineConfig({
 })
 export const rollup = defineConfig([{ input: 'a.js', external: ['b'], output: { dir: 'dist' }, plugins: [web()] }])
 export const byFlags = defineConfig(() => ({ input: 'a.js', output: [{ file: 'b.js' }] }))
+export const withCallbacks = defineConfig({ external: (id) => id === 'b', output: { globals: (id) => id } })
+export const later = defineConfig(async ({ watch, configDebug }) => [{ output: { format: 'es', sourcemap: watch || configDebug } }])
+export const viteLater = defineConfig(async ({ mode }) => ({ base: mode, build: { minify: 'terser' } }))
+export const promised = defineConfig(Promise.resolve(rollup))
 // @ts-expect-error
 web({ css: { nonsense: true } })`
     writeFileSync(join(app.root, file), code)
