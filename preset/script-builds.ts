@@ -2,7 +2,6 @@
  * A script build is a Rollup config whose own `input` names scripts. It worked before the preset was added, and other
  * files rely on what it writes, so it gets other defaults than an app that starts from a page.
  */
-import { readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { OutputOptions, PreRenderedChunk, RollupOptions } from 'rollup'
 import { shapesOutput } from '../shared/bundler/neighbours.ts'
@@ -15,6 +14,7 @@ import { withDefaults } from '../shared/utils/merge-config.ts'
 import { stringsIn, toArray } from '../shared/utils/objects.ts'
 import { findPackage } from '../shared/utils/packages.ts'
 import { isInside, resolvePath, toPosix } from '../shared/utils/paths.ts'
+import { readText } from '../shared/utils/text.ts'
 
 const hasScriptInput = ({ input }: RollupOptions): boolean => stringsIn(input).some((entry) => !/\.html?$/i.test(entry))
 
@@ -130,7 +130,7 @@ export function isNamedByHand({ name, facadeModuleId }: PreRenderedChunk, { root
   return tinyglobby()
     .globSync(['package.json', '**/manifest.json', '**/*.{htm,html}'], search)
     .some((file) => {
-      const paths = readFileSync(resolvePath(root, file), 'utf8').match(mention) ?? []
+      const paths = readText(resolvePath(root, file)).match(mention) ?? []
       // A page in the root may name the source, as one for a dev server does.
       return paths.some(
         (path) => file.includes('/') || resolvePath(root, `./${path}`) !== toPosix(facadeModuleId ?? ''),

@@ -57,6 +57,7 @@ describe.each([
 
 test.each([
   ['index.html', '<script src="dist/main.js"></script>', true],
+  ['utf-16.html', Buffer.from('\ufeff<script src="dist/main.js"></script>', 'utf16le'), true],
   ['popup/index.html', '<script src="../dist/main.js"></script>', true],
   ['public/manifest.json', '{"background":{"service_worker":"main.js"}}', true],
   ['package.json', '{"type":"module","scripts":{"start":"node dist/main.js"}}', true],
