@@ -1,5 +1,5 @@
 import type { FunctionPluginHooks } from 'rollup'
-import { missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
+import { isPackageMain, missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
 import { isInNodeModules, toPosix } from '../../shared/utils/paths.ts'
 import type { EnvOptions } from './options.ts'
 import { keepsProcessEnv } from './values.ts'
@@ -33,7 +33,11 @@ export function trackLostVariables(options: EnvOptions): Tracker {
         if (!found.length) continue
         const { name, otherUse } = found.find((reader) => reader.otherUse) ?? found.at(-1)!
         const sign =
-          signOfNode(chunk, output, root) ?? (output.format === 'cjs' ? 'is CommonJS' : otherUse && `uses ${otherUse}`)
+          signOfNode(chunk, output, root) ??
+          (output.format === 'es' && isPackageMain(chunk, output, root)
+            ? 'is the "main" of package.json'
+            : undefined) ??
+          (output.format === 'cjs' ? 'is CommonJS' : otherUse && `uses ${otherUse}`)
         const effect = `${name} has become ${name === 'process.env' ? 'an empty object' : 'undefined'}`
         const forLibrary = chunk.exports.length ? 'A library leaves it to its users with keepProcessEnv: true.' : ''
         if (sign) return this.warn(missingPlatform(chunk, sign, effect, forLibrary))

@@ -14,6 +14,15 @@ function isCommand(file: string, root: string): boolean {
   return commands.some((command) => resolvePath(folder, String(command)) === file)
 }
 
+/** The `main` of package.json is for Node or for those who import the package. An app may name its bundle there too. */
+export function isPackageMain(chunk: OutputChunk, output: NormalizedOutputOptions, root = '.'): boolean {
+  const found = findPackage(resolvePath(root))
+  const main = found?.manifest.main
+  return (
+    typeof main === 'string' && resolvePath(found!.folder, main) === resolvePath(outputFolder(output), chunk.fileName)
+  )
+}
+
 /** What shows that a chunk is a program for Node, as the end of a sentence about it. */
 export function signOfNode(chunk: OutputChunk, output: NormalizedOutputOptions, root = '.'): string | undefined {
   if (/^#!.*\bnode\b/.test(chunk.code)) return 'starts with a #! line for Node'

@@ -56,6 +56,7 @@ test.each([
   ['a #! line', { 'main.js': `#!/usr/bin/env node\n${READS}` }, 'starts with a #! line'],
   ['an external of Node', { 'main.js': `import 'node:fs'\n${READS}` }, 'imports "node:fs"'],
   ['a bin', { 'main.js': READS, 'package.json': '{"type":"module","bin":{"tool":"dist/main.js"}}' }, 'is a "bin"'],
+  ['a main', { 'main.js': READS, 'package.json': '{"type":"module","main":"./dist/main.js"}' }, 'is the "main"'],
   ['its folder', { 'main.js': `${READS}, console.log(process.cwd())` }, 'uses process.cwd'],
   ['its arguments', { 'main.js': `${READS}, console.log(process.argv)` }, 'uses process.argv'],
 ])('without it, a build with %s says what is lost', async (_name, files, sign) => {
