@@ -1,5 +1,5 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
-import { toLog, type Log } from '../shared/bundler/minimal-context.ts'
+import { toLog, type Log } from '../shared/bundler/hooks.ts'
 
 type Printer = (level: LogLevel, log: RollupLog) => void
 

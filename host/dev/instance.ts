@@ -1,5 +1,3 @@
-import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
-import { minimalContext } from '../../shared/bundler/minimal-context.ts'
 import type {
   DevServer,
   EnvironmentPluginContainer,
@@ -11,7 +9,7 @@ import type { WebSocketServer } from '../../shared/types/hot.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { logError } from '../http/error-payload.ts'
-import { createHttpService } from '../http/service.ts'
+import { callConfigureHooks, createHttpService } from '../http/service.ts'
 import { MissedUpdates } from '../http/socket/missed-messages.ts'
 import { createSocketServer } from '../http/socket/server.ts'
 import { createRunnableDevEnvironment } from '../ssr/runnable-environment.ts'
@@ -79,16 +77,11 @@ function createMixedContainer({ client, ssr }: DevServer['environments']): Plugi
   }
 }
 
-async function runConfigureServerHooks(server: DevServer): Promise<(() => unknown)[]> {
-  const { plugins, environments, logger } = server.config
+function runConfigureServerHooks(server: DevServer): Promise<(() => unknown)[]> {
+  const { plugins, environments } = server.config
   // Each environment has its own instances of the features' adapters, and they too need the server.
   const adapters = Object.keys(environments).flatMap((name) => server.environments[name].plugins)
-  const postHooks: (() => unknown)[] = []
-  for (const plugin of pluginsWithHook([...new Set([...plugins, ...adapters])], 'configureServer')) {
-    const postHook = await handlerOf(plugin.configureServer).call(minimalContext(plugin.name, logger, true), server)
-    if (typeof postHook === 'function') postHooks.push(postHook)
-  }
-  return postHooks
+  return callConfigureHooks('configureServer', server, [...new Set([...plugins, ...adapters])])
 }
 
 export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycle): Promise<ServerInstance> {

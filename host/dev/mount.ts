@@ -10,7 +10,7 @@ import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import type { HttpServer } from '../../shared/types/server-options.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { isPlainObject } from '../../shared/utils/objects.ts'
-import { refuse } from '../http/refuse.ts'
+import { refuse } from '../http/send.ts'
 import { createServer } from './server.ts'
 
 export interface DevMiddlewareOptions extends Omit<InlineConfig, 'configFile' | 'plugins'> {

@@ -2,7 +2,7 @@
 // walks its `stack`. test/package/internals.test.ts fails if either changes.
 import type { Server } from 'connect'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
-import { MALFORMED_URL, refuse } from './refuse.ts'
+import { MALFORMED_URL, refuse } from './send.ts'
 
 const connect = lazyRequire<() => Server>('connect')
 

@@ -1,8 +1,7 @@
 import { createReadStream, statSync } from 'node:fs'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { FileGate } from './file-gate.ts'
-import { refuse } from './refuse.ts'
-import { contentTypeOf, setContentType, answeredAsFresh } from './send.ts'
+import { answeredAsFresh, contentTypeOf, refuse, setContentType } from './send.ts'
 
 /** Both ends are included. */
 interface ByteRange {

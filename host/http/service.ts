@@ -1,8 +1,8 @@
 import { spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import type connect from 'connect'
-import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
-import { minimalContext } from '../../shared/bundler/minimal-context.ts'
+import { handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
+import type { DevServer, PreviewServer, ServerHook } from '../../shared/types/index.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import type {
@@ -22,7 +22,7 @@ import {
   hostCheckMiddleware,
 } from './middlewares/access.ts'
 import { createCloser, createHttpServer, listen, portOf } from './node-server.ts'
-import { refuseUpgrade } from './refuse.ts'
+import { refuseUpgrade } from './send.ts'
 import { printServerUrls, resolveServerUrls } from './server-urls.ts'
 import { refuseUntakenUpgrades, takeUpgrades } from './upgrades.ts'
 
@@ -123,6 +123,21 @@ export function createHttpService(
       void openBrowser(new URL(typeof options.open === 'string' ? options.open : '', url).href, config.logger)
     },
   }
+}
+
+/** Lets the plugins set a server up. Returns their functions that want to run after the built-in middlewares. */
+export async function callConfigureHooks(
+  hook: 'configureServer' | 'configurePreviewServer',
+  server: DevServer | PreviewServer,
+  plugins = server.config.plugins,
+): Promise<(() => unknown)[]> {
+  const postHooks: (() => unknown)[] = []
+  for (const plugin of pluginsWithHook(plugins, hook)) {
+    const context = minimalContext(plugin.name, server.config.logger, hook === 'configureServer')
+    const postHook = await handlerOf(plugin[hook] as ServerHook<typeof server>).call(context, server)
+    if (typeof postHook === 'function') postHooks.push(postHook)
+  }
+  return postHooks
 }
 
 /** Tells the plugins, all at once, that their server is down. */

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { Duplex } from 'node:stream'
 import type { HttpServer } from '../../shared/types/server-options.ts'
-import { refuseUpgrade } from './refuse.ts'
+import { refuseUpgrade } from './send.ts'
 
 export type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void
 

@@ -1,6 +1,4 @@
 import { existsSync } from 'node:fs'
-import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
-import { minimalContext } from '../../shared/bundler/minimal-context.ts'
 import type { InlineConfig, PreviewServer, ResolvedConfig, Shortcut } from '../../shared/types/index.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { once } from '../../shared/utils/lazy.ts'
@@ -15,7 +13,7 @@ import { htmlFallbackMiddleware, pageExistsIn } from '../http/middlewares/html-f
 import { notFoundMiddleware } from '../http/middlewares/not-found.ts'
 import { proxyMiddleware } from '../http/middlewares/proxy.ts'
 import { staticFilesMiddleware } from '../http/middlewares/static-files.ts'
-import { callCloseHooks, createHttpService, type HttpService } from '../http/service.ts'
+import { callCloseHooks, callConfigureHooks, createHttpService, type HttpService } from '../http/service.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
 
 function outputFolder({ root, environments, plugins }: ResolvedConfig): string {
@@ -58,17 +56,6 @@ function createPreviewServer(config: ResolvedConfig, service: HttpService): Prev
   return server
 }
 
-/** Runs `configurePreviewServer`, and returns the functions that want to run after the built-in middlewares. */
-async function runHooks(server: PreviewServer): Promise<(() => unknown)[]> {
-  const { plugins, logger } = server.config
-  const postHooks: (() => unknown)[] = []
-  for (const { name, configurePreviewServer } of pluginsWithHook(plugins, 'configurePreviewServer')) {
-    const postHook = await handlerOf(configurePreviewServer).call(minimalContext(name, logger, false), server)
-    if (typeof postHook === 'function') postHooks.push(postHook)
-  }
-  return postHooks
-}
-
 export async function startPreview(inlineConfig: InlineConfig): Promise<PreviewServer> {
   const config = await resolveConfig(inlineConfig, 'serve', 'production', 'production', true)
   const folder = outputFolder(config)
@@ -76,7 +63,7 @@ export async function startPreview(inlineConfig: InlineConfig): Promise<PreviewS
   const server = createPreviewServer(config, service)
   const serveFiles = staticFilesMiddleware(folder, createFileGate(config).including(folder))
 
-  const postHooks = await runHooks(server)
+  const postHooks = await callConfigureHooks('configurePreviewServer', server)
   server.middlewares
     .use(proxyMiddleware(config, config.preview, server.httpServer))
     .use(compressionMiddleware())

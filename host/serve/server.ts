@@ -1,10 +1,15 @@
+import { randomBytes } from 'node:crypto'
 import type { NextHandleFunction } from 'connect'
+import { resolveServerOptions } from '../../preset/config/server.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
+import { createLogger } from '../../shared/utils/logger.ts'
+import { withDefaults } from '../../shared/utils/merge-config.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
-import { joinUrl } from '../../shared/utils/urls.ts'
+import { encodePath, joinUrl } from '../../shared/utils/urls.ts'
+import type { HttpConfig } from '../http/config.ts'
 import { createFileGate } from '../http/file-gate.ts'
-import { baseMiddleware } from '../http/middlewares/base.ts'
+import { baseMiddleware, basePath } from '../http/middlewares/base.ts'
 import { errorMiddleware, sendErrorPage } from '../http/middlewares/error.ts'
 import { htmlFallbackMiddleware } from '../http/middlewares/html-fallback.ts'
 import { notFoundMiddleware } from '../http/middlewares/not-found.ts'
@@ -18,13 +23,40 @@ import { createSocketServer } from '../http/socket/server.ts'
 import { socketSettings } from '../http/socket/settings.ts'
 import { BuildState } from './build-state.ts'
 import clientCode from './client.ts?bundle'
-import { resolveServeConfig, type ServeConfig } from './config.ts'
 import type { BuildListener } from './follow-builds.ts'
-import type { ServeOptions } from './options.ts'
+import { httpOptionsOf, type ServeOptions } from './options.ts'
 import { CLIENT_PATH } from './protocol.ts'
-import { Site } from './site.ts'
+import { Site, type SiteSettings } from './site.ts'
 import { siteMiddleware, type SiteServing } from './site-middleware.ts'
 import { watchStaticFiles, type StaticWatcher } from './static-watcher.ts'
+
+interface ServeConfig extends HttpConfig, SiteSettings {
+  appType: 'spa' | 'mpa'
+  /** The URL path of a single-page app's page. */
+  fallbackPage: string
+}
+
+/** The options of `serve()`, over the preset's `server` options if there is a preset, over the defaults. */
+function resolveServeConfig(options: ServeOptions, preset?: ResolvedConfig): ServeConfig {
+  const root = preset?.root ?? resolvePath('.')
+  const server = withDefaults(preset?.server ?? resolveServerOptions({}, root), {
+    ...httpOptionsOf(options),
+    middlewareMode: false,
+  })
+  const publicDir = options.publicDir ?? preset?.publicDir ?? 'public'
+  const fallback = options.historyApiFallback ?? (preset?.appType ?? 'spa') === 'spa'
+  return {
+    root,
+    base: basePath(preset?.base ?? '/'),
+    server,
+    logger: preset?.logger ?? createLogger(),
+    webSocketToken: preset?.webSocketToken ?? randomBytes(18).toString('base64url'),
+    publicDirs: toArray(publicDir || []).map((folder) => resolvePath(root, folder)),
+    hasPreset: Boolean(preset),
+    appType: fallback ? 'spa' : 'mpa',
+    fallbackPage: typeof fallback === 'string' ? encodePath(fallback.replace(/^\.?\/?/, '/')) : '/index.html',
+  }
+}
 
 /** The ports of closed servers, by project and options. After a config reload the open pages wait at the old one. */
 const formerPorts = new Map<string, number>()

@@ -5,8 +5,7 @@ import { knownOptions } from '../../shared/utils/check-options.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { findPackage } from '../../shared/utils/packages.ts'
 import { CSS_RULES } from './compile-options.ts'
-import type { CssPluginOptions } from './options.ts'
-import type { CssOutputOptions } from './output/options.ts'
+import type { CssOutputOptions, CssPluginOptions } from './options.ts'
 
 /** The options that say how stylesheets are compiled. */
 export function compileOptions(config: ResolvedConfig, isChecked = true): CssPluginOptions {

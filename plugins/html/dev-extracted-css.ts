@@ -2,8 +2,7 @@
 // asks for those styles, this compiles the page's modules and calls that hook with a bundle of stubs.
 import type { NextHandleFunction } from 'connect'
 import type { EmittedFile, NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
-import { handlerOf } from '../../shared/bundler/hooks.ts'
-import { minimalContext } from '../../shared/bundler/minimal-context.ts'
+import { handlerOf, minimalContext } from '../../shared/bundler/hooks.ts'
 import { isModuleScript, valueOf } from '../../shared/html/elements.ts'
 import { parsePage } from '../../shared/html/parse.ts'
 import type { DevEnvironment, EnvironmentModuleNode, HtmlTagDescriptor, Plugin } from '../../shared/types/index.ts'

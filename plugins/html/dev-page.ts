@@ -10,10 +10,9 @@ import { isFile, isInside, resolvePath } from '../../shared/utils/paths.ts'
 import { decodePath, splitUrl } from '../../shared/utils/urls.ts'
 import { findUrlAttributes } from './asset-sources.ts'
 import { findCssUrls, quoteCssUrl, type FoundUrl } from './find-urls.ts'
-import { inlineCode, isInlineStyle, styleText } from './inline-modules.ts'
+import { inlineCode, isInlineStyle, processStyleAttributes, styleText } from './inline-modules.ts'
 import { isLocalUrl, isRemoteScript, locate, type Target } from './locate.ts'
 import type { HtmlPluginOptions } from './options.ts'
-import { processStyleAttributes } from './style-attributes.ts'
 
 /** What the URLs of a page led to: files, and the bare names of those that were not there. */
 export type NamedFiles = Record<'found' | 'missing', Set<string>>

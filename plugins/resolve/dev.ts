@@ -9,9 +9,9 @@ import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { aliasPlugin } from './alias.ts'
+import { needsBuiltin } from './builtins.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf } from './hooks.ts'
-import { needsBuiltin } from './needed-builtins.ts'
 
 function resolvePlugin(resolver: Resolver): Plugin {
   return {

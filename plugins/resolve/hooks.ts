@@ -6,7 +6,7 @@ import { missingBuiltin } from '../../shared/resolver/messages.ts'
 import type { Resolution, ResolveRequest } from '../../shared/resolver/resolver.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'
 import { STUB_ID } from '../../shared/resolver/stubs.ts'
-import { needsBuiltin } from './needed-builtins.ts'
+import { needsBuiltin } from './builtins.ts'
 
 /** Every specifier but the virtual modules of others. */
 export const ANY_SPECIFIER = [/^[^\0]/, STUB_ID]

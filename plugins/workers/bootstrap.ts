@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
-import { WORKER_URL_CODE } from '../../shared/files/script-url.ts'
+import { WORKER_URL_CODE } from '../../shared/files/url-expression.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { joinUrl, splitUrl } from '../../shared/utils/urls.ts'
 

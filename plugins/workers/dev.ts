@@ -1,20 +1,28 @@
-import { isAbsolute } from 'node:path'
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, isAbsolute } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { PluginContext } from 'rollup'
+import { ROLLUP } from '../../shared/bundler/bundler.ts'
 import { handlerOf, wrapHook } from '../../shared/bundler/hooks.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
+import { featureOf } from '../../shared/contracts.ts'
 import { devUrl, devUrlOfPath } from '../../shared/files/dev-url.ts'
-import { resolveFileSettings } from '../../shared/files/settings.ts'
+import { resolveFileSettings, type FileSettings } from '../../shared/files/settings.ts'
 import { devEnvironmentOf, type DevEnvironment } from '../../shared/types/dev-server.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { insertAt, type Edit } from '../../shared/utils/edits.ts'
 import { jsString } from '../../shared/utils/escape.ts'
+import { resolvePath } from '../../shared/utils/paths.ts'
 import { readText } from '../../shared/utils/text.ts'
 import { splitUrl } from '../../shared/utils/urls.ts'
 import { bootstrapMiddleware, bootstrapQuery } from './bootstrap.ts'
-import { bundleThread } from './dev-threads.ts'
+import { WorkerBundles } from './bundles.ts'
 import { isWebWorker, nameOf, type WorkerEntry } from './entry.ts'
 import type { StartCall } from './find-entries.ts'
 import { WORKER_QUERY, workerHooks } from './hooks.ts'
+import { linkWorker } from './link.ts'
 import type { WorkersOptions } from './options.ts'
+import { createWorkerPlugins } from './plugins.ts'
 import { constructorModule, devLoader, fromAnyOrigin } from './start-code.ts'
 
 type ResolveHook = NonNullable<Plugin['resolveId']>
@@ -41,6 +49,37 @@ function resolvingPackages(own: ResolveHook, entries: Set<string>): ResolveHook 
     resolvePackage ??= environment.config.createResolver()
     return resolvePackage(source, importer)
   })
+}
+
+/** Node loads a thread's file itself, past the dev server. So it is bundled into the cache folder; this gives its URL. */
+async function bundleThread(
+  context: PluginContext,
+  entry: WorkerEntry,
+  options: WorkersOptions,
+  settings: FileSettings,
+): Promise<string> {
+  const { config, plugins } = devEnvironmentOf(context)
+  // The preset's pipeline is made of dev adapters here, and Vite's plugins would give code for a dev server.
+  const siblings = options.pipeline
+    ? plugins.filter((plugin) => featureOf(plugin) || 'isBesidePreset' in plugin)
+    : plugins
+  const host = { bundler: ROLLUP, settings }
+  const bundles = new WorkerBundles(options, {
+    ...host,
+    createPlugins: () => createWorkerPlugins({ ...options, pipeline: undefined }, siblings, 'server', host),
+    warn: (log) => context.warn(log),
+    watch: (file) => context.addWatchFile(file),
+  })
+  const plan = bundles.plan(entry)
+  const folder = resolvePath(config.cacheDir, 'threads', plan.token)
+  const { fileName, files } = await linkWorker(bundles, plan, { root: settings.root, folder, sourcemap: 'inline' })
+  rmSync(folder, { recursive: true, force: true })
+  for (const file of files) {
+    const path = resolvePath(folder, file.fileName)
+    mkdirSync(dirname(path), { recursive: true })
+    writeFileSync(path, file.source)
+  }
+  return pathToFileURL(resolvePath(folder, fileName)).href
 }
 
 /** The dev adapter of `workers()`: nothing is bundled, and a worker loads its modules from the dev server. */

@@ -1,7 +1,6 @@
 import type { MarkerSite } from '../../shared/files/markers.ts'
 import { outputUrl, relativeUrl, type OutputUrl } from '../../shared/files/output-url.ts'
-import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
-import { urlObjectCode, urlStringCode } from '../../shared/files/url-expression.ts'
+import { urlObjectCode, urlStringCode, WORKER_URL_GLOBAL } from '../../shared/files/url-expression.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isExternalUrl } from '../../shared/utils/urls.ts'
 import { isWebWorker, type WorkerEntry } from './entry.ts'

@@ -1,5 +1,5 @@
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
-import { WORKER_URL_GLOBAL } from '../../shared/files/script-url.ts'
+import { WORKER_URL_GLOBAL } from '../../shared/files/url-expression.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import type { WorkerEntry } from './entry.ts'
 

@@ -1,6 +1,5 @@
 import type { MinimalPluginContext } from 'rollup'
-import { flattenPlugins, handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
-import { minimalContext } from '../../shared/bundler/minimal-context.ts'
+import { flattenPlugins, handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import type { ConfigEnv, EnvironmentOptions, Plugin, ResolvedConfig, UserConfig } from '../../shared/types/index.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createLogger } from '../../shared/utils/logger.ts'

@@ -1,4 +1,4 @@
-import { API_VERSIONS } from '../../shared/bundler/minimal-context.ts'
+import { API_VERSIONS } from '../../shared/bundler/hooks.ts'
 import { findPackage, installedFolder } from '../../shared/utils/packages.ts'
 
 export interface Versions {

@@ -2,9 +2,8 @@ import type { NormalizedOutputOptions, PluginContext, RenderedChunk } from 'roll
 import type { NeedsProvider, Offers } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import { applyEdits } from '../utils/edits.ts'
-import { captureScript, declareSystemModule, scriptUrlCode } from './script-url.ts'
 import type { FileSettings } from './settings.ts'
-import type { UrlSite } from './url-expression.ts'
+import { captureScript, declareSystemModule, scriptUrlCode, type UrlSite } from './url-expression.ts'
 
 /** The chunk in which a marker ended up. */
 export interface MarkerSite extends UrlSite {

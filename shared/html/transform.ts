@@ -1,6 +1,5 @@
 import type { MinimalPluginContext } from 'rollup'
-import { handlerOf, pluginsWithHook } from '../bundler/hooks.ts'
-import { minimalContext } from '../bundler/minimal-context.ts'
+import { handlerOf, minimalContext, pluginsWithHook } from '../bundler/hooks.ts'
 import type { IndexHtmlTransformContext, Logger, Plugin } from '../types/index.ts'
 import { injectTags } from './tags.ts'
 

@@ -1,5 +1,5 @@
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
-import { toLog, type Log } from '../../../shared/bundler/minimal-context.ts'
+import { toLog, type Log } from '../../../shared/bundler/hooks.ts'
 import type { Logger, Plugin } from '../../../shared/types/index.ts'
 import { describeError } from '../../http/error-payload.ts'
 import { throughHandlers } from '../../log-handlers.ts'

@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs'
 import { setTimeout as delay } from 'node:timers/promises'
-import { handlerOf, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
-import { minimalContext } from '../../../shared/bundler/minimal-context.ts'
+import { handlerOf, minimalContext, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
 import type { DevServer, FileEvent, Plugin } from '../../../shared/types/index.ts'
 import { readText } from '../../../shared/utils/text.ts'
 import { toPluginError } from '../container/plugin-error.ts'

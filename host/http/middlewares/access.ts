@@ -3,9 +3,8 @@ import type { NextHandleFunction } from 'connect'
 import type { CorsOptions, HttpOptions } from '../../../shared/types/server-options.ts'
 import { lazyRequire } from '../../../shared/utils/lazy.ts'
 import { hostnameOf, type HostCheck } from '../allowed-hosts.ts'
-import { refuse } from '../refuse.ts'
 import { requestHost } from '../request.ts'
-import { setHeaders } from '../send.ts'
+import { refuse, setHeaders } from '../send.ts'
 
 export const hostCheckMiddleware = (isAllowedHost: HostCheck): NextHandleFunction =>
   function checkHost(request, response, next) {

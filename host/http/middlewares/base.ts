@@ -1,6 +1,6 @@
 import type { NextHandleFunction } from 'connect'
 import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
-import { refuse } from '../refuse.ts'
+import { refuse } from '../send.ts'
 
 /** The path that a build with this base is served under. A relative base gives `/`, and a full URL its path. */
 export const basePath = (base: string): string => new URL(base, 'http://base.invalid').pathname

@@ -3,8 +3,8 @@ import type { ErrorHandleFunction } from 'connect'
 import type { ErrorPayload, Logger, WebSocketServer } from '../../../shared/types/index.ts'
 import { escapeHtml } from '../../../shared/utils/escape.ts'
 import { logError, toErrorPayload } from '../error-payload.ts'
-import { MALFORMED_URL, refuse } from '../refuse.ts'
 import { hasMalformedPath } from '../request.ts'
+import { MALFORMED_URL, refuse } from '../send.ts'
 
 export interface ErrorMiddlewareOptions {
   logger: Logger

@@ -2,8 +2,8 @@ import type { NextHandleFunction } from 'connect'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
 import { isFile } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
-import { refuse } from '../refuse.ts'
 import { isRead, requestPath } from '../request.ts'
+import { refuse } from '../send.ts'
 import { sendFile } from '../send-file.ts'
 
 /** The absolute path that a decoded `/@fs/` path names. */

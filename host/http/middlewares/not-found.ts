@@ -1,6 +1,6 @@
 import type { NextHandleFunction } from 'connect'
-import { MALFORMED_URL, refuse } from '../refuse.ts'
 import { hasMalformedPath } from '../request.ts'
+import { MALFORMED_URL, refuse } from '../send.ts'
 
 /** A stray `%` is refused only here, because `/100%.png` may name a file and a proxy's target has its own rules. */
 export const notFoundMiddleware = (): NextHandleFunction =>

@@ -5,8 +5,8 @@ import { attempt } from '../../../shared/utils/errors.ts'
 import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
 import { launchEditor } from '../launch-editor.ts'
-import { refuse } from '../refuse.ts'
 import { requestHost, requestPath, requestQuery, hasToken } from '../request.ts'
+import { refuse } from '../send.ts'
 
 function isFromForeignPage(request: IncomingMessage): boolean {
   const { origin, referer, 'sec-fetch-site': site, 'user-agent': agent } = request.headers

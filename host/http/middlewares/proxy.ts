@@ -6,7 +6,7 @@ import { createHostCheck } from '../allowed-hosts.ts'
 import type { HttpConfig } from '../config.ts'
 import { describeError } from '../error-payload.ts'
 import { createProxyRoutes, type ProxyRoute } from '../proxy-routes.ts'
-import { refuse, refuseUpgrade } from '../refuse.ts'
+import { refuse, refuseUpgrade } from '../send.ts'
 import { isHotUpgrade } from '../socket/settings.ts'
 import { takeUpgrades } from '../upgrades.ts'
 

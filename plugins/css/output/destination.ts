@@ -4,8 +4,7 @@ import { pathOf } from '../../../shared/bundler/ids.ts'
 import { resolveFileSettings, type FileSettings } from '../../../shared/files/settings.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { instancesIn, ownerOf, type Instance } from '../instance.ts'
-import type { CssPluginOptions } from '../options.ts'
-import type { CssOutputOptions } from './options.ts'
+import type { CssOutputOptions, CssPluginOptions } from '../options.ts'
 
 export type Delivery = NonNullable<CssOutputOptions['css']>
 

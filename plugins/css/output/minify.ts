@@ -3,9 +3,9 @@ import type { PluginContext } from 'rollup'
 import { problem } from '../../../shared/utils/errors.ts'
 import { lazyRequire, once } from '../../../shared/utils/lazy.ts'
 import { chainMaps } from '../../../shared/utils/source-maps.ts'
+import type { CssOutputOptions } from '../options.ts'
 import { browsersOf, toLightningTargets } from './browsers.ts'
 import type { MappedCss } from './join.ts'
-import type { CssOutputOptions } from './options.ts'
 import type { StyleModule } from './sheets.ts'
 
 const lightningcss = lazyRequire<typeof import('lightningcss')>('lightningcss')

@@ -1,9 +1,12 @@
+// What a build for browsers says about Node's built-in modules: an error for the project's code, a warning for a package.
 import type { NormalizedOutputOptions, OutputChunk, PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
+import { findRequires } from '../../shared/commonjs/requires.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'
 import { builtinOf, STUB_ID } from '../../shared/resolver/stubs.ts'
+import { attempt } from '../../shared/utils/errors.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'
 import { readScript } from '../../shared/utils/text.ts'
@@ -33,6 +36,48 @@ export function refuseNeededBuiltins(context: PluginContext, chunks: OutputChunk
     for (const importer of rendered.length ? rendered : importers) {
       const source = [`node:${name}`, name].find((specifier) => needsBuiltin(specifier, importer))
       if (source) context.error(missingBuiltin(source, importer))
+    }
+  }
+}
+
+interface Use {
+  source: string
+  importer: string
+}
+
+const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/
+
+/** Whether the file requires the module only in `try` blocks, and so is ready to do without it. */
+function isOptional(context: PluginContext, { source, importer }: Use): boolean {
+  const code = isFile(importer) ? readScript(importer) : ''
+  if (!/\btry\b/.test(code)) return false
+  // The file may not be plain JavaScript.
+  const calls = attempt(() => findRequires(code, (text) => context.parse(text, { allowReturnOutsideFunction: true })))
+  const own = calls?.filter(({ specifier }) => specifier === source) ?? []
+  return own.length > 0 && own.every(({ isGuarded }) => isGuarded)
+}
+
+/** The Node built-ins that installed packages import in a build for browsers. A package may have hundreds of imports. */
+export class DependencyBuiltins {
+  readonly #byPackage = new Map<string, Use[]>()
+
+  note(source: string, id: string): void {
+    const importer = pathOf(id)
+    const folder = PACKAGE_FOLDER.exec(importer)?.[0] ?? importer
+    this.#byPackage.set(folder, [...(this.#byPackage.get(folder) ?? []), { source, importer }])
+  }
+
+  forget(): void {
+    this.#byPackage.clear()
+  }
+
+  /** Gives one warning for each package. */
+  report(context: PluginContext): void {
+    for (const uses of this.#byPackage.values()) {
+      const [first, ...rest] = uses.filter((use) => !isOptional(context, use))
+      if (!first) continue
+      const others = new Set(rest.map(({ source }) => source).filter((source) => source !== first.source))
+      context.warn(missingBuiltin(first.source, first.importer, [...others].sort()))
     }
   }
 }
