@@ -24,7 +24,7 @@ async function runContest(contest, count) {
   const tools = Object.entries(CONTESTS[contest]).filter(([name]) => new RegExp(values.only).test(name))
   const entrants = tools.map(([name, tool]) => ({ name, tool, app: join(install(tool), `app-${count}`), samples: [] }))
   for (const app of new Set(entrants.map(({ app }) => app))) writeApp(app, count, !values['no-images'])
-  // The tools take turns, so that a slow spell of the machine hits all alike.
+  // The tools take turns, so that a slow period of the machine hits all alike.
   for (let run = 0; run < runs; run++) {
     for (const { tool, app, samples } of entrants) {
       configure(app, tool)
