@@ -24,10 +24,11 @@ function builtinCode(name: string): string {
   const start = jsString(`"node:${name}" is built into Node, and browsers do not have it. The code tried to use "`)
   const names = Object.keys(createRequire(import.meta.url)(`node:${name}`)).filter((key) => key !== 'default')
   return [
-    `const fail = (key) => { throw new Error(${start} + key + '".') }`,
-    `const absent = (key) => function () { fail(key) }`,
-    `export default /* @__PURE__ */ new Proxy({}, { get: (_, key) => typeof key === 'string' && key !== 'then' ? fail(key) : undefined })`,
-    ...names.map((key) => `export const ${key} = /* @__PURE__ */ absent(${jsString(key)})`),
+    // No export starts with `$`, so these two clash with none.
+    `const $fail = (key) => { throw new Error(${start} + key + '".') }`,
+    `const $absent = (key) => function () { $fail(key) }`,
+    `export default /* @__PURE__ */ new Proxy({}, { get: (_, key) => typeof key === 'string' && key !== 'then' ? $fail(key) : undefined })`,
+    ...names.map((key) => `export const ${key} = /* @__PURE__ */ $absent(${jsString(key)})`),
   ].join('\n')
 }
 
