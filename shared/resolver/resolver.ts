@@ -4,8 +4,10 @@ import { dirname, isAbsolute } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { pathOf, SCRIPT_ID } from '../bundler/ids.ts'
 import { FS_PREFIX } from '../files/dev-url.ts'
+import { lexModule } from '../syntax/lexer.ts'
 import { attempt } from '../utils/errors.ts'
 import { foldersUp, isFile, isInNodeModules, resolvePath, toPosix } from '../utils/paths.ts'
+import { readScript } from '../utils/text.ts'
 import { splitUrl } from '../utils/urls.ts'
 import { createExternals, type Externals } from './externals.ts'
 import { createLocator, type Located, type Locator } from './locator.ts'
@@ -157,10 +159,25 @@ export class Resolver {
     const external =
       !request.inline && BARE_SPECIFIER.test(source) && this.#externals?.specifierFor(source, from, request.isRequire)
     if (external) return { id: external, external: true }
-    const found = this.#find(source, from, request)
-    if (found || isDeduped) return found ?? this.#find(source, importer, request)
+    const found = this.#find(source, from, request) ?? (isDeduped ? this.#find(source, importer, request) : undefined)
+    if (found || isDeduped) return found && (this.#browserBuildOf(source, found) ?? found)
     // A virtual id may look like a path, as `/@plugin/runtime` does.
     return isFile(importer) ? undefined : this.#find(source, this.#fileOf(), request)
+  }
+
+  /**
+   * `exports` hides the `browser` field. A package such as prettier 3.0 has its build for browsers only there, so the
+   * field counts after all if `exports` gives a file that imports Node's own modules.
+   */
+  #browserBuildOf(source: string, { id, manifest }: Resolution): Resolution | undefined {
+    if (!manifest || source !== packageNameOf(source) || !this.settings.mainFields.includes('browser')) return undefined
+    const { browser, exports } = this.manifests.read(manifest)
+    if (typeof browser !== 'string' || !exports || !SCRIPT_ID.test(id) || !isFile(id)) return undefined
+    const needsNode = lexModule(readScript(id))?.imports.some(
+      (entry) =>
+        entry.type === 'static' && isBuiltin(entry.specifier) && this.resolve(entry.specifier, id)?.isMissingBuiltin,
+    )
+    return needsNode ? this.#find(resolvePath(dirname(manifest), browser), id, {}) : undefined
   }
 
   #mappedPaths(specifier: string, from: string): string[] {
