@@ -21,6 +21,13 @@ export interface Contracts {
   bundledSources: (output: NormalizedOutputOptions) => readonly string[]
   /** From `workers()`. Else a script in `new Worker(new URL())` is copied like any file. */
   bundlesWorkers: true
+  /** From `workers()` in dev. Else no module counts as a worker's. */
+  devWorkers: {
+    /** Whether a worker starts by importing this module, though no module of the graph does. */
+    imports(id: string): boolean
+    /** Whether the module is a worker's script, or is imported by one. */
+    runs(environment: DevEnvironment, id: string): boolean
+  }
   /** From `workers()`, in a worker's own build. Else the build is for a page or a server. */
   workerScript: WorkerScript
 

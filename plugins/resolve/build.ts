@@ -22,7 +22,7 @@ import { DependencyBuiltins, refuseNeededBuiltins, warnIfForNode } from './built
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { commonJsStarsPlugin } from './commonjs/stars.ts'
 import { fileLoader } from './file-loader.ts'
-import { answer, ANY_SPECIFIER, orderTraits, requestOf, type Answer } from './hooks.ts'
+import { answer, ANY_SPECIFIER, orderTraits, requestOf, resolveImport, type Answer } from './hooks.ts'
 import type { ResolveBuildOptions } from './options.ts'
 import { withNativeResolver } from './rolldown.ts'
 
@@ -78,7 +78,7 @@ function resolvePlugin(resolver: Resolver): Plugin {
     resolveId: {
       filter: { id: ANY_SPECIFIER },
       handler(source, importer, options) {
-        const found = resolver.resolve(source, importer, requestOf(options))
+        const found = resolveImport(resolver, source, importer, requestOf(options))
         if (!found) return null
         const narrowed =
           importer && !keepsBarrels && barrels.narrow(found, source, () => this.getModuleInfo(importer)?.code)

@@ -2,11 +2,10 @@
 import type { NormalizedOutputOptions, OutputChunk, PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { missingPlatform, signOfNode } from '../../shared/bundler/platform.ts'
-import { findRequires } from '../../shared/commonjs/requires.ts'
+import { syntaxOf } from '../../shared/commonjs/detect.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'
 import { builtinOf, STUB_ID } from '../../shared/resolver/stubs.ts'
-import { attempt } from '../../shared/utils/errors.ts'
 import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'
 import { readScript } from '../../shared/utils/text.ts'
@@ -48,12 +47,10 @@ interface Use {
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/
 
 /** Whether the file requires the module only in `try` blocks, and so is ready to do without it. */
-function isOptional(context: PluginContext, { source, importer }: Use): boolean {
+function isOptional({ source, importer }: Use): boolean {
   const code = isFile(importer) ? readScript(importer) : ''
   if (!/\btry\b/.test(code)) return false
-  // The file may not be plain JavaScript.
-  const calls = attempt(() => findRequires(code, (text) => context.parse(text, { allowReturnOutsideFunction: true })))
-  const own = calls?.filter(({ specifier }) => specifier === source) ?? []
+  const own = syntaxOf(code, importer)?.calls.filter(({ specifier }) => specifier === source) ?? []
   return own.length > 0 && own.every(({ isGuarded }) => isGuarded)
 }
 
@@ -74,7 +71,7 @@ export class DependencyBuiltins {
   /** Gives one warning for each package. */
   report(context: PluginContext): void {
     for (const uses of this.#byPackage.values()) {
-      const [first, ...rest] = uses.filter((use) => !isOptional(context, use))
+      const [first, ...rest] = uses.filter((use) => !isOptional(use))
       if (!first) continue
       const others = new Set(rest.map(({ source }) => source).filter((source) => source !== first.source))
       context.warn(missingBuiltin(first.source, first.importer, [...others].sort()))

@@ -1,17 +1,18 @@
-import type { ModuleInfo } from 'rollup'
+import type { ModuleInfo, PluginContext } from 'rollup'
 import { lexedExports } from '../../shared/commonjs/export-names.ts'
 import { commonJsImportsPlugin } from '../../shared/commonjs/importers.ts'
-import { inSlot, type Offers } from '../../shared/contracts.ts'
+import { inSlot, offerOf, type Offers } from '../../shared/contracts.ts'
 import { missingBuiltin, unresolvedImport } from '../../shared/resolver/messages.ts'
 import { Resolver } from '../../shared/resolver/resolver.ts'
 import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolver/settings.ts'
 import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
+import { devEnvironmentOf } from '../../shared/types/dev-server.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { aliasPlugin } from './alias.ts'
 import { needsBuiltin } from './builtins.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
-import { answer, ANY_SPECIFIER, orderTraits, requestOf } from './hooks.ts'
+import { answer, ANY_SPECIFIER, orderTraits, requestOf, resolveImport } from './hooks.ts'
 
 function resolvePlugin(resolver: Resolver): Plugin {
   return {
@@ -28,11 +29,11 @@ function resolvePlugin(resolver: Resolver): Plugin {
     resolveId: {
       filter: { id: ANY_SPECIFIER },
       handler(source, importer, options) {
-        let found = resolver.resolve(source, importer, requestOf(options))
+        let found = resolveImport(resolver, source, importer, requestOf(options))
         if (!found && !/^(?:\/@|\w{2,}:)/.test(source)) {
           // The watcher may not have reported a new file yet, and nothing watches node_modules.
           resolver.forget()
-          found = resolver.resolve(source, importer, requestOf(options))
+          found = resolveImport(resolver, source, importer, requestOf(options))
         }
         if (found?.isMissingBuiltin && needsBuiltin(source, importer)) this.error(missingBuiltin(source, importer))
         return found && answer(this, found, source, importer)
@@ -42,9 +43,12 @@ function resolvePlugin(resolver: Resolver): Plugin {
   }
 }
 
-/** A UMD file that nothing imports is wanted as it is: by a script tag, a classic worker or `fetch`. */
-const isFetchedByUrl = ({ isEntry, importers, dynamicImporters }: ModuleInfo): boolean =>
-  isEntry && !importers.length && !dynamicImporters.length
+/** A UMD file that nothing imports is wanted as it is: by a script tag, `importScripts` or `fetch`. */
+const isFetchedByUrl = ({ id, isEntry, importers, dynamicImporters }: ModuleInfo, context: PluginContext): boolean =>
+  isEntry &&
+  !importers.length &&
+  !dynamicImporters.length &&
+  !offerOf(devEnvironmentOf(context).plugins, 'devWorkers')?.imports(id)
 
 /** The dev-serve adapter. Native modules need their export names up front, so CommonJS takes more care than in a build. */
 export function resolveDev(options: ResolvePluginOptions): Plugin[] {
@@ -52,8 +56,8 @@ export function resolveDev(options: ResolvePluginOptions): Plugin[] {
   const resolver = new Resolver(settings)
   let inputs: string[] = []
   // The config's own entries are converted, as they are in a build.
-  const isLeftAlone = (module: ModuleInfo): boolean =>
-    isFetchedByUrl(module) && !inputs.some((input) => module.id === input || module.id === `${input}.js`)
+  const isLeftAlone = (module: ModuleInfo, context: PluginContext): boolean =>
+    isFetchedByUrl(module, context) && !inputs.some((input) => module.id === input || module.id === `${input}.js`)
   const converter: Plugin = {
     ...commonJsPlugin(settings, lexedExports(resolver), settings.consumer === 'client' ? isLeftAlone : undefined),
     buildStart({ input }) {

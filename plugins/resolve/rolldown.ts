@@ -1,17 +1,24 @@
+import { dirname } from 'node:path'
 import type { InputOptions } from 'rollup'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
-import { SCRIPT_ID } from '../../shared/bundler/ids.ts'
-import { formatOf } from '../../shared/commonjs/detect.ts'
-import { marksEsModule } from '../../shared/commonjs/export-names.ts'
+import { pathOf, SCRIPT_ID } from '../../shared/bundler/ids.ts'
+import { getsNodeDefault } from '../../shared/commonjs/interop.ts'
 import { nativeOptions } from '../../shared/resolver/locator.ts'
 import type { Resolver } from '../../shared/resolver/resolver.ts'
 import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { escapeRegExp, jsString } from '../../shared/utils/escape.ts'
+import { escapeRegExp } from '../../shared/utils/escape.ts'
 import { memoize } from '../../shared/utils/lazy.ts'
-import { isFile } from '../../shared/utils/paths.ts'
-import { readScript } from '../../shared/utils/text.ts'
+import { isInNodeModules } from '../../shared/utils/paths.ts'
 import { COMMONJS_PLUGIN } from './commonjs/plugin.ts'
+import {
+  hasOwnDefault,
+  INTEROP,
+  INTEROP_QUERY,
+  lazyId,
+  nativeCommonJsPlugins,
+  requiredValueCode,
+} from './commonjs/rolldown.ts'
 import { STARS_PLUGIN } from './commonjs/stars.ts'
 import { CAPITAL_EXTENSION, FILE_LOADER, fileLoader, WITH_QUERY } from './file-loader.ts'
 import { requestOf, type Answer } from './hooks.ts'
@@ -19,31 +26,9 @@ import { requestOf, type Answer } from './hooks.ts'
 /** Plain relative imports, which are most of them, are left to Rolldown. */
 const SPECIAL_SPECIFIER = [/^[^.\0]/, /^\..*(?:[?#*]|\.(?:c[jt]s|json5?)$)/, STUB_ID]
 
-const INTEROP_QUERY = '?cjs-interop'
-const INTEROP = /\?cjs-interop$/
-
 const JSON_FILE = /\.json5?$/
 /** `require('./data')` does not come to this plugin, so installed JSON is always ready to be required. */
 const INSTALLED_JSON = /[\\/]node_modules[\\/].*\.json$/
-
-/** Makes `require` give a module's default export, where it would give the namespace. */
-const requiredValueCode = (file: string): string => `export { default as "module.exports" } from ${jsString(file)}`
-
-/** Whether a CommonJS file has a `default` of its own, as one that was compiled from an ES module may. */
-function hasOwnDefault(file: string, resolver: Resolver): boolean {
-  if (!/\.c?js$/.test(file) || !isFile(file)) return false
-  const code = readScript(file)
-  return marksEsModule(code, file, resolver) && formatOf(code, file) === 'commonjs'
-}
-
-/**
- * For an importer in a `"type": "module"` package, Rolldown ignores `__esModule`, as Node does. This module is in
- * no package, so its default export is the one that Rollup and the dev server give.
- */
-const interopCode = (file: string): string =>
-  JSON_FILE.test(file)
-    ? requiredValueCode(file)
-    : `export { default } from ${jsString(file)}\nexport * from ${jsString(file)}`
 
 /**
  * The files of the imports that nearly every module of an app has: a deduped framework and its JSX runtime. Each leads
@@ -65,6 +50,14 @@ function fixedImports(resolver: Resolver): [specifier: string, file: string][] {
 
 function nativePlugin(own: Plugin, resolver: Resolver, answer: Answer, leftOut: RegExp[]): Plugin {
   const needsInterop = memoize((file: string): boolean => hasOwnDefault(file, resolver))
+
+  function wrappedId(file: string, source: string, importer: string, options: Parameters<typeof requestOf>[0]): string {
+    if (requestOf(options).isRequire) return JSON_FILE.test(file) ? file + INTEROP_QUERY : file
+    if (INTEROP.test(importer) || options.custom || !needsInterop(file)) return file
+    if (options.kind === 'dynamic-import') return lazyId(file, source, importer)
+    return getsNodeDefault(source, pathOf(importer)) ? file : file + INTEROP_QUERY
+  }
+
   return {
     ...own,
     options: undefined,
@@ -73,19 +66,16 @@ function nativePlugin(own: Plugin, resolver: Resolver, answer: Answer, leftOut: 
       ...(typeof own.resolveId === 'object' && own.resolveId),
       filter: { id: { include: SPECIAL_SPECIFIER, exclude: leftOut } },
       handler(source, importer, options) {
-        const request = requestOf(options)
-        const found = resolver.resolve(source, importer, request)
+        const found = resolver.resolve(source, importer, requestOf(options))
         if (!found) return null
-        const isImport = importer && !INTEROP.test(importer) && !request.isRequire && !options.custom
-        const isWrapped = isImport ? needsInterop(found.id) : request.isRequire && JSON_FILE.test(found.id)
-        const id = isWrapped && !found.external ? found.id + INTEROP_QUERY : found.id
-        return answer(this, { ...found, id }, source, importer)
+        const id = importer && !found.external ? wrappedId(found.id, source, importer, options) : found.id
+        // Rolldown does not look up the package of a file that a plugin has resolved, and needs its type for Node's default.
+        const isInstalled = id.endsWith('.js') && isInNodeModules(id)
+        const packageJsonPath = isInstalled ? resolver.manifests.moduleManifestOf(dirname(id)) : undefined
+        return { ...answer(this, { ...found, id }, source, importer), ...(packageJsonPath && { packageJsonPath }) }
       },
     },
-    load: {
-      filter: { id: [STUB_ID, INTEROP] },
-      handler: (id) => (STUB_ID.test(id) ? stubCode(id) : interopCode(id.slice(0, -INTEROP_QUERY.length))),
-    },
+    load: { filter: { id: STUB_ID }, handler: stubCode },
     transform: {
       order: 'post',
       filter: { id: INSTALLED_JSON, code: /^export default /m },
@@ -107,7 +97,8 @@ export async function withNativeResolver(
   const alias = Object.fromEntries(fixed.map(([specifier, file]) => [`${specifier}$`, file]))
   const leftOut = fixed.map(([specifier]) => new RegExp(`^${escapeRegExp(specifier)}$`))
   const plugins = (await flattenPlugins(options.plugins as Plugin[]))
-    .filter(({ name }) => name !== COMMONJS_PLUGIN && name !== STARS_PLUGIN)
+    .filter(({ name }) => name !== STARS_PLUGIN)
+    .flatMap((plugin) => (plugin.name === COMMONJS_PLUGIN ? nativeCommonJsPlugins(resolver, options) : plugin))
     .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver, answer, leftOut) : plugin))
     .map((plugin) => (plugin.name === FILE_LOADER ? fileLoader([WITH_QUERY, CAPITAL_EXTENSION]) : plugin))
   return {

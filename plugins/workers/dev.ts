@@ -6,6 +6,7 @@ import { ROLLUP } from '../../shared/bundler/bundler.ts'
 import { handlerOf, wrapHook } from '../../shared/bundler/hooks.ts'
 import { pathOf } from '../../shared/bundler/ids.ts'
 import { featureOf } from '../../shared/contracts.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { devUrl, devUrlOfPath } from '../../shared/files/dev-url.ts'
 import { resolveFileSettings, type FileSettings } from '../../shared/files/settings.ts'
 import { devEnvironmentOf, type DevEnvironment } from '../../shared/types/dev-server.ts'
@@ -89,6 +90,8 @@ export function workersDev(options: WorkersOptions): Plugin {
 
   /** The scripts that have been given a URL. */
   const entries = new Set<string>()
+  /** Those of them that run through `importScripts`. */
+  const classicScripts = new Set<string>()
 
   function moduleUrl({ id }: WorkerEntry, where = settings): string {
     entries.add(pathOf(id))
@@ -109,6 +112,7 @@ export function workersDev(options: WorkersOptions): Plugin {
   /** It gets the path, and so the scope, that it has in a build. It cannot call `import()`, so it is started as a module. */
   function rewriteRegistration({ entry, start, end, args: [first, given] }: StartCall): Edit[] {
     const isScript = !entry.isModule && /\bimportScripts\s*\(/.test(readText(entry.id))
+    if (isScript) classicScripts.add(pathOf(entry.id))
     const query = bootstrapQuery(isScript ? 'script' : 'module', moduleUrl(entry, local))
     const url = `${devUrlOfPath(`${nameOf(entry)}.js`, local)}?${query}`
     const edits = [{ start, end, text: `new URL(${jsString(url)}, globalThis.location.href)` }]
@@ -132,6 +136,12 @@ export function workersDev(options: WorkersOptions): Plugin {
 
   return {
     name: 'web:workers',
+    api: {
+      devWorkers: {
+        imports: (id) => entries.has(id) && !classicScripts.has(id),
+        runs: (environment, id) => isInWorker(environment, id, entries),
+      },
+    } satisfies Offers,
     configureServer(server) {
       server.middlewares.use(bootstrapMiddleware(devUrlOfPath('', local)))
     },

@@ -1,5 +1,6 @@
 import type { Resolver } from '../resolver/resolver.ts'
 import { attempt } from '../utils/errors.ts'
+import { escapeRegExp } from '../utils/escape.ts'
 import { lazyRequire } from '../utils/lazy.ts'
 import { isFile } from '../utils/paths.ts'
 import { readScript } from '../utils/text.ts'
@@ -10,31 +11,36 @@ const lexer = lazyRequire<typeof import('cjs-module-lexer')>('cjs-module-lexer')
 
 const RESERVED = new Set(['default', '__esModule', NAMESPACE_EXPORT])
 
+function requiredFile(specifier: string, importer: string, resolver: Resolver): string | undefined {
+  const file = resolver.resolve(specifier, importer, { isRequire: true, inline: true })?.id
+  return file && /\.c?js$/.test(file) && isFile(file) ? file : undefined
+}
+
 /** The names that Node would find on a CommonJS module without running it. There may be more. */
-function lexedNamesOf(
-  code: string,
-  path: string,
-  resolver: Resolver,
-  isWanted?: RegExp,
-  seen = new Set([path]),
-): string[] {
-  if (isWanted && !isWanted.test(code)) return []
+function lexedNamesOf(code: string, path: string, resolver: Resolver, seen = new Set([path])): string[] {
   const lexed = attempt(() => lexer().parse(code))
   if (!lexed) return []
   const inherited = lexed.reexports.flatMap((specifier) => {
-    const file = resolver.resolve(specifier, path, { isRequire: true, inline: true })?.id
-    if (!file || seen.has(file) || !/\.c?js$/.test(file) || !isFile(file)) return []
-    return lexedNamesOf(readScript(file), file, resolver, isWanted, seen.add(file))
+    const file = requiredFile(specifier, path, resolver)
+    return file && !seen.has(file) ? lexedNamesOf(readScript(file), file, resolver, seen.add(file)) : []
   })
   return [...new Set([...lexed.exports, ...inherited])]
 }
 
-/** Only a file with this text can have the mark, or pass it on. Lexing a large one takes long. */
-const MAY_MARK_ES_MODULE = /__esModule|module\.exports\s*=\s*require\b/
+/** A `require` whose result is assigned to a name, or is an operand or an argument. */
+const USED_REQUIRE = /(?:(?<![\w$])([\w$]+)\s*=|[?:|(,])\s*require\s*\(\s*['"]([^'"\n]+)/g
 
-/** Whether a CommonJS module says that it was compiled from an ES module. */
-export const marksEsModule = (code: string, path: string, resolver: Resolver): boolean =>
-  code.includes('__esModule') || lexedNamesOf(code, path, resolver, MAY_MARK_ES_MODULE).includes('__esModule')
+/** `false` means that neither the file, nor one whose exports it may pass on, sets `__esModule`. */
+export function mayMarkEsModule(code: string, path: string, resolver: Resolver, seen = new Set([path])): boolean {
+  if (code.includes('__esModule')) return true
+  if (!code.includes('require') || !/\bmodule\s*[.[]/.test(code)) return false
+  const isPassedOn = (name?: string): boolean =>
+    !name || name === 'exports' || new RegExp(`\\bexports\\s*=\\s*${escapeRegExp(name)}(?![\\w$])`).test(code)
+  return [...code.matchAll(USED_REQUIRE)].some(([, name, specifier]) => {
+    const file = isPassedOn(name) && requiredFile(specifier, path, resolver)
+    return file && !seen.has(file) && mayMarkEsModule(readScript(file), file, resolver, seen.add(file))
+  })
+}
 
 /** The lexed names that become named exports. */
 export const exportNamesOf = (code: string, path: string, resolver: Resolver): string[] =>
@@ -42,4 +48,6 @@ export const exportNamesOf = (code: string, path: string, resolver: Resolver): s
 
 export const lexedExports =
   (resolver: Resolver): ExportStyle =>
-  (code, path) => ({ code: namedExports(exportNamesOf(code, path, resolver), '__commonJs.') })
+  (code, path, isNodeDefault) => ({
+    code: namedExports(exportNamesOf(code, path, resolver), '__commonJs.', isNodeDefault),
+  })

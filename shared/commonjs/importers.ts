@@ -11,6 +11,7 @@ import { jsString } from '../utils/escape.ts'
 import { memoize } from '../utils/lazy.ts'
 import { isInNodeModules } from '../utils/paths.ts'
 import { formatOfFile } from './detect.ts'
+import { NODE_DEFAULT_QUERY } from './interop.ts'
 import { BODY_QUERY } from './link.ts'
 import { NAMESPACE_EXPORT } from './runtime.ts'
 
@@ -47,7 +48,9 @@ function rewriteStatement(code: string, entry: StaticImport, object: string): { 
  * whole namespace, is rewritten to read them at run time. All other importers stay as they are.
  */
 export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean } = {}): Plugin {
-  const isInstalledCommonJs = memoize((id: string): boolean => formatOfFile(id) === 'commonjs')
+  const isInstalledCommonJs = memoize(
+    (id: string): boolean => id.endsWith(NODE_DEFAULT_QUERY) || formatOfFile(id) === 'commonjs',
+  )
   const isCommonJs = (id: string): boolean =>
     isInNodeModules(id) ? isInstalledCommonJs(id) : isCommonJsStub(id) || formatOfFile(id) === 'commonjs'
 
@@ -76,14 +79,18 @@ export function commonJsImportsPlugin({ commonjs = true }: { commonjs?: boolean 
   }
 
   async function rewrite(context: PluginContext, code: string, id: string): Promise<Edit[]> {
-    // Looking into every file that the project's own files import would double the server's reads.
-    const mayBeCommonJs = (source: string): boolean =>
+    // Looking into every file that the project's own files import would double the server's reads. Import analysis
+    // reads those from which names are taken anyway, and sees to them.
+    const mayBeCommonJs = (source: string, entry: StaticImport | DynamicImport): boolean =>
       !source.endsWith(BODY_QUERY) &&
-      (!isRelative(source) || /\.c[jt]s$|node_modules/.test(source) || isInNodeModules(id))
+      (!isRelative(source) ||
+        /\.c[jt]s$|node_modules/.test(source) ||
+        isInNodeModules(id) ||
+        importedNames(code, entry).includes('*'))
     const candidates = (lexModule(code)?.imports ?? []).filter(
       (entry): entry is StaticImport | DynamicImport =>
         ((entry.type === 'static' && !entry.phase) || (entry.type === 'dynamic' && !entry.glob)) &&
-        Boolean(entry.specifier && mayBeCommonJs(entry.specifier)),
+        Boolean(entry.specifier && mayBeCommonJs(entry.specifier, entry)),
     )
     const isNeeded = await Promise.all(
       candidates.map(async (entry) => {

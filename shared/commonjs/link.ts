@@ -1,13 +1,17 @@
+import { isBuiltin } from 'node:module'
 import { isAbsolute } from 'node:path'
 import type { ResolvedId, TransformPluginContext } from 'rollup'
+import { pathOf } from '../bundler/ids.ts'
 import { AS_REQUIRE } from '../bundler/neighbours.ts'
 import type { ResolveSettings } from '../resolver/settings.ts'
 import { EMPTY_MODULE, isCommonJsStub } from '../resolver/stubs.ts'
 import type { Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
 import { isInNodeModules } from '../utils/paths.ts'
-import { formatOfFile } from './detect.ts'
-import { findRequires, type RequireCall } from './requires.ts'
+import { isEsModuleOnDisk } from './detect.ts'
+import { standsInForBuiltin } from './interop.ts'
+import type { RequireCall, Requires } from './requires.ts'
+import { expandRequires } from './variable-requires.ts'
 
 /** Marks the module that holds a CommonJS file's code and runs it on demand. */
 export const BODY_QUERY = '?cjs-body'
@@ -32,21 +36,25 @@ function linkTo(
   }
   if (id === EMPTY_MODULE) return { expression: '__commonJs.__requireEmpty()' }
   if (isCommonJsStub(id)) return undefined
-  if (!meta.preBundled && formatOfFile(id) !== 'module') {
+  if (!meta.preBundled && !isEsModuleOnDisk(id)) {
     return { statement: `import { __load as ${name} } from ${jsString(id + BODY_QUERY)};`, expression: `${name}()` }
   }
   const statement = namespace(isAbsolute(id) ? id : specifier)
-  return { statement, expression: /\.json5?$/.test(id) ? `${name}.default` : `__commonJs.__requireModule(${name})` }
+  const convert = standsInForBuiltin(specifier, id) ? '__requireExternal' : '__requireModule'
+  return { statement, expression: /\.json5?$/.test(id) ? `${name}.default` : `__commonJs.${convert}(${name})` }
 }
+
+/** Whether a call only tries one of Node's modules. If that is external, importing it would stop the code in browsers. */
+export const triesBuiltin = ({ specifier, isGuarded }: RequireCall): boolean => isGuarded && isBuiltin(specifier)
 
 /** Imports what a module requires, and replaces the calls. Those that stay go to the `require` in its scope. */
 export async function linkRequires(
   context: TransformPluginContext,
-  code: string,
+  { calls, variableCalls }: Requires,
   id: string,
   settings: ResolveSettings,
-): Promise<{ imports: string; edits: Edit[] }> {
-  const calls = findRequires(code, (text) => context.parse(text, { allowReturnOutsideFunction: true }))
+): Promise<{ imports: string; edits: Edit[]; appended: string }> {
+  const expansion = expandRequires(settings.runsInNode || !isAbsolute(id) ? [] : variableCalls, pathOf(id))
   const live = calls.filter((call) => !call.isDead)
 
   async function link(specifier: string, index: number): Promise<[string, Link | undefined]> {
@@ -58,17 +66,19 @@ export async function linkRequires(
       const statement = `import ${jsString(specifier)};`
       return [specifier, isFault ? { statement, expression: 'undefined' } : undefined]
     }
+    if (target.external && live.every((call) => call.specifier !== specifier || triesBuiltin(call)))
+      return [specifier, undefined]
     // The importer's code depends on the target's format.
     if (isAbsolute(target.id) && !target.external && !isInNodeModules(target.id)) context.addWatchFile(target.id)
     return [specifier, linkTo(target, specifier, `__required${index}`, settings)]
   }
 
-  const links = new Map(await Promise.all([...new Set(live.map((call) => call.specifier))].map(link)))
-  return {
-    imports: [...links.values()].map((found) => found?.statement ?? '').join(''),
-    edits: live.flatMap(({ start, end, specifier }) => {
-      const found = links.get(specifier)
-      return found ? [{ start, end, text: found.expression }] : []
-    }),
+  const specifiers = new Set([...live.map((call) => call.specifier), ...expansion.specifiers])
+  const links = new Map(await Promise.all([...specifiers].map(link)))
+  const { edits, appended } = expansion.rewrite((specifier) => links.get(specifier)?.expression ?? '{}')
+  for (const { start, end, specifier } of live) {
+    const found = links.get(specifier)
+    if (found) edits.push({ start, end, text: found.expression })
   }
+  return { imports: [...links.values()].map((found) => found?.statement ?? '').join(''), edits, appended }
 }

@@ -1,4 +1,5 @@
-import type { Expression, Node, PrivateIdentifier } from 'estree'
+import type { Expression, PrivateIdentifier } from 'estree'
+import { stringParts } from '../syntax/parse.ts'
 import { closest, findReferences, isBlock, type NodePath, type SyntaxNode } from '../syntax/scope.ts'
 
 export interface RequireCall {
@@ -9,6 +10,21 @@ export interface RequireCall {
   isDead: boolean
   /** It is in a `try` block, so the module may be missing. */
   isGuarded: boolean
+}
+
+/** A call with a variable in a relative path. The range is that of the word `require`. */
+export interface VariableRequire {
+  start: number
+  end: number
+  /** The fixed parts of the path. */
+  parts: string[]
+}
+
+export interface Requires {
+  /** It does more with CommonJS's `require` than ask for its type. */
+  usesRequire: boolean
+  calls: RequireCall[]
+  variableCalls: VariableRequire[]
 }
 
 /** The value of an expression made of literals, boxed, or nothing if it takes running the code to know. */
@@ -46,14 +62,21 @@ const isTryBlock = ({ key }: NodePath): boolean => key === 'block'
 /** In `if (typeof require === 'undefined') { var require = … }`, the rest of the file keeps Node's `require`. */
 const blockOf = (declared: NodePath): SyntaxNode => closest(declared, isBlock)!.node
 
-/** The calls of CommonJS's `require` with a fixed specifier. A file that is a bundle already has its own `require`. */
-export function findRequires(code: string, parse: (code: string) => Node): RequireCall[] {
-  if (!/\brequire\s*\(/.test(code)) return []
-  return findReferences(parse(code) as SyntaxNode, code, new Set(['require']), blockOf).flatMap((use) => {
+/** The uses of CommonJS's `require`. A file that is a bundle already has its own. */
+export function requiresIn(program: SyntaxNode, code: string): Requires {
+  const uses = findReferences(program, code, new Set(['require']), blockOf)
+  const usesRequire = uses.some(({ parent }) => parent!.node.operator !== 'typeof')
+  const found: Requires = { usesRequire, calls: [], variableCalls: [] }
+  for (const use of uses) {
     const { type, optional, arguments: args, start, end } = use.parent!.node
-    if (use.key !== 'callee' || type !== 'CallExpression' || optional || args.length !== 1) return []
-    const specifier = constantOf(args[0])?.value
-    if (typeof specifier !== 'string') return []
-    return { start, end, specifier, isDead: !!closest(use, isSkipped), isGuarded: !!closest(use, isTryBlock) }
-  })
+    if (use.key !== 'callee' || type !== 'CallExpression' || optional || args.length !== 1) continue
+    const parts = stringParts(args[0])
+    const isDead = Boolean(closest(use, isSkipped))
+    if (parts.length === 1) {
+      found.calls.push({ start, end, specifier: parts[0], isDead, isGuarded: Boolean(closest(use, isTryBlock)) })
+    } else if (!isDead && /^\.\.?\//.test(parts[0])) {
+      found.variableCalls.push({ start: use.node.start, end: use.node.end, parts })
+    }
+  }
+  return found
 }

@@ -8,16 +8,20 @@ const INTEROP_CODE = `
 export function __defaultOf(value) {
   return value && value.__esModule && 'default' in value ? value.default : value
 }
-export function __namespaceOf(value) {
+export function __namespaceOf(value, defaultExport = __defaultOf(value)) {
   const namespace = Object.create(Object(value) === value ? value : null)
   for (const key of Object(value) === value ? Object.keys(value) : []) {
     if (key !== 'default') Object.defineProperty(namespace, key, { enumerable: true, get: () => value[key] })
   }
   Object.defineProperty(namespace, 'module.exports', { value })
-  return Object.defineProperty(namespace, 'default', { enumerable: true, value: __defaultOf(value) })
+  return Object.defineProperty(namespace, 'default', { enumerable: true, value: defaultExport })
 }
 `
 
+/**
+ * `__requireModule` is what `require` gives of an ES module. `__requireExternal` is for one that may be CommonJS in
+ * disguise: it gives the default export, on which the other exports can be read too.
+ */
 export const RUNTIME_CODE = `${INTEROP_CODE}
 const required = /* @__PURE__ */ new WeakMap()
 export function __requireModule(namespace) {
@@ -45,8 +49,33 @@ export function __mergeExports(values) {
       lists(names, key) ? { enumerable: true, configurable: true, get: () => holderOf(key)[key] } : undefined,
   })
 }
+const withNames = /* @__PURE__ */ new WeakMap()
 export function __requireExternal(namespace) {
-  return 'default' in namespace ? namespace.default : namespace
+  namespace = namespace.${NAMESPACE_EXPORT} || namespace
+  if ('module.exports' in namespace) return namespace['module.exports']
+  if (!('default' in namespace)) return namespace
+  const value = namespace.default
+  if (Object(value) !== value || Object.keys(namespace).every((key) => key === 'default' || key in value)) return value
+  if (!withNames.has(namespace)) {
+    withNames.set(namespace, new Proxy(value, { get: (_, key) => (key in value ? value : namespace)[key] }))
+  }
+  return withNames.get(namespace)
+}
+export function __withInherited(value) {
+  const all = {}
+  const isShared = (holder) => holder === Object.prototype || holder === Function.prototype
+  for (let holder = value; Object(holder) === holder && !isShared(holder); holder = Object.getPrototypeOf(holder)) {
+    for (const key of Object.getOwnPropertyNames(holder)) {
+      if (Object.prototype.hasOwnProperty.call(all, key)) continue
+      const enumerable = Object.prototype.propertyIsEnumerable.call(value, key)
+      Object.defineProperty(all, key, { enumerable, get: () => value[key] })
+    }
+  }
+  return all
+}
+export function __thenFor(value, isNodeDefault) {
+  const namespace = __namespaceOf(value, isNodeDefault ? value : undefined)
+  return (resolve) => resolve(namespace)
 }
 export function __requireEmpty() {
   return {}

@@ -1,12 +1,13 @@
 import { dirname } from 'node:path'
 import { picomatch } from '../utils/lazy.ts'
 import { findPackage, readManifest } from '../utils/packages.ts'
-import { relativePath, resolvePath } from '../utils/paths.ts'
+import { foldersUp, isFile, relativePath, resolvePath } from '../utils/paths.ts'
 
 /** Reads each package.json once. */
 export class Manifests {
   readonly #contents = new Map<string, Record<string, any>>()
   readonly #effectMatchers = new Map<string, (path: string) => boolean>()
+  readonly #moduleFolders = new Map<string, string | undefined>()
 
   read(manifest: string): Record<string, any> {
     if (!this.#contents.has(manifest)) this.#contents.set(manifest, readManifest(manifest))
@@ -25,7 +26,17 @@ export class Manifests {
     return this.#effectMatchers.get(manifest)!(relativePath(dirname(manifest), file))
   }
 
+  /** The package.json nearest to a folder, if it says `"type": "module"`. */
+  moduleManifestOf(folder: string): string | undefined {
+    if (!this.#moduleFolders.has(folder)) {
+      const manifest = [...foldersUp(folder)].map((each) => `${each}/package.json`).find(isFile)
+      this.#moduleFolders.set(folder, manifest && this.read(manifest).type === 'module' ? manifest : undefined)
+    }
+    return this.#moduleFolders.get(folder)
+  }
+
   forget(): void {
+    this.#moduleFolders.clear()
     this.#contents.clear()
     this.#effectMatchers.clear()
   }

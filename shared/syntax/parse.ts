@@ -1,6 +1,12 @@
 import type { CallExpression, Expression, Node, SpreadElement } from 'estree'
-import type { PluginContext } from 'rollup'
+import type { ParseAst, PluginContext } from 'rollup'
 import { pathOf, SCRIPT_ID } from '../bundler/ids.ts'
+import { lazyRequire } from '../utils/lazy.ts'
+
+const parser = lazyRequire<typeof import('rollup/parseAst')>('rollup/parseAst')
+
+/** Rollup's parser, for code that has no plugin context. */
+export const parseAst: ParseAst = (code, options) => parser().parseAst(code, options)
 import { attempt } from '../utils/errors.ts'
 
 /** A node with its offsets in the module's code. */

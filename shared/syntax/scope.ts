@@ -35,13 +35,23 @@ export function closest(start: NodePath, test: (path: NodePath) => boolean): Nod
   return path
 }
 
-/** The program, and each node in whose text a match of the global pattern starts. Parents come before children. */
-export function nodesAround(program: SyntaxNode, code: string, pattern: RegExp): NodePath[] {
+/**
+ * The program, and each node in whose text a match of the global pattern starts. Parents come before children. A node
+ * that fails `isWanted` is left out with all that is in it.
+ */
+export function nodesAround(
+  program: SyntaxNode,
+  code: string,
+  pattern: RegExp,
+  isWanted?: (path: NodePath) => boolean,
+): NodePath[] {
   const offsets = Array.from(code.matchAll(pattern), ({ index }) => index)
   // A queue, as a long chain of `+` would overflow the stack.
   const paths: NodePath[] = [{ node: program, key: '' }]
   const enter = (node: SyntaxNode | null, key: string, parent: NodePath): void => {
-    if (node?.type && holdsAny(offsets, node)) paths.push({ node, key, parent })
+    if (!node?.type || !holdsAny(offsets, node)) return
+    const path = { node, key, parent }
+    if (!isWanted || isWanted(path)) paths.push(path)
   }
   for (const path of paths) {
     const { node } = path

@@ -74,6 +74,8 @@ export interface DepsOptimizer {
   close(): Promise<void>
   isOptimizedDepFile(id: string): boolean
   isOptimizedDepUrl(url: string): boolean
+  /** Warns if a URL asks for a file beside a bundle, where a package looks for what lay beside its source. */
+  warnIfBesideBundle?(url: string): void
 }
 
 /** Emits `add`, `change`, `unlink`, `addDir` and `unlinkDir` with a path, and `all` with the event's name and the path. */

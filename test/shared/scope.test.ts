@@ -2,7 +2,7 @@ import { transformSync } from 'esbuild'
 import fc from 'fast-check'
 import { parseAst } from 'rollup/parseAst'
 import { expect, test } from 'vitest'
-import { findRequires } from '../../shared/commonjs/requires.ts'
+import { requiresIn } from '../../shared/commonjs/requires.ts'
 import { findReferences } from '../../shared/syntax/scope.ts'
 import { seeded } from '../support/properties.ts'
 
@@ -66,5 +66,5 @@ test('a name that is written with an escape is found', () => {
 
 test('a fallback for a missing require hides only the calls in its block', () => {
   const code = `if (typeof require === 'undefined') { var require = load; require('own') } require('real')`
-  expect(findRequires(code, parseAst).map(({ specifier }) => specifier)).toEqual(['real'])
+  expect(requiresIn(parseAst(code), code).calls.map(({ specifier }) => specifier)).toEqual(['real'])
 })

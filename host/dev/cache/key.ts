@@ -11,7 +11,7 @@ import type { Hook } from '../container/hook-list.ts'
 import { installationDigests } from '../deps/cache.ts'
 
 /** Goes up whenever the layout of a pack or a record changes. */
-const FORMAT = 2
+const FORMAT = 3
 
 /** A value as JSON, or nothing if it holds a function, a class instance or a cycle, which JSON can't represent. */
 const toPlainJson = (value: unknown): string | undefined =>

@@ -3,12 +3,12 @@ import type { LogLevel, PluginCache, PluginContext, ResolvedId, SourceMap, Trans
 import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
 import { API_VERSIONS, type Log } from '../../../shared/bundler/hooks.ts'
 import { pathOf } from '../../../shared/bundler/ids.ts'
+import { parseAst } from '../../../shared/syntax/parse.ts'
 import type { DevEnvironment, Plugin, ResolveIdOptions } from '../../../shared/types/index.ts'
 import type { Position } from '../../../shared/utils/errors.ts'
 import type { EmittedFiles } from './emitted-files.ts'
 import { isLogged, sendLog, toPluginLog, type LogTarget } from './logs.ts'
 import type { ModuleState } from './module-state.ts'
-import { parseAst } from './parse.ts'
 import { toPluginError, type Subject } from './plugin-error.ts'
 
 /** A call of `this.resolve` that must not come back to the plugin that made it. */

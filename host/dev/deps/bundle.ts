@@ -1,16 +1,18 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import type { BuildFailure, BuildOptions, BuildResult, Metafile, OutputFile, Plugin } from 'esbuild'
+import { spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
 import { problem } from '../../../shared/utils/errors.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { isPlainObject } from '../../../shared/utils/objects.ts'
-import { isFile, resolvePath } from '../../../shared/utils/paths.ts'
+import { isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 import { readScript } from '../../../shared/utils/text.ts'
 import { Barrels } from './barrels.ts'
+import { COMMONJS_IN_ESM, commonJsEdits, differsFromOurRule } from './commonjs.ts'
 import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
 import { ExternalStars } from './external-stars.ts'
 import { isFileInput, type Dependency, type Layer } from './layer.ts'
-import { ownLocationPlugin, usesOwnLocation } from './own-location.ts'
+import { ownLocationEdits, usesOwnLocation } from './own-location.ts'
 import { privateEsbuild } from './private-esbuild.ts'
 import { packageOfFile, type Project } from './project.ts'
 import { adaptRolldownPlugins } from './rolldown-plugins.ts'
@@ -60,6 +62,7 @@ function buildOptions(project: Project, name: string, dependencies: Dependency[]
     banner: {
       js: (stated.banner?.js ?? '') + (runsInNode && !stated.banner?.js?.includes('createRequire') ? NODE_REQUIRE : ''),
     },
+    logOverride: { ...stated.logOverride, [COMMONJS_IN_ESM]: 'warning' },
     plugins: [...(stated.plugins ?? []), ...plugins],
     absWorkingDir: config.root,
     entryPoints: dependencies.map(({ name: out, src, commonJsNames }) => ({
@@ -98,6 +101,19 @@ const inputsOf = ({ outputs }: Metafile, root: string): string[] =>
     .filter(([path, { bytesInOutput }]) => bytesInOutput && isFileInput(path))
     .map(([path]) => resolvePath(root, path))
 
+/** Sends every script through `editsFor`, which is slow. */
+const editingPlugin = (editsFor: (code: string, file: string) => Edit[]): Plugin => ({
+  name: 'web:edit',
+  setup(build) {
+    build.onLoad({ filter: /\.[cm]?js$/, namespace: 'file' }, ({ path }) => {
+      const code = readScript(path)
+      const edits = editsFor(code, toPosix(path))
+      if (!edits.length) return undefined
+      return { contents: spliceEdits(code, edits), loader: build.initialOptions.loader?.['.js'] ?? 'js' }
+    })
+  },
+})
+
 /** Bundles dependencies for the folder `name`, in memory. esbuild's process lives only as long as this takes. */
 export async function bundleLayer(project: Project, name: string, request: BundleRequest): Promise<Bundle> {
   const { runsInNode } = project.resolver.settings
@@ -105,22 +121,31 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
   const isServer = project.config.consumer === 'server'
   const esbuild = privateEsbuild()
   const stars = new ExternalStars(project.config.root)
-  const plugins = [...(await adaptRolldownPlugins(project)), dependenciesPlugin(project, request, stars.onExternal)]
+  const adapted = await adaptRolldownPlugins(project)
+  // Each of these corrections needs to see every file, so the first run goes without, and shows whether they are needed.
+  let isMoved = false
+  let correctsCommonJs = false
+  const editing = editingPlugin((code, file) => [
+    ...(isMoved ? ownLocationEdits(code, file, `${project.folder}/${name}`, runsInNode) : []),
+    ...(correctsCommonJs ? commonJsEdits(code, file, runsInNode) : []),
+  ])
   // These go ahead of the user's plugins, which would otherwise load a shared file again.
   const sharing = isServer && earlier.length ? [sharedFilesPlugin(project.folder, earlier)] : []
   function run(...first: Plugin[]): Promise<BuildResult> {
+    const plugins = [...adapted, dependenciesPlugin(project, request, stars.onExternal, correctsCommonJs)]
+    if (isMoved || correctsCommonJs) plugins.push(editing)
     const options = buildOptions(project, name, dependencies, plugins)
     return esbuild.build({ ...options, plugins: [...first, ...sharing, ...options.plugins!] })
   }
   try {
-    let result = await run()
+    const trial = await run().catch(() => undefined)
+    correctsCommonJs = !trial || differsFromOurRule(trial, project.config.root)
+    let result = correctsCommonJs ? await run() : trial!
 
-    // Fixing `import.meta.url` sends every file through a plugin, which is slow. So look at the output first.
     const isScript = ({ path }: OutputFile): boolean => path.endsWith('.js')
-    const isMoved = result.outputFiles!.some(
+    isMoved = result.outputFiles!.some(
       (file) => isScript(file) && usesOwnLocation(file.text.replace(NODE_REQUIRE, ''), runsInNode),
     )
-    if (isMoved) plugins.push(ownLocationPlugin(`${project.folder}/${name}`, runsInNode))
     const barrels = isServer ? new Barrels(project, result, earlier) : undefined
     if (barrels) result = await barrels.build(() => run(barrels.plugin))
     else if (isMoved) result = await run()

@@ -1,4 +1,4 @@
-import { formatOfFile } from '../../../shared/commonjs/detect.ts'
+import { isEsModuleOnDisk } from '../../../shared/commonjs/detect.ts'
 import { exportNamesOf } from '../../../shared/commonjs/export-names.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
@@ -11,7 +11,7 @@ const MAX_NAME_LENGTH = 80
 /** An ES module's export names, and whether an `export *` brings in more of them from CommonJS. */
 function exportsOf(project: Project, file: string, seen: Set<string>): { names: string[]; hasCommonJs: boolean } {
   const code = readScript(file)
-  if (formatOfFile(file) !== 'module') return { names: exportNamesOf(code, file, project.resolver), hasCommonJs: true }
+  if (!isEsModuleOnDisk(file)) return { names: exportNamesOf(code, file, project.resolver), hasCommonJs: true }
   const parts = (lexModule(code)?.exports ?? []).map((entry) => {
     if (entry.type !== 'reexport-all')
       return { names: entry.name === 'default' ? [] : [entry.name], hasCommonJs: false }

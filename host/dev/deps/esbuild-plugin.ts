@@ -1,18 +1,30 @@
 import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild'
 import type { ResolvedId } from 'rollup'
 import { namedExports } from '../../../shared/commonjs/generate.ts'
+import {
+  allNamesCode,
+  facadeCode,
+  getsNodeDefault,
+  lazyImportCode,
+  standsInForBuiltin,
+} from '../../../shared/commonjs/interop.ts'
 import { RUNTIME_CODE } from '../../../shared/commonjs/runtime.ts'
 import { missingBuiltin } from '../../../shared/resolver/messages.ts'
 import type { Resolution } from '../../../shared/resolver/resolver.ts'
 import { STUB_ID, stubCode } from '../../../shared/resolver/stubs.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
+import { memoize } from '../../../shared/utils/lazy.ts'
 import { isFile, isInNodeModules, toPosix } from '../../../shared/utils/paths.ts'
+import { needsFacade } from './commonjs.ts'
 import { entryFile, type Dependency, type Layer } from './layer.ts'
 import { mayNamePackage, packageOfFile, type Project } from './project.ts'
 
 /** The namespace of the modules that this plugin writes. Each has its code as `pluginData`. */
 const GENERATED = 'generated'
 const RUNTIME = 'web:runtime'
+const NAMES_PREFIX = 'web:names:'
+/** With this prefix, generated code requires a bundle of an earlier layer. */
+const BUNDLE_PREFIX = 'web:bundle:'
 export const ENTRY_PREFIX = 'web:entry:'
 
 /**
@@ -28,9 +40,18 @@ const commonJsEntry = ({ src, commonJsNames = [] }: Dependency): string =>
 /** A CommonJS wrapper through which bundled code can `require` an ES module outside the bundle. */
 const requiredModule = (id: string, convert: string): OnResolveResult =>
   generated(
-    `required:${id}`,
+    `${convert}:${id}`,
     `import * as all from ${jsString(id)}\nimport { ${convert} } from '${RUNTIME}'\nmodule.exports = ${convert}(all)`,
   )
+
+/** What is imported in place of CommonJS, so that its importer sees what it would in a build. */
+function facadeOf(file: string, { kind, path, importer }: OnResolveArgs): OnResolveResult {
+  const isNodeDefault = getsNodeDefault(path, toPosix(importer))
+  const key = `${isNodeDefault ? 'node' : 'marked'}:${file}`
+  if (kind !== 'dynamic-import') return generated(key, facadeCode(file, NAMES_PREFIX + file, RUNTIME, isNodeDefault))
+  const code = `import { __thenFor } from '${RUNTIME}'\nexport const then = ${lazyImportCode(file, isNodeDefault)}`
+  return generated(`lazy-${key}`, code)
+}
 
 export interface BundleRequest {
   dependencies: Dependency[]
@@ -43,7 +64,9 @@ export function dependenciesPlugin(
   project: Project,
   { dependencies, earlier }: BundleRequest,
   onExternal: (importer: string, specifier: string, path: string) => void,
+  seesEveryImport: boolean,
 ): Plugin {
+  const isCommonJs = memoize(needsFacade)
   const { runsInNode } = project.resolver.settings
   const entries = new Set(dependencies.map(({ src }) => src))
   const provided = new Map(
@@ -69,6 +92,8 @@ export function dependenciesPlugin(
       return dependency && generated(dependency.name, commonJsEntry(dependency))
     }
     const isRequire = kind === 'require-call'
+    if (path.startsWith(NAMES_PREFIX)) return generated(path, allNamesCode(path.slice(NAMES_PREFIX.length), RUNTIME))
+    if (path.startsWith(BUNDLE_PREFIX)) return requiredModule(path.slice(BUNDLE_PREFIX.length), '__requireModule')
     if (namespace === GENERATED) return isRequire ? { path } : { path, external: true }
     if (namespace !== 'file') return undefined
 
@@ -86,23 +111,32 @@ export function dependenciesPlugin(
     if (target.isMissingBuiltin) project.config.logger.warnOnce(missingBuiltin(path, importer).message)
     if (STUB_ID.test(id)) return generated(id.slice(1), stubCode(id))
 
-    if (earlier.some(({ shared }) => shared?.[id])) return { path: id, sideEffects: target.moduleSideEffects }
-    const known = provided.get(id)
+    const isStandIn = isRequire && standsInForBuiltin(path, id)
+    const convert = isStandIn ? '__requireExternal' : '__requireModule'
+    const isShared = earlier.some(({ shared }) => shared?.[id])
+    const known = isShared ? undefined : provided.get(id)
     if (known) {
       const file = entryFile(project.folder, known.layer, known.dependency)
       // Through a CommonJS wrapper, importers can also read the exports that only exist at run time.
-      return known.dependency.commonJsNames && kind !== 'dynamic-import'
-        ? requiredModule(file, '__requireModule')
-        : outside(file)
+      return known.dependency.commonJsNames && !isRequire
+        ? facadeOf(BUNDLE_PREFIX + file, request)
+        : outside(file, convert)
     }
-    if (!belongs(path, target, importer)) return outside(id)
-    return { path: id, sideEffects: target.moduleSideEffects }
+    if (!isShared && !belongs(path, target, importer)) return outside(id, convert)
+    if (isStandIn) {
+      const code = `import { ${convert} } from '${RUNTIME}'\nmodule.exports = ${convert}(require(${jsString(id)}))`
+      return generated(`stand-in:${id}`, code)
+    }
+    return {
+      ...(!isRequire && isCommonJs(id) ? facadeOf(id, request) : { path: id }),
+      sideEffects: target.moduleSideEffects,
+    }
   }
 
   return {
     name: 'web:dependencies',
     setup(build) {
-      build.onResolve({ filter: earlier.length ? /^/ : NEEDS_OUR_RESOLVER }, async (request) => {
+      build.onResolve({ filter: earlier.length || seesEveryImport ? /^/ : NEEDS_OUR_RESOLVER }, async (request) => {
         const { path, importer, kind, namespace } = request
         const isForPlugins = project.askPlugins && namespace === 'file' && importer && mayNamePackage(path)
         const byPlugins = isForPlugins

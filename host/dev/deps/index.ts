@@ -6,6 +6,7 @@ import { commonJsImportsPlugin, IMPORTS_PLUGIN } from '../../../shared/commonjs/
 import { devPath } from '../../../shared/files/dev-url.ts'
 import type { DepsOptimizer, DevEnvironment, ResolvedConfig } from '../../../shared/types/index.ts'
 import { once } from '../../../shared/utils/lazy.ts'
+import { isFile } from '../../../shared/utils/paths.ts'
 import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
 import { Optimizer } from './optimizer.ts'
 import { isLayerFile, preBundlePlugin } from './plugin.ts'
@@ -73,8 +74,27 @@ export function createDepsOptimizer(
       })),
   )
   const hasInterop = config.plugins.some(({ name }) => name === IMPORTS_PLUGIN)
+  const folderUrl = devPath(folder, config.root)
+
+  function warnIfBesideBundle(url: string): void {
+    const path = decodePath(splitUrl(url).path)
+    if (!path.startsWith(`${folderUrl}/`) || path.endsWith('.map')) return
+    const [name, ...rest] = path.slice(folderUrl.length + 1).split('/')
+    const layer = optimizer?.store.layers.find((each) => each.name === name)
+    // Any other layer is not written yet, or has been replaced.
+    if (
+      layer
+        ? Object.hasOwn(layer.digests, rest.join('/')) || isFile(folder + path.slice(folderUrl.length))
+        : /^[\da-f]{8}$/.test(name)
+    )
+      return
+    config.logger.warnOnce(
+      `A pre-bundled package asked for "${layer ? rest.join('/') : path}" beside its own code, but the bundle lies in another folder. Add the package to \`optimizeDeps.exclude\`.`,
+    )
+  }
 
   return {
+    warnIfBesideBundle,
     plugins: hasWork(project)
       ? [preBundlePlugin(project, start), ...(hasInterop ? [] : [commonJsImportsPlugin({ commonjs: false })])]
       : [],
@@ -83,7 +103,7 @@ export function createDepsOptimizer(
     },
     close: async () => optimizer?.close(),
     isOptimizedDepFile: (id) => id.startsWith(folder) && isLayerFile(pathOf(id), folder),
-    isOptimizedDepUrl: (url) => isLayerFile(decodePath(splitUrl(url).path), devPath(folder, config.root)),
+    isOptimizedDepUrl: (url) => isLayerFile(decodePath(splitUrl(url).path), folderUrl),
     get metadata() {
       return metadataOf(optimizer)
     },

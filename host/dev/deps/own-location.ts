@@ -1,11 +1,9 @@
 import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import type { Plugin } from 'esbuild'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
-import { insertAtTop, spliceEdits, type Edit } from '../../../shared/utils/edits.ts'
+import { insertAtTop, type Edit } from '../../../shared/utils/edits.ts'
 import { jsString } from '../../../shared/utils/escape.ts'
 import { relativePath, resolvePath } from '../../../shared/utils/paths.ts'
-import { readScript } from '../../../shared/utils/text.ts'
 import { isExternalUrl } from '../../../shared/utils/urls.ts'
 
 /** Bundled code with one of these may look for files next to its source. */
@@ -40,17 +38,8 @@ function pinLocation(code: string, file: string, metas: number[]): Edit[] {
 }
 
 /** Keeps `import.meta.url`, and on Node `__dirname`, meaning the source file though the code moves to `folder`. */
-export const ownLocationPlugin = (folder: string, runsInNode: boolean): Plugin => ({
-  name: 'web:own-location',
-  setup(build) {
-    build.onLoad({ filter: /\.[cm]?js$/, namespace: 'file' }, ({ path }) => {
-      const code = readScript(path)
-      if (!/import\.meta\.url|__(?:dir|file)name/.test(code)) return undefined
-      const metas = (lexModule(code)?.imports ?? [])
-        .filter(({ type }) => type === 'import-meta')
-        .map(({ start }) => start)
-      const edits = runsInNode ? pinLocation(code, path, metas) : rebaseUrls(code, path, folder, metas)
-      return { contents: spliceEdits(code, edits), loader: build.initialOptions.loader?.['.js'] ?? 'js' }
-    })
-  },
-})
+export function ownLocationEdits(code: string, file: string, folder: string, runsInNode: boolean): Edit[] {
+  if (!/import\.meta\.url|__(?:dir|file)name/.test(code)) return []
+  const metas = (lexModule(code)?.imports ?? []).filter(({ type }) => type === 'import-meta').map(({ start }) => start)
+  return runsInNode ? pinLocation(code, file, metas) : rebaseUrls(code, file, folder, metas)
+}

@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import type { ExistingRawSourceMap } from 'rollup'
+import type { ExistingRawSourceMap, PluginContext, ResolvedId } from 'rollup'
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import type { PreBundledMeta } from '../../../shared/commonjs/importers.ts'
 import { BODY_QUERY } from '../../../shared/commonjs/link.ts'
+import { offerOf } from '../../../shared/contracts.ts'
 import { devPath } from '../../../shared/files/dev-url.ts'
+import { devEnvironmentOf } from '../../../shared/types/dev-server.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { escapeRegExp, jsString } from '../../../shared/utils/escape.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/utils/paths.ts'
@@ -58,13 +60,27 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
     return `export { ${runName(shared.index)} as __load } from ${shared.barrel}`
   }
 
-  function isWanted(source: string, file: string, importer: string): boolean {
+  /** A worker has its own instance of every module, so a file that the page has in a bundle may be source there. */
+  function isOwnFileOfWorker(context: PluginContext, source: string, file: string, importer: string): boolean {
+    if (mayNamePackage(source) || getOptimizer().store.entries.has(file) || !isInNodeModules(importer)) return false
+    const environment = devEnvironmentOf(context)
+    return offerOf(environment.plugins, 'devWorkers')?.runs(environment, importer) ?? false
+  }
+
+  /** A Vite plugin that names a file itself expects it to be served as it is. A Rollup config's resolvers find packages. */
+  const isChosenByPlugin = ({ resolvedBy }: ResolvedId): boolean =>
+    !config.isRollupConfig &&
+    !/^(?:web:|alias$|node-resolve$)/.test(resolvedBy) &&
+    config.plugins.some(({ name, enforce }) => name === resolvedBy && enforce === 'pre')
+
+  function isWanted(source: string, resolved: ResolvedId, importer: string): boolean {
+    const file = resolved.id
     const isBare = mayNamePackage(source)
     if (sharedBody(file) && !getOptimizer().store.entries.has(file)) return false
     if (getOptimizer().holds(file)) return project.isBundlable(file) && (isBare || isInNodeModules(file))
     // A package that is served as source stays whole.
     if (options.noDiscovery || !isBare || packageOfFile(file) === packageOfFile(importer)) return false
-    return project.isDependency(source, { id: file })
+    return project.isDependency(source, { id: file }) && !isChosenByPlugin(resolved)
   }
 
   return {
@@ -84,7 +100,8 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         if (!resolved || resolved.external) return resolved
         // Served as source, a file that turns out to be in the bundle would exist twice.
         if (options.noDiscovery && !getOptimizer().holds(resolved.id)) await getOptimizer().waitForInputs()
-        if (!isWanted(source, resolved.id, importer)) return resolved
+        if (!isWanted(source, resolved, importer) || isOwnFileOfWorker(this, source, resolved.id, importer))
+          return resolved
         const { file, dependency } = await getOptimizer().entryFor(source, resolved.id)
         return { id: file, meta: metaOf(dependency) }
       },

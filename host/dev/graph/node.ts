@@ -1,8 +1,8 @@
 import type { ModuleInfo, ModuleOptions, PartialNull, ResolvedId } from 'rollup'
 import { importedNames } from '../../../shared/syntax/import-clause.ts'
+import { parseAst } from '../../../shared/syntax/parse.ts'
 import type { CompiledModule, EnvironmentModuleNode, TransformResult } from '../../../shared/types/dev-server.ts'
 import type { ModuleState } from '../container/module-state.ts'
-import { parseAst } from '../container/parse.ts'
 import { resolutionOf } from '../container/resolution.ts'
 import type { Lexed } from '../imports/lex.ts'
 

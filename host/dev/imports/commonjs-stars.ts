@@ -1,7 +1,7 @@
 // `export * from './cjs.js'` can't pass on names that the CommonJS module only defines at run time. This finds such
 // re-exports, so that synthetic-exports.ts can send their importers to a facade that reads the names at run time.
 import { readFileSync } from 'node:fs'
-import { formatOfFile } from '../../../shared/commonjs/detect.ts'
+import { formatOf, formatOfFile } from '../../../shared/commonjs/detect.ts'
 import type { PreBundledMeta } from '../../../shared/commonjs/importers.ts'
 import { NAMESPACE_EXPORT } from '../../../shared/commonjs/runtime.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
@@ -22,10 +22,11 @@ export interface StarExports {
   external: string[]
 }
 
-function starsOnDisk(id: string): string[] {
-  const text = SCRIPT.test(id) && !id.startsWith('\0') ? attempt(() => readFileSync(id, 'utf8')) : ''
-  return text?.includes('*') ? Array.from(text.matchAll(STAR), ([, source]) => source) : []
-}
+const textOf = (id: string): string =>
+  (SCRIPT.test(id) && !id.startsWith('\0') && attempt(() => readFileSync(id, 'utf8'))) || ''
+
+const starsIn = (text: string): string[] =>
+  text.includes('*') ? Array.from(text.matchAll(STAR), ([, source]) => source) : []
 
 async function reachesCommonJs(container: Container, id: string, stars: string[], seen: Set<string>): Promise<boolean> {
   for (const source of stars) {
@@ -34,7 +35,7 @@ async function reachesCommonJs(container: Container, id: string, stars: string[]
     seen.add(target.id)
     const { preBundled } = target.meta as Partial<PreBundledMeta>
     if (preBundled ? preBundled.commonJsNames : formatOfFile(target.id) === 'commonjs') return true
-    if (!preBundled && (await reachesCommonJs(container, target.id, starsOnDisk(target.id), seen))) return true
+    if (!preBundled && (await reachesCommonJs(container, target.id, starsIn(textOf(target.id)), seen))) return true
   }
   return false
 }
@@ -42,13 +43,19 @@ async function reachesCommonJs(container: Container, id: string, stars: string[]
 const answers = new WeakMap<GraphNode, { asOf: number; answer: false | Promise<boolean> }>()
 
 /**
- * Whether a module may re-export CommonJS with `export *`. It reads the files, so no importer waits for a compilation.
+ * Whether a module may be CommonJS, or re-export it with `export *`. It reads the files, so no importer waits for a
+ * compilation.
  */
 export function mayReexportCommonJs(container: Container, node: GraphNode): false | Promise<boolean> {
   const { id, lastInvalidationTimestamp: asOf } = node
   if (answers.get(node)?.asOf !== asOf) {
-    const stars = node.meta.preBundled ? [] : starsOnDisk(id)
-    answers.set(node, { asOf, answer: stars.length > 0 && reachesCommonJs(container, id, stars, new Set([id])) })
+    const text = node.meta.preBundled ? '' : textOf(id)
+    const stars = starsIn(text)
+    const answer =
+      text && id.endsWith('.js') && formatOf(text, id) === 'commonjs'
+        ? Promise.resolve(true)
+        : stars.length > 0 && reachesCommonJs(container, id, stars, new Set([id]))
+    answers.set(node, { asOf, answer })
   }
   return answers.get(node)!.answer
 }
@@ -69,7 +76,7 @@ export async function starExportsOf(
     for (const entry of exports) {
       if (entry.type !== 'reexport-all') {
         if (entry.name === NAMESPACE_EXPORT) found.commonJs.push(id)
-        else if (entry.name !== 'default' || id === start) found.names.add(entry.name)
+        if (id === start || (entry.name !== 'default' && entry.name !== NAMESPACE_EXPORT)) found.names.add(entry.name)
         continue
       }
       const target = await container.resolveId(entry.from, id)

@@ -57,6 +57,7 @@ export function transformMiddleware(environment: DevEnvironment): NextHandleFunc
   }
 
   return function serveModules(request, response, next) {
+    environment.depsOptimizer?.warnIfBesideBundle?.(request.url!)
     const url = isRead(request) && requestedModule(request)
     if (!url) return next()
     answer(request, response, url).catch((error) => {

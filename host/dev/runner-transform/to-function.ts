@@ -1,4 +1,5 @@
 import { Script } from 'node:vm'
+import { parseAst } from '../../../shared/syntax/parse.ts'
 import {
   closest,
   findReferences,
@@ -13,7 +14,6 @@ import { insertAt, spliceEdits, type Edit } from '../../../shared/utils/edits.ts
 import { attempt, problem } from '../../../shared/utils/errors.ts'
 import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { ModuleShape } from '../../runner/linker/definition.ts'
-import { parseAst } from '../container/parse.ts'
 import { mayAssign } from './assignments.ts'
 import { endsLine, erase, readModuleSyntax, type ModuleSyntax } from './module-syntax.ts'
 

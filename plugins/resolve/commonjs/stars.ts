@@ -1,7 +1,7 @@
 import type { Import } from 'es-module-lexer'
 import type { PluginContext } from 'rollup'
 import { SCRIPT_ID } from '../../../shared/bundler/ids.ts'
-import { COMMONJS_WORDS, formatOf } from '../../../shared/commonjs/detect.ts'
+import { formatOf } from '../../../shared/commonjs/detect.ts'
 import { RUNTIME_IMPORT } from '../../../shared/commonjs/generate.ts'
 import type { ResolveSettings } from '../../../shared/resolver/settings.ts'
 import { bindingsOf } from '../../../shared/syntax/import-clause.ts'
@@ -39,7 +39,7 @@ export function commonJsStarsPlugin(settings: ResolveSettings): Plugin {
 
   function read(id: string): 'commonjs' | Statement[] {
     const code = SCRIPT_ID.test(id) && !id.startsWith('\0') && isFile(id) ? readScript(id) : ''
-    if (COMMONJS_WORDS.test(code) && isIncluded(id) && formatOf(code, id) === 'commonjs') return 'commonjs'
+    if (code && isIncluded(id) && formatOf(code, id) === 'commonjs') return 'commonjs'
     return STAR.test(code) ? starsOf(code) : []
   }
 

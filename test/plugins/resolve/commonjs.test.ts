@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm'
 import { describe, expect, test } from 'vitest'
 import { buildApp, createApp, MODES, runApp } from '../../support/app.ts'
 import { importBuilt } from '../../support/bundle.ts'
@@ -146,4 +147,104 @@ test('reads packages with a byte order mark, or with Latin-1 in a comment', asyn
   }
   const project = createProject({ ...installed('old', {}, files), 'main.js': `export { default } from 'old'` })
   expect(await runAlone(project, 'rollup')).toBe(1)
+})
+
+const marked = (code) => `Object.defineProperty(exports, '__esModule', { value: true }); ${code}`
+
+test.each(MODES)('code that Node would not run as it is gives one result in %s', async (mode) => {
+  const files = {
+    ...installed(
+      'events',
+      { type: 'module' },
+      { 'index.js': `export default class { kind = 'Emitter' }; export const extra = 1` },
+    ),
+    ...installed(
+      'bus',
+      {},
+      {
+        'index.js': `const Emitter = require('events'); exports.kinds = [new Emitter().kind, Emitter.extra]
+          const name = String('gone')
+          try { require('./lists/' + name) } catch (error) { exports.miss = error.code }`,
+        'lists/en.js': '',
+      },
+    ),
+    ...installed(
+      'modern',
+      { type: 'module' },
+      {
+        'index.js': `export { default as umd } from './umd.js'; export { default as mixed } from './mixed.js'; import './script.js'`,
+        'umd.js': `if (typeof module === 'object') module.exports = 'umd'`,
+        'mixed.js': `import umd from './umd.js'\nconst exports_ = [umd]\nmodule.exports = exports_`,
+        'script.js': `globalThis.thisInModulePackage = typeof this`,
+      },
+    ),
+    ...installed('polyfill', {}, { 'index.js': `globalThis.polyfilled = true` }),
+    ...installed('shadow', {}, { 'index.js': `const exports = { a: 1 }; module.exports = exports` }),
+    ...installed(
+      'for-browsers',
+      { exports: './node.mjs', browser: './web.js' },
+      {
+        'node.mjs': `import { createRequire } from 'module'; export default createRequire`,
+        'web.js': `module.exports = 'web'`,
+      },
+    ),
+    'size.cts': `export const size: number = 3`,
+    'old/package.json': '{}',
+    'old/global.js': `(function (root) { root.fromOldScript = true })(this || globalThis)`,
+    'first.js': marked(`exports.early = 1; exports.default = require('./second.js').default`),
+    'second.js': marked(`exports.default = require('./first.js').early`),
+    'main.js': `import { kinds, miss } from 'bus'
+      import { umd, mixed } from 'modern'
+      import empty from 'polyfill'
+      import { a } from 'shadow'
+      import build from 'for-browsers'
+      import { size } from './size.cts'
+      import './old/global.js'
+      import cycle from './first.js'
+      import assert from 'node:assert'
+      if (globalThis.onServer) assert.ok(true)
+      globalThis.result = { kinds, miss, umd, mixed, thisInModulePackage, empty, polyfilled, a, build, size, fromOldScript, cycle }`,
+  }
+  const plugins = [{ name: 'sees-every-module', transform() {} }]
+  for (const exclude of mode === 'dev' ? [[], ['events']] : [[]]) {
+    expect(await runApp(mode, { files, options: { plugins, optimizeDeps: { exclude } } })).toEqual({
+      kinds: ['Emitter', 1],
+      miss: 'MODULE_NOT_FOUND',
+      umd: 'umd',
+      mixed: ['umd'],
+      thisInModulePackage: 'undefined',
+      empty: {},
+      polyfilled: true,
+      a: 1,
+      build: 'web',
+      size: 3,
+      fromOldScript: true,
+      cycle: 1,
+    })
+  }
+})
+
+test.each(BUNDLERS)('a require of an external becomes an import of it on %s', async (bundler) => {
+  const project = createProject({
+    ...installed('host', {}, { 'index.js': marked(`exports.default = 0; exports.n = 1`) }),
+    ...installed('shim', {}, { 'index.js': `exports.n = require('host').n + 1; try { require('node:fs') } catch {}` }),
+    'main.js': `export { n } from 'shim'`,
+  })
+  const build = async (format, extension) => {
+    const output = { format, name: 'Lib', globals: { host: 'Host' }, entryFileNames: `main.${extension}` }
+    return (await buildAlone(project, bundler, {}, { external: ['host', 'node:fs'], output })).output[0]
+  }
+  const page = { Host: { n: 1 } }
+  runInNewContext((await build('umd', 'cjs')).code, page)
+  expect(page.Lib.n).toBe(2)
+  expect((await build('es', 'js')).code.match(/^import .*/gm)).toEqual([expect.stringContaining('host')])
+  expect((await importBuilt(project)).n).toBe(2)
+})
+
+test.each(BUNDLERS)(`the option context keeps its meaning for a top-level this on %s`, async (bundler) => {
+  const project = createProject({
+    ...installed('old', {}, { 'index.js': `this.setThroughContext = '${bundler}'` }),
+    'main.js': `import 'old'; export default globalThis.setThroughContext`,
+  })
+  expect(await runAlone(project, bundler, {}, { context: 'globalThis' })).toBe(bundler)
 })

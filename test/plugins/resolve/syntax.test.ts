@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { parseAst } from 'rollup/parseAst'
 import { expect, test } from 'vitest'
-import { findRequires } from '../../../shared/commonjs/requires.ts'
+import { requiresIn } from '../../../shared/commonjs/requires.ts'
 import { possibleSplitsOf } from '../../../shared/resolver/specifiers.ts'
 import { bindingsOf } from '../../../shared/syntax/import-clause.ts'
 import { lexModule } from '../../../shared/syntax/lexer.ts'
@@ -41,7 +41,7 @@ test('a require counts as dead only if running the code skips it', () => {
       const code = `if (${test}) require('if'); else require('else'); ${test} && require('and'); ${test} || require('or')`
       const ran = []
       new Function('require', 'unknown', code)((name) => ran.push(name), unknown)
-      const live = findRequires(code, parseAst).filter(({ isDead }) => !isDead)
+      const live = requiresIn(parseAst(code), code).calls.filter(({ isDead }) => !isDead)
       expect(live.map(({ specifier }) => specifier)).toEqual(expect.arrayContaining(ran))
     }),
     seeded(),
