@@ -5,7 +5,7 @@ import { chainMaps } from '../../shared/utils/source-maps.ts'
 import { listTargets } from '../../shared/utils/targets.ts'
 import { restoreBanner } from './banner.ts'
 import { minifyWithEsbuild } from './esbuild.ts'
-import { keepsWhitespace, type Job } from './job.ts'
+import { keepsWhitespace, ownsTopLevel, type Job } from './job.ts'
 import { lower, needsLowering } from './lower.ts'
 import type { MinifyOptions } from './options.ts'
 import { minifyWithOxc, withNativeMinifier, withNativeTarget } from './oxc.ts'
@@ -45,9 +45,13 @@ export function minifyBuild(options: MinifyOptions): Plugin {
           targets,
           options,
         }
-        const passes = dropsCode || (!hasOwnMinifier && needsLowering(code, targets)) ? await lower(code, job) : []
         // Outside Rolldown, oxc's minifier cannot keep pure annotations. Nor can it write ES5.
         const chosen = minifier === 'oxc' && (keepsWhitespace(job) || targets.includes('es5')) ? 'esbuild' : minifier
+        // esbuild's helpers are moved into a script's wrapper only after lowering, so its minifier must add none.
+        const addsHelpers =
+          chosen === 'esbuild' && !ownsTopLevel(job) && (options.keepNames || options.esbuildOptions?.supported)
+        const lowers = dropsCode || addsHelpers || (!hasOwnMinifier && needsLowering(code, targets))
+        const passes = lowers ? await lower(code, job) : []
         if (chosen) passes.push(await MINIFIERS[chosen](passes.at(-1)?.code ?? code, job))
         if (!passes.length) return null
         passes.push(...(await restoreBanner(passes.at(-1)!.code, chunk, output)))

@@ -5,6 +5,16 @@ import { keepsWhitespace, legalCommentsOf, ownsTopLevel, type Job, type Pass } f
 
 const loadEsbuild = once(() => import('esbuild'))
 
+/**
+ * esbuild cannot lower these. It refuses them for browsers that have them with a flaw in some corner, such as
+ * destructuring in Safari 14.
+ */
+const ES2015 = Object.fromEntries(
+  'array-spread class const-and-let default-argument destructuring for-of generator nested-rest-binding new-target object-extensions rest-argument'
+    .split(' ')
+    .map((feature) => [feature, true]),
+)
+
 async function transform(code: string, job: Job, own: TransformOptions): Promise<Pass> {
   const { esbuildOptions } = job.options
   try {
@@ -20,6 +30,7 @@ async function transform(code: string, job: Job, own: TransformOptions): Promise
         'dynamic-import': true,
         'import-meta': true,
         'import-attributes': true,
+        ...(job.targets.some((name) => /^(?:es5|ie|rhino)/.test(name)) ? {} : ES2015),
         ...esbuildOptions?.supported,
       },
     })
@@ -58,7 +69,8 @@ export function minifyWithEsbuild(code: string, job: Job): Promise<Pass> {
     legalComments: legalCommentsOf(job.options),
     drop,
     pure,
-    keepNames,
+    // Its helper would be a global. `lower` has recorded the names then.
+    keepNames: keepNames && ownsTopLevel(job),
     ...esbuildOptions,
   })
 }

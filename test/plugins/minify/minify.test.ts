@@ -101,3 +101,29 @@ test('a watch rebuild is minified too', async () => {
   await watcher.rebuild({ 'main.js': 'console.log( 2 + 2 )' })
   expect(project.read('dist/main.js').trim()).toBe('console.log(4);')
 })
+
+test.each(['safari10', 'safari13', ['es2020', 'safari14'], 'chrome58', 'firefox60', 'ios12'].map((target) => [target]))(
+  'the syntax of ES2015 builds for %s',
+  async (target) => {
+    const source = `const { a, b: [c], ...rest } = JSON.parse('{"a":1,"b":[2],"d":3}')\nfor (const each of [a]) globalThis.total = each\nexport const value = [a + c, rest]`
+    const project = createProject({ 'main.js': source })
+    await bundle(project, { input: 'main.js', plugins: [minify({ target })] })
+    expect((await importBuilt(project)).value).toEqual([3, { d: 3 }])
+  },
+)
+
+describe.each(BUNDLERS)('on %s', (bundler) => {
+  test.each([
+    [{ esbuildOptions: { supported: { 'object-rest-spread': false } } }],
+    [{ minifier: 'esbuild', keepNames: true }],
+  ])('with %j, a script defines no global but its own', async (options) => {
+    const project = createProject({ 'main.js': 'export const widen = (o) => ({ ...o })\nexport class Panel {}' })
+    for (const format of ['iife', 'umd']) {
+      await bundle(project, { bundler, input: 'main.js', output: { format, name: 'Kit' }, plugins: [minify(options)] })
+      const page = {}
+      runInNewContext(project.read('dist/main.js'), page)
+      expect(Object.keys(page)).toEqual(['Kit'])
+      if (options.keepNames) expect(page.Kit.Panel.name).toBe('Panel')
+    }
+  })
+})
