@@ -28,7 +28,7 @@ function chunkOf(id: string): string | undefined {
   const path = relative('shared', id).replaceAll('\\', '/')
   if (path === 'utils/urls.ts') return 'urls'
   if (path === 'utils/logger.ts' || path === 'utils/colors.ts') return undefined
-  return /^(?:(?:bundler|chunks|files|options|syntax|types|utils)\/)?[\w-]+\.ts$/.test(path) ? 'shared' : undefined
+  return /^(?:(?:bundler|chunks|files|syntax|types|utils)\/)?[\w-]+\.ts$/.test(path) ? 'shared' : undefined
 }
 
 rmSync('dist', { recursive: true, force: true })
