@@ -231,7 +231,7 @@ export interface StyleMeta {
   files: StyleFile[]
   /** `apply` joins the chunk's stylesheet. The others are exported: as text (`?inline`), a URL (`?url`) or a CSSStyleSheet. */
   use: 'apply' | 'text' | 'url' | 'sheet'
-  /** Whether it is a CSS module, which is dropped when none of its names is used. */
+  /** Whether it is a CSS module with no global rules, which is dropped when none of its names is used. */
   scoped: boolean
 }
 

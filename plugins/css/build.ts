@@ -11,6 +11,7 @@ import { haveChanged, recordInputs, type Inputs } from './caching.ts'
 import { closeOpenBlocks } from './compile/close-open-blocks.ts'
 import { serializeMap } from './compile/maps.ts'
 import { createInstance, type Instance } from './instance.ts'
+import { hasGlobalRules } from './modules/global-rules.ts'
 import type { CssPluginOptions } from './options.ts'
 import { exportedStyleCode } from './output/exported.ts'
 import { cssOutput } from './output/plugin.ts'
@@ -81,7 +82,8 @@ async function describeStyle(
     map: serializeMap(sheet),
     files: [...files.values()],
     use: use === 'raw' || use === 'direct' ? 'apply' : use,
-    scoped: Boolean(style.exports),
+    scoped:
+      Boolean(style.exports) && !hasGlobalRules(sheet.css, new Set(Object.values(style.exports!).join(' ').split(' '))),
   }
   return { meta, watched: sheet.watched }
 }

@@ -11,7 +11,7 @@ export interface CssOutputOptions extends FileOptions {
   codeSplit?: boolean
   /** The `[name]` of the one stylesheet in `assetFileNames`, without `.css`. Default: `'style'`. */
   fileName?: string
-  /** Minify CSS, with Lightning CSS unless esbuild is named. Default: `true`. */
+  /** Minify CSS. `true` means esbuild, unless other options speak of Lightning CSS. Default: `true`. */
   minify?: boolean | 'lightningcss' | 'esbuild'
   /** The browsers to lower CSS for, like `['chrome111', 'safari16.4']`. Default: `'baseline-widely-available'`. */
   target?: string | string[] | false

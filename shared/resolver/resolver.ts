@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync, statSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { dirname, isAbsolute } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -36,6 +36,19 @@ export interface ResolveRequest {
 }
 
 const DECLARATIONS = /\.d\.[cm]?ts$/
+
+/** A larger entry has code of its own, and is kept for that. */
+const MAX_ENTRY_SIZE = 500_000
+const STYLESHEET_IMPORT = /(?:^|[;}])\s*import\s*(['"])[^'"\n]+\.(?:css|s[ac]ss|less|styl)\1/m
+
+/**
+ * A package lists its stylesheets as its side effects, and not the entry that imports them. The bundler would skip that
+ * entry with its imports, if it only passes names on.
+ */
+function importsStylesheet(file: string): boolean {
+  const code = isFile(file) && statSync(file).size < MAX_ENTRY_SIZE ? readFileSync(file, 'utf8') : ''
+  return STYLESHEET_IMPORT.test(code)
+}
 
 /** Turns specifiers into module ids, synchronously. It knows nothing of aliases or plugins. */
 export class Resolver {
@@ -160,6 +173,7 @@ export class Resolver {
       !request.inline && BARE_SPECIFIER.test(source) && this.#externals?.specifierFor(source, from, request.isRequire)
     if (external) return { id: external, external: true }
     const found = this.#find(source, from, request) ?? (isDeduped ? this.#find(source, importer, request) : undefined)
+    if (found?.moduleSideEffects === false && importsStylesheet(pathOf(found.id))) found.moduleSideEffects = true
     if (found || isDeduped) return found && (this.#browserBuildOf(source, found) ?? found)
     // A virtual id may look like a path, as `/@plugin/runtime` does.
     return isFile(importer) ? undefined : this.#find(source, this.#fileOf(), request)

@@ -1,12 +1,24 @@
 import { transform, type CSSModuleExports, type CSSModuleReferences, type TransformResult } from 'lightningcss'
 import { problem, type Problem } from '../../../shared/utils/errors.ts'
 import { traceSources } from '../../../shared/utils/source-maps.ts'
+import { browsersOf, loweringOptions } from '../browsers.ts'
 import { importPlaceholder } from '../modules/scoping.ts'
 import { modulesOptions } from '../options.ts'
 import type { Job, ModuleNames, Transformed } from './job.ts'
 import { createTracer, mapSources, urlOfFile, type Sheet } from './maps.ts'
 
 type Location = { line: number; column: number }
+
+/** Scoped names are hashed from the file's name, so no absolute path may go into them. A visitor needs the real one. */
+function nameOptions(
+  isModule: boolean,
+  { file, identity, options, settings }: Job,
+): { filename: string; projectRoot?: string } {
+  const { hashPrefix = '' } = modulesOptions(options)
+  if (!isModule) return { filename: file }
+  if (options.lightningcss?.visitor && !hashPrefix) return { filename: file, projectRoot: settings.root }
+  return { filename: hashPrefix + identity }
+}
 
 /** Transforms CSS whose imports are already inlined. */
 export function runLightning(sheet: Sheet, isModule: boolean, job: Job): Transformed {
@@ -21,8 +33,8 @@ export function runLightning(sheet: Sheet, isModule: boolean, job: Job): Transfo
   try {
     result = transform({
       ...options,
-      // Scoped names are hashed from this name, so it must not be an absolute path.
-      filename: `${modulesOptions(job.options).hashPrefix ?? ''}${job.identity}`,
+      ...loweringOptions(options, options?.targets ? [] : browsersOf(job.options.target)),
+      ...nameOptions(isModule, job),
       code: Buffer.from(sheet.css),
       cssModules: isModule && (options?.cssModules ?? true),
       sourceMap: job.settings.sourcemap,

@@ -48,7 +48,12 @@ export async function runPostcss(
     let root = await parse(sheet, file, language)
     if (/@import/i.test(sheet.css)) await inlineImports(root, job, parseImported)
     if (config?.plugins.length) {
-      const result = await postcss(config.plugins).process(root, { from: file, to: file, map: false })
+      const result = await postcss(config.plugins).process(root, {
+        ...config.options,
+        from: file,
+        to: file,
+        map: false,
+      })
       for (const message of result.messages) noteMessage(message, job, maps)
       root = result.root as Root
     }

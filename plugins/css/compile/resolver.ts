@@ -6,6 +6,7 @@ import { pathOf } from '../../../shared/bundler/ids.ts'
 import { findPublicFile } from '../../../shared/files/public-files.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
 import { createAliasMatcher } from '../../../shared/resolver/alias.ts'
+import { packageNameOf } from '../../../shared/resolver/specifiers.ts'
 import { lazyRequire, memoize } from '../../../shared/utils/lazy.ts'
 import { aliasList } from '../../../shared/utils/merge-config.ts'
 import { foldersUp, isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
@@ -97,6 +98,8 @@ export class StyleResolver {
 
   #findOnDisk(specifier: string, importer: string, lookup: Lookup): string | undefined {
     const alias = this.#matchAlias(specifier)
+    // Such a resolver is a hook, which only the plugins can run.
+    if (alias?.alias.customResolver && this.#askPlugins) return undefined
     const name = alias?.replaced ?? specifier
     const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
     if (file) return toPosix(this.#options.preserveSymlinks ? file : realpathSync.native(file))
@@ -139,9 +142,12 @@ export class StyleResolver {
     const name = specifier.replace(/^(?:~(?!\/)|pkg:)/, '')
     const { extensions } = LOOKUPS[lookup]
     for (const from of [importer, `${this.#settings.root}/package.json`]) {
-      const { path } = this.#packageResolver(lookup).resolveFileSync(from, name)
-      if (path && (lookup === 'url' || extensions.some((extension) => path.endsWith(extension)))) return path
-      // Partials, and stylesheets that a package's `exports` forgot.
+      // A pattern in `exports` adds no ending and no `_`, so each form of the name is asked for.
+      for (const candidate of new Set([name, ...(packageNameOf(name) === name ? [] : candidatesFor(name, lookup))])) {
+        const { path } = this.#packageResolver(lookup).resolveFileSync(from, candidate)
+        if (path && (lookup === 'url' || extensions.some((extension) => path.endsWith(extension)))) return path
+      }
+      // Stylesheets that a package's `exports` forgot.
       for (const folder of foldersUp(dirname(from))) {
         const file = completePath(resolvePath(folder, 'node_modules', name), lookup)
         if (file) return file

@@ -3,8 +3,9 @@ import type { PluginContext } from 'rollup'
 import { problem } from '../../../shared/utils/errors.ts'
 import { lazyRequire, once } from '../../../shared/utils/lazy.ts'
 import { chainMaps } from '../../../shared/utils/source-maps.ts'
+import { browsersOf, loweringOptions } from '../browsers.ts'
+import type { CssOptions } from '../compile-options.ts'
 import type { CssOutputOptions } from '../options.ts'
-import { browsersOf, toLightningTargets } from './browsers.ts'
 import type { MappedCss } from './join.ts'
 import type { StyleModule } from './sheets.ts'
 
@@ -12,13 +13,21 @@ const lightningcss = lazyRequire<typeof import('lightningcss')>('lightningcss')
 const sourcemapCodec = lazyRequire<typeof import('@jridgewell/sourcemap-codec')>('@jridgewell/sourcemap-codec')
 const loadEsbuild = once(() => import('esbuild'))
 
-/** The css feature passes its `lightningcss` option along. */
-export type MinifyOptions = Pick<CssOutputOptions, 'minify' | 'target'> & { lightningcss?: Record<string, any> }
+/** The css feature passes its options for Lightning CSS along. */
+export type MinifyOptions = Pick<CssOutputOptions, 'minify' | 'target'> &
+  Pick<CssOptions, 'lightningcss' | 'transformer'>
 
 interface Minified {
   css: string
   map?: string
 }
+
+/**
+ * esbuild is the default, because it changes only what it understands. Lightning CSS writes less and lowers more, but
+ * it drops a property that its prefixed twin follows, for one. So it runs only where the config speaks of it.
+ */
+const wantsLightningCss = ({ minify, lightningcss: own, transformer }: MinifyOptions): boolean =>
+  minify === 'lightningcss' || (minify !== 'esbuild' && (transformer === 'lightningcss' || own !== undefined))
 
 /** Minifies and lowers the CSS that `sources` were joined into. */
 export async function minifyCss(
@@ -30,7 +39,7 @@ export async function minifyCss(
   if (options.minify === false) return joined
   const browsers = browsersOf(options.target)
   let minified: Minified | undefined
-  if (options.minify !== 'esbuild') {
+  if (wantsLightningCss(options)) {
     try {
       minified = withLightningCss(joined, browsers, options)
     } catch (error) {
@@ -49,7 +58,7 @@ function withLightningCss({ css, map }: MappedCss, browsers: string[], options: 
   const { visitor: _visitor, cssModules: _cssModules, ...own } = options.lightningcss ?? {}
   const result = lightningcss().transform({
     ...own,
-    targets: own.targets ?? toLightningTargets(browsers),
+    ...loweringOptions(own, browsers),
     filename: 'style.css',
     code: Buffer.from(css),
     minify: true,
@@ -77,10 +86,23 @@ function countCharacters(json: string, css: string): string {
   return JSON.stringify({ ...map, mappings: sourcemapCodec().encode(mappings) })
 }
 
+const WIDE_COLOR = /(?<![\w-])(?:oklch|oklab|lch|lab|color)\(/g
+const HIDDEN_COLOR = /(?<![\w-])_(?:klch|klab|ch|ab|olor)\(/g
+const INITIALS: Record<string, string> = { k: 'o', c: 'l', a: 'l', o: 'c' }
+
 async function withEsbuild({ css, map }: MappedCss, target: string[]): Promise<Minified> {
   const { transform } = await loadEsbuild()
-  const result = await transform(css, { loader: 'css', minify: true, charset: 'utf8', target, sourcemap: Boolean(map) })
-  return { css: result.code.trimEnd(), map: result.map }
+  const options = { loader: 'css', minify: true, charset: 'utf8', target } as const
+  // esbuild rounds `oklch()` and its kin to sRGB where they fit, which changes how they mix and fade. Unless the target
+  // needs that, they pass as unknown functions, whose names have the same length so that the map holds.
+  const hide =
+    css.search(WIDE_COLOR) >= 0 &&
+    css.search(HIDDEN_COLOR) < 0 &&
+    !(await transform('a{color:oklch(70% .4 200)}', options)).code.includes('#')
+  const input = hide ? css.replace(WIDE_COLOR, (name) => `_${name.slice(1)}`) : css
+  const { code, map: json } = await transform(input, { ...options, sourcemap: Boolean(map) })
+  const output = hide ? code.replace(HIDDEN_COLOR, (name) => INITIALS[name[1]] + name.slice(1)) : code
+  return { css: output.trimEnd(), map: json }
 }
 
 type CssSyntaxError = Error & { loc: { line: number; column: number } }

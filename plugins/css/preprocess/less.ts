@@ -8,6 +8,15 @@ import { SourceError, type Input, type Output } from './preprocessor.ts'
 
 type LessModule = typeof import('less')
 
+const DATA_URI = /(\bdata-uri\(\s*(?:(?:'[^']*'|"[^"]*")\s*,\s*)?)(['"])([^'"#@]+)(?=(?:#[^'"]*)?\2\s*\))/g
+
+/** Less looks for the file of a `data-uri()` beside the stylesheet that it started from, and not beside the imported one. */
+const withOwnDataUris = (source: string, file: string): string =>
+  source.replace(DATA_URI, (call, start: string, quote: string, path: string) => {
+    const beside = resolvePath(file, '..', path)
+    return isFile(beside) && !beside.includes(quote) && !beside.includes('#') ? start + quote + beside : call
+  })
+
 /** Gives Less our resolution and decoding. What that doesn't find, Less looks for in its `paths`. */
 function filePlugin(less: LessModule, { find, job }: Input): Less.Plugin {
   class Files extends less.FileManager {
@@ -25,7 +34,7 @@ function filePlugin(less: LessModule, { find, job }: Input): Less.Plugin {
       const filename = ext === '.js' ? undefined : find(name, resolvePath(folder, 'importer.less'))
       if (!filename) return super.loadFile(...request)
       job.dependencies.add(filename)
-      return { filename, contents: readCleanStyle(filename) }
+      return { filename, contents: withOwnDataUris(readCleanStyle(filename), filename) }
     }
   }
   return { install: (_, manager) => manager.addFileManager(new Files()) }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { BUNDLERS } from '../../support/bundle.ts'
 import { compile, compileFirst, failureOf, plain, tidy } from './compiling.ts'
@@ -128,4 +129,22 @@ test('exclude leaves a file to other plugins', async () => {
   expect(await (await compile(files, { options: { exclude: 'a.css' }, between: [other] })).exports()).toEqual({
     default: '.a {}',
   })
+})
+
+test("PostCSS plugins see the config's options", async () => {
+  const shade = {
+    postcssPlugin: 'shade',
+    Once: (root, { result }) => root.walkDecls((declaration) => void (declaration.value = result.opts.shade)),
+  }
+  const options = { postcss: { shade: 'red', plugins: [shade] } }
+  expect(await compileFirst({ 'a.css': '.a { color: blue }' }, { options })).toBe('.a{color:red}')
+})
+
+test('Lightning CSS lowers for our target, leaves light-dark() alone, and shows a visitor the real file', async () => {
+  const sources = []
+  const visitor = { StyleSheet: (sheet) => void sources.push(existsSync(sheet.sources[0])) }
+  const options = { transformer: 'lightningcss', lightningcss: { visitor, drafts: { customMedia: true } } }
+  const css = '@custom-media --wide print; @media (--wide) { .a { color: light-dark(red, tan) } }'
+  expect(await compileFirst({ 'a.css': css }, { options })).toBe('@media print{.a{color:light-dark(red, tan)}}')
+  expect(sources).toEqual([true])
 })

@@ -63,7 +63,7 @@ describe.each(BUNDLERS)('stylesheet files on %s', (bundler) => {
         'lazy.css': rank('lazy', 2),
         'main.js': `import('./lazy.css'); import './a.css'; import './b.css'`,
       },
-      { bundler, options: { codeSplit: false, fileName: 'all' } },
+      { bundler, options: { codeSplit: false, fileName: 'all', minify: 'lightningcss' } },
     )
     expect(files).toEqual(['all.css', 'main.js'])
     expect(read('all.css')).toMatch(
@@ -176,20 +176,27 @@ describe('minifying', () => {
 
   test.each([
     [{}, '.a{inset:0}.a .b{color:red}'],
-    [{ target: 'chrome80' }, '.a{top:0;bottom:0;left:0;right:0}.a .b{color:red}'],
+    [{ target: 'chrome80' }, '.a{top:0;right:0;bottom:0;left:0}.a .b{color:red}'],
+    [{ target: 'chrome80', minify: 'lightningcss' }, '.a{top:0;bottom:0;left:0;right:0}.a .b{color:red}'],
     [{ target: 'es2018', minify: 'esbuild' }, '.a{top:0;right:0;bottom:0;left:0}.a .b{color:red}'],
-    [{ target: false }, '.a{inset:0;& .b{color:red}}'],
+    [{ target: false, minify: 'lightningcss' }, '.a{inset:0;& .b{color:red}}'],
     [{ minify: false }, NESTED],
   ])('follows %o', async (options, expected) => {
     expect((await build(NESTED, options)).read('main.css')).toBe(`${expected}\n`)
   })
 
   test('keeps a hack that Lightning CSS cannot read, and says where it is', async () => {
-    const { read, warnings } = await build('.a {\n  *zoom: 1;\n  color: #ff0000;\n}')
+    const { read, warnings } = await build('.a {\n  *zoom: 1;\n  color: #ff0000;\n}', { minify: 'lightningcss' })
     expect(read('main.css')).toBe('.a{*zoom: 1;color:red}\n')
     expect(warnings).toEqual([
       expect.stringMatching(/a\.css:2:\d+: Lightning CSS cannot read this CSS \(.+\), so esbuild minified it\./),
     ])
+  })
+
+  test('leaves wide colours as they are, unless the target lacks them', async () => {
+    const source = '.a { color: oklch(70% .1 200); content: "color(" }'
+    expect((await build(source)).read('main.css')).toBe('.a{color:oklch(70% .1 200);content:"color("}\n')
+    expect((await build(source, { target: 'chrome80' })).read('main.css')).toMatch(/^\.a\{color:#\w{6};/)
   })
 
   test('refuses a target that it does not know', async () => {

@@ -1,6 +1,6 @@
 import type { Targets } from 'lightningcss'
-import { problem } from '../../../shared/utils/errors.ts'
-import { listTargets, parseTarget, type Target } from '../../../shared/utils/targets.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { listTargets, parseTarget, type Target } from '../../shared/utils/targets.ts'
 
 /** A target such as `es2020` says nothing about CSS, so it means the first browsers that ran that edition. */
 const EDITIONS: Record<number, string> = {
@@ -44,11 +44,25 @@ export function browsersOf(target: Target | undefined): string[] {
 }
 
 /** Lightning CSS takes the oldest version of each browser, a byte a part. */
-export function toLightningTargets(browsers: string[]): Targets {
-  const targets: Targets = {}
+function toLightningTargets(browsers: string[], stated?: Targets): Targets {
+  const targets: Targets = { ...stated }
   for (const { engine, version } of browsers.map(parseTarget)) {
     const [major, minor = 0] = version
     targets[BROWSERS[engine]] = Math.min(targets[BROWSERS[engine]] ?? Infinity, (major << 16) | (minor << 8))
   }
   return targets
+}
+
+/** `Features.LightDark`. It is lowered to variables that only a `color-scheme` in the same CSS sets, and not a page's. */
+const LIGHT_DARK = 1 << 20
+
+/** What Lightning CSS lowers: for the user's own `targets` and for the browsers of ours. */
+export function loweringOptions(
+  own: Record<string, any> = {},
+  browsers: string[],
+): { targets: Targets; exclude: number } {
+  return {
+    targets: toLightningTargets(browsers, own.targets),
+    exclude: own.exclude ?? LIGHT_DARK & ~own.include,
+  }
 }
