@@ -41,6 +41,8 @@ export interface Syntax extends Requires {
   topLevelThis?: 'used' | 'tested'
   /** Which of `module` and `exports` it declares with `let`, `const` or `class`. */
   ownNames: string[]
+  /** It declares one of them with `var`. */
+  redeclares: boolean
 }
 
 const USES_EXPORTS = /\bmodule\s*\.\s*exports\b|\bexports\s*[.[]/
@@ -67,9 +69,11 @@ function readSyntax(program: SyntaxNode, code: string): Syntax {
   const thises = outside.filter(({ node }) => node.type === 'ThisExpression')
 
   const ownNames: string[] = []
+  let redeclares = false
   const uses = findReferences(program, code, new Set(['module', 'exports']), (declared) => {
     const declaration = closest(declared, ({ node }) => node.type.endsWith('Declaration'))!.node
     // In CommonJS, `var exports = exports || {}` names the variable that is there already.
+    redeclares ||= declaration.kind === 'var'
     if (declaration.kind === 'var') return undefined
     if (declaration.type !== 'FunctionDeclaration') ownNames.push(declared.node.name)
     return program
@@ -97,6 +101,7 @@ function readSyntax(program: SyntaxNode, code: string): Syntax {
       !['module', 'exports'].some((name) => declaresAtTopLevel(program, code, name)),
     topLevelThis: thises.length ? (thises.some(isTested) ? 'tested' : 'used') : undefined,
     ownNames,
+    redeclares,
   }
 }
 

@@ -5,10 +5,11 @@
 import { isBuiltin } from 'node:module'
 import { isRelative } from '../resolver/specifiers.ts'
 import { lexModule } from '../syntax/lexer.ts'
+import { insertAt, insertAtTop, type Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
 import { isEsModuleFile } from '../utils/packages.ts'
 import { isInNodeModules } from '../utils/paths.ts'
-import { formatOf, isEsModuleOnDisk, syntaxOf } from './detect.ts'
+import { formatOf, isEsModule, isEsModuleOnDisk, syntaxOf } from './detect.ts'
 
 /** Marks a CommonJS file for an importer that gets Node's default export. */
 export const NODE_DEFAULT_QUERY = '?cjs-node'
@@ -25,18 +26,39 @@ export const standsInForBuiltin = (specifier: string, id: string): boolean =>
   isBuiltin(specifier) && !id.startsWith('\0') && isEsModuleOnDisk(id)
 
 /** Every tool takes such a file for CommonJS, if it has no module syntax. */
-export const PLAIN_EXPORT = /^(?:module\.exports\b|exports\.)/m
+const PLAIN_EXPORT = /^(?:module\.exports\b|exports\.)/m
+const OWN_VARIABLE = /\b(?:var|let|const)\s+(?:module|exports)\b/
+const AS_COMMONJS = '\n;module.exports'
 
-/** Text to append to a file, after which Rolldown and esbuild see the format that we see. */
-export function formatMarker(code: string, path: string): string {
+/**
+ * The edits after which Rolldown and esbuild see the format that we see. Large UMD files
+ * are common, so it parses only where the text leaves a doubt that matters.
+ */
+export function formatEdits(code: string, path: string): { edits: Edit[]; isScript?: boolean } {
   const lexed = lexModule(code)
-  const isPlain = lexed?.hasModuleSyntax
-    ? lexed.exports.length > 0 || !/\b(?:module|exports|this)\b/.test(code)
-    : PLAIN_EXPORT.test(code)
-  const syntax = isPlain ? undefined : syntaxOf(code, path)
-  if (!syntax) return ''
-  if (formatOf(code, path) === 'commonjs') return syntax.ownNames.includes('module') ? '' : '\n;module.exports'
-  return syntax.isCommonJs || syntax.topLevelThis ? '\n;export {}' : ''
+  const append = (text: string): Edit[] => [insertAt(code.length, text)]
+  if (lexed?.hasModuleSyntax) {
+    if (lexed.exports.length || !/\b(?:module|exports|this)\b/.test(code)) return { edits: [] }
+  } else if (!OWN_VARIABLE.test(code) && !isEsModule(code, path)) {
+    if (PLAIN_EXPORT.test(code)) return { edits: [] }
+    // If this is in truth a script, it loses nothing by running as CommonJS.
+    const mayBeUmd = /\btypeof (?:module|exports)\b/.test(code) && isInNodeModules(path) && !isEsModuleFile(path)
+    if (mayBeUmd) return { edits: append(AS_COMMONJS) }
+  }
+  const syntax = syntaxOf(code, path)
+  if (!syntax) return { edits: [] }
+  const format = formatOf(code, path)
+  if (format !== 'commonjs') {
+    return {
+      edits: syntax.isCommonJs || syntax.topLevelThis ? append('\n;export {}') : [],
+      isScript: format === 'script',
+    }
+  }
+  if (syntax.ownNames.length) return { edits: [] }
+  if (!syntax.redeclares) return { edits: append(AS_COMMONJS) }
+  // Rolldown would take `var exports = exports || {}` for a new variable.
+  const open = insertAtTop(code, '(function (module, exports) {')
+  return { edits: [open, ...append('\n}).call(this, module, exports)')] }
 }
 
 /**

@@ -3,7 +3,7 @@
 import { dirname, extname } from 'node:path'
 import type { BuildResult } from 'esbuild'
 import { formatOf, formatOfFile, isEsModule, syntaxOf } from '../../../shared/commonjs/detect.ts'
-import { formatMarker } from '../../../shared/commonjs/interop.ts'
+import { formatEdits } from '../../../shared/commonjs/interop.ts'
 import { expandRequires, VARIABLE_REQUIRE } from '../../../shared/commonjs/variable-requires.ts'
 import { insertAt, type Edit } from '../../../shared/utils/edits.ts'
 import { memoize } from '../../../shared/utils/lazy.ts'
@@ -50,6 +50,5 @@ export function differsFromOurRule({ metafile, warnings, outputFiles }: BuildRes
 export function commonJsEdits(code: string, path: string, runsInNode: boolean): Edit[] {
   const calls = (!runsInNode && VARIABLE_REQUIRE.test(code) && syntaxOf(code, path)?.variableCalls) || []
   const { edits, appended } = expandRequires(calls, path).rewrite()
-  const text = appended + formatMarker(code, path)
-  return text ? [...edits, insertAt(code.length, text)] : edits
+  return [...edits, ...(appended ? [insertAt(code.length, appended)] : []), ...formatEdits(code, path).edits]
 }

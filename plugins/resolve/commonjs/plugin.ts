@@ -29,11 +29,12 @@ const isPreBundled = (context: TransformPluginContext, id: string): boolean =>
 const prepend = (code: string, text: string): Edit =>
   code.startsWith('#!') ? { start: 0, end: 2, text: `${text}//` } : insertAt(0, text)
 
-/** Node gives an installed script an empty `module.exports`, which can be imported. */
-export const withEmptyDefault = (code: string, path: string): TransformResult =>
-  isAbsolute(path) && isInNodeModules(path) && !isEsModuleFile(path)
-    ? { code: `${code}\n;export default {}`, map: null }
-    : null
+/** Node gives an installed script an empty `module.exports`, which can be imported. An entry must not gain an export. */
+export function withEmptyDefault(context: TransformPluginContext, code: string, id: string): TransformResult {
+  const path = pathOf(id)
+  if (!isAbsolute(path) || !isInNodeModules(path) || isEsModuleFile(path)) return null
+  return context.getModuleInfo(id)?.isEntry ? null : { code: `${code}\n;export default {}`, map: null }
+}
 
 /**
  * Converts CommonJS to ES modules. A file becomes two: its body, which runs when it is first required, and under the
@@ -97,7 +98,7 @@ export function commonJsPlugin(
     const module = isLeftAlone && context.getModuleInfo(id)
     if (module && isLeftAlone(module, context)) return null
     if (format === 'module') return linkModule(context, code, id)
-    if (format === 'script' || keepsThis(code, id)) return withEmptyDefault(code, path)
+    if (format === 'script' || keepsThis(code, id)) return withEmptyDefault(context, code, id)
 
     const isNodeDefault = query === NODE_DEFAULT_QUERY
     const { code: exports, ...flags } = exportStyle(code, path, isNodeDefault)

@@ -10,10 +10,9 @@ import { mayMarkEsModule } from '../../../shared/commonjs/export-names.ts'
 import {
   allNamesCode,
   facadeCode,
-  formatMarker,
+  formatEdits,
   getsNodeDefault,
   lazyImportCode,
-  PLAIN_EXPORT,
   standsInForBuiltin,
 } from '../../../shared/commonjs/interop.ts'
 import { BODY_QUERY, triesBuiltin } from '../../../shared/commonjs/link.ts'
@@ -99,7 +98,7 @@ export function nativeCommonJsPlugins(resolver: Resolver, options: InputOptions)
   const isSplit = (file: string): boolean =>
     file.endsWith('.js') && !isInNodeModules(file) && hasOwnDefault(file, resolver)
 
-  function alignFormat(this: TransformPluginContext, code: string, id: string): TransformResult {
+  async function alignFormat(this: TransformPluginContext, code: string, id: string): Promise<TransformResult> {
     const path = pathOf(id)
     if (!isIncluded(path)) return null
     if (isSplit(id) && formatOf(code, path) === 'commonjs' && !this.getModuleInfo(id)?.isEntry) {
@@ -107,11 +106,13 @@ export function nativeCommonJsPlugins(resolver: Resolver, options: InputOptions)
       const required = `const value = require(${jsString(body)})\nexport { value as "module.exports" }`
       return { code: `${facadeCode(body, namesId(body), RUNTIME_ID)}\n${required}`, map: { mappings: '' } }
     }
-    const isScript = !PLAIN_EXPORT.test(code) && formatOf(code, path) === 'script'
-    if (isScript) return withEmptyDefault(code, path)
-    const marker = formatMarker(code, path)
     // The option `context` gives a top-level `this` another meaning.
-    return marker && (!options.context || syntaxOf(code, path)!.isCommonJs) ? { code: code + marker, map: null } : null
+    if (options.context && !syntaxOf(code, path)?.isCommonJs) return null
+    const { edits, isScript } = formatEdits(code, path)
+    if (isScript) return withEmptyDefault(this, code, id)
+    // Text at the end moves nothing, which saves making a source map.
+    if (edits.length === 1) return { code: code + edits[0].text, map: null }
+    return applyEdits(code, edits, settings.sourcemap)
   }
 
   /** The module to require in place of what a specifier names, if there is one. */
