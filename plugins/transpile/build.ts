@@ -27,7 +27,7 @@ import { compileWithOxc, HELPER_ID, HELPER_IMPORT, helperCode, helperId } from '
 
 const TYPESCRIPT = extensionPattern(['[cm]?ts', 'tsx'])
 /** What other features look for, and so must see as plain JavaScript; and classes, which Rolldown compiles differently. */
-const READ_BY_OTHERS = /import\.meta|\bimport\s*\(|\bwith\s*\{|Stream\b|\bclass[\s{]/
+const READ_BY_OTHERS = /import\.meta|\b(?:import|require)\s*\(|\bwith\s*\{|Stream\b|\bclass[\s{]/
 
 type Transpiled = Pick<SourceDescription, 'code' | 'map'> & { moduleType: string }
 

@@ -34,7 +34,7 @@ function scopeFor(code: string, runsInNode: boolean): string {
   const mentions = (name: RegExp, declaration: string): string => (name.test(code) ? declaration : '')
   if (!runsInNode) {
     return (
-      mentions(/\brequire\b/, 'var require = __commonJs.__requireMissing;') +
+      mentions(/\brequire\b/, 'var require = /* @__PURE__ */ __commonJs.__hostRequire();') +
       mentions(/\bglobal\b/, 'var global = globalThis;')
     )
   }

@@ -80,7 +80,10 @@ export function __thenFor(value, isNodeDefault) {
 export function __requireEmpty() {
   return {}
 }
-export function __requireMissing(name) {
+export function __hostRequire() {
+  return typeof globalThis.require === 'function' ? globalThis.require : __requireMissing
+}
+function __requireMissing(name) {
   const message = 'Cannot find "' + name + '". A bundle can only require installed modules, by a fixed name.'
   throw Object.assign(new Error(message), { code: 'MODULE_NOT_FOUND' })
 }

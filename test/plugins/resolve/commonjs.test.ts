@@ -248,3 +248,15 @@ test.each(BUNDLERS)(`the option context keeps its meaning for a top-level this o
   })
   expect(await runAlone(project, bundler, {}, { context: 'globalThis' })).toBe(bundler)
 })
+
+test.each(MODES)('a require with a variable picks a bundled file, or else goes to the page, in %s', async (mode) => {
+  const files = {
+    'loader.js': `globalThis.require = (name) => 'page:' + name`,
+    'lists/en.json': '{ "hello": "hi" }',
+    'typed.ts': 'export const list = (name: string): string => require(`./lists/${name}.json`).hello',
+    ...installed('any', {}, { 'index.js': `module.exports = (name) => require(name)` }),
+    'main.js': `import './loader.js'; import any from 'any'; import { list } from './typed.ts'
+      globalThis.result = [list('en'), any('a')]`,
+  }
+  expect(await runApp(mode, { files })).toEqual(['hi', 'page:a'])
+})
