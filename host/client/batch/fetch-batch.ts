@@ -1,6 +1,6 @@
 import type { ModuleRecord } from '../../runner/linker/record.ts'
 import { LazyImportQueue } from './lazy-import-queue.ts'
-import { BATCH_PATH, MAX_KNOWN_MODULES, RUNTIME_PATH } from './protocol.ts'
+import { batchPathOf, MAX_KNOWN_MODULES, RUNTIME_PATH } from './protocol.ts'
 import type { Registry } from './registry.ts'
 
 /** The server's origin and base. */
@@ -70,7 +70,7 @@ export class BatchFetcher {
   /** A batch defines its modules as it runs, and exports the URL of the instance that was asked for. */
   async #fetch(kind: 'import' | 'update', url: string, parameters = ''): Promise<string | null> {
     try {
-      return (await import(`${baseUrl}${BATCH_PATH}?${kind}=${encode(url)}${parameters}`)).default
+      return (await import(`${baseUrl}${batchPathOf(url)}?${kind}=${encode(url)}${parameters}`)).default
     } catch (cause) {
       if (!(cause instanceof TypeError)) throw cause
       throw new TypeError(`Failed to fetch dynamically imported module: ${new URL(url, baseUrl)}`, { cause })

@@ -4,6 +4,11 @@ import type { ModuleShape } from '../../runner/linker/definition.ts'
 /** Below the base. */
 export const BATCH_PATH = '@batch'
 export const RUNTIME_PATH = '@batch/runtime'
+/** Holds the one `import()` with options, which is a syntax error in Firefox before 138. */
+export const IMPORT_WITH_PATH = '@batch/import-with'
+
+/** The path ends like that of the module at `url`, for service workers that tell scripts from API calls by the path. */
+export const batchPathOf = (url: string): string => BATCH_PATH + url.split(/[?#]/)[0]
 
 /** How many modules one request may name as those that the page has. */
 export const MAX_KNOWN_MODULES = 100

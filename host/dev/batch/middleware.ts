@@ -3,7 +3,7 @@ import type { NextHandleFunction } from 'connect'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { splitUrl } from '../../../shared/utils/urls.ts'
 import runtimeCode from '../../client/batch/index.ts?bundle'
-import { BATCH_PATH, MAX_KNOWN_MODULES, RUNTIME_PATH } from '../../client/batch/protocol.ts'
+import { BATCH_PATH, IMPORT_WITH_PATH, MAX_KNOWN_MODULES, RUNTIME_PATH } from '../../client/batch/protocol.ts'
 import { isRead } from '../../http/request.ts'
 import { isFresh, refuse, send } from '../../http/send.ts'
 import { requestedModule } from '../middlewares/module-request.ts'
@@ -16,7 +16,8 @@ import { dependencyBatch, entryBatch, instanceAt, lazyBatch, updateBatch } from 
 import { batchCode, batchEtag, batchMap, type Batch } from './script.ts'
 
 const KINDS = ['entry', 'import', 'update', 'dependency'] as const
-const RUNTIME = `const __WEB_IMPORT__ = (specifier, options) => import(specifier, options);\n${runtimeCode}`
+const IMPORT_WITH = 'export default (specifier, options) => import(specifier, options)'
+const RUNTIME = `const __WEB_IMPORT__ = (specifier, options) => options === undefined ? import(specifier) : import('../${IMPORT_WITH_PATH}').then((module) => module.default(specifier, options));\n${runtimeCode}`
 const NO_MODULE = 'export default null'
 
 /**
@@ -24,6 +25,8 @@ const NO_MODULE = 'export default null'
  */
 const isModuleLoad = ({ headers }: IncomingMessage): boolean =>
   headers['sec-fetch-mode'] === 'cors' && /^(?:script|worker|sharedworker)$/.test(String(headers['sec-fetch-dest']))
+
+const asksForBatch = (query: string): boolean => KINDS.some((kind) => new URLSearchParams(query).has(kind))
 
 const MAX_PARTS = 100_000
 
@@ -107,11 +110,13 @@ export function batchMiddleware(environment: DevEnvironment, lastPage: LastPage)
   return function serveBatches(request, response, next) {
     if (!isRead(request)) return next()
     const { path, query } = splitUrl(request.url!)
+    const isBatch = path === `/${BATCH_PATH}` || (path.startsWith(`/${BATCH_PATH}/`) && asksForBatch(query))
+    if (isBatch) return void sendBatch(request, response, new URLSearchParams(query)).catch(next)
+    if (path === `/${IMPORT_WITH_PATH}`) return send(request, response, IMPORT_WITH, 'js')
     if (path === `/${RUNTIME_PATH}`) {
       lastPage.noteLoad()
       return send(request, response, RUNTIME, 'js')
     }
-    if (path === `/${BATCH_PATH}`) return void sendBatch(request, response, new URLSearchParams(query)).catch(next)
 
     const moduleUrl = requestedModule(request)
     if (!moduleUrl) return next()

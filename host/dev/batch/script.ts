@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { encodePath, isExternalUrl } from '../../../shared/utils/urls.ts'
-import { BATCH_PATH, RUNTIME_PATH, type Description } from '../../client/batch/protocol.ts'
+import { batchPathOf, RUNTIME_PATH, type Description } from '../../client/batch/protocol.ts'
 import { etagOf } from '../../http/send.ts'
 import { ownVersion } from '../cache/key.ts'
 import { servedMap } from '../middlewares/served-map.ts'
@@ -26,8 +26,10 @@ const quote = JSON.stringify
 export const runtimeUrl = (base: string): string => base + RUNTIME_PATH
 
 /** Slashes stay as they are, so that the URL can be read in a stack trace and in the network panel. */
-export const batchUrl = (base: string, parameters: Record<string, string | number>): string =>
-  `${base}${BATCH_PATH}?${new URLSearchParams(parameters as Record<string, string>).toString().replaceAll('%2F', '/')}`
+export function batchUrl(base: string, parameters: Record<string, string | number>): string {
+  const query = new URLSearchParams(parameters as Record<string, string>).toString().replaceAll('%2F', '/')
+  return `${base}${batchPathOf(String(parameters.entry ?? parameters.dependency))}?${query}`
+}
 
 const functionOf = ({ module, live }: BatchPart): ModuleFunction => (live ? module.live() : module.copied)
 

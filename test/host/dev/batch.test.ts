@@ -1,5 +1,6 @@
 import { request } from 'node:http'
 import { FlattenMap, originalPositionFor } from '@jridgewell/trace-mapping'
+import { parseAst } from 'rollup/parseAst'
 import { describe, expect, test } from 'vitest'
 import { createApp, openApp, startDev } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
@@ -20,7 +21,7 @@ async function openWatched(files, options) {
   page.on('response', (response) => responses.push(response))
   await page.goto(url)
   const batches = () =>
-    Promise.all(responses.filter((response) => response.url().includes('@batch?')).map((response) => response.text()))
+    Promise.all(responses.filter((response) => /@batch\/.*\?/.test(response.url())).map((response) => response.text()))
   return { project, page, url, responses, batches }
 }
 
@@ -181,6 +182,34 @@ test('sends each module once, an update with only what changed, and nothing agai
   project.write({ 'text.js': `export const text = 'two'` })
   await expect.poll(() => page.evaluate('text')).toBe('two')
   expect([responses.length, await defined()]).toEqual([1, ['/a.js', '/text.js']])
+})
+
+test('passes a service worker that lets only scripts through, by their path', async () => {
+  const { page } = await openWatched({
+    'public/mock.js': `addEventListener('activate', (event) => event.waitUntil(clients.claim()))
+      addEventListener('fetch', (event) => new URL(event.request.url).pathname.endsWith('.js') || event.respondWith(Response.error()))`,
+    'main.js': `navigator.serviceWorker.register('/mock.js')
+      navigator.serviceWorker.oncontrollerchange = async () => (globalThis.result = await import('./view.js').then(({ title }) => title, String))`,
+    'view.js': `export { title } from 'library'`,
+    ...packageFiles('library', `export const title = 'lazy'`),
+  })
+  expect(await resultOf(page)).toBe('lazy')
+})
+
+test('has import() with options, which older browsers cannot parse, only for a page that uses it', async () => {
+  const { page, url } = await openWatched({
+    'public/data.json': '[1]',
+    'main.js': `const url = location.origin + '/data.json'
+      import(/* @vite-ignore */ url, { with: { type: 'json' } }).then((data) => (globalThis.result = data.default))`,
+  })
+  expect(await resultOf(page)).toEqual([1])
+  const hasOptions = (node) =>
+    !!node &&
+    typeof node === 'object' &&
+    ((node.type === 'ImportExpression' && !!node.options) || Object.values(node).some(hasOptions))
+  for (const path of ['@batch/runtime', '@vite/client']) {
+    expect(hasOptions(parseAst((await get(url + path)).text)), path).toBe(false)
+  }
 })
 
 test('maps a batch to the files as they were when it was sent', async () => {
