@@ -1,11 +1,18 @@
 import type { MinimalPluginContext } from 'rollup'
-import { handlerOf, minimalContext, pluginsWithHook } from '../bundler/hooks.ts'
-import type { IndexHtmlTransformContext, Logger, Plugin } from '../types/index.ts'
+import { handlerOf, minimalContext, orderOf, pluginsWithHook } from '../bundler/hooks.ts'
+import type { IndexHtmlTransformContext, IndexHtmlTransformHook, Logger, Plugin } from '../types/index.ts'
 import { injectTags } from './tags.ts'
 
+/** Up to Vite 6, the hook could be `{ enforce, transform }`, where only `'pre'` changed its turn. */
+function inCurrentForm({ name, transformIndexHtml: hook }: Plugin): Plugin {
+  if (!hook || typeof hook === 'function') return { name, transformIndexHtml: hook }
+  const { enforce, transform } = hook as { enforce?: string; transform?: IndexHtmlTransformHook }
+  const order = hook.order ?? (enforce === 'pre' ? enforce : undefined)
+  return { name, transformIndexHtml: { order, handler: hook.handler ?? transform } }
+}
+
 /** Whether a plugin's hook sees the page before its scripts and files are processed. */
-export const transformsSource = ({ transformIndexHtml: hook }: Plugin): boolean =>
-  typeof hook === 'object' && hook?.order === 'pre'
+export const transformsSource = (plugin: Plugin): boolean => orderOf(inCurrentForm(plugin).transformIndexHtml) === 'pre'
 
 const loggerOf = async ({ server }: IndexHtmlTransformContext): Promise<Logger> =>
   server?.config.logger ?? (await import('../utils/logger.ts')).createLogger()
@@ -17,7 +24,7 @@ export async function transformIndexHtml(
   context: IndexHtmlTransformContext,
   pluginContext?: MinimalPluginContext,
 ): Promise<string> {
-  for (const plugin of pluginsWithHook(plugins, 'transformIndexHtml')) {
+  for (const plugin of pluginsWithHook(plugins.map(inCurrentForm), 'transformIndexHtml')) {
     const self = pluginContext ?? minimalContext(plugin.name, await loggerOf(context), true)
     const result = await handlerOf(plugin.transformIndexHtml).call(self, html, context)
     if (!result) continue
