@@ -48,8 +48,20 @@ function reportRebuilds(watcher: Rollup.RollupWatcher, logger: Logger): Rollup.R
   })
 }
 
+/** Callers print `error.stack`, which a plugin may have emptied, or which was taken before the message was complete. */
+function throwWithFullStack(error: unknown): never {
+  if (error instanceof Error && !error.stack?.includes(error.message)) {
+    const frames = error.stack?.match(/^\s+at .*/gm) ?? []
+    Reflect.set(error, 'stack', [`${error.name}: ${error.message}`, ...frames].join('\n'))
+  }
+  throw error
+}
+
 /** Runs the bundler for one environment. */
-export async function buildEnvironment(config: EnvironmentConfig, lastPlugins: Plugin[] = []): Promise<BuildResult> {
+export const buildEnvironment = (config: EnvironmentConfig, lastPlugins: Plugin[] = []): Promise<BuildResult> =>
+  runBundler(config, lastPlugins).catch(throwWithFullStack)
+
+async function runBundler(config: EnvironmentConfig, lastPlugins: Plugin[]): Promise<BuildResult> {
   const started = performance.now()
   const { logger } = config
   const [bundler, input] = await Promise.all([loadBundler(config), inputOptionsFor(config)])
