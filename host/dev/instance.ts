@@ -5,9 +5,10 @@ import type {
   PluginContainer,
   SsrFlag,
 } from '../../shared/types/dev-server.ts'
-import type { WebSocketServer } from '../../shared/types/hot.ts'
+import type { HotPayload, WebSocketServer } from '../../shared/types/hot.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { once } from '../../shared/utils/lazy.ts'
+import { splitUrl } from '../../shared/utils/urls.ts'
 import { logError } from '../http/error-payload.ts'
 import { callConfigureHooks, createHttpService } from '../http/service.ts'
 import { MissedUpdates } from '../http/socket/missed-messages.ts'
@@ -15,9 +16,12 @@ import { createSocketServer } from '../http/socket/server.ts'
 import { createRunnableDevEnvironment } from '../ssr/runnable-environment.ts'
 import { createSsrMethods } from '../ssr/server-methods.ts'
 import { DevEnvironment } from './environment.ts'
+import type { Graph } from './graph/graph.ts'
 import { MixedGraph } from './graph/mixed-graph.ts'
 import type { MixedNode } from './graph/mixed-node.ts'
 import { followFileChanges } from './hot/file-changes.ts'
+import { completeUpdate } from './hot/update.ts'
+import { clientScript } from './middlewares/client.ts'
 import { installMiddlewares } from './middlewares/index.ts'
 import { transformPage } from './middlewares/pages.ts'
 import { createWatcher, pathsToWatch } from './watcher.ts'
@@ -102,6 +106,15 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
     const rendering = createSsrMethods(environments)
     closers.push(rendering.close, ...all.map((environment) => () => environment.close()))
 
+    const send: (payload: HotPayload | string, data?: unknown) => void = ws.send
+    ws.send = (payload: HotPayload | string, data?: unknown) => {
+      if (typeof payload === 'string' || payload.type !== 'update') return send(payload, data)
+      send({
+        ...payload,
+        updates: payload.updates.map((update) => completeUpdate(client.moduleGraph as Graph, update)),
+      })
+    }
+
     const start = once(async (): Promise<void> => {
       await client.pluginContainer.buildStart()
       await Promise.all([ws.listen(), ...all.map((environment) => environment.listen(server))])
@@ -119,7 +132,10 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
       pluginContainer: createMixedContainer(environments),
       resolvedUrls: null,
       ...rendering.methods,
-      transformRequest: (url, options) => (options?.ssr ? ssr : client).transformRequest(url),
+      transformRequest: async (url, options) => {
+        const code = options?.ssr ? undefined : clientScript(server, splitUrl(url).path)
+        return code === undefined ? (options?.ssr ? ssr : client).transformRequest(url) : { code, map: null }
+      },
       warmupRequest: (url, options) => (options?.ssr ? ssr : client).warmupRequest(url),
       transformIndexHtml: (url, html, originalUrl) => transformPage(server, url, html, originalUrl),
       waitForRequestsIdle: (ignoredId) => client.waitForRequestsIdle(ignoredId),

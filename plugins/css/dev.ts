@@ -130,7 +130,9 @@ function placingCode(css: string, id: string, options: CssPluginOptions): string
   return [
     'import { updateStyle, removeStyle } from "/@vite/client";',
     `const id = ${jsString(id)};`,
-    `updateStyle(id, ${jsString(css)});`,
+    // UnoCSS appends code that reads the text by this name.
+    `const __vite__css = ${jsString(css)};`,
+    'updateStyle(id, __vite__css);',
     'const remove = () => removeStyle(id);',
   ]
 }

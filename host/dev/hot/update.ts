@@ -73,6 +73,18 @@ function send(
   log(target, 'hot update', [...new Set(updates.map(({ path }) => path))])
 }
 
+/**
+ * A plugin's own update names modules by their `url`, and leaves the graph as it was. A page runs a module again only if
+ * that has a new version, so this gives it one. The server's own updates say how to import, and pass as they are.
+ */
+export function completeUpdate(graph: Graph, update: Update): Update {
+  if (update.type !== 'js-update' || 'explicitImportRequired' in update) return update
+  const [boundary, accepted] = [graph.knownAt(update.path), graph.knownAt(update.acceptedPath)]
+  if (!boundary || !accepted) return update
+  graph.stamp(accepted, nextTimestamp())
+  return { ...update, ...toUpdate({ boundary, accepted, isInCycle: false }, accepted.lastHMRTimestamp) }
+}
+
 /** Compiles modules anew, and sends the update or the reload that their change calls for. */
 export function updateModules(target: HotTarget, file: string, modules: Set<GraphNode>): void {
   const propagation = findBoundaries(modules)

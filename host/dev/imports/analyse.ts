@@ -60,7 +60,8 @@ export async function analyse(
       if (!isIgnored && !isInNodeModules(id)) warnOfExpression(syntax.start)
       return { syntax }
     }
-    if (source === CLIENT_PATH || source === ENV_PATH) return { syntax, external: source }
+    const builtIn = [CLIENT_PATH, ENV_PATH].find((path) => source === path || source.startsWith(`${path}?`))
+    if (builtIn) return { syntax, external: builtIn }
     const attributes = syntax.attributes ? Object.fromEntries(syntax.attributes) : undefined
     const resolved = await (isDynamic
       ? container.resolveDynamicImport(unwrapId(source), id)

@@ -23,21 +23,27 @@ function defineGlobals(define: Record<string, unknown> = {}): string {
     .join('')
 }
 
-/** Sends `/@vite/client` and `/@vite/env`. */
-export const clientMiddleware = (
+/** The code of `/@vite/client` or `/@vite/env`. Only a client that is sent to a page asks for the updates it missed. */
+export function clientScript(
   { config, httpServer, environments }: DevServer,
-  missedUpdates: MissedUpdates,
-): NextHandleFunction =>
+  path: string,
+  missedUpdates?: MissedUpdates,
+): string | undefined {
+  if (path !== CLIENT_PATH && path !== ENV_PATH) return undefined
+  const env = defineGlobals(environments.client.config.define)
+  if (path === ENV_PATH) return env
+  const socket =
+    config.server.ws === false
+      ? undefined
+      : { ...socketSettings(config, httpServer), since: missedUpdates?.takeSince() }
+  const settings: ClientSettings = { base: config.base, socket }
+  return `const __WEB_SETTINGS__ = ${JSON.stringify(settings)};\n${env}${clientCode}`
+}
+
+export const clientMiddleware = (server: DevServer, missedUpdates: MissedUpdates): NextHandleFunction =>
   function serveClient(request, response, next) {
     if (request.headers.accept?.startsWith('text/html')) missedUpdates.notePageRequest()
     const path = isRead(request) && request.url!.startsWith('/@vite/') && requestPath(request)
-    if (path !== CLIENT_PATH && path !== ENV_PATH) return next()
-    const env = defineGlobals(environments.client.config.define)
-    if (path === ENV_PATH) return send(request, response, env, 'js')
-    const socket =
-      config.server.ws === false
-        ? undefined
-        : { ...socketSettings(config, httpServer), since: missedUpdates.takeSince() }
-    const settings: ClientSettings = { base: config.base, socket }
-    send(request, response, `const __WEB_SETTINGS__ = ${JSON.stringify(settings)};\n${env}${clientCode}`, 'js')
+    const code = path ? clientScript(server, path, missedUpdates) : undefined
+    return code === undefined ? next() : send(request, response, code, 'js')
   }
