@@ -8,6 +8,7 @@ import type { Environment, Plugin, ResolvedConfig } from '../shared/types/index.
 import { layOutPipeline } from './pipeline.ts'
 import { createBridge } from './vite-plugins/bridge-plugin.ts'
 import { runConfigResolvedHooks, selectPlugins } from './vite-plugins/config-hooks.ts'
+import { withViteTurns } from './vite-plugins/late-styles.ts'
 import { viewOf } from './vite-plugins/plugin-view.ts'
 import { releaseSassProcesses } from './vite-plugins/sass-processes.ts'
 
@@ -65,7 +66,9 @@ async function workerPlugins(config: ResolvedConfig, name: string): Promise<Plug
 /** Fills in the `plugins` of each environment, and adds the client's features to those of the config. */
 export async function setUpEnvironments(config: ResolvedConfig, choices: PipelineChoices): Promise<void> {
   const isServing = config.command === 'serve'
-  const listed = isServing ? config.plugins.map(createBridge(plainEnvironment(config, 'client'))) : [...config.plugins]
+  const listed = isServing
+    ? config.plugins.map(createBridge(plainEnvironment(config, 'client')))
+    : withViteTurns(config.plugins)
   const byName: Environments['byName'] = new Map()
   environmentsByConfig.set(config, { choices, listed, byName })
   for (const name of choices.only ? [choices.only.name] : Object.keys(config.environments)) {

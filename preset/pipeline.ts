@@ -11,6 +11,8 @@ import { toArray } from '../shared/utils/objects.ts'
 import { devOptions, withRollupBuiltIns } from './dev-plugins.ts'
 import { FEATURES } from './features.ts'
 import { chunkMetadataPlugin } from './vite-plugins/chunk-metadata.ts'
+import { finishOutputPlugin } from './vite-plugins/finish-output.ts'
+import { addedStylesPlugin } from './vite-plugins/late-styles.ts'
 
 /** A feature from another package may have the name of one of ours. */
 const presetNameOf = (plugin: Plugin): string => (featureOf(plugin)?.isInPreset ? featureOf(plugin)!.name : '')
@@ -64,7 +66,18 @@ function withPreset(setup: Setup): Plugin[] {
       others.filter((plugin) => (plugin.enforce ?? undefined) === enforce),
       setup,
     )
-  return [slots.first, enforced('pre'), slots.early, enforced(), slots.late, enforced('post'), slots.last].flat()
+  const isBridged = setup.config.command === 'build' && others.some((plugin) => !featureOf(plugin))
+  const bridge = isBridged ? [addedStylesPlugin(), finishOutputPlugin(setup)] : []
+  return [
+    slots.first,
+    enforced('pre'),
+    slots.early,
+    enforced(),
+    slots.late,
+    enforced('post'),
+    bridge,
+    slots.last,
+  ].flat()
 }
 
 /** The dev server needs a page to show scripts in, so a config of script inputs gets `html()` without listing it. */

@@ -3,7 +3,7 @@
  * plugins for it by name. This file lists every contract: its type, who offers it, and what holds when no one does.
  */
 import type { IncomingMessage } from 'node:http'
-import type { ModuleInfo, NormalizedOutputOptions, PluginContext } from 'rollup'
+import type { ModuleInfo, NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import type { FilterPattern } from './bundler/common-options.ts'
 import type { FileOptions } from './files/options.ts'
 import type { DevEnvironment, Plugin, ResolvedConfig, UserConfig } from './types/index.ts'
@@ -15,6 +15,10 @@ export interface Contracts {
   publicFolder: PublicFolder
   /** From the features that write files for a chunk. Else a chunk needs nothing. */
   chunkNeeds: NeedsProvider
+  /** From the preset: the CSS that Vite's plugins have added to chunks while they rendered. Else there is none. */
+  addedStyles: (output: NormalizedOutputOptions) => AddedStyle[]
+  /** From manifest: emits the manifest ahead of its turn, for hooks that read or change it. Else there is none. */
+  draftManifest: (context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle) => void
   /** From the preset: a chunk's needs after Vite's plugins have changed its `viteMetadata`. Else they are unchanged. */
   editedNeeds: (output: NormalizedOutputOptions, preliminaryFileName: string, needs: Needs) => Needs
   /** From `workers()`: the modules and files that its own builds put into an output. It answers in `generateBundle`. */
@@ -220,6 +224,13 @@ export interface StyleFile {
   path: string
   /** The query and fragment to keep after the URL. */
   suffix: string
+}
+
+/** Plain CSS that belongs to a chunk and to no module. */
+export interface AddedStyle {
+  id: string
+  chunk: string
+  css: string
 }
 
 /** A compiled stylesheet. It lives in the module's `meta`, so it is JSON-safe and survives Rollup's cache. */

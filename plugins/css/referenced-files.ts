@@ -1,6 +1,7 @@
 import type { PluginContext } from 'rollup'
 import { hasParameter } from '../../shared/bundler/ids.ts'
 import type { StyleFile } from '../../shared/contracts.ts'
+import { EMITTED_URL_START } from '../../shared/files/emitted-urls.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { findPublicFile } from '../../shared/files/public-files.ts'
 import type { Edit } from '../../shared/utils/edits.ts'
@@ -67,7 +68,7 @@ export async function replaceFileUrls(
   const rewritten = new Map<string, string | undefined>()
   const edits: Edit[] = []
   for (const token of options.url === false ? [] : findUrls(style.css)) {
-    if (token.isImport || !isLocalUrl(token.url)) continue
+    if (token.isImport || !isLocalUrl(token.url) || token.url.startsWith(EMITTED_URL_START)) continue
     if (!rewritten.has(token.url)) rewritten.set(token.url, await rewrite(token.url))
     const url = rewritten.get(token.url)
     if (url) edits.push(replaceUrl(token, url))

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
-import type { NormalizedOutputOptions } from 'rollup'
+import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import { outputKey } from '../../shared/bundler/outputs.ts'
+import type { Offers } from '../../shared/contracts.ts'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
@@ -27,13 +28,38 @@ export function manifestBuild(options: ManifestOptions): Plugin {
   const listed = new Map<string, Map<string, Entries>>()
   const pathOf = (output: NormalizedOutputOptions, name: string): string => resolvePath(outputFolder(output), name)
   let plugins: readonly Plugin[] = []
+  const drafts = new WeakMap<NormalizedOutputOptions, Map<string, string>>()
+
+  function write(context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle): Map<string, string> {
+    const drafted = drafts.get(output)
+    const written = new Map<string, string>()
+    const finished = finishedOutput(context, options, plugins, output, bundle)
+    const { settings } = finished
+    const emit = (name: string, entries: Entries): void => {
+      const own = new Map([...entries].filter(([key]) => isIncluded(resolvePath(settings.root, key))))
+      const parts = listed.get(pathOf(output, name))!.set(outputKey(output), own)
+      const source = serialize(parts.values())
+      const file = bundle[name]
+      if (!drafted) context.emitFile({ type: 'asset', fileName: name, source })
+      // What a plugin has made of the draft stands, and so does its removal.
+      else if (file?.type === 'asset' && file.source === drafted.get(name)) file.source = source
+      written.set(name, source)
+    }
+    if (fileName) emit(fileName, describeBundle(finished, options.integrity ?? false))
+    if (ssrFileName) emit(ssrFileName, describeModules(finished))
+    return written
+  }
 
   return {
     name: 'web:manifest',
+    api: {
+      draftManifest: (context, output, bundle) => void drafts.set(output, write(context, output, bundle)),
+    } satisfies Offers,
     buildStart(input) {
       plugins = input.plugins
     },
     renderStart(output) {
+      drafts.delete(output)
       for (const path of names.map((name) => pathOf(output, name))) {
         listed.set(path, (listed.get(path) ?? new Map()).set(outputKey(output), new Map()))
       }
@@ -41,15 +67,7 @@ export function manifestBuild(options: ManifestOptions): Plugin {
     generateBundle: {
       order: 'post',
       handler(output, bundle) {
-        const finished = finishedOutput(this, options, plugins, output, bundle)
-        const { settings } = finished
-        const emit = (name: string, entries: Entries): void => {
-          const own = new Map([...entries].filter(([key]) => isIncluded(resolvePath(settings.root, key))))
-          const parts = listed.get(pathOf(output, name))!.set(outputKey(output), own)
-          this.emitFile({ type: 'asset', fileName: name, source: serialize(parts.values()) })
-        }
-        if (fileName) emit(fileName, describeBundle(finished, options.integrity ?? false))
-        if (ssrFileName) emit(ssrFileName, describeModules(finished))
+        write(this, output, bundle)
       },
     },
     // Rollup writes outputs at the same time, so their copies of a shared manifest can cross.

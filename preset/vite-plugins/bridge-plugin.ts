@@ -2,19 +2,24 @@
  * The bridge wraps the hooks of a plugin that was written for Vite, so that they get what Vite would give them:
  * `this.environment`, `{ ssr }`, `chunk.viteMetadata`, module types and the versions in `this.meta`.
  */
-import { setImmediate } from 'node:timers/promises'
-import { handlerOf } from '../../shared/bundler/hooks.ts'
+import type { StringFilter } from 'rollup'
+import { compileIdFilter } from '../../shared/bundler/hook-filter.ts'
+import { handlerOf, ID_PARAMETER } from '../../shared/bundler/hooks.ts'
 import { outputForRollup } from '../../shared/bundler/rolldown-options.ts'
 import { featureOf } from '../../shared/contracts.ts'
 import { noteWatchedFiles } from '../../shared/files/files-read.ts'
 import type { Environment, Plugin } from '../../shared/types/index.ts'
+import { once } from '../../shared/utils/lazy.ts'
+import { toPosix } from '../../shared/utils/paths.ts'
 import { addChunkMetadata } from './chunk-metadata.ts'
+import { supplyingStyles } from './late-styles.ts'
 import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
 import { viewOf } from './plugin-view.ts'
 import { addVersions, versionsFor, type Versions } from './versions.ts'
 
 type Handler = (this: any, ...parameters: any[]) => any
-type Hook = Handler | { handler: Handler; order?: 'pre' | 'post'; filter?: { moduleType?: TypeFilter } }
+type Hook =
+  Handler | { handler: Handler; order?: 'pre' | 'post'; filter?: { id?: StringFilter; moduleType?: TypeFilter } }
 
 const BUNDLER_HOOKS = new Set([
   'options',
@@ -104,20 +109,17 @@ function withModuleTypes(name: 'load' | 'transform', hook: Hook, plugin: Plugin,
   }
 }
 
-/**
- * Holds each result of a `renderChunk` hook until all its calls have finished. The stylesheets of an output are planned
- * together when the first chunk reaches `css()`, and a call for another chunk may still be supplying one's text.
- */
-function waitingForAllChunks(handler: Handler): Handler {
-  const running = new Set<Promise<unknown>>()
-  return async function (...parameters) {
-    const call = Promise.resolve(handler.apply(this, parameters))
-    running.add(call)
-    const result = await call.finally(() => running.delete(call))
-    await setImmediate()
-    while (running.size) await Promise.allSettled(running)
-    return result
+/** Rollup 5 lets no id with a `\0` through an id filter, and Vite does. So the handler tests the id in its place. */
+function withIdFilter(hook: Exclude<Hook, Handler>, handler: Handler, idParameter: number): Hook {
+  // Not yet: a plugin may change its filter as late as in `options`.
+  const test = once(() => compileIdFilter(hook.filter?.id))
+  const filtered: Handler = function (...parameters) {
+    const id = toPosix(parameters.at(-1)?.rawId ?? parameters[idParameter])
+    return test()?.(id) === false ? null : handler.apply(this, parameters)
   }
+  return viewOf(hook, { handler: filtered }, (key, value) =>
+    key === 'filter' && value?.id ? viewOf(value, { id: undefined }) : value,
+  )
 }
 
 /** Gives the function that bridges a plugin for an environment. When serving, any environment will do. */
@@ -140,9 +142,11 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
           }
     if (command === 'build' && BUNDLER_HOOKS.has(name)) handler = inBuild(name, handler, environment)
     if (name === 'outputOptions' && !isOnRolldown) handler = withRollupOutput(handler, environment)
-    if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = waitingForAllChunks(handler)
+    if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = supplyingStyles(handler)
     handler = withVersions(name, handler, versions)
-    return typeof hook === 'function' ? handler : viewOf(hook, { handler })
+    if (typeof hook === 'function') return handler
+    const idParameter = command === 'build' && !isOnRolldown ? ID_PARAMETER[name as 'load'] : undefined
+    return idParameter === undefined ? viewOf(hook, { handler }) : withIdFilter(hook, handler, idParameter)
   }
 
   return (plugin) => {

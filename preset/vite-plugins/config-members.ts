@@ -1,24 +1,8 @@
 import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
-import { styleMetaOf } from '../../shared/contracts.ts'
 import type { Plugin, ResolvedConfig } from '../../shared/types/index.ts'
 import { createDenyTest } from '../../shared/utils/deny-list.ts'
-import { jsString } from '../../shared/utils/escape.ts'
 import { once } from '../../shared/utils/lazy.ts'
-
-/**
- * Plugins that know their CSS only after all modules are read look this plugin up by its name, and call its `transform`
- * from `renderChunk` to replace a stylesheet's text. No build runs it.
- */
-const cssPostStub = (): Plugin => ({
-  name: 'vite:css-post',
-  applyToEnvironment: () => false,
-  transform(css, id) {
-    const style = styleMetaOf(this.getModuleInfo(id))
-    if (style?.use !== 'apply') return { code: `export default ${jsString(css)}`, map: null }
-    Object.assign(style, { css, map: undefined })
-    return { code: '', map: null }
-  },
-})
+import { cssPostStub } from './late-styles.ts'
 
 /** Adds what no feature reads, but Vite's plugins do, or the helpers of `vite` to which they hand the config. */
 export function addViteMembers(config: ResolvedConfig): void {

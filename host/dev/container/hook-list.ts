@@ -1,7 +1,7 @@
 import type { HookFilter, PluginContext } from 'rollup'
+import { compileCodeFilter, compileIdFilter, type TextTest } from '../../../shared/bundler/hook-filter.ts'
 import { handlerOf, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
-import { compileCodeFilter, compileIdFilter, type TextTest } from './hook-filter.ts'
 import type { TransformState } from './module-state.ts'
 
 /** One plugin's hook, with its context and its compiled filters. */

@@ -1,11 +1,11 @@
 import { isAbsolute } from 'node:path'
 import type { Loader, Plugin as EsbuildPlugin } from 'esbuild'
 import type { HookFilter } from 'rollup'
+import { compileCodeFilter, compileIdFilter } from '../../../shared/bundler/hook-filter.ts'
 import { flattenPlugins, handlerOf, minimalContext, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
 import { readScript } from '../../../shared/utils/text.ts'
-import { compileCodeFilter, compileIdFilter } from '../container/hook-filter.ts'
 import type { Project } from './project.ts'
 
 const VIRTUAL = 'plugin'

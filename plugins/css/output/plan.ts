@@ -1,6 +1,6 @@
 import { bundlerOf } from '../../../shared/bundler/bundler.ts'
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
-import type { Needs } from '../../../shared/contracts.ts'
+import { isOffered, offerOf, type Needs, type Providers, type StyleMeta } from '../../../shared/contracts.ts'
 import { urlExpression } from '../../../shared/files/url-expression.ts'
 import { problem } from '../../../shared/utils/errors.ts'
 import { memoize } from '../../../shared/utils/lazy.ts'
@@ -25,7 +25,8 @@ export interface Plan extends Pick<Cascade, 'ranksIn'> {
   fileNames: ReadonlyMap<StylesheetGroup, string>
   /** By chunk, then by key, the expressions of exported stylesheets. */
   exported: ReadonlyMap<string, ReadonlyMap<string, string>>
-  needsOf(chunk: string): Needs
+  /** A chunk that a plugin has emitted ready-made needs nothing. */
+  needsOf(chunk: string): Partial<Needs>
 }
 
 const destinationOf = ([first]: StylesheetGroup): Destination => first.destination
@@ -34,11 +35,15 @@ export async function makePlan(
   writer: Writer,
   graph: ChunkGraph,
   destinations: Destinations,
-  areNamesWanted: boolean,
+  plugins: Providers,
 ): Promise<Plan> {
   const { context, output, settings } = writer
   const modules = readModuleGraph(context)
   const sheets = findSheets(graph, modules, destinations, bundlerOf(context).inlinesConstants)
+  for (const { id, chunk, css } of offerOf(plugins, 'addedStyles')?.(output) ?? []) {
+    const style: StyleMeta = { css, files: [], use: 'apply', scoped: false }
+    sheets.set(id, { id, style, chunks: [chunk], destination: destinations.all[0] })
+  }
   const cascade = createCascade(graph, modules, sheets)
   const layout = layOutGroups(graph, cascade, destinations.all)
   const empty = findEmptyChunks(graph, sheets, output.format)
@@ -47,7 +52,7 @@ export async function makePlan(
   const assetsOfGroup = new Map<StylesheetGroup, string[]>()
   if (settings.emitAssets) warnOfApproximation(writer, graph, layout)
   // A server's manifest names the stylesheets that the client's build writes.
-  const isOnlyNamed = areNamesWanted && settings.consumer === 'server'
+  const isOnlyNamed = isOffered(plugins, 'writesManifest') && settings.consumer === 'server'
   for (const group of layout.groups) {
     const own = { ...writer, ...destinationOf(group) }
     if (!settings.emitAssets && own.delivery !== 'inject' && !(isOnlyNamed && own.delivery === 'extract')) continue
@@ -75,7 +80,8 @@ export async function makePlan(
     return { own: all.filter((group) => isForEntries(group) || isOwn(group)), all }
   }
 
-  function needsOf(name: string): Needs {
+  function needsOf(name: string): Partial<Needs> {
+    if (!graph.chunks.has(name)) return {}
     const { own, all } = groupsOf(name)
     const linked = (groups: StylesheetGroup[]): string[] =>
       groups.flatMap((group) => (destinationOf(group).delivery === 'extract' && fileNames.get(group)) || [])

@@ -72,7 +72,7 @@ export function cssOutput(instance: Instance): Plugin {
         const { plugins, destinations } = state
         const graph = chunkGraph(meta.chunks)
         const writer = writerFor(this, output)
-        state.planning ??= makePlan(writer, graph, destinations, isOffered(plugins, 'writesManifest'))
+        state.planning ??= makePlan(writer, graph, destinations, plugins)
         const plan = (state.plan = await state.planning)
         const edits = await chunkEdits({ code, chunk, output, graph, plugins, settings: writer.settings }, plan, writer)
         return applyEdits(code, edits, Boolean(output.sourcemap))

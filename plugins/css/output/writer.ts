@@ -2,6 +2,7 @@ import { basename, dirname, isAbsolute } from 'node:path'
 import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import type { StyleFile } from '../../../shared/contracts.ts'
+import { withEmittedUrls } from '../../../shared/files/emitted-urls.ts'
 import {
   outputFolder,
   predictStylesheetName,
@@ -52,10 +53,13 @@ const escapeCssString = (text: string): string =>
   text.replace(/["\\\n\r\f]/g, (character) => `\\${character.charCodeAt(0).toString(16)} `)
 
 function withUrls(writer: Writer, { style }: StyleModule, host: Host): string {
-  return style.files.reduce((css, file) => {
-    const url = staticOutputUrl({ ...referenceTo(writer, file), ...host }, writer.settings) + file.suffix
-    return css.replaceAll(`"${file.placeholder}"`, () => `"${escapeCssString(url)}"`)
-  }, style.css)
+  return style.files.reduce(
+    (css, file) => {
+      const url = staticOutputUrl({ ...referenceTo(writer, file), ...host }, writer.settings) + file.suffix
+      return css.replaceAll(`"${file.placeholder}"`, () => `"${escapeCssString(url)}"`)
+    },
+    withEmittedUrls(writer.context, style.css, host, writer.settings),
+  )
 }
 
 async function renderFor(

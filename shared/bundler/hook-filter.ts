@@ -1,8 +1,8 @@
 import { isAbsolute } from 'node:path'
 import type { StringFilter } from 'rollup'
-import { picomatch } from '../../../shared/utils/lazy.ts'
-import { isPlainObject, toArray } from '../../../shared/utils/objects.ts'
-import { resolvePath, toPosix } from '../../../shared/utils/paths.ts'
+import { picomatch } from '../utils/lazy.ts'
+import { isPlainObject, toArray } from '../utils/objects.ts'
+import { resolvePath, toPosix } from '../utils/paths.ts'
 
 export type TextTest = (text: string) => boolean
 type Pattern = string | RegExp

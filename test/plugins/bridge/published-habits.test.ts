@@ -1,0 +1,176 @@
+// What published plugins take from Vite beyond its documented API.
+import * as web from 'rollup-preset-web'
+import { describe, expect, test } from 'vitest'
+import {
+  BUILD_MODES,
+  buildApp,
+  createApp,
+  FEATURE_DEV_MODES,
+  MODES,
+  openApp,
+  runApp,
+  startDev,
+} from '../../support/app.ts'
+import { reporting } from '../../support/samples.ts'
+
+const Z_INDEX = 'getComputedStyle(document.body).zIndex'
+
+const sheet = (text) => ({
+  name: 'sheet',
+  resolveId: (id) => (id.endsWith('made.css') ? '/made.css' : null),
+  load: (id) => (id === '/made.css' ? text() : null),
+})
+
+describe.each(MODES)('%s', (mode) => {
+  test('id filters let virtual modules through, and no others', async () => {
+    const plugin = {
+      name: 'answer',
+      resolveId: { filter: { id: /^virtual:/ }, handler: (id) => `\0${id}` },
+      load: { filter: { id: /^\0virtual:/ }, handler: () => `export default 'WORD'` },
+      transform: {
+        filter: { id: { exclude: ['**/main.js', /other/] }, code: 'WORD' },
+        handler: (code) => code.replace('WORD', 'changed'),
+      },
+    }
+    const files = { 'main.js': reporting(`import a from 'virtual:a'; import b from 'virtual:other'`, `[a, b, 'WORD']`) }
+    expect(await runApp(mode, { files, options: { plugins: [plugin] } })).toEqual(['changed', 'WORD', 'WORD'])
+  })
+
+  test('transformIndexHtml may be { enforce, transform }', async () => {
+    const older = (enforce, transform) => ({ name: enforce, transformIndexHtml: { enforce, transform } })
+    const plugins = [
+      older('post', (html) => html.replace('first', 'second')),
+      older('pre', () => [{ tag: 'meta', attrs: { id: 'turn', name: 'first' } }]),
+    ]
+    const files = { 'main.js': reporting('', `document.getElementById('turn').name`) }
+    expect(await runApp(mode, { files, options: { plugins } })).toBe('second')
+  })
+})
+
+describe.each(BUILD_MODES)('%s', (mode) => {
+  test.each([
+    ['/', 'es'],
+    ['./', 'es'],
+    ['./', 'iife'],
+  ])('__VITE_ASSET__ becomes a URL, with the base %s as %s', async (base, format) => {
+    let url
+    const maker = {
+      name: 'maker',
+      buildStart() {
+        url = `__VITE_ASSET__${this.emitFile({ type: 'asset', name: 'made.txt', source: 'made' })}__`
+      },
+      transform: (code, id) => (id.endsWith('main.js') ? code.replaceAll('MADE', () => url) : null),
+      transformIndexHtml: () => [{ tag: 'meta', attrs: { id: 'made', content: url } }],
+    }
+    const plugins = [maker, sheet(() => `body { background-image: url(${url}) }`)]
+    const urls = `["MADE", 'MADE$_?a__', \`MADE#\${Date.name}\`, document.getElementById('made').content,
+      getComputedStyle(document.body).backgroundImage.slice(5, -2)]`
+    const texts = `Promise.all(${urls}.map(async (url) => (await fetch(url)).text()))`
+    const build = { manifest: true, rollupOptions: { output: { format } } }
+    const files = { 'main.js': reporting(`import 'made.css'`, texts) }
+    const app = await openApp(mode, { files, options: { base, plugins, build } })
+    expect(await app.result()).toEqual(Array(5).fill('made'))
+    expect(JSON.parse(app.project.read('dist/.vite/manifest.json'))['index.html'].assets).toHaveLength(1)
+  })
+
+  test('a prebuilt chunk needs no CSS', async () => {
+    const plugin = {
+      name: 'extra',
+      generateBundle() {
+        this.emitFile({ type: 'prebuilt-chunk', fileName: 'extra.js', code: 'console.log(2)', exports: [] })
+      },
+    }
+    const files = { 'main.js': reporting(`import './a.css'`, Z_INDEX), 'a.css': 'body { z-index: 7 }' }
+    expect(await runApp(mode, { files, options: { plugins: [plugin], build: { manifest: true } } })).toBe('7')
+  })
+
+  test('a late generateBundle may change or remove the manifest', async () => {
+    const name = '.vite/manifest.json'
+    const changing = {
+      name: 'changing',
+      generateBundle: {
+        order: 'post',
+        handler(_output, bundle) {
+          bundle[name].source = Object.keys(JSON.parse(bundle[name].source)).join()
+        },
+      },
+    }
+    const removing = {
+      name: 'removing',
+      configResolved: ({ plugins }) => void plugins.push(...plugins.splice(plugins.indexOf(removing), 1)),
+      generateBundle: (_output, bundle) => void delete bundle[name],
+    }
+    const [changed, removed] = [createApp({ 'main.js': 'alert(1)' }), createApp({ 'main.js': 'alert(1)' })]
+    await buildApp(changed, { plugins: [changing], build: { manifest: true } }, mode)
+    expect(changed.read(`dist/${name}`)).toBe('index.html')
+    await buildApp(removed, { plugins: [removing], build: { manifest: true } }, mode)
+    expect(() => removed.read(`dist/${name}`)).toThrow('ENOENT')
+  })
+
+  test.each(['/made.css', '/no-module.css'])('vite:css-post takes %s from a plain renderChunk', async (id) => {
+    let cssPost
+    const finder = {
+      name: 'atoms:find',
+      configResolved: ({ plugins }) => void (cssPost = plugins.find(({ name }) => name === 'vite:css-post')),
+    }
+    const writer = {
+      name: 'atoms:write',
+      async renderChunk(_code, chunk) {
+        if ('/made.css' in chunk.modules) await cssPost.transform.call({}, 'body { z-index: 7 }', id)
+      },
+    }
+    const plugins = [finder, writer, sheet(() => 'body { z-index: 1 }')]
+    const files = { 'main.js': reporting(`import 'made.css'`, Z_INDEX) }
+    expect(await runApp(mode, { files, options: { plugins } })).toBe('7')
+  })
+})
+
+describe.each(FEATURE_DEV_MODES)('%s', (mode) => {
+  test("a plugin's own js-update is applied each time, and its code may read __vite__css", async () => {
+    let index = 1
+    const reader = {
+      name: 'reader',
+      enforce: 'post',
+      transform: (code, id) => (id === '/made.css' ? `${code}\nglobalThis.text = __vite__css` : null),
+    }
+    const plugins = [sheet(() => `body { z-index: ${index} }`), reader]
+    const files = { 'main.js': reporting(`import 'made.css'`, 'text') }
+    const { server, page, result } = await openApp(mode, { files, options: { plugins } })
+    expect(await result()).toContain('z-index: 1')
+    await expect.poll(() => server.ws.clients.size).toBe(1)
+    await page.evaluate('globalThis.isKept = true')
+    for (const channel of [server.ws, server.environments.client.hot]) {
+      index++
+      const node = server.moduleGraph.getModuleById('/made.css')
+      server.moduleGraph.invalidateModule(node)
+      const update = { type: 'js-update', path: node.url, acceptedPath: node.url, timestamp: 1 }
+      channel.send({ type: 'update', updates: [update] })
+      await expect.poll(() => page.evaluate(Z_INDEX)).toBe(String(index))
+    }
+    expect(await page.evaluate('globalThis.isKept')).toBe(true)
+  })
+
+  test('/@vite/env may be imported with a query', async () => {
+    const files = { 'main.js': reporting(`import '/@vite/env?v=1'`, `globalThis['ANS' + 'WER']`) }
+    expect(await runApp(mode, { files, options: { define: { ANSWER: '42' } } })).toBe(42)
+  })
+})
+
+test('transformRequest gives the client and its globals', async () => {
+  const { server } = await startDev(createApp({ 'main.js': '' }), { define: { ANSWER: '42' } })
+  expect((await server.transformRequest('/@vite/client')).code).toContain('createHotContext')
+  for (const url of ['/@vite/env', '/@vite/env?v=1'])
+    expect((await server.transformRequest(url)).code).toContain('ANSWER')
+})
+
+test("the stack of a failed build names the cause, though the plugin's error had none", async () => {
+  const refuse = {
+    name: 'refuse',
+    buildStart() {
+      throw Object.assign(new Error('not for browsers'), { stack: '' })
+    },
+  }
+  const { root } = createApp({ 'main.js': '' })
+  const error = await web.build({ root, configFile: false, logLevel: 'silent', plugins: [refuse] }).catch((e) => e)
+  expect(error.stack).toContain('not for browsers')
+})
