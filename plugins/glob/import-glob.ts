@@ -18,17 +18,27 @@ function homeOf({ id, root }: Site, { base }: GlobCall): string | undefined {
   return isAbsolute(id) ? resolvePath(dirname(pathOf(id)), base ?? '.') : undefined
 }
 
+/** Where a pattern's folder may end. An alias such as `@[shop]` only looks like a pattern, so later slashes count too. */
+function* splitsOf(pattern: string): Generator<ReturnType<typeof splitGlob>> {
+  yield splitGlob(pattern)
+  for (const { index } of pattern.split('*')[0].matchAll(/\//g)) {
+    const { prefix, rest } = splitGlob(pattern.slice(index + 1))
+    yield { prefix: pattern.slice(0, index + 1) + prefix, rest }
+  }
+}
+
 async function searchFor(site: Site, call: GlobCall, start: number): Promise<GlobSearch> {
   const home = homeOf(site, call)
 
   async function anchor(pattern: string, anywhere: string): Promise<FileGlob> {
     if (pattern.startsWith('**')) return { folder: anywhere, pattern }
-    const { prefix, rest } = splitGlob(pattern)
-    const folder = isRelative(prefix)
-      ? home && resolvePath(home, prefix)
-      : prefix && (await resolveFolder(site.context, prefix, site.id, site.root))
-    // Parentheses that are left have no `|`, and so are part of a name.
-    if (folder) return { folder, pattern: rest.replace(/(?<![\\!+@*?])\(([^()|]*)\)/g, '\\($1\\)') }
+    for (const { prefix, rest } of splitsOf(pattern)) {
+      const folder = isRelative(prefix)
+        ? home && resolvePath(home, prefix)
+        : prefix && (await resolveFolder(site.context, prefix, site.id, site.root))
+      // Parentheses that are left have no `|`, and so are part of a name.
+      if (folder) return { folder, pattern: rest.replace(/(?<![\\!+@*?])\(([^()|]*)\)/g, '\\($1\\)') }
+    }
     const remedy = home
       ? 'Start it with "./", "../", "/" or an alias.'
       : 'A virtual module has no folder: start it with "/" or an alias.'

@@ -126,3 +126,13 @@ describe('as the only plugin', () => {
     ])
   })
 })
+
+test.each(FEATURE_MODES)('%s: the name of an alias may look like a pattern', async (mode) => {
+  const main = reporting(
+    '',
+    `Object.keys(import.meta.glob(['@[shop]/*.js', '@my/{a}/deep/[bc].js', '!@[shop]/no.js']))`,
+  )
+  const files = { 'items/a.js': '', 'items/no.js': '', 'items/deep/b.js': '', 'main.js': main }
+  const options = ({ path }) => ({ resolve: { alias: { '@[shop]': path('items'), '@my/{a}': path('items') } } })
+  expect(await runApp(mode, { files, options })).toEqual(['/items/a.js', '/items/deep/b.js'])
+})
