@@ -1,8 +1,11 @@
 import type { PluginContext } from 'rollup'
+import { pathOf } from '../../shared/bundler/ids.ts'
 import { HOLD_MESSAGES } from '../../shared/files/hold-messages.ts'
 import { isIdentifierName } from '../../shared/syntax/parse.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
+import { shortHash } from '../../shared/utils/hash.ts'
+import { relativePath } from '../../shared/utils/paths.ts'
 
 /** Code that gives a file's bytes or URL. */
 export interface WasmSource {
@@ -19,6 +22,10 @@ const BUILTIN_MODULES = ['wasm:js-string', 'wasm:js/string-constants']
 const COMPILE_OPTIONS = '{ builtins: ["js-string"], importedStringConstants: "wasm:js/string-constants" }'
 
 const exportName = (name: string): string => (isIdentifierName(name) ? name : jsString(name))
+
+/** Code for a file's place in the runtime's `exportsByFile`. */
+const exportsOf = (file: string, root: string): string =>
+  `exportsByFile[${jsString(shortHash(relativePath(root, file)))}]`
 
 async function compile(file: string, content: Buffer): Promise<WebAssembly.Module> {
   try {
@@ -38,12 +45,14 @@ async function linkImports(
   context: PluginContext,
   file: string,
   module: WebAssembly.Module,
+  root: string,
 ): Promise<{ statements: string[]; importObject: string }> {
   const needed = WebAssembly.Module.imports(module).filter((each) => !BUILTIN_MODULES.includes(each.module))
   const statements: string[] = []
   const members: string[] = []
   for (const from of new Set(needed.map((each) => each.module))) {
-    if (!(await context.resolve(from, file))) {
+    const resolved = await context.resolve(from, file)
+    if (!resolved) {
       throw problem({
         code: 'WASM_UNRESOLVED_IMPORT',
         file,
@@ -53,7 +62,12 @@ async function linkImports(
     }
     const names = [...new Set(needed.filter((each) => each.module === from).map(({ name }) => name))]
     const local = (index: number): string => `import${statements.length}_${index}`
-    members.push(`[${jsString(from)}]: { ${names.map((name, index) => `[${jsString(name)}]: ${local(index)}`)} }`)
+    const path = pathOf(resolved.id)
+    const linked = (name: string, index: number): string =>
+      /\.wasm$/i.test(path) ? `${exportsOf(path, root)}?.[${jsString(name)}] ?? ${local(index)}` : local(index)
+    members.push(
+      `[${jsString(from)}]: { ${names.map((name, index) => `[${jsString(name)}]: ${linked(name, index)}`)} }`,
+    )
     statements.push(
       `import { ${names.map((name, index) => `${exportName(name)} as ${local(index)}`)} } from ${jsString(from)};`,
     )
@@ -67,9 +81,10 @@ export async function esModuleCode(
   file: string,
   content: Buffer,
   source: WasmSource,
+  root: string,
 ): Promise<string> {
   const module = await compile(file, content)
-  const { statements, importObject } = await linkImports(context, file, module)
+  const { statements, importObject } = await linkImports(context, file, module, root)
   // Without top-level await, the module fits every output format.
   const instance =
     source.isInline && content.length <= MAX_SYNCHRONOUS_BYTES
@@ -80,5 +95,7 @@ export async function esModuleCode(
     const value = kind === 'global' ? `valueOf(${member})` : member
     return `const export${index} = ${value}; export { export${index} as ${exportName(name)} };`
   })
-  return [...statements, `const instance = ${instance};`, ...exported].join('\n')
+  const hasGlobals = WebAssembly.Module.exports(module).some(({ kind }) => kind === 'global')
+  const shared = hasGlobals ? [`${exportsOf(file, root)} = instance.exports;`] : []
+  return [...statements, `const instance = ${instance};`, ...shared, ...exported].join('\n')
 }

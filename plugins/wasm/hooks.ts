@@ -64,8 +64,8 @@ export function wasmHooks(options: FileOptions, host: WasmHost): Pick<Plugin, 'r
     const source = await host.source(context, use)
     const body = hasParameter(query, 'init')
       ? `export default /*#__PURE__*/ createInit(() => ${source.code})`
-      : await esModuleCode(context, file, content, source)
-    return `import { canReadFiles, createInit, valueOf } from ${jsString(RUNTIME_ID)};\n${body}`
+      : await esModuleCode(context, file, content, source, host.settings().root)
+    return `import { canReadFiles, createInit, exportsByFile, valueOf } from ${jsString(RUNTIME_ID)};\n${body}`
   }
 
   return {

@@ -46,3 +46,6 @@ export function valueOf(global: WebAssembly.Global): unknown {
     return undefined
   }
 }
+
+/** The exports of the files that have globals. Another file must link to the global itself, not to its value. */
+export const exportsByFile: Record<string, WebAssembly.Exports> = {}

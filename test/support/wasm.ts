@@ -29,3 +29,25 @@ export const askingWasm = (from, { large = false } = {}) =>
     ...section(10, 1, 4, 0, 0x10, 0, 0x0b),
     ...(large ? PADDING : []),
   ])
+
+/** Exports the mutable global `level`, which starts at 5, and `raise()`, which makes it 6. */
+export const levelWasm = () =>
+  Buffer.from([
+    ...HEADER,
+    ...section(1, 1, 0x60, 0, 0),
+    ...section(3, 1, 0),
+    ...section(6, 1, I32, 1, 0x41, 5, 0x0b),
+    ...section(7, 2, ...name('level'), 3, 0, ...name('raise'), 0, 0),
+    ...section(10, 1, 6, 0, 0x41, 6, 0x24, 0, 0x0b),
+  ])
+
+/** Exports `peek()`, which reads the mutable global `level` of the module `from`. */
+export const peekingWasm = (from) =>
+  Buffer.from([
+    ...HEADER,
+    ...section(1, 1, 0x60, 0, 1, I32),
+    ...section(2, 1, ...name(from), ...name('level'), 3, I32, 1),
+    ...section(3, 1, 0),
+    ...section(7, 1, ...name('peek'), 0, 0),
+    ...section(10, 1, 4, 0, 0x23, 0, 0x0b),
+  ])

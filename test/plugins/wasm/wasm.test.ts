@@ -8,7 +8,7 @@ import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle
 import { createProject } from '../../support/project.ts'
 import { reporting } from '../../support/samples.ts'
 import { listen } from '../../support/static-server.ts'
-import { askingWasm, timesWasm } from '../../support/wasm.ts'
+import { askingWasm, timesWasm, levelWasm, peekingWasm } from '../../support/wasm.ts'
 
 const FILES = {
   'small.wasm': timesWasm(),
@@ -100,4 +100,14 @@ test('watch mode follows the file', async () => {
   const { rebuild } = await watchBundle(project, { input: 'main.js', plugins: [wasm()] })
   await rebuild({ 'a.wasm': askingWasm('./host.js', { large: true }) })
   expect((await importBuilt(project)).ask()).toBe(7)
+})
+
+test.each(FEATURE_MODES)('%s: two files share a mutable global', async (mode) => {
+  const imports = `import { peek } from './user.wasm'; import { level, raise } from './owner.wasm'`
+  const files = {
+    'owner.wasm': levelWasm(),
+    'user.wasm': peekingWasm('./owner.wasm'),
+    'main.js': reporting(imports, '[level, peek(), (raise(), peek())]'),
+  }
+  expect(await runApp(mode, { files })).toEqual([5, 5, 6])
 })
