@@ -76,7 +76,7 @@ export function workersBuild(options: WorkersOptions): Plugin {
   async function locate(entry: WorkerEntry, site: MarkerSite): Promise<BuiltWorker> {
     if (mayBeChunk(entry) && emittedChunks.has(entry.id))
       return { fileName: chunkNameOf(entry.id, site), isEsModule: true }
-    const plan = parent ? parent.starts(entry) : bundles.plan(entry)
+    const plan = parent ? parent.starts(entry) : bundles.finalPlan(entry)
     const isEsModule = plan.format === 'es'
     if (parent)
       return { fileName: plan.fileName, isEsModule, code: entry.isInline ? await parent.codeOf(plan) : undefined }

@@ -38,6 +38,12 @@ export class WorkerBundles {
     return planWorker(entry, this.#options, this.#setup.settings)
   }
 
+  /** The plan to write. Without a hash, a file's module and classic bundles have one name, and the classic runs as both. */
+  finalPlan(entry: WorkerEntry): WorkerPlan {
+    const [plan, classic] = [this.plan(entry), this.plan({ ...entry, isModule: false })]
+    return !entry.isInline && classic.fileName === plan.fileName && this.#bundles.has(classic.token) ? classic : plan
+  }
+
   /** The bundle of a worker, and then those of all that it starts, however indirectly. */
   async reachableFrom(plan: WorkerPlan): Promise<WorkerBundle[]> {
     const plans = new Map([[plan.token, plan]])

@@ -85,7 +85,8 @@ export const keepNodeBuiltins = (): Plugin => ({
   },
 })
 
-const OWN_URL = 'import.meta.url'
+const META = 'import.meta'
+const PROPERTY = /^\s*(?:(?:\?\.)?\[\s*['"]|\??\.\s*)([\w$]+)/
 
 /** The bundlers' own replacements for `import.meta.url` need a `document`, or give nothing. */
 export const replaceImportMeta = (sourcemap: boolean): Plugin => ({
@@ -94,12 +95,17 @@ export const replaceImportMeta = (sourcemap: boolean): Plugin => ({
   resolveImportMeta: (property) => (property === null ? `({ url: ${WORKER_URL_CODE} })` : 'undefined'),
   transform: {
     order: 'post',
-    filter: { code: OWN_URL },
+    filter: { code: META },
     async handler(code) {
-      const edits = [...(await importMetaOffsets(code))]
-        .filter((start) => /^import\.meta\.url(?![\w$])/.test(code.slice(start, start + OWN_URL.length + 1)))
-        // Not starting with a parenthesis, it cannot run into a line before it that has no semicolon.
-        .map((start) => ({ start, end: start + OWN_URL.length, text: `"".concat${WORKER_URL_CODE}` }))
+      const edits = [...(await importMetaOffsets(code))].flatMap((start) => {
+        if (!code.startsWith(META, start)) return []
+        const end = start + META.length
+        const [access, name] = PROPERTY.exec(code.slice(end, end + 200)) ?? []
+        // Not starting with a parenthesis, neither can run into a line before it that has no semicolon.
+        if (access === '.url') return { start, end: end + access.length, text: `"".concat${WORKER_URL_CODE}` }
+        // Other properties may be constants that the bundler has yet to replace.
+        return access && name !== 'url' ? [] : { start, end, text: `globalThis.Object({ url: ${WORKER_URL_CODE} })` }
+      })
       return applyEdits(code, edits, sourcemap)
     },
   },

@@ -230,3 +230,22 @@ describe.each(FEATURE_DEV_MODES)('%s', (mode) => {
     expect(await Promise.all(sources.map(statusFor))).toEqual([200, 400, 400, 400, 400])
   })
 })
+
+test.each(FEATURE_MODES)('%s: import.meta as an object has the URL of the worker', async (mode) => {
+  const files = {
+    'w.js': `const { url } = import.meta; postMessage([url, import.meta?.url, import.meta['url'], import.meta.env.MODE].map((each) => typeof each))`,
+    'main.js': reporting('', `firstMessage(new Worker(new URL('./w.js', import.meta.url), { type: 'module' }))`),
+  }
+  expect(await runApp(mode, { files })).toEqual(Array(4).fill('string'))
+})
+
+test.each(BUILD_MODES)('%s: a file that starts as a module and as a classic worker needs no hash', async (mode) => {
+  const start = (options) => `firstMessage(new Worker(new URL('./w.js', import.meta.url), ${options}))`
+  const all = [`{ type: 'module' }`, 'options', '{}'].map(start)
+  const files = {
+    'w.js': `postMessage('up')`,
+    'main.js': reporting(`const options = { type: 'module' }`, `Promise.all([${all}])`),
+  }
+  const options = { worker: { format: 'es', rollupOptions: { output: { entryFileNames: 'w/[name].js' } } } }
+  expect(await runApp(mode, { files, options })).toEqual(['up', 'up', 'up'])
+})
