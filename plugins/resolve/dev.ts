@@ -53,7 +53,7 @@ const isFetchedByUrl = ({ id, isEntry, importers, dynamicImporters }: ModuleInfo
 /** The dev-serve adapter. Native modules need their export names up front, so CommonJS takes more care than in a build. */
 export function resolveDev(options: ResolvePluginOptions): Plugin[] {
   const settings = resolveSettings(options)
-  const resolver = new Resolver(settings)
+  const resolver = new Resolver({ ...settings, loadsFromImporter: true })
   let inputs: string[] = []
   // The config's own entries are converted, as they are in a build.
   const isLeftAlone = (module: ModuleInfo, context: PluginContext): boolean =>

@@ -46,6 +46,8 @@ export function createExternals(settings: ResolveSettings, manifests: Manifests)
     if (!NODE_CAN_LOAD.test(found.file)) return undefined
     if (isNamed) return inFull(source, found)
     if (isInlined(name) || isInlined(source) || (external !== true && !isInNodeModules(found.file))) return undefined
+    // A compiled copy for a linked package would run beside the one that Node gives to installed packages.
+    if (settings.loadsFromImporter && !isInNodeModules(from)) return inFull(source, found)
     // The output runs from the project, where a dependency's own dependency may be missing, or another version.
     return runtime.locate(source, `${root}/_`, isRequire)?.file === found.file ? inFull(source, found) : undefined
   }

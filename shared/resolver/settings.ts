@@ -19,6 +19,8 @@ export interface ResolveSettings extends ResolvedResolveOptions, FeatureOptions 
   commonjs: boolean
   /** Whether the code runs where `node:module` can give it a real `require`. */
   runsInNode: boolean
+  /** Whether the runtime looks for an external package from its importer, as a module runner does. */
+  loadsFromImporter?: boolean
 }
 
 /** Module ids are real paths, and must lie below the root. */

@@ -16,8 +16,6 @@ import { mayHaveSyntheticExports, withCommonJsStars, withSyntheticExports } from
 
 const FOR_THE_PLATFORM = /^(?:(?:https?:)?\/\/|data:|blob:)/i
 
-const PACKAGE_NAME = /^@?\w[^:]*$/
-
 /** The resolve feature, if it is in use, knows the better remedy. */
 function unresolved({ environment }: Container, module: Transformed, source: string, offset: number): Error {
   const explain = offerOf(environment.plugins, 'unresolved')
@@ -75,8 +73,9 @@ export async function analyse(
       const mayBeCommonJs = takesNames && mayReexportCommonJs(container, entry.module)
       return mayBeCommonJs && (await mayBeCommonJs) ? withCommonJsStars(container, graph, code, entry) : entry
     }
-    // Server code tries packages that may not be installed. The runner rejects the call, as Node would.
-    const isOptional = isDynamic && container.environment.config.consumer === 'server' && PACKAGE_NAME.test(source)
+    // Server code names packages that may not be installed, and files that only a build makes.
+    // The runner rejects the call, as Node would.
+    const isOptional = isDynamic && container.environment.config.consumer === 'server'
     if (isIgnored || isOptional || FOR_THE_PLATFORM.test(source)) return { syntax, external: source }
     throw unresolved(container, module, source, isDynamic ? syntax.start : syntax.start - 1)
   }

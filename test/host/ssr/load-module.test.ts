@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs'
 import { createServer, moduleRunnerTransform, runnerImport } from 'rollup-preset-web'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { expect, test } from 'vitest'
@@ -184,4 +185,31 @@ test('a closed server runs nothing', async () => {
   await expect(server.ssrLoadModule('/entry.js')).rejects.toThrow(
     'Cannot load "/entry.js": the server is closed.\nAwait the call before close().',
   )
+})
+
+test.each(['/dist/page.html?raw', './dist/page.html?raw'])(
+  'import() of the missing %s fails only when it runs',
+  async (path) => {
+    const project = createProject({ 'entry.js': `export const load = () => import('${path}')` })
+    const { server } = await startDev(project)
+    const { load } = await server.ssrLoadModule('/entry.js')
+    await expect(load()).rejects.toThrow('page.html')
+    project.write({ 'dist/page.html': 'built' })
+    await expect.poll(() => load().then((all) => all.default, String)).toBe('built')
+  },
+)
+
+test('a package that the root cannot find runs once for a linked and an installed package', async () => {
+  const esm = (name, code, folder) => installed(name, { type: 'module' }, { 'index.js': code }, folder)
+  const project = createProject({
+    ...esm('tally', 'export const tally = { n: 0 }', 'store/node_modules/tally'),
+    ...esm('reader', `import { tally } from 'tally'; export const read = () => tally.n`, 'store/node_modules/reader'),
+    ...esm('writer', `import { tally } from 'tally'; tally.n = 7`, 'store/writer'),
+    'node_modules/.keep': '',
+    'entry.js': `import 'writer'; import { read } from 'reader'; export default read()`,
+  })
+  symlinkSync(project.path('store/writer'), project.path('node_modules/writer'), 'junction')
+  symlinkSync(project.path('store/node_modules/reader'), project.path('node_modules/reader'), 'junction')
+  const { server } = await startDev(project)
+  expect((await server.ssrLoadModule('/entry.js')).default).toBe(7)
 })
