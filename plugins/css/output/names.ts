@@ -23,13 +23,21 @@ export const nameOfSource = (id: string, root: string): StylesheetName => ({
 })
 
 /** A group is named after its chunk. A stylesheet that is itself an input gives the group that input's name. */
-export function nameOfGroup(group: StylesheetGroup, graph: ChunkGraph, root: string): StylesheetName {
+export function nameOfGroup(group: StylesheetGroup, graph: ChunkGraph, { output, settings }: Writer): StylesheetName {
   const { id, chunks } = group.at(-1)!
   const input = [...graph.chunks.values()].find((chunk) => chunk.isEntry && chunk.facadeModuleId === id)
   const { name, facadeModuleId } = input ?? graph.chunks.get(chunks[0])!
+  const isNamesake = (chunk: { name: string }): boolean =>
+    chunk.name !== name && basename(chunk.name) === basename(name)
+  // The folder in a script's name is for the script, unless others import the stylesheet by path or it tells two apart.
+  const keepsFolder =
+    input ||
+    settings.library ||
+    output.preserveModules ||
+    (name.includes('/') && [...graph.chunks.values()].some(isNamesake))
   return {
-    name: toStylesheetName(name),
-    originalFileName: sourceName(facadeModuleId, root),
+    name: toStylesheetName(keepsFolder ? name : basename(name)),
+    originalFileName: sourceName(facadeModuleId, settings.root),
     isRequired: Boolean(input),
   }
 }

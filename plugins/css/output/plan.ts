@@ -58,7 +58,7 @@ export async function makePlan(
     if (!settings.emitAssets && own.delivery !== 'inject' && !(isOnlyNamed && own.delivery === 'extract')) continue
     assetsOfGroup.set(group, await emitAssets(own, group))
     if (own.delivery === 'inject') continue
-    const name = own.isSplit ? nameOfGroup(group, graph, settings.root) : nameOfOnlyGroup(own, graph)
+    const name = own.isSplit ? nameOfGroup(group, graph, own) : nameOfOnlyGroup(own, graph)
     const fileName = await emitStylesheet(own, group, name)
     if (fileName) fileNames.set(group, fileName)
   }

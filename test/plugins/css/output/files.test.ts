@@ -254,3 +254,31 @@ test.each(BUNDLERS)('a style with cssScopeTo goes with the export that it belong
       .sort(),
   ).toEqual(['lazy', 'used', 'whole'])
 })
+
+test.each(BUNDLERS)(
+  '%s: the folder of an entry is in the name of its stylesheet only where it is needed',
+  async (bundler) => {
+    const names = ['pages/home', 'a/index', 'b/index']
+    const project = createProject({ 'theme.css': 'p { order: 9 }' })
+    const input = { 'themes/dark': project.path('theme.css') }
+    for (const [index, name] of names.entries()) {
+      project.write({
+        [`${index}.js`]: `import './${index}.css'; console.log(${index})`,
+        [`${index}.css`]: `p { order: ${index} }`,
+      })
+      input[name] = project.path(`${index}.js`)
+    }
+    await bundle(project, {
+      bundler,
+      input,
+      plugins: [css({ root: project.root })],
+      output: { assetFileNames: '[name][extname]' },
+    })
+    expect(project.list().filter((name) => name.endsWith('.css'))).toEqual([
+      'a/index.css',
+      'b/index.css',
+      'home.css',
+      'themes/dark.css',
+    ])
+  },
+)
