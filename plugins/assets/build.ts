@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs'
+import type { PluginContext } from 'rollup'
 import type { Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
@@ -20,6 +21,8 @@ const lfsPointer = (file: string): Error =>
     cause: 'The file is a Git LFS pointer, not the real content.',
     remedy: 'Run `git lfs pull`, and build again.',
   })
+
+const isInput = (context: PluginContext, id: string): boolean => Boolean(context.getModuleInfo(id)?.isEntry)
 
 export function assetsBuild(options: AssetsOptions): Plugin {
   let settings = resolveFileSettings(options)
@@ -43,11 +46,12 @@ export function assetsBuild(options: AssetsOptions): Plugin {
       settings,
       plugins: () => plugins,
       onRead: watchSource,
+      isInput,
       urlWriter: { ...references, tracker },
       async importedUrl(context, use, id) {
         if (use.isPublic) return references.urlCode(context, use)
         // A file that is an input of the build is written, however small it is.
-        const inline = use.inline ?? (context.getModuleInfo(id)?.isEntry ? false : undefined)
+        const inline = use.inline ?? (isInput(context, id) ? false : undefined)
         const { content, dataUrl } = await references.prepare(context, use.file, inline)
         if (isLfsPointer(content)) context.warn(lfsPointer(use.file))
         if (!dataUrl) fileModules.set(id, use.file)

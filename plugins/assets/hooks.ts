@@ -26,6 +26,8 @@ export interface AssetHost {
   plugins(context: PluginContext): readonly Plugin[]
   /** An expression for the URL of an imported file. */
   importedUrl(context: PluginContext, use: FileUse, id: string): Promise<string>
+  /** An input keeps its code until its chunk is removed, or Rollup would warn that the chunk is empty. */
+  isInput?(context: PluginContext, id: string): boolean
   /** Called for a file whose text or bytes go into a module. */
   onRead?(context: PluginContext, file: string): void
   /** Without it, `new URL()` stays as it is. */
@@ -66,7 +68,8 @@ export function assetHooks(options: AssetsOptions, host: AssetHost): Pick<Plugin
           host.onRead?.(this, request.file)
           value = contentsCode(request.wants, request.file)
         }
-        return { code: `export default ${value}`, map: { mappings: '' }, moduleType: 'js', moduleSideEffects: false }
+        const moduleSideEffects = request.wants === 'url' && Boolean(host.isInput?.(this, id)) && 'no-treeshake'
+        return { code: `export default ${value}`, map: { mappings: '' }, moduleType: 'js', moduleSideEffects }
       },
     },
     transform: {
