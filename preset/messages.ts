@@ -2,6 +2,7 @@ import type { OutputBundle, PluginContext, RollupError, RollupLog } from 'rollup
 import { lists } from '../shared/bundler/neighbours.ts'
 import { chunksOf } from '../shared/chunks/bundle.ts'
 import { isOffered, type Offers } from '../shared/contracts.ts'
+import { PAGE_FILE } from '../shared/html/pages.ts'
 import { syntaxRemedy } from '../shared/syntax/parse.ts'
 import type { EnvironmentConfig, Plugin } from '../shared/types/index.ts'
 import { toArray } from '../shared/utils/objects.ts'
@@ -29,7 +30,7 @@ function unlinkedEntry(config: EnvironmentConfig, bundle: OutputBundle): string 
   const outputs = toArray(build.rollupOptions.output)
   if (!isScriptBuild || isOffered(plugins, 'servesBuild') || outputs.some((output) => output.entryFileNames))
     return undefined
-  if (Object.keys(bundle).some((name) => name.endsWith('.html'))) return undefined
+  if (Object.keys(bundle).some((name) => PAGE_FILE.test(name))) return undefined
   const entries = chunksOf(bundle).filter((chunk) => chunk.isEntry)
   return entries.find(({ fileName }) => fileName.startsWith(`${build.assetsDir}/`))?.fileName
 }
@@ -79,7 +80,10 @@ function pointOutSurprises(context: PluginContext, config: EnvironmentConfig, bu
 /** Drops the bundler's needless warnings, and adds a remedy to its errors of syntax and of a missing entry. */
 export const messagesPlugin = (config: EnvironmentConfig): Plugin => ({
   name: 'web:messages',
-  api: { hasPreset: config.hasPreset || undefined } satisfies Offers,
+  api: {
+    hasPreset: config.hasPreset || undefined,
+    presetOutputs: toArray(config.build.rollupOptions.output),
+  } satisfies Offers,
   onLog: (_level, log) => !isNoise(log, config),
   writeBundle(_output, bundle) {
     pointOutSurprises(this, config, bundle)

@@ -3,12 +3,19 @@
  * plugins for it by name. This file lists every contract: its type, who offers it, and what holds when no one does.
  */
 import type { IncomingMessage } from 'node:http'
-import type { ModuleInfo, NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
+import type { ModuleInfo, NormalizedOutputOptions, OutputBundle, OutputOptions, PluginContext } from 'rollup'
 import type { FilterPattern } from './bundler/common-options.ts'
 import type { FileOptions } from './files/options.ts'
 import type { DevEnvironment, Plugin, ResolvedConfig, UserConfig } from './types/index.ts'
 
 export interface Contracts {
+  /** From the preset: the outputs of its config. Without it, only those that the `options` hook sees are known early. */
+  presetOutputs: OutputOptions[]
+  /** From `html()`: the stylesheets that a chunk's page links ahead of the chunk's own, and after them. Without it, none. */
+  pageLinks(
+    output: NormalizedOutputOptions,
+    preliminaryFileName: string,
+  ): Record<'before' | 'after', string[]> | undefined
   /** From `assets()`: how files become URLs, for the features that lack such options. Else each has its defaults. */
   assetOptions: FileOptions & { assetsInclude?: FilterPattern }
   /** From `assets()`. Else the guard expects no copies. */

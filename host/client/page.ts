@@ -17,7 +17,7 @@ const decoded = (path: string): string =>
 
 /** Whether a reload is meant for this page. The root's index.html may be the fallback for any URL. */
 export function isForThisPage({ path }: FullReloadPayload): boolean {
-  if (!path?.endsWith('.html') || path === '/index.html') return true
+  if (!path || !/\.html?$/i.test(path) || path === '/index.html') return true
   const here = decoded(location.pathname)
   const pages = [path, decoded(path)].map((page) => decoded(settings.base) + page.slice(1))
   return [here, `${here}.html`, `${here}index.html`].some((page) => pages.includes(page))

@@ -1,5 +1,6 @@
 import { glob, isDynamicPattern } from 'tinyglobby'
 import { devPath } from '../../shared/files/dev-url.ts'
+import { PAGE_FILE } from '../../shared/html/pages.ts'
 import { readPage } from '../../shared/html/read-page.ts'
 import type { DevEnvironment, DevServer } from '../../shared/types/dev-server.ts'
 import { isFile, resolvePath } from '../../shared/utils/paths.ts'
@@ -12,7 +13,7 @@ export async function warmUp(server: DevServer, environment: DevEnvironment): Pr
   const isPattern = (entry: string): boolean => isDynamicPattern(entry) && !isFile(resolvePath(root, entry))
 
   async function warm(file: string): Promise<unknown> {
-    if (file.endsWith('.html')) return server.transformIndexHtml(devPath(file, root), await readPage(file))
+    if (PAGE_FILE.test(file)) return server.transformIndexHtml(devPath(file, root), await readPage(file))
     const resolved = await pluginContainer.resolveId(file)
     return environment.compileModule(moduleGraph.ensureEntryFromId(resolved?.id ?? file))
   }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { outputFolder } from '../../shared/files/output-url.ts'
+import { PAGE_FILE } from '../../shared/html/pages.ts'
 import { isFile, foldersUp, isInside, relativePath, resolvePath } from '../../shared/utils/paths.ts'
 import type { Output } from './follow-builds.ts'
 import { History } from './history.ts'
@@ -53,7 +54,7 @@ export class Site {
     for (const output of outputs) this.#folders.add(outputFolder(output.options))
     const isWithoutPage = (): boolean =>
       !this.#allFolders().some(hasPage) &&
-      !outputs.some(({ bundle }) => Object.keys(bundle).some((name) => name.endsWith('.html')))
+      !outputs.some(({ bundle }) => Object.keys(bundle).some((name) => PAGE_FILE.test(name)))
     const pageFolder = isWithoutPage() && this.#pageFolderAbove(outputs[0])
     if (pageFolder) this.#folders.add(pageFolder)
     this.defaultPage = isWithoutPage() ? entryPage(outputs) : undefined

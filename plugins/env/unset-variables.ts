@@ -1,5 +1,6 @@
 import type { PluginContext } from 'rollup'
 import { pathOf } from '../../shared/bundler/ids.ts'
+import { PAGE_FILE } from '../../shared/html/pages.ts'
 import { importMetaOffsets } from '../../shared/syntax/lexer.ts'
 import { didYouMean } from '../../shared/utils/check-options.ts'
 import { problem } from '../../shared/utils/errors.ts'
@@ -57,7 +58,7 @@ export async function warnOfUnset(context: PluginContext, code: string, id: stri
   const names = new Set(suspects.filter(({ meta }) => real.has(meta)).map(({ name }) => name))
   // Other plugins have changed the code, perhaps without a source map, so the place is looked up in the file.
   const file = pathOf(id)
-  const source = names.size && isFile(file) && !file.endsWith('.html') ? readText(file) : code
+  const source = names.size && isFile(file) && !PAGE_FILE.test(file) ? readText(file) : code
   const [written, inCode] = [findReads(source), await importMetaOffsets(source)]
   for (const name of names) {
     const reads = written.filter((read) => read.name === name)

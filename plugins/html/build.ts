@@ -1,6 +1,6 @@
 import type { InputOption, NormalizedOutputOptions, PluginContext, RenderedChunk, RollupOptions } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
-import { inSlot, type NeedsProvider, type Offers } from '../../shared/contracts.ts'
+import { offerOf, inSlot, type NeedsProvider, type Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
@@ -10,7 +10,9 @@ import { transformIndexHtml, transformsSource } from '../../shared/html/transfor
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
+import { toArray } from '../../shared/utils/objects.ts'
 import { isFile, relativePath, resolvePath } from '../../shared/utils/paths.ts'
+import { canSplitModules } from './formats.ts'
 import { generatedPages, templateFileOf } from './generated-page.ts'
 import { inlineModuleHooks, processStyleAttributes } from './inline-modules.ts'
 import { listedPages, pageSearch, withPages } from './input.ts'
@@ -80,7 +82,11 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
 
   const pagePlugin: Plugin = {
     name: 'web:html',
-    api: { chunkNeeds } satisfies Offers,
+    api: {
+      chunkNeeds,
+      pageLinks: (output, name) =>
+        draftsByOutput.get(output)?.find(({ chunkName }) => chunkName === name)?.writer.links,
+    } satisfies Offers,
     options(input) {
       listed = listedPages(options, input)
       stated = { output: (input as RollupOptions).output }
@@ -91,7 +97,10 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       const search = this.meta.watchMode && pageSearch(options, stated)
       const added = search && !bundlerOf(this).rerunsOptionsHook ? addNewPages(this, Object.values(input)) : []
       const hasOneEntry = Object.keys(input).length + added.length === 1
-      build = { options, plugins, hasOneEntry, modules, settings: resolveFileSettings(options, plugins) }
+      const splitsModules = [...toArray(stated.output), ...(offerOf(plugins, 'presetOutputs') ?? [])].every(
+        canSplitModules,
+      )
+      build = { options, plugins, hasOneEntry, splitsModules, modules, settings: resolveFileSettings(options, plugins) }
       inputs = input
       const templates = generated.flatMap((page) => templateFileOf(page, build.settings.root) ?? [])
       for (const file of templates.filter(isFile)) watchSource(this, file)
@@ -126,7 +135,16 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       if (!pages.size && options.generate == null && build.settings.consumer === 'client') this.warn(noPages())
       for (const page of [...pages.keys()].sort().map((id) => pages.get(id)!)) {
         for (const fileName of pathsOf(page.file)) {
-          const writer = { ...build, context: this, output, bundle, page, fileName, assets: new Set<string>() }
+          const writer = {
+            ...build,
+            context: this,
+            output,
+            bundle,
+            page,
+            fileName,
+            assets: new Set<string>(),
+            links: { before: [], after: [] },
+          }
           const chunkName = findEntryChunk(bundle, page.file)?.preliminaryFileName
           drafts.push({ writer, chunkName, html: await writePage(writer) })
         }

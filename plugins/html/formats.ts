@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import type { OutputOptions } from 'rollup'
 import { valueOf } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
@@ -15,6 +16,12 @@ export const SYSTEM_SCRIPT_TYPE = 'systemjs-module'
 /** The `type` of a script that loads an entry. */
 export const scriptTypeOf = (format: string): string | undefined =>
   format === 'es' ? 'module' : format === 'system' ? SYSTEM_SCRIPT_TYPE : undefined
+
+export const canSplitModules = (output: OutputOptions & { codeSplitting?: unknown }): boolean =>
+  /^(?:es|esm|module)$/.test(output.format ?? 'es') &&
+  !output.file &&
+  !output.inlineDynamicImports &&
+  output.codeSplitting !== false
 
 export function warnOfFormat({ context, output, fileName }: OutputPage): void {
   if (BROWSER_FORMATS.includes(output.format)) return

@@ -1,7 +1,7 @@
 import type { PluginContext } from 'rollup'
 import { offersOf, type PageStyles } from '../../shared/contracts.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
-import type { PageElement, ParsedPage } from '../../shared/html/parse.ts'
+import type { PageElement, ParsedPage, Range } from '../../shared/html/parse.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { UrlAttribute } from './asset-sources.ts'
 import type { Target } from './locate.ts'
@@ -38,6 +38,12 @@ export interface ScriptGroup {
   scripts: { element: PageElement; id: string }[]
 }
 
+/** An `import()` in an inline classic script. */
+export interface LazyImport extends Range {
+  /** The module whose default export makes the call in its place. */
+  entry: string
+}
+
 export interface PageStyleModules {
   /** Links whose stylesheets join those of the page's scripts. */
   merged: { element: PageElement; id: string }[]
@@ -60,6 +66,7 @@ export interface PlainStylesheet extends Pick<FileUse, 'urls' | 'targets'> {
 /** All that a page refers to. It is read once a build, and written once an output. */
 export interface Page extends PageSource {
   scriptGroups: ScriptGroup[]
+  lazyImports: LazyImport[]
   styles: PageStyleModules
   files: FileUse[]
   plainStylesheets: Map<string, PlainStylesheet>

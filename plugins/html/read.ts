@@ -4,9 +4,11 @@ import { isOffered } from '../../shared/contracts.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { parsePage } from '../../shared/html/parse.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { findFiles, readPlainStylesheets } from './files.ts'
 import { inlineQuery } from './inline-modules.ts'
+import { findLazyImports } from './lazy-imports.ts'
 import { locate } from './locate.ts'
 import type { HtmlPluginOptions } from './options.ts'
 import { findPageStyles, type Page, type PageReader } from './page.ts'
@@ -19,6 +21,8 @@ export interface Build {
   settings: FileSettings
   plugins: readonly Plugin[]
   hasOneEntry: boolean
+  /** Whether the outputs, as far as the config tells, can have further ES modules. */
+  splitsModules: boolean
   /** The code of inline scripts and styles, by id. */
   modules: Map<string, string>
 }
@@ -64,7 +68,13 @@ export async function analysePage(
   html: string,
 ): Promise<{ page: Page; code: string }> {
   const reader = await createReader(context, build, file, html)
-  const groups = await findScriptGroups(reader, build.hasOneEntry)
+  for (const at of reader.parsed.openTags) {
+    const cause = 'A tag is still open here, so a browser takes what follows for its attributes.'
+    const remedy = 'Add the ">" or the quote that it lacks.'
+    context.warn(problem({ code: 'HTML_OPEN_TAG', cause, remedy, file, source: html, at }))
+  }
+  const lazyImports = await findLazyImports(reader, build.splitsModules)
+  const groups = await findScriptGroups(reader, build.hasOneEntry && !lazyImports.length)
   const styles = await findStyles(reader)
   const bundled = [...groups, ...Object.values(styles)].flat().map(({ element }) => element)
   const files = await findFiles(reader, new Set(bundled))
@@ -83,7 +93,10 @@ export async function analysePage(
   })
   const imported = [...styles.merged, ...(own ?? [])].map(({ id }) => id)
   const code = importAll([...(own ? polyfills(build) : []), ...imported])
-  return { page: { file, html, parsed: reader.parsed, scriptGroups, styles, files, plainStylesheets }, code }
+  return {
+    page: { file, html, parsed: reader.parsed, scriptGroups, lazyImports, styles, files, plainStylesheets },
+    code,
+  }
 }
 
 const chunkName = (file: string): string => file.replace(/^.*\/|\.\w+$/g, '')

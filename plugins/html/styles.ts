@@ -6,10 +6,14 @@ import type { PageReader, PageStyleModules } from './page.ts'
 
 const PLAIN_LINK_ATTRIBUTES = new Set(['rel', 'href', 'type', 'crossorigin'])
 
+export const alwaysApplies = (link: PageElement): boolean =>
+  !link.isInert &&
+  valueOf(link, 'rel')?.trim().toLowerCase() === 'stylesheet' &&
+  !link.attributes.has('media') &&
+  !link.attributes.has('disabled')
+
 const isPlainLink = (element: PageElement): boolean =>
-  !element.isInert &&
-  valueOf(element, 'rel')?.trim().toLowerCase() === 'stylesheet' &&
-  [...element.attributes.keys()].every((name) => PLAIN_LINK_ATTRIBUTES.has(name))
+  alwaysApplies(element) && [...element.attributes.keys()].every((name) => PLAIN_LINK_ATTRIBUTES.has(name))
 
 /** Finds the page's stylesheets, and has those compiled that no chunk will hold. */
 export async function findStyles(reader: PageReader): Promise<PageStyleModules> {

@@ -6,8 +6,9 @@ import type { PageElement } from '../../shared/html/parse.ts'
 import { appendTags, serializeTag } from '../../shared/html/tags.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
 import { insertAt, type Edit } from '../../shared/utils/edits.ts'
+import { jsString } from '../../shared/utils/escape.ts'
 import { systemLoader, SYSTEM_SCRIPT_TYPE, warnOfFormat } from './formats.ts'
-import type { ScriptGroup } from './page.ts'
+import type { LazyImport, ScriptGroup } from './page.ts'
 import { urlInPage, type OutputPage, type PageWriter } from './write-files.ts'
 
 const PLAIN_SCRIPT_ATTRIBUTES = new Set(['type', 'src', 'defer', 'crossorigin', 'integrity'])
@@ -30,10 +31,18 @@ export function writeChunks(writer: PageWriter): Edit[] {
   const loader = page.scriptGroups.length ? systemLoader(writer, parsed.elements) : []
   return [
     ...page.scriptGroups.flatMap((group) => writeScriptGroup(writer, group)),
+    ...page.lazyImports.flatMap((call) => writeLazyImport(writer, call)),
     ...otherMerged.map((element) => removeElement(html, element)),
     ...(lastMerged ? [replaceRange(lastMerged, stylesheets.map(serializeTag).join(''))] : []),
     appendTags(html, parsed.head, [...loader, ...preloads, ...(lastMerged ? [] : stylesheets)]),
   ]
+}
+
+function writeLazyImport(writer: PageWriter, call: LazyImport): Edit[] {
+  const chunk = findEntryChunk(writer.bundle, call.entry)
+  if (!chunk || writer.output.format !== 'es') return []
+  const url = urlInPage(writer, chunk.fileName)
+  return [replaceRange(call, `import(${jsString(url)}).then((module) => module.default())`)]
 }
 
 const linksTo = (writer: OutputPage, rel: string, fileNames: string[]): HtmlTagDescriptor[] =>

@@ -32,6 +32,8 @@ export interface PageWriter extends OutputPage {
   page: Page
   /** Gathers the output files that the page's markup refers to. */
   assets: Set<string>
+  /** Gathers the stylesheets that keep their place and always apply, by their side of the scripts' styles. */
+  links: Record<'before' | 'after', string[]>
 }
 
 export const urlInPage = (writer: OutputPage, fileName: string): string =>

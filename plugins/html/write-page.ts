@@ -8,6 +8,7 @@ import { inlineCriticalCss } from './critical-css.ts'
 import { finishPage } from './finish.ts'
 import { styleText } from './inline-modules.ts'
 import { findPageStyles, type Page } from './page.ts'
+import { alwaysApplies } from './styles.ts'
 import { findEntryChunk, isEmptyChunk, writeChunks } from './write-chunks.ts'
 import { urlInPage, writeFileUse, type OutputPage, type PageWriter } from './write-files.ts'
 
@@ -28,6 +29,7 @@ async function writeStyles(writer: PageWriter): Promise<Edit[]> {
   for (const { element, id } of page.styles.linked) {
     const fileName = await provider.file(context, output, id)
     writer.assets.add(fileName)
+    if (alwaysApplies(element)) writer.links[element.inHead ? 'before' : 'after'].push(fileName)
     edits.push(setAttribute(element, 'href', urlInPage(writer, fileName)))
     edits.push(...removeAttribute(page.html, element, 'integrity'))
   }

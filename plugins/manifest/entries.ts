@@ -2,7 +2,7 @@ import { isAbsolute, posix } from 'node:path'
 import type { NormalizedOutputOptions, OutputAsset, OutputBundle, OutputChunk, PluginContext } from 'rollup'
 import { chunksOf, integrityOf, takesIntegrity, withImports } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
-import type { Needs } from '../../shared/contracts.ts'
+import { offerOf, type Needs } from '../../shared/contracts.ts'
 import type { FileOptions } from '../../shared/files/options.ts'
 import { resolveFileSettings, type FileSettings } from '../../shared/files/settings.ts'
 import type { ManifestChunk, Plugin } from '../../shared/types/index.ts'
@@ -104,7 +104,12 @@ export function finishedOutput(
   return {
     bundle,
     settings,
-    needsOf: (chunk) => chunkNeeds(plugins, output, chunk),
+    needsOf(chunk) {
+      const needs = chunkNeeds(plugins, output, chunk)
+      const { before = [], after = [] } = offerOf(plugins, 'pageLinks')?.(output, chunk.preliminaryFileName) ?? {}
+      const withLinks = (names: readonly string[]): string[] => [...new Set([...before, ...names, ...after])]
+      return { ...needs, stylesheets: withLinks(needs.stylesheets), allStylesheets: withLinks(needs.allStylesheets) }
+    },
     isInput: (source) => Boolean(context.getModuleInfo(resolvePath(settings.root, source))?.isEntry),
   }
 }

@@ -5,6 +5,7 @@ import { pathOf } from '../../shared/bundler/ids.ts'
 import { isEsModuleOnDisk } from '../../shared/commonjs/detect.ts'
 import { getsNodeDefault, NODE_DEFAULT_QUERY } from '../../shared/commonjs/interop.ts'
 import type { OrderTraits } from '../../shared/contracts.ts'
+import { PAGE_FILE } from '../../shared/html/pages.ts'
 import { missingBuiltin } from '../../shared/resolver/messages.ts'
 import type { Resolution, Resolver, ResolveRequest } from '../../shared/resolver/resolver.ts'
 import type { ResolveSettings } from '../../shared/resolver/settings.ts'
@@ -59,6 +60,6 @@ export function answer(
 ): PartialResolvedId {
   if (isMissingBuiltin && !needsBuiltin(source, importer)) context.warn(missingBuiltin(source, importer))
   // A page's scripts run, even in a package that declares itself free of side effects.
-  const isPageScript = importer !== undefined && pathOf(importer).endsWith('.html')
+  const isPageScript = importer !== undefined && PAGE_FILE.test(pathOf(importer))
   return { id, external, moduleSideEffects: isPageScript || moduleSideEffects }
 }

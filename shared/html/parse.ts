@@ -35,6 +35,8 @@ export interface ParsedPage {
   /** In the order of the text. */
   elements: PageElement[]
   comments: Range[]
+  /** Where the parser, still inside a tag, meets the next one or the end of the text. */
+  openTags: number[]
   /** The content of the head and the body, also where their tags are left out. */
   head: Range
   body: Range
@@ -52,7 +54,15 @@ let latest: { html: string; page: ParsedPage } | undefined
 export async function parsePage(html: string): Promise<ParsedPage> {
   const { parse, parseFragment } = await loadParse5()
   if (latest?.html === html) return latest.page
-  const document = parse(html, WITH_LOCATIONS)
+  const openTags: number[] = []
+  const document = parse(html, {
+    ...WITH_LOCATIONS,
+    onParseError({ code, startOffset: at }) {
+      // The `<%` and `<?` of a server's template are no tags.
+      const meetsTag = code.startsWith('unexpected-character-in-') && /^<[a-z/]/i.test(html.slice(at, at + 2))
+      if (meetsTag || code === 'eof-in-tag') openTags.push(at)
+    },
+  })
   // By offset, because the parser repeats a misnested element.
   const elements = new Map<number, PageElement>()
   const comments: Range[] = []
@@ -75,6 +85,7 @@ export async function parsePage(html: string): Promise<ParsedPage> {
   const page = {
     elements: [...elements.values()].sort((a, b) => a.start - b.start),
     comments,
+    openTags,
     ...findSections(document, html),
   }
   latest = { html, page }

@@ -51,7 +51,7 @@ function entriesOf(project: Project): string[] {
   if (consumer === 'server') return named
   if (inputs.length) return [...named, ...findPages(html?.pages, root).values()]
   const skipped = [resolvePath(root, build.outDir), publicDir].filter((folder) => folder && !isInside(folder, root))
-  return filesOf(project, ['**/*.html', '!**/{__tests__,coverage}/**']).filter(
+  return filesOf(project, ['**/*.{html,htm}', '!**/{__tests__,coverage}/**']).filter(
     (file) => !skipped.some((folder) => isInside(folder, file)),
   )
 }

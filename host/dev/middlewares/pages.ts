@@ -1,6 +1,7 @@
 import type { NextHandleFunction } from 'connect'
 import type { DevPageSource, DevSite } from '../../../shared/contracts.ts'
 import { devPath, FS_PREFIX } from '../../../shared/files/dev-url.ts'
+import { PAGE_FILE } from '../../../shared/html/pages.ts'
 import { readPage } from '../../../shared/html/read-page.ts'
 import { transformIndexHtml } from '../../../shared/html/transform.ts'
 import type { DevServer } from '../../../shared/types/dev-server.ts'
@@ -22,7 +23,7 @@ export function transformPage(server: DevServer, url: string, html: string, orig
 
 /** The page at a decoded URL path. */
 export function findPage(root: string, site: DevSite | undefined, path: string): DevPageSource | undefined {
-  const file = path.endsWith('.html') ? findFileIn(root, path) : undefined
+  const file = PAGE_FILE.test(path) ? findFileIn(root, path) : undefined
   return site?.findPage(path) ?? (file ? { file } : undefined)
 }
 

@@ -1,4 +1,5 @@
 import type { NextHandleFunction } from 'connect'
+import { PAGE_FILE } from '../../../shared/html/pages.ts'
 import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
 import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
 import { hasMalformedPath, isRead, takesPage } from '../request.ts'
@@ -13,7 +14,7 @@ export const pageExistsIn =
     findFileIn(folder, path) !== undefined
 
 const pageFor = (path: string): string =>
-  path.endsWith('.html') ? path : path.endsWith('/') ? `${path}index.html` : `${path}.html`
+  PAGE_FILE.test(path) ? path : path.endsWith('/') ? `${path}index.html` : `${path}.html`
 
 /** Rewrites `/a/` to `/a/index.html` and `/a` to `/a.html`, and in a single-page app the rest to `appPage`. */
 export const htmlFallbackMiddleware = (

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { NextHandleFunction } from 'connect'
+import { PAGE_FILE } from '../../../shared/html/pages.ts'
 import { isFile, isInside, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../file-gate.ts'
 import { isRead, requestPath } from '../request.ts'
@@ -20,6 +21,6 @@ const asksForMockData = (request: IncomingMessage): boolean =>
 export const staticFilesMiddleware = (folder: string, gate: FileGate, { skipPages = false } = {}): NextHandleFunction =>
   function serveStaticFiles(request, response, next) {
     const file = (isRead(request) || asksForMockData(request)) && findFileIn(folder, requestPath(request))
-    if (!file || (skipPages && file.endsWith('.html'))) return next()
+    if (!file || (skipPages && PAGE_FILE.test(file))) return next()
     sendFile(request, response, file, gate).catch(next)
   }

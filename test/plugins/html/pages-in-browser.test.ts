@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { BUILD_MODES, FEATURE_MODES, openApp, runApp } from '../../support/app.ts'
+import { BUILD_MODES, FEATURE_MODES, openApp, runApp, buildApp, createApp } from '../../support/app.ts'
 import { gate } from '../../support/gate.ts'
 import { htmlPage, large, reporting } from '../../support/samples.ts'
 
@@ -224,5 +224,45 @@ describe.each(BUILD_MODES)('critical CSS (%s)', (mode) => {
     release()
     await expect.poll(ranks).toEqual(['1', '2'])
     expect(page.errors).toEqual([])
+  })
+})
+
+it.each(FEATURE_MODES)('%s: a page may be named .htm', async (mode) => {
+  const files = {
+    'value.ts': `export const value: string = 'typed'`,
+    'old.htm': `<script type="module">import { value } from './value'; globalThis.result = value</script>`,
+  }
+  const options = { build: { rollupOptions: { input: 'old.htm' } } }
+  expect(await runApp(mode, { files, options, path: 'old.htm' })).toBe('typed')
+})
+
+it.each(BUILD_MODES)('%s: a tag that is left open gets a warning, and a template of a server none', async (mode) => {
+  const project = createApp({ 'index.html': '<p <%= a %>></p>\n<p class=note Hello</p>\n<a href="' })
+  const { warnings } = await buildApp(project, {}, mode)
+  expect(warnings.filter((text) => text.includes('still open'))).toEqual([
+    expect.stringContaining('index.html:2:'),
+    expect.stringContaining('index.html:3:'),
+  ])
+})
+
+describe('import() in an inline classic script', () => {
+  const files = {
+    'index.html': `<body><script>import('./banner.js').then((all) => { globalThis.result = all.read() })</script>`,
+    'banner.js': `import './banner.css'; export const read = () => getComputedStyle(document.body).order`,
+    'banner.css': 'body { order: 3 }',
+  }
+
+  it.each(FEATURE_MODES)('%s: loads a file of the project with its styles', async (mode) => {
+    expect(await runApp(mode, { files })).toBe('3')
+  })
+
+  it.each(BUILD_MODES)('%s: follows a relative base', async (mode) => {
+    expect(await runApp(mode, { files, options: { base: './' }, at: '/deep/' })).toBe('3')
+  })
+
+  it.each(BUILD_MODES)('%s: gets a warning where the output is one script', async (mode) => {
+    const options = { build: { rollupOptions: { output: { format: 'iife' } } } }
+    const { warnings } = await buildApp(createApp(files), options, mode)
+    expect(warnings.join()).toContain('"./banner.js" is not in the build')
   })
 })

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp } from '../../support/app.ts'
 import { watchBundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
-import { large } from '../../support/samples.ts'
+import { large, htmlPage } from '../../support/samples.ts'
 
 const FILES = {
   'logo.png': large('logo'),
@@ -102,4 +102,25 @@ test('alone, it follows a watch rebuild', async () => {
   expect(Object.keys(readJson(project, '.vite/manifest.json'))).toEqual(['a.js', 'main.js'])
   await watcher.rebuild({ 'main.js': 'console.log(2)' })
   expect(Object.keys(readJson(project, '.vite/manifest.json'))).toEqual(['main.js'])
+})
+
+test.each(BUILD_MODES)('%s: a page lists the stylesheets that it links and that always apply', async (mode) => {
+  const link = (name, more = '') => `<link rel="stylesheet" href="./${name}.css" ${more}>`
+  const project = createProject({
+    'index.html': htmlPage(link('early', 'id="a"') + link('print', 'media="print"'), link('late')),
+    'main.js': `import './own.css'; console.log(1)`,
+    ...Object.fromEntries(['early', 'print', 'late', 'own'].map((name) => [`${name}.css`, `.${name} { order: 1 }`])),
+  })
+  await buildApp(project, { build: { manifest: true } }, mode)
+  const { css, cssOrder } = JSON.parse(project.read('dist/.vite/manifest.json'))['index.html']
+  expect(css.map((file) => /\w+/.exec(project.read(`dist/${file}`))[0])).toEqual(['early', 'own', 'late'])
+  expect(cssOrder).toBeUndefined()
+})
+
+test.each(BUILD_MODES)('%s: an image as an input is listed, and leaves no chunk and no warning', async (mode) => {
+  const project = createProject({ 'main.js': 'console.log(1)', 'logo.png': 'logo' })
+  const build = { manifest: true, rollupOptions: { input: ['main.js', 'logo.png'] } }
+  expect((await buildApp(project, { build }, mode)).warnings).toEqual([])
+  expect(JSON.parse(project.read('dist/.vite/manifest.json'))['logo.png'].file).toMatch(/\.png$/)
+  expect(project.list().filter((name) => name.endsWith('.js'))).toHaveLength(1)
 })
