@@ -1,5 +1,5 @@
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
-import { type EvaluatedModules, inlinedMapOf } from './evaluated-modules.ts'
+import { inlinedMapOf, type EvaluatedModules } from './evaluated-modules.ts'
 import { moduleOfScript } from './script-name.ts'
 import type { InterceptorOptions, ModuleRunnerOptions } from './types.ts'
 

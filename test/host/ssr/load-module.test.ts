@@ -200,7 +200,8 @@ test.each(['/dist/page.html?raw', './dist/page.html?raw'])(
 )
 
 test('a package that the root cannot find runs once for a linked and an installed package', async () => {
-  const esm = (name, code, folder) => installed(name, { type: 'module' }, { 'index.js': code }, folder)
+  const esm = (name, code, folder) =>
+    installed(name, { type: 'module', main: 'index.js' }, { 'index.js': code }, folder)
   const project = createProject({
     ...esm('tally', 'export const tally = { n: 0 }', 'store/node_modules/tally'),
     ...esm('reader', `import { tally } from 'tally'; export const read = () => tally.n`, 'store/node_modules/reader'),
