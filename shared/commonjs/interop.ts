@@ -22,7 +22,7 @@ export const getsNodeDefault = (source: string, importer: string): boolean =>
   isRelative(source) && isInNodeModules(importer) && isEsModuleFile(importer)
 
 /** Whether an ES module stands in for a module of Node's, whose `require` gives what is the default export here. */
-export const standsInForBuiltin = (specifier: string, id: string): boolean =>
+export const isPolyfillOfBuiltin = (specifier: string, id: string): boolean =>
   isBuiltin(specifier) && !id.startsWith('\0') && isEsModuleOnDisk(id)
 
 /** Every tool takes such a file for CommonJS, if it has no module syntax. */

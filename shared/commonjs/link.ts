@@ -9,7 +9,7 @@ import type { Edit } from '../utils/edits.ts'
 import { jsString } from '../utils/escape.ts'
 import { isInNodeModules } from '../utils/paths.ts'
 import { isEsModuleOnDisk } from './detect.ts'
-import { standsInForBuiltin } from './interop.ts'
+import { isPolyfillOfBuiltin } from './interop.ts'
 import type { RequireCall, Requires } from './requires.ts'
 import { expandRequires } from './variable-requires.ts'
 
@@ -40,7 +40,7 @@ function linkTo(
     return { statement: `import { __load as ${name} } from ${jsString(id + BODY_QUERY)};`, expression: `${name}()` }
   }
   const statement = namespace(isAbsolute(id) ? id : specifier)
-  const convert = standsInForBuiltin(specifier, id) ? '__requireExternal' : '__requireModule'
+  const convert = isPolyfillOfBuiltin(specifier, id) ? '__requireExternal' : '__requireModule'
   return { statement, expression: /\.json5?$/.test(id) ? `${name}.default` : `__commonJs.${convert}(${name})` }
 }
 

@@ -6,7 +6,7 @@ import {
   facadeCode,
   getsNodeDefault,
   lazyImportCode,
-  standsInForBuiltin,
+  isPolyfillOfBuiltin,
 } from '../../../shared/commonjs/interop.ts'
 import { RUNTIME_CODE } from '../../../shared/commonjs/runtime.ts'
 import { missingBuiltin } from '../../../shared/resolver/messages.ts'
@@ -111,8 +111,8 @@ export function dependenciesPlugin(
     if (target.isMissingBuiltin) project.config.logger.warnOnce(missingBuiltin(path, importer).message)
     if (STUB_ID.test(id)) return generated(id.slice(1), stubCode(id))
 
-    const isStandIn = isRequire && standsInForBuiltin(path, id)
-    const convert = isStandIn ? '__requireExternal' : '__requireModule'
+    const isPolyfill = isRequire && isPolyfillOfBuiltin(path, id)
+    const convert = isPolyfill ? '__requireExternal' : '__requireModule'
     const isShared = earlier.some(({ shared }) => shared?.[id])
     const known = isShared ? undefined : provided.get(id)
     if (known) {
@@ -123,9 +123,9 @@ export function dependenciesPlugin(
         : outside(file, convert)
     }
     if (!isShared && !belongs(path, target, importer)) return outside(id, convert)
-    if (isStandIn) {
+    if (isPolyfill) {
       const code = `import { ${convert} } from '${RUNTIME}'\nmodule.exports = ${convert}(require(${jsString(id)}))`
-      return generated(`stand-in:${id}`, code)
+      return generated(`polyfill:${id}`, code)
     }
     return {
       ...(!isRequire && isCommonJs(id) ? facadeOf(id, request) : { path: id }),

@@ -13,7 +13,7 @@ import {
   formatEdits,
   getsNodeDefault,
   lazyImportCode,
-  standsInForBuiltin,
+  isPolyfillOfBuiltin,
 } from '../../../shared/commonjs/interop.ts'
 import { BODY_QUERY, triesBuiltin } from '../../../shared/commonjs/link.ts'
 import { RUNTIME_CODE, RUNTIME_ID } from '../../../shared/commonjs/runtime.ts'
@@ -127,7 +127,7 @@ export function nativeCommonJsPlugins(resolver: Resolver, options: InputOptions)
     if (isBuiltin(specifier) && !isListedAsExternal(options.external, specifier, id)) {
       // Asking the plugins would report a missing built-in twice.
       const found = resolver.resolve(matchAlias(specifier)?.replaced ?? specifier, id, { isRequire: true })
-      return found && !found.external && standsInForBuiltin(specifier, found.id)
+      return found && !found.external && isPolyfillOfBuiltin(specifier, found.id)
         ? required('file', found.id)
         : undefined
     }
