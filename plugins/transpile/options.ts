@@ -140,7 +140,7 @@ function canLeaveToRolldown({ config, listed }: Setup): boolean {
   const tsconfigs = new Tsconfigs()
   const projects = tsconfigs.optionsAround(config.root)
   // Rolldown takes a tsconfig in UTF-16 for an empty one.
-  if ([...tsconfigs.files].some((file) => readFileSync(file).includes(0))) return false
+  if (!projects || [...tsconfigs.files].some((file) => readFileSync(file).includes(0))) return false
   return projects.every(({ jsx, jsxFactory }) => (jsx ? jsx === 'react' || jsx === 'react-jsx' : !jsxFactory))
 }
 

@@ -115,10 +115,11 @@ export class Tsconfigs {
     return patterns.some((pattern) => pattern !== '*' && matchesPattern(specifier, pattern))
   }
 
-  /** The options of every project that files below a folder may belong to. */
-  optionsAround(folder: string): CompilerOptions[] {
+  /** The options of every project that files below a folder may belong to, or nothing if one is broken. */
+  optionsAround(folder: string): CompilerOptions[] | undefined {
     const nearest = this.#forced ? this.#read(this.#forced) : this.#nearest(folder)
-    return nearest ? [nearest, ...nearest.allReferences()].map(({ config }) => config.compilerOptions ?? {}) : []
+    const projects = nearest ? [nearest, ...nearest.allReferences()] : []
+    return projects.some(({ error }) => error) ? undefined : projects.map(({ config }) => config.compilerOptions ?? {})
   }
 
   /** Says whether a changed file matters, and then drops all that was read. */
