@@ -27,6 +27,7 @@ export const isPolyfillOfBuiltin = (specifier: string, id: string): boolean =>
 
 /** Every tool takes such a file for CommonJS, if it has no module syntax. */
 const PLAIN_EXPORT = /^(?:module\.exports\b|exports\.)/m
+const LIKELY_EXPORT = /\btypeof (?:module|exports)\b|^[ \t]+module\.exports\s*=/m
 const OWN_VARIABLE = /\b(?:var|let|const)\s+(?:module|exports)\b/
 const AS_COMMONJS = '\n;module.exports'
 
@@ -42,8 +43,8 @@ export function formatEdits(code: string, path: string): { edits: Edit[]; isScri
   } else if (!OWN_VARIABLE.test(code) && !isEsModule(code, path)) {
     if (PLAIN_EXPORT.test(code)) return { edits: [] }
     // If this is in truth a script, it loses nothing by running as CommonJS.
-    const mayBeUmd = /\btypeof (?:module|exports)\b/.test(code) && isInNodeModules(path) && !isEsModuleFile(path)
-    if (mayBeUmd) return { edits: append(AS_COMMONJS) }
+    if (LIKELY_EXPORT.test(code) && isInNodeModules(path) && !isEsModuleFile(path))
+      return { edits: append(AS_COMMONJS) }
   }
   const syntax = syntaxOf(code, path)
   if (!syntax) return { edits: [] }
