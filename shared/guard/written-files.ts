@@ -20,6 +20,13 @@ export const stampOf = (stats: Stats | undefined): string | undefined =>
 /** `Date.now()` drops the fraction of a millisecond that a file's times have. */
 export const isAfter = (fileTime: number, time: number): boolean => fileTime >= time + 1
 
+/** Files are stamped by a clock that lags by up to one tick: 10 ms on Linux, 16 ms on Windows. */
+const MAX_FILE_CLOCK_LAG = 17
+
+/** Blocks until any file that is written from now on `isAfter` the time of this call. */
+export const waitForFileClock = (): void =>
+  void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, MAX_FILE_CLOCK_LAG)
+
 const written = new Map<string, Written & { stamp?: string }>()
 
 export const noteWritten = (path: string, outputId: string, isCopy: boolean): void =>

@@ -13,6 +13,16 @@ const CLIS = { rollup: ROLLUP_CLI, rolldown: join(CHECKOUT, 'node_modules/rolldo
 const config = (text) => ({ 'rollup.config.js': `import web from 'rollup-preset-web'\n${text}` })
 const withoutHashes = (names) => names.map((name) => name.replace(/-[\w-]{8}\./, '.'))
 
+test('a file that is written right after web() is called is no leftover', async () => {
+  const project = createProject({ 'a.js': 'console.log(1)', 'dist/old.js': '' })
+  for (let round = 0; round < 5; round++) {
+    const plugins = [web({ root: project.root })]
+    project.write({ [`dist/other${round}.js`]: '' })
+    await bundle(project, { input: 'a.js', plugins, output: { dir: project.path('dist'), entryFileNames: 'a.js' } })
+    expect(project.list()).toEqual(['a.js', `other${round}.js`])
+  }
+})
+
 describe.each(BUNDLERS)('the builds of one config on %s', (bundler) => {
   const args = [CLIS[bundler], '-c', 'rollup.config.js']
   const files = {
