@@ -12,7 +12,7 @@ import { COMMONJS_IN_ESM, commonJsEdits, differsFromOurRule } from './commonjs.t
 import { dependenciesPlugin, ENTRY_PREFIX, type BundleRequest } from './esbuild-plugin.ts'
 import { ExternalStars } from './external-stars.ts'
 import { isFileInput, type Dependency, type Layer } from './layer.ts'
-import { ownLocationEdits, usesOwnLocation } from './own-location.ts'
+import { ownLocationEdits, rebaseBundle, usesOwnLocation } from './own-location.ts'
 import { privateEsbuild } from './private-esbuild.ts'
 import { packageOfFile, type Project } from './project.ts'
 import { adaptRolldownPlugins } from './rolldown-plugins.ts'
@@ -114,14 +114,23 @@ const editingPlugin = (editsFor: (code: string, file: string) => Edit[]): Plugin
   },
 })
 
-/** Bundles dependencies for the folder `name`, in memory. esbuild's process lives only as long as this takes. */
-export async function bundleLayer(project: Project, name: string, request: BundleRequest): Promise<Bundle> {
+/**
+ * Bundles dependencies for the folder `name`, in memory. esbuild's process lives only as long as this takes.
+ * `signal` cancels the work.
+ */
+export async function bundleLayer(
+  project: Project,
+  name: string,
+  request: BundleRequest,
+  signal?: AbortSignal,
+): Promise<Bundle> {
   const { runsInNode } = project.resolver.settings
   const { dependencies, earlier } = request
+  const { minify, minifyWhitespace } = project.options.esbuildOptions ?? {}
   const isServer = project.config.consumer === 'server'
-  const esbuild = privateEsbuild()
   const stars = new ExternalStars(project.config.root)
   const adapted = await adaptRolldownPlugins(project)
+  const esbuild = privateEsbuild()
   // Each of these corrections needs to see every file, so the first run goes without, and shows whether they are needed.
   let isMoved = false
   let correctsCommonJs = false
@@ -131,11 +140,19 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
   ])
   // These go ahead of the user's plugins, which would otherwise load a shared file again.
   const sharing = isServer && earlier.length ? [sharedFilesPlugin(project.folder, earlier)] : []
-  function run(...first: Plugin[]): Promise<BuildResult> {
+  async function run(...first: Plugin[]): Promise<BuildResult> {
     const plugins = [...adapted, dependenciesPlugin(project, request, stars.onExternal, correctsCommonJs)]
     if (isMoved || correctsCommonJs) plugins.push(editing)
     const options = buildOptions(project, name, dependencies, plugins)
-    return esbuild.build({ ...options, plugins: [...first, ...sharing, ...options.plugins!] })
+    const context = await esbuild.context({ ...options, plugins: [...first, ...sharing, ...options.plugins!] })
+    signal?.addEventListener('abort', context.cancel)
+    try {
+      signal?.throwIfAborted()
+      return await context.rebuild()
+    } finally {
+      signal?.removeEventListener('abort', context.cancel)
+      await context.dispose()
+    }
   }
   try {
     const trial = await run().catch(() => undefined)
@@ -148,7 +165,8 @@ export async function bundleLayer(project: Project, name: string, request: Bundl
     )
     const barrels = isServer ? new Barrels(project, result, earlier) : undefined
     if (barrels) result = await barrels.build(() => run(barrels.plugin))
-    else if (isMoved) result = await run()
+    else if (isMoved && (runsInNode || minify || minifyWhitespace)) result = await run()
+    else if (isMoved) result = rebaseBundle(result, project.config.root, `${project.folder}/${name}`)
 
     const files = stars.restore(result)
     const digests = Object.fromEntries(

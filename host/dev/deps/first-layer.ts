@@ -17,6 +17,8 @@ export class FirstLayer {
   readonly #dependencies = new Map<string, Dependency>()
   /** The files that a module really imports. The others were only found by the scan. */
   readonly #needed = new Set<string>()
+  /** Ends the run of esbuild that is under way. A new dependency makes its result useless. */
+  #run?: AbortController
 
   constructor(project: Project, store: LayerStore) {
     this.#project = project
@@ -33,8 +35,10 @@ export class FirstLayer {
 
   add(id: string, file: string, isNeeded: boolean): Entry {
     if (isNeeded) this.#needed.add(file)
-    if (!this.has(file))
+    if (!this.has(file)) {
       this.#dependencies.set(file, describeDependency(this.#project, id, file, [...this.#dependencies.values()]))
+      this.#run?.abort()
+    }
     return this.#store.entryOf(this.name, this.#dependencies.get(file)!)
   }
 
@@ -47,15 +51,12 @@ export class FirstLayer {
     if (!this.#dependencies.size) await waitForCrawl()
     while (!signal.aborted && bundled !== this.#dependencies.size) {
       const dependencies = [...this.#dependencies.values()]
+      const run = (this.#run = new AbortController())
       try {
-        bundle = await bundleLayer(this.#project, this.name, { dependencies, earlier: [] })
+        bundle = await bundleLayer(this.#project, this.name, { dependencies, earlier: [] }, run.signal)
         bundled = dependencies.length
       } catch (error) {
-        const unneeded = dependencies.filter(({ src }) => !this.#needed.has(src))
-        if (!unneeded.length) throw error
-        this.#project.config.logger.warnOnce((error as Error).message)
-        // A package that nothing has asked for must not take the others down.
-        for (const { src } of unneeded) this.#dependencies.delete(src)
+        if (!run.signal.aborted) this.#dropUnneeded(dependencies, error as Error)
         ;[bundle, bundled] = [undefined, 0]
       }
       await waitForCrawl()
@@ -63,5 +64,13 @@ export class FirstLayer {
     if (signal.aborted) return
     if (bundle) this.#store.commit(bundle)
     this.isOpen = false
+  }
+
+  /** A package that nothing has asked for must not take the others down. */
+  #dropUnneeded(dependencies: Dependency[], error: Error): void {
+    const unneeded = dependencies.filter(({ src }) => !this.#needed.has(src))
+    if (!unneeded.length) throw error
+    this.#project.config.logger.warnOnce(error.message)
+    for (const { src } of unneeded) this.#dependencies.delete(src)
   }
 }

@@ -133,6 +133,29 @@ test('a package that cannot be bundled is named, and one that nothing imports do
   )
 })
 
+test('a first bundle that lacks a dependency is given up, not finished', async () => {
+  const finished = []
+  let onStart, release
+  const started = new Promise((done) => (onStart = done))
+  const released = new Promise((done) => (release = done))
+  const stall = {
+    name: 'stall',
+    setup(build) {
+      build.onStart(() => (onStart(), released))
+      build.onEnd(({ errors }) => void finished.push(!errors.length))
+    },
+  }
+  const project = createApp({ ...SHARING, 'main.js': `import 'early'` })
+  const { server } = await startDev(project, { optimizeDeps: { esbuildOptions: { plugins: [stall] } } })
+  const { pluginContainer } = server.environments.client
+  await started
+  const { id } = await pluginContainer.resolveId('late', project.path('main.js'))
+  release()
+  expect((await pluginContainer.load(id)).code).toContain('extra')
+  expect(bundled(server)).toEqual(['early', 'late'])
+  expect(finished).toEqual([false, true])
+})
+
 test('serves on when the cache is deleted', async () => {
   const project = createApp({ ...SHARING, 'main.js': `import 'early'` })
   const { pluginContainer } = (await startDev(project)).server.environments.client

@@ -1,5 +1,5 @@
-import { readdirSync, writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import * as web from 'rollup-preset-web'
 import { expect, test, vi } from 'vitest'
@@ -157,4 +157,34 @@ test('two runs at once both leave whole bundles and a usable cache', async () =>
   const runs = await Promise.all([optimize(project), optimize(project)])
   for (const metadata of runs) expect((await importBundle(metadata, 'lib')).default).toBe('lib')
   expect(runs.map(({ browserHash }) => browserHash)).toContain((await optimize(project)).browserHash)
+})
+
+test.each([
+  ['once', {}, 1],
+  ['again if it minifies', { minify: true }, 2],
+])('esbuild runs %s for URLs of own files and a wrapper of plain CommonJS', async (_, options, expected) => {
+  const located = (name) => `export const ${name} = () => new URL('./${name}.txt', import.meta.url)`
+  const project = createApp({
+    ...installed(
+      'wrapper',
+      { type: 'module' },
+      {
+        'index.js': `export { default } from './lib/core.js'; export * from './deep/b.js'\n${located('a')}`,
+        'deep/b.js': located('b'),
+        'lib/package.json': '{}',
+        'lib/core.js': `module.exports = { default: 'inner' }`,
+      },
+    ),
+    'main.js': `import 'wrapper'`,
+  })
+  let runs = 0
+  const counter = { name: 'counter', setup: (build) => build.onStart(() => void runs++) }
+  const { optimized } = await optimize(project, { esbuildOptions: { ...options, plugins: [counter] } })
+  const { file } = optimized.wrapper
+  const urls = [...readFileSync(file, 'utf8').matchAll(/new URL\("(.*?)"/g)].map(([, url]) =>
+    resolve(dirname(file), url),
+  )
+  expect(urls).toEqual(['deep/b.txt', 'a.txt'].map((path) => resolve(project.root, 'node_modules/wrapper', path)))
+  expect((await importBundle({ optimized }, 'wrapper')).default).toEqual({ default: 'inner' })
+  expect(runs).toBe(expected)
 })
