@@ -85,11 +85,29 @@ export function completeUpdate(graph: Graph, update: Update): Update {
   return { ...update, ...toUpdate({ boundary, accepted, isInCycle: false }, accepted.lastHMRTimestamp) }
 }
 
+/** The code that a virtual module had before its updates, or null if one of them has changed it. */
+const codeBeforeUpdates = new WeakMap<GraphNode, string | null>()
+
+/**
+ * Whether a plugin had a virtual module run again for nothing. A router does so with its list of routes whenever a page
+ * is saved. The importers then hold the right exports already, even if the module says that it cannot take an update.
+ */
+function isUnchanged(node: GraphNode, since: number): boolean {
+  const hasNewImport = node.compiled?.imports.some(
+    ({ syntax, module }) => syntax.type !== 'dynamic' && module && module.lastHMRTimestamp > since,
+  )
+  return hasNewImport === false && codeBeforeUpdates.get(node) === node.code
+}
+
 /** Compiles modules anew, and sends the update or the reload that their change calls for. */
 export function updateModules(target: HotTarget, file: string, modules: Set<GraphNode>): void {
   const propagation = findBoundaries(modules)
   const seen = new Set<GraphNode>()
-  for (const node of modules) target.moduleGraph.invalidateModule(node, seen)
+  for (const node of modules) {
+    const before = codeBeforeUpdates.get(node)
+    if (!node.wasOnDisk) codeBeforeUpdates.set(node, before === undefined || before === node.code ? node.code : null)
+    target.moduleGraph.invalidateModule(node, seen)
+  }
   send(target, file, propagation)
 }
 
@@ -101,7 +119,9 @@ export function createInvalidateListener(target: HotTarget): (payload: Invalidat
     const { path, message, firstInvalidatedBy } = payload ?? {}
     const node = [...target.moduleGraph.idToModuleMap.values()].find(({ hotPath }) => hotPath === path)
     if (!node?.lastHMRTimestamp || answered.get(node) === node.lastHMRTimestamp) return
+    if (isUnchanged(node, answered.get(node) ?? 0)) return
     answered.set(node, node.lastHMRTimestamp)
+    codeBeforeUpdates.delete(node)
     log(target, 'hot invalidate', [message ? `${path} ${message}` : path])
     const propagation = findBoundaries([node], node)
     // Modules that import each other could pass the update round for ever.

@@ -114,6 +114,32 @@ describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
     await reloaded()
   })
 
+  test('invalidate passes on the update of a virtual module only if it has changed', async () => {
+    let routes = 1
+    const plugin = {
+      name: 'routes',
+      resolveId: (id) => (id === 'virtual:routes' ? '\0routes' : null),
+      load: (id) =>
+        id === '\0routes'
+          ? `export { default as meta } from '/meta.js'; export const routes = ${routes}
+            import.meta.hot.accept(() => { import.meta.hot.invalidate(); import.meta.hot.send('asked') })`
+          : null,
+    }
+    const files = {
+      'main.js': `import './router.js'; import './other.js'`,
+      'router.js': `import { routes, meta } from 'virtual:routes'; log(routes, meta); import.meta.hot.accept()`,
+      'other.js': `import.meta.hot.accept()`,
+      'meta.js': `export default 'a'`,
+    }
+    const { edit, server } = await openLoggingApp(mode, files, { plugins: [plugin] })
+    const reload = () => server.reloadModule(server.moduleGraph.getModuleById('\0routes'))
+    await Promise.all([new Promise((done) => server.ws.on('asked', done)), reload()])
+    await edit({ 'other.js': `log('other'); import.meta.hot.accept()` }, ['other'])
+    await edit({ 'meta.js': `export default 'b'` }, ['1 b'])
+    routes = 2
+    await edit(reload, ['2 b'])
+  })
+
   test('prunes what is no longer imported, however deep, and runs it again when it comes back', async () => {
     const host = (imports) => `${imports}; import.meta.hot.accept()`
     const { edit } = await openLoggingApp(mode, {
