@@ -48,12 +48,15 @@ export function codeFrame(source: string, { line, column }: Position): string {
 export const displayPath = (file: string): string =>
   file.startsWith('\0') ? file.slice(1) : relativePath(process.cwd(), file)
 
-/** An `onLog` hook. Rollup puts a warning's place ahead of its message, and that of a `problem` starts with it already. */
+/**
+ * An `onLog` hook. Rollup puts the module that is being transformed ahead of a warning's message. A `problem` starts
+ * with its own place, which is the better one: it has no query, and may be in a file that the module includes.
+ */
 export function dropRepeatedPlace(_level: string, log: RollupLog): void {
   if (!('remedy' in log) || !log.id) return
-  const file = displayPath(log.id)
   const position = log.loc ? ` (${log.loc.line}:${log.loc.column})` : ''
-  log.message = log.message.replace(`${file}${position}: ${file}`, () => file)
+  const file = displayPath(log.loc?.file ?? pathOf(log.id))
+  log.message = log.message.replace(`${displayPath(log.id)}${position}: ${file}`, () => file)
 }
 
 /** An error that reads `file:line:column: cause` and then the remedy. Throw it, or give it to `this.error` or `this.warn`. */

@@ -171,6 +171,16 @@ test.each(['web(quiet)', 'css()'])('a warning of %s names its place once', async
   expect(warning.match(/a\.css\S*/g)).toEqual([expect.stringMatching(/^a\.css:1:\d+:$/)])
 })
 
+test.each(['a.css?part', 'outer.css'])('a warning about a.css, reached as %s, names only its own place', async (id) => {
+  const project = createProject({
+    'main.js': `import './${id}'\nrun()`,
+    'outer.css': `@import './a.css';`,
+    'a.css': 'a { background: url(./none.png) }',
+  })
+  const [warning] = await buildConfig(project, config(`{ dir: 'dist' }`))
+  expect(warning.match(/\w+\.css\S*/g)).toEqual([expect.stringMatching(/^a\.css:1:\d+:$/)])
+})
+
 test("the preset's warnings of a library reach onwarn", async () => {
   const project = createProject({
     'package.json': '{"type":"module","peerDependencies":{"kit":"1"}}',
