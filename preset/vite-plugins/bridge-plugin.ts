@@ -3,6 +3,7 @@
  * `this.environment`, `{ ssr }`, `chunk.viteMetadata`, module types and the versions in `this.meta`.
  */
 import type { StringFilter } from 'rollup'
+import { bundlerNamed } from '../../shared/bundler/bundler.ts'
 import { compileIdFilter } from '../../shared/bundler/hook-filter.ts'
 import { handlerOf, ID_PARAMETER } from '../../shared/bundler/hooks.ts'
 import { outputForRollup } from '../../shared/bundler/rolldown-options.ts'
@@ -11,6 +12,7 @@ import { noteWatchedFiles } from '../../shared/files/files-read.ts'
 import type { Environment, Plugin } from '../../shared/types/index.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { toPosix } from '../../shared/utils/paths.ts'
+import { emittingAssignedFiles } from './assigned-files.ts'
 import { addChunkMetadata } from './chunk-metadata.ts'
 import { supplyingStyles } from './late-styles.ts'
 import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
@@ -140,6 +142,8 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
         : function (...parameters) {
             return handlerOf(hook).apply(this, parameters)
           }
+    if (name === 'generateBundle' && !bundlerNamed(build.bundler).takesAssignedFiles)
+      handler = emittingAssignedFiles(handler)
     if (command === 'build' && BUNDLER_HOOKS.has(name)) handler = inBuild(name, handler, environment)
     if (name === 'outputOptions' && !isOnRolldown) handler = withRollupOutput(handler, environment)
     if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = supplyingStyles(handler)

@@ -27,6 +27,8 @@ export interface Bundler {
   writesOutputsInParallel: boolean
   /** It writes through the file system in its option `fs`. */
   takesFileSystem: boolean
+  /** A file that `generateBundle` assigns to the bundle is written, like one that it emits. */
+  takesAssignedFiles: boolean
   /** The output options that keep dynamic imports in their importer's chunk. */
   singleChunkOptions: object
 }
@@ -43,6 +45,7 @@ export const ROLLUP: Bundler = {
   listsWatchedFiles: true,
   writesOutputsInParallel: true,
   takesFileSystem: true,
+  takesAssignedFiles: true,
   singleChunkOptions: { inlineDynamicImports: true },
 }
 
@@ -60,6 +63,7 @@ const ROLLDOWN: Bundler = {
   listsWatchedFiles: false,
   writesOutputsInParallel: false,
   takesFileSystem: false,
+  takesAssignedFiles: false,
   singleChunkOptions: { codeSplitting: false },
 }
 
