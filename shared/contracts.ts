@@ -191,7 +191,7 @@ export interface PageStyles {
   compiled(module: ModuleInfo): boolean
   /** The finished CSS of an `?inline` module, for a `<style>` in the output file `page`. */
   text(context: PluginContext, output: NormalizedOutputOptions, id: string, page: string): Promise<string>
-  /** Emits a `?url` module as a stylesheet of its own, and gives the file's name. */
+  /** Emits a module as a stylesheet of its own, and gives the file's name. */
   file(context: PluginContext, output: NormalizedOutputOptions, id: string): Promise<string>
 }
 

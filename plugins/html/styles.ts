@@ -26,14 +26,28 @@ export async function findStyles(reader: PageReader): Promise<PageStyleModules> 
   const withId = (element: PageElement): PageStyleModules['merged'][number] => ({ element, id: links.get(element)! })
   if (!reader.pageStyles) return { merged: [...links.keys()].filter(isPlainLink).map(withId), linked: [], inline: [] }
   const merged = reader.pageStyles.importsDifferFromLinks ? [] : findMergeable(reader.parsed.elements, links)
-  const linked = [...links]
-    .filter(([element]) => !merged.includes(element))
-    .map(([element, file]) => ({ element, id: addParameter(file, 'url') }))
+  const linked = await Promise.all(
+    [...links]
+      .filter(([element]) => !merged.includes(element))
+      .map(async ([element, file]) => ({ element, id: await loadLinked(reader, element, file) })),
+  )
   const inline = reader.elements
     .filter(isInlineStyle)
     .map((element) => ({ element, id: reader.addModule(inlineCode(reader.html, element), 'css', 'inline') }))
-  await Promise.all([...linked, ...inline].map(({ id }) => reader.context.load({ id })))
+  await Promise.all(inline.map(({ id }) => reader.context.load({ id })))
   return { merged: merged.map(withId), linked, inline }
+}
+
+/**
+ * Compiles a link that keeps its place, and gives the id of its module. Where an import would mean the same, the id
+ * has no query, because plugins know a stylesheet by the end of its id.
+ */
+async function loadLinked({ context, pageStyles }: PageReader, link: PageElement, file: string): Promise<string> {
+  const isLikeImport = alwaysApplies(link) && !pageStyles!.importsDifferFromLinks
+  if (isLikeImport && pageStyles!.compiled(await context.load({ id: file }))) return file
+  const id = addParameter(file, 'url')
+  await context.load({ id })
+  return id
 }
 
 /**

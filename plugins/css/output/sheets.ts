@@ -28,6 +28,8 @@ export interface ModuleGraph {
   ownerOf(id: string): readonly [id: string, exportName?: string] | undefined
   /** Whether importing the module runs it even if none of its exports is used. */
   hasEffects(id: string): boolean
+  /** Whether it is an entry or is imported. `manualChunks` also gets stylesheets that only a page's link has loaded. */
+  isReached(id: string): boolean
 }
 
 interface ModuleRecord {
@@ -52,6 +54,10 @@ export function readModuleGraph(context: PluginContext): ModuleGraph {
     codeOf: (id) => read(id).info?.code ?? '',
     ownerOf: (id) => read(id).info?.meta.vite?.cssScopeTo,
     hasEffects: (id) => read(id).info?.moduleSideEffects !== false,
+    isReached(id) {
+      const { info } = read(id)
+      return Boolean(info && (info.isEntry || info.importers.length || info.dynamicImporters.length))
+    },
   }
 }
 
@@ -93,7 +99,7 @@ export function findSheets(
     const { moduleIds, facadeModuleId } = chunk
     const starts = facadeModuleId && !placed.has(facadeModuleId) ? [facadeModuleId, ...moduleIds] : moduleIds
     const used = [
-      ...starts.filter(isApplied),
+      ...starts.filter((id) => isApplied(id) && (id === facadeModuleId || modules.isReached(id))),
       ...importedBare(starts),
       ...(inlinesNames ? withInlinedNames(starts, chunk) : []),
     ]

@@ -15,6 +15,8 @@ import { reporting } from '../../support/samples.ts'
 
 const Z_INDEX = 'getComputedStyle(document.body).zIndex'
 
+const NO_MODULES = { imports: [], dynamicImports: [], exports: [], moduleIds: [], modules: {} }
+
 const sheet = (text) => ({
   name: 'sheet',
   resolveId: (id) => (id.endsWith('made.css') ? '/made.css' : null),
@@ -48,6 +50,49 @@ describe.each(MODES)('%s', (mode) => {
 })
 
 describe.each(BUILD_MODES)('%s', (mode) => {
+  test('generateBundle may add, replace and rename files by assigning to the bundle', async () => {
+    const asset = (fileName, source) => ({ type: 'asset', fileName, names: [], source })
+    const assigning = {
+      name: 'assigning',
+      buildStart() {
+        for (const name of ['old', 'replaced']) this.emitFile(asset(`${name}.txt`, name))
+      },
+      generateBundle(_, bundle) {
+        bundle['added.txt'] = asset('added.txt', 'added')
+        bundle['added.txt'].source += ' and changed'
+        bundle['replaced.txt'] = asset('replaced.txt', 'other')
+        bundle['copy.txt'] = { ...bundle['old.txt'], fileName: 'copy.txt' }
+        bundle['new.txt'] = Object.assign(bundle['old.txt'], { fileName: 'new.txt' })
+        delete bundle['old.txt']
+        bundle['added.js'] = { type: 'chunk', fileName: 'added.js', code: 'run()', ...NO_MODULES }
+      },
+    }
+    const project = createApp({ 'main.js': 'run()' })
+    await buildApp(project, { plugins: [assigning] }, mode)
+    const names = ['added.txt', 'replaced.txt', 'copy.txt', 'new.txt', 'added.js']
+    const texts = names.map((name) => String(project.read(`dist/${name}`)))
+    expect(texts).toEqual(['added and changed', 'other', 'old', 'old', 'run()'])
+    expect(() => project.read('dist/old.txt')).toThrow(/ENOENT/)
+  })
+
+  test('a link that keeps its place has an id without a query, and applies only there', async () => {
+    const plugin = {
+      name: 'by-ending',
+      enforce: 'pre',
+      transform: (code, id) => (id.endsWith('/linked.css') ? code.replace('1', '2') : null),
+    }
+    const files = {
+      'index.html': `<head><link rel="stylesheet" href="linked.css"><style>body { order: 4 }</style></head>
+        <body><script type="module" src="main.js"></script></body>`,
+      'linked.css': 'body { z-index: 1; order: 3 }',
+      'main.js': reporting(`import './imported.css'`, `[${Z_INDEX}, getComputedStyle(document.body).order]`),
+      'imported.css': 'p { color: red }',
+    }
+    const manualChunks = (id) => (id.includes('.css') ? 'styles' : undefined)
+    const options = { plugins: [plugin], build: { rollupOptions: { output: { manualChunks } } } }
+    expect(await runApp(mode, { files, options })).toEqual(['2', '4'])
+  })
+
   test.each([
     ['/', 'es'],
     ['./', 'es'],
