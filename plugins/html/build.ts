@@ -12,7 +12,7 @@ import { problem } from '../../shared/utils/errors.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { isFile, relativePath, resolvePath } from '../../shared/utils/paths.ts'
-import { canSplitModules } from './formats.ts'
+import { canSplitModules, withClassicScripts } from './formats.ts'
 import { generatedPages, templateFileOf } from './generated-page.ts'
 import { inlineModuleHooks, processStyleAttributes } from './inline-modules.ts'
 import { listedPages, pageSearch, withPages } from './input.ts'
@@ -180,8 +180,9 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
           const asset = bundle[writer.fileName]
           if (asset?.type !== 'asset') continue
           const html = Buffer.from(asset.source).toString()
-          const linked = await linkOtherStylesheets({ ...writer, ...built }, html, others)
-          const finished = options.minify ? await minifyPage({ ...writer, ...built }, linked) : linked
+          const place = { ...writer, ...built }
+          const linked = await withClassicScripts(place, await linkOtherStylesheets(place, html, others))
+          const finished = options.minify ? await minifyPage(place, linked) : linked
           if (finished !== html) asset.source = finished
         }
         if (chunks) await emitGeneratedPages(built, generated, { inputs, outputs: stated.output, chunks, others })

@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs'
 import type { OutputOptions } from 'rollup'
-import { valueOf } from '../../shared/html/elements.ts'
-import type { PageElement } from '../../shared/html/parse.ts'
+import { chunksOf } from '../../shared/chunks/bundle.ts'
+import { isLink, isModuleScript, removeAttribute, setAttribute, valueOf } from '../../shared/html/elements.ts'
+import { parsePage, type PageElement } from '../../shared/html/parse.ts'
 import type { HtmlTagDescriptor } from '../../shared/types/html.ts'
+import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { foldersUp, isFile, resolvePath } from '../../shared/utils/paths.ts'
+import { isRelativeBase } from '../../shared/utils/urls.ts'
 import { urlInPage, type OutputPage } from './write-files.ts'
 
 /** The formats that a page can load, the best first. */
@@ -51,4 +54,28 @@ export function systemLoader(place: OutputPage, elements: PageElement[]): HtmlTa
   const source = readFileSync(file, 'utf8').replace(/^\/\/# sourceMappingURL=.*/m, '')
   const emitted = context.getFileName(context.emitFile({ type: 'asset', name: 'system.js', source }))
   return [{ tag: 'script', attrs: { src: urlInPage(place, emitted) } }]
+}
+
+/**
+ * From `file://` a browser loads no module, and nothing with `crossorigin`. So a page that could run there gets classic
+ * scripts. This is done last: a plugin that has inlined a script counts on `type="module"` to defer it.
+ */
+export async function withClassicScripts(place: OutputPage, html: string): Promise<string> {
+  const { output, settings, bundle } = place
+  if ((output.format !== 'iife' && output.format !== 'umd') || !isRelativeBase(settings.base)) return html
+  const entries = new Set(chunksOf(bundle).map(({ fileName }) => urlInPage(place, fileName)))
+  const loaded = new Set<string>()
+  const isBeside = (url = ''): boolean => /^\.\.?\//.test(url)
+
+  function editsOf(element: PageElement): Edit[] {
+    const remove = (...names: string[]): Edit[] => names.flatMap((name) => removeAttribute(html, element, name))
+    if (isLink(element, 'stylesheet')) return isBeside(valueOf(element, 'href')) ? remove('crossorigin') : []
+    const src = valueOf(element, 'src') ?? ''
+    if (!isModuleScript(element) || !isBeside(src) || !entries.has(src)) return []
+    // Unlike a module, a classic script runs once for each element that names it.
+    if (loaded.has(src)) return remove('src', 'crossorigin')
+    loaded.add(src)
+    return [...remove('type', 'crossorigin'), setAttribute(element, 'defer', true)]
+  }
+  return spliceEdits(html, (await parsePage(html)).elements.flatMap(editsOf))
 }

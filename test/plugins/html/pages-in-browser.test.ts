@@ -1,5 +1,7 @@
+import { pathToFileURL } from 'node:url'
 import { describe, expect, it } from 'vitest'
 import { BUILD_MODES, FEATURE_MODES, openApp, runApp, buildApp, createApp } from '../../support/app.ts'
+import { openPage, resultOf } from '../../support/browser.ts'
 import { gate } from '../../support/gate.ts'
 import { htmlPage, large, reporting } from '../../support/samples.ts'
 
@@ -264,5 +266,36 @@ describe('import() in an inline classic script', () => {
     const options = { build: { rollupOptions: { output: { format: 'iife' } } } }
     const { warnings } = await buildApp(createApp(files), options, mode)
     expect(warnings.join()).toContain('"./banner.js" is not in the build')
+  })
+})
+
+describe.each(BUILD_MODES)('a page that is opened from disk (%s)', (mode) => {
+  const files = {
+    'index.html': `<!doctype html><head><script type="module" id="a" src="/main.js"></script>
+      <script type="module" id="b" src="/other.js"></script></head><body><p>text</p></body>`,
+    'main.js': `import './a.css'; globalThis.runs = (globalThis.runs ?? 0) + 1`,
+    'other.js': `globalThis.result = getComputedStyle(document.querySelector('p')).order`,
+    'a.css': 'p { order: 2 }',
+  }
+  const inliner = {
+    name: 'inliner',
+    enforce: 'post',
+    generateBundle(_output, bundle) {
+      const { code } = Object.values(bundle).find(({ type }) => type === 'chunk')
+      bundle['index.html'].source = bundle['index.html'].source.replace(/ src="[^"]*"([^>]*>)/, (_, end) => end + code)
+      bundle['index.html'].source = bundle['index.html'].source.replace(/ src="[^"]*"/, '')
+    },
+  }
+
+  it.each([
+    ['iife', { cssCodeSplit: false }, []],
+    ['umd', {}, []],
+    ['iife', {}, [inliner]],
+  ])('runs once, when it has been read, as %s with %j', async (format, build, plugins) => {
+    const project = createApp(files)
+    await buildApp(project, { base: './', plugins, build: { ...build, rollupOptions: { output: { format } } } }, mode)
+    const page = await openPage(pathToFileURL(project.path('dist/index.html')).href)
+    expect(await resultOf(page)).toBe('2')
+    expect(await page.evaluate('runs')).toBe(1)
   })
 })
