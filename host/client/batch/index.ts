@@ -8,6 +8,7 @@ import { runUpToNatives, runModule } from '../../runner/linker/run.ts'
 import { baseUrl, BatchFetcher } from './fetch-batch.ts'
 import type { Description } from './protocol.ts'
 import { importNatively, Registry } from './registry.ts'
+import { nameInStacks } from './stack-traces.ts'
 
 const { origin } = new URL(baseUrl)
 const registry = new Registry(createHost)
@@ -36,9 +37,10 @@ async function importUrl(href: string, options?: ImportCallOptions, isUpdate = f
   return namespaceOf(record)
 }
 
-export function define(descriptions: string, bodies: ModuleDefinition['body'][]): void {
+export function define(descriptions: string, bodies: ModuleDefinition['body'][], batchUrl: string): void {
   const parsed: Description[] = JSON.parse(descriptions)
   parsed.forEach((description, index) => registry.define(description, bodies[index]))
+  nameInStacks(batchUrl, { descriptions: parsed, bodies })
 }
 
 export const provide = (key: string, namespace: Namespace): void => registry.provide(key, namespace)

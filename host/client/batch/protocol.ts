@@ -21,3 +21,8 @@ export type Description = [url: string, shape: ModuleShape, natives?: (NativeImp
 
 export const keyOfNative = ([specifier, attributes]: NativeImport): string =>
   attributes ? `${specifier} ${JSON.stringify(attributes)}` : specifier
+
+/** The lines of a batch above its first function. */
+export const HEAD_LINES = 2
+
+export const countLines = (code: string): number => code.split(/\r\n|[\n\r\u2028\u2029]/).length

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
 import { encodePath, isExternalUrl } from '../../../shared/utils/urls.ts'
-import { batchPathOf, RUNTIME_PATH, type Description } from '../../client/batch/protocol.ts'
+import { batchPathOf, countLines, HEAD_LINES, RUNTIME_PATH, type Description } from '../../client/batch/protocol.ts'
 import { etagOf } from '../../http/send.ts'
 import { ownVersion } from '../cache/key.ts'
 import { servedMap } from '../middlewares/served-map.ts'
@@ -46,7 +46,6 @@ const descriptionsOf = (parts: BatchPart[]): string =>
 
 /** Chromium then compiles the whole script on another thread, and not each function on the page's when it is called. */
 const COMPILE_AHEAD = '//# allFunctionsCalledOnLoad\n'
-const HEAD_LINES = 2
 
 /** The second line holds the imports and the shapes, and each module starts on a line of its own. */
 export function batchCode({ imports, parts, ending }: Batch, base: string): string {
@@ -61,7 +60,7 @@ export function batchCode({ imports, parts, ending }: Batch, base: string): stri
     ),
   ]
   const bodies = parts.map((part) => `${functionOf(part).code},\n`).join('')
-  return `${COMPILE_AHEAD}${head.join(';')};__web_batch.define(${descriptionsOf(parts)},[\n${bodies}]);${ending}`
+  return `${COMPILE_AHEAD}${head.join(';')};__web_batch.define(${descriptionsOf(parts)},[\n${bodies}],import.meta.url);${ending}`
 }
 
 /** Made from the modules' ETags, so that a 304 does not have to assemble the batch. */
@@ -71,8 +70,6 @@ export function batchEtag({ imports, parts, ending }: Batch, base: string): stri
   )
   return etagOf([ownVersion(), base, imports, ending, ...contents].join('\n'))
 }
-
-const countLines = (code: string): number => code.split(/\r\n|[\n\r\u2028\u2029]/).length
 
 function sourceUrl(source: string, moduleUrl: string): string {
   return isExternalUrl(source) ? source : new URL(encodePath(source), `http://base.invalid${moduleUrl}`).pathname

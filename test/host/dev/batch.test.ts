@@ -256,3 +256,20 @@ test('serves plain modules to all but module loads, and refuses what it must', a
     text: 'A batch request may name at most 100 modules that the page has.',
   })
 })
+
+test("error.stack names each module and the position that it has at the module's own URL", async () => {
+  const files = {
+    'main.js': `import { fail } from './a.js'\n\nglobalThis.result = [fail(), (await import('./lazy.js')).stack]`,
+    'a.js': `const text = \`two\r\nlines\`\nexport function fail() {\n  return new TypeError(text.length).stack\n}`,
+    'lazy.js': `import './a.js'\nconst { stack } = new Error()\nexport { stack }`,
+  }
+  const placesIn = async (mode) => {
+    const stacks = await (await openApp(mode, { files })).result()
+    expect(stacks[0]).toMatch(/^TypeError: 9\n {4}at fail /)
+    const [ofFail, ofLazy] = stacks.map((stack) => stack.match(/(?<=:\d+)\/\w+\.js:\d+:\d+/g))
+    return [...ofFail.slice(0, 2), ofLazy[0]]
+  }
+  const places = await placesIn('dev')
+  expect(places).toEqual(['/a.js:4:10', '/main.js:3:22', '/lazy.js:2:19'])
+  expect(places).toEqual(await placesIn('dev-unbatched'))
+})
