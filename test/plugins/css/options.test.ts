@@ -7,7 +7,7 @@ import { openPage, resultOf } from '../../support/browser.ts'
 import { bundle, importBuilt } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
 import { serveFolder } from '../../support/static-server.ts'
-import { buildCss, BUNDLERS, rank } from './output/support.ts'
+import { buildCss, BUNDLERS, partPlugin, rank } from './output/support.ts'
 
 const RANK_OF = `const rankOf = (className) =>
   getComputedStyle(document.body.appendChild(Object.assign(document.createElement('p'), { className }))).zIndex;`
@@ -110,22 +110,11 @@ test('in dev, a style at the top is replaced in its place', async () => {
 })
 
 test('in dev, a stylesheet that a plugin makes of a component follows the edits of that', async () => {
-  const styles = new Map()
-  const component = {
-    name: 'component',
-    resolveId: (id) => (styles.has(id) ? id : null),
-    load: (id) => styles.get(id) ?? null,
-    transform(code, id) {
-      if (!id.endsWith('.part')) return null
-      styles.set(id.replace(/part$/, 'css'), code)
-      return `import ${JSON.stringify(id.replace(/part$/, 'css'))}; import.meta.hot.accept()`
-    },
-  }
   const files = {
     'main.js': `import './a.part'; ${RANK_OF} globalThis.result = rankOf('a'); globalThis.rankOf = rankOf`,
     'a.part': rank('a', 1),
   }
-  const { project, result, page: tab } = await openApp('dev', { files, options: { plugins: [component] } })
+  const { project, result, page: tab } = await openApp('dev', { files, options: { plugins: [partPlugin()] } })
   expect(await result()).toBe('1')
   project.write({ 'a.part': rank('a', 2) })
   await expect.poll(() => tab.evaluate(`rankOf('a')`)).toBe('2')

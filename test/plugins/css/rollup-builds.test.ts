@@ -5,7 +5,7 @@ import css from 'rollup-preset-web/css'
 import { describe, expect, test } from 'vitest'
 import { bundle } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
-import { buildCss, BUNDLERS, rank } from './output/support.ts'
+import { buildCss, BUNDLERS, partPlugin, rank } from './output/support.ts'
 
 const BIG = 'x'.repeat(5000)
 const NAMES = { assetFileNames: '[name][extname]' }
@@ -203,23 +203,9 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   })
 
   test('a stylesheet that another plugin makes up is compiled, and never scoped or exported by a pattern', async () => {
-    const styles = new Map()
-    const component = {
-      name: 'component',
-      resolveId: (id) => (styles.has(id) ? id : null),
-      load: (id) => styles.get(id) ?? null,
-      transform(code, id) {
-        if (!id.endsWith('.part')) return null
-        styles.set(id.replace(/part$/, 'css'), {
-          code,
-          map: { version: 3, sources: ['a.part'], names: [], mappings: 'AAAA' },
-        })
-        return { code: `import ${JSON.stringify(id.replace(/part$/, 'css'))}; console.log(1)`, moduleType: 'js' }
-      },
-    }
     const files = { 'main.js': `import './ui/a.part'`, 'ui/a.part': '.a { background: url(./a.png) }', 'ui/a.png': BIG }
     const options = { modules: true, exportText: true, output: 'bundle.css', buildSourcemap: true }
-    const { read } = await buildCss(files, { bundler, options, plugins: [component] })
+    const { read } = await buildCss(files, { bundler, options, plugins: [partPlugin()] })
     expect(read('bundle.css')).toMatch(/^\.a\{background:url\("?(\.\/)?a\.png/)
     if (bundler === 'rollup') expect(JSON.parse(read('bundle.css.map')).sources).toEqual(['../ui/a.part'])
   })
