@@ -1,5 +1,6 @@
 import { basename } from 'node:path'
 import type { ConfigMapping, Setup } from '../../shared/bundler/config-mapping.ts'
+import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig, ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { knownOptions } from '../../shared/utils/check-options.ts'
 import { toArray } from '../../shared/utils/objects.ts'
@@ -18,10 +19,17 @@ export function compileOptions(config: ResolvedConfig, isChecked = true): CssPlu
   }
 }
 
+/**
+ * vite-plugin-lib-inject-css adds imports to finished chunks. By then a lazy import would link the same stylesheets, and a
+ * `umd` file cannot take one. So its job is done here, and it finds nothing left to import.
+ */
+const importsStylesheets = ({ name }: Plugin): boolean => name === 'vite:lib-inject-css'
+
 /** The options that say how stylesheets are written. */
-function outputOptions({ config, isInVite }: Setup): CssOutputOptions {
+function outputOptions({ config, isInVite, listed }: Setup): CssOutputOptions {
   const { lib, cssCodeSplit, cssMinify, cssTarget } = config.build
-  const css = (lib && lib.css) || (!isInVite && cssCodeSplit && isStandaloneScript(config) ? 'inject' : 'extract')
+  const ofLibrary = lib && (lib.css ?? (!isInVite && listed.some(importsStylesheets) ? 'import' : undefined))
+  const css = ofLibrary || (!isInVite && cssCodeSplit && isStandaloneScript(config) ? 'inject' : 'extract')
   // Chunks that import their styles each get their own, unless the one stylesheet has been given a name.
   const codeSplit = cssCodeSplit || (css === 'import' && !(lib && lib.cssFileName))
   const fileName = (): string | undefined => (isInVite ? (lib && lib.cssFileName) || undefined : stylesheetName(config))
