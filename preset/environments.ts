@@ -2,7 +2,7 @@
 import { inheritedFromConfig } from '../plugins/workers/plugins.ts'
 import { createSetup, type Setup } from '../shared/bundler/config-mapping.ts'
 import { BaseEnvironment, BuildEnvironment } from '../shared/bundler/environment.ts'
-import { flattenPlugins } from '../shared/bundler/hooks.ts'
+import { asPlugin, flattenPlugins } from '../shared/bundler/hooks.ts'
 import { featureOf } from '../shared/contracts.ts'
 import type { Environment, Plugin, ResolvedConfig } from '../shared/types/index.ts'
 import { layOutPipeline } from './pipeline.ts'
@@ -35,7 +35,9 @@ async function pluginsForEnvironment(plugins: readonly Plugin[], environment: En
   const bridge = createBridge(environment)
   const chosen: Plugin[] = []
   for (const plugin of plugins) {
-    const verdict = plugin.applyToEnvironment ? await plugin.applyToEnvironment(environment) : true
+    const verdict = plugin.applyToEnvironment
+      ? await asPlugin(plugin, () => plugin.applyToEnvironment!(environment))
+      : true
     // A server's environments share one bridged plugin, so that its hooks for the whole server run once.
     if (verdict === true) chosen.push(environment.mode === 'dev' ? plugin : bridge(plugin))
     else

@@ -1,7 +1,7 @@
 import { describeBundle, finishedOutput } from '../../plugins/manifest/entries.ts'
 import { environmentOf, layOutFeatures, listedPluginsOf } from '../../preset/environments.ts'
 import type { BuildEnvironment } from '../../shared/bundler/environment.ts'
-import { handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
+import { asPlugin, handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import type { BuildResult, Builder, InlineConfig, Plugin, ResolvedConfig } from '../../shared/types/index.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
@@ -40,7 +40,8 @@ async function buildApp(builder: Builder): Promise<void> {
   const runHooks = async (isPost: boolean): Promise<void> => {
     for (const { name, buildApp: hook } of plugins) {
       if (isPost !== (typeof hook === 'object' && hook.order === 'post')) continue
-      await handlerOf(hook).call(minimalContext(name, config.logger, Boolean(config.build.watch)), builder)
+      const context = minimalContext(name, config.logger, Boolean(config.build.watch))
+      await asPlugin({ name }, () => handlerOf(hook).call(context, builder))
     }
   }
   await runHooks(false)

@@ -31,6 +31,10 @@ function gathered(thrown: unknown): unknown[] {
   return Array.isArray(errors) && errors.length ? errors.flatMap(gathered) : [thrown]
 }
 
+/** As `[name]` or `[plugin name]`. A name such as `svg` may also be a mere word of the message. */
+const namesPlugin = (message: string, plugin: string): boolean =>
+  [`[${plugin}]`, `plugin ${plugin}`, `plugin "${plugin}"`].some((form) => message.includes(form))
+
 const hasRemedy = (thrown: unknown): boolean => 'remedy' in Object(thrown)
 
 /**
@@ -43,7 +47,7 @@ export function describeError(thrown: unknown): string {
   const file = loc?.file ?? id
   const place = file && displayPath(file)
   return [
-    colors.red(plugin && !message.includes(plugin) ? `[${plugin}] ${message}` : message),
+    colors.red(plugin && !namesPlugin(message, plugin) ? `[${plugin}] ${message}` : message),
     place && !message.includes(place) && colors.cyan(loc ? `${place}:${loc.line}:${loc.column + 1}` : place),
     frame ? colors.yellow(frame) : !hasRemedy(thrown) && colors.dim(stack),
   ]

@@ -17,6 +17,8 @@ export interface FileGate {
   admit(file: string): void
   /** The same gate with one more folder allowed. */
   including(folder: string): FileGate
+  /** The same gate with only `fs.deny`, for an id whose file the server does not read. */
+  denyingOnly(): FileGate
 }
 
 type Verdict = 'allowed' | 'denied' | 'outside'
@@ -54,14 +56,14 @@ export function createFileGate(
     return isInside(realFolders.get(folder)!, realFile)
   }
 
-  function gateWith(moreFolders: string[]): FileGate {
+  function gateWith(moreFolders: string[], hasAllowList = true): FileGate {
     // Plugins add to `fs.allow` while the server runs.
     const folders = (): string[] => [...moreFolders, ...server.fs.allow]
 
     const isUnsafeToLookAt = (file: string): boolean =>
       file.includes('\0') || (isNetworkPath(file) && !folders().some((folder) => isInside(folder, file)))
 
-    function judge(file: string, isStrict = server.fs.strict): Verdict {
+    function judge(file: string, isStrict = hasAllowList && server.fs.strict): Verdict {
       if (file.length > MAX_PATH_LENGTH || isUnsafeToLookAt(file)) return 'outside'
       const named = resolvePath(root, file)
       // `link/..` is one folder to the system and another to `path.resolve`, and readers use both.
@@ -85,6 +87,7 @@ export function createFileGate(
       },
       admit: (file) => void admitted.add(realPath(resolvePath(root, file))),
       including: (folder) => gateWith(folder ? [...moreFolders, folder] : moreFolders),
+      denyingOnly: () => gateWith(moreFolders, false),
     }
   }
 

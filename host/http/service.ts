@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import type connect from 'connect'
-import { handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
+import { asPlugin, handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import type { DevServer, PreviewServer, ServerHook } from '../../shared/types/index.ts'
 import type { Logger } from '../../shared/types/logger.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
@@ -134,8 +134,10 @@ export async function callConfigureHooks(
   const postHooks: (() => unknown)[] = []
   for (const plugin of pluginsWithHook(plugins, hook)) {
     const context = minimalContext(plugin.name, server.config.logger, hook === 'configureServer')
-    const postHook = await handlerOf(plugin[hook] as ServerHook<typeof server>).call(context, server)
-    if (typeof postHook === 'function') postHooks.push(postHook)
+    const postHook = await asPlugin(plugin, () =>
+      handlerOf(plugin[hook] as ServerHook<typeof server>).call(context, server),
+    )
+    if (typeof postHook === 'function') postHooks.push(() => asPlugin(plugin, postHook))
   }
   return postHooks
 }
@@ -147,8 +149,10 @@ export async function callCloseHooks(
   context?: { reason: 'restart' | 'close' },
 ): Promise<void> {
   await Promise.all(
-    pluginsWithHook(plugins, hook).map(async (plugin) =>
-      handlerOf(plugin[hook]).call(minimalContext(plugin.name, logger, hook === 'closeServer'), context!),
+    pluginsWithHook(plugins, hook).map((plugin) =>
+      asPlugin(plugin, () =>
+        handlerOf(plugin[hook]).call(minimalContext(plugin.name, logger, hook === 'closeServer'), context!),
+      ),
     ),
   )
 }

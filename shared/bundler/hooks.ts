@@ -1,6 +1,7 @@
 import type { MinimalPluginContext, ObjectHook, RollupLog } from 'rollup'
 import type { Logger } from '../types/logger.ts'
 import type { Plugin, PluginOption } from '../types/plugin.ts'
+import { toError } from '../utils/errors.ts'
 
 type AnyFunction = (...parameters: any[]) => any
 export type HandlerOf<Hook> = Extract<Hook extends { handler: infer Handler } ? Handler : Hook, AnyFunction>
@@ -79,3 +80,19 @@ export const minimalContext = (pluginName: string, logger: Logger, watchMode: bo
     throw Object.assign(log instanceof Error ? log : new Error(textOf(log)), { plugin: pluginName })
   },
 })
+
+/** What a plugin has thrown, as an error with its name. An error from a nested call has been named where it arose. */
+export function failureOf({ name }: Pick<Plugin, 'name'>, thrown: unknown): Error {
+  const error = toError(thrown)
+  error.plugin ??= name
+  return error
+}
+
+/** Calls a plugin's hook, so that a failure names the plugin. */
+export async function asPlugin<Result>(plugin: Pick<Plugin, 'name'>, call: () => Result): Promise<Awaited<Result>> {
+  try {
+    return await call()
+  } catch (thrown) {
+    throw failureOf(plugin, thrown)
+  }
+}

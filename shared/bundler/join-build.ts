@@ -6,7 +6,7 @@ import type { InputOptions, MinimalPluginContext, RollupOptions } from 'rollup'
 import { featureOf, isOffered, type Feature } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
 import type { Platform } from './common-options.ts'
-import { flattenPlugins, handlerOf, pluginsWithHook } from './hooks.ts'
+import { asPlugin, flattenPlugins, handlerOf, pluginsWithHook } from './hooks.ts'
 import { bundlesTypes, inTypesBuild, inWorkingOrder } from './neighbours.ts'
 
 /** Calls `options` hooks that the bundler does not know of, because it listed its own before the plugins were there. */
@@ -17,7 +17,7 @@ export async function runOptionsHooks(
 ): Promise<InputOptions> {
   let options = given
   for (const plugin of pluginsWithHook(plugins, 'options')) {
-    options = (await handlerOf(plugin.options).call(context, options)) ?? options
+    options = (await asPlugin(plugin, () => handlerOf(plugin.options).call(context, options))) ?? options
   }
   return options
 }

@@ -1,5 +1,5 @@
 import type { MinimalPluginContext } from 'rollup'
-import { handlerOf, minimalContext, orderOf, pluginsWithHook } from '../bundler/hooks.ts'
+import { asPlugin, handlerOf, minimalContext, orderOf, pluginsWithHook } from '../bundler/hooks.ts'
 import type { IndexHtmlTransformContext, IndexHtmlTransformHook, Logger, Plugin } from '../types/index.ts'
 import { injectTags } from './tags.ts'
 
@@ -26,7 +26,12 @@ export async function transformIndexHtml(
 ): Promise<string> {
   for (const plugin of pluginsWithHook(plugins.map(inCurrentForm), 'transformIndexHtml')) {
     const self = pluginContext ?? minimalContext(plugin.name, await loggerOf(context), true)
-    const result = await handlerOf(plugin.transformIndexHtml).call(self, html, context)
+    const call = asPlugin(plugin, () => handlerOf(plugin.transformIndexHtml).call(self, html, context))
+    const result = await call.catch((error: Error) => {
+      // A bundler overwrites `error.plugin` with the plugin that it called, which is ours.
+      if (pluginContext) error.message = `[${plugin.name}] ${error.message}`
+      throw error
+    })
     if (!result) continue
     if (typeof result === 'string') html = result
     else if (Array.isArray(result)) html = await injectTags(html, result)

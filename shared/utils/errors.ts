@@ -81,3 +81,9 @@ export function attempt<T>(step: () => T): T | undefined {
     return undefined
   }
 }
+
+/** Whatever was thrown, as an error that can take more properties. */
+export const toError = (thrown: any): Error & RollupError =>
+  thrown instanceof Error && Object.isExtensible(thrown)
+    ? thrown
+    : Object.assign(new Error(thrown?.message ?? String(thrown)), typeof thrown === 'object' && thrown)

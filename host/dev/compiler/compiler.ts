@@ -19,7 +19,7 @@ import { analyse } from '../imports/analyse.ts'
 import { lex, type Lexed, type Lexer } from '../imports/lex.ts'
 import { render, type RenderOptions } from '../imports/render.ts'
 import { unwrapId, withoutImportParameters } from '../urls.ts'
-import { assertMayCompile, assertMayLoad, gateOf } from './access.ts'
+import { addedToPages, assertMayCompile, assertMayLoad, assertSupplied, gateOf } from './access.ts'
 import { CompileQueue } from './compile-queue.ts'
 import { PendingModules } from './pending-modules.ts'
 import { notFound, readModule, withLinkedMap } from './read-module.ts'
@@ -43,6 +43,7 @@ export class Compiler {
   readonly #config: DevEnvironment['config']
   readonly #options: CompilerOptions
   readonly #gate: FileGate
+  readonly #addedToPages: ReadonlySet<string>
   readonly #watched = new Set<string>()
   readonly #lookAhead = new CompileQueue('speculative')
   readonly #digests = new FileDigests()
@@ -56,6 +57,7 @@ export class Compiler {
     this.#config = environment.config
     this.#options = options
     this.#gate = gateOf(environment.getTopLevelConfig())
+    this.#addedToPages = addedToPages(environment.getTopLevelConfig())
     this.container = new Container(environment, {
       loadModule: (request) => this.#loadForPlugin(request),
       setModuleOptions: (id, given) => this.#graph.ensureEntryFromId(id).takeOptions(given),
@@ -112,8 +114,10 @@ export class Compiler {
     if (!resolved) throw notFound(url)
     const known = this.#graph.getModuleById(resolved.id)
     if (known) return known
-    if (this.#options.isGated) assertMayLoad(this.#gate, resolved.id)
+    const isAddedToPage = this.#options.isGated && this.#addedToPages.has(url)
+    if (this.#options.isGated) assertMayLoad(isAddedToPage ? this.#gate.denyingOnly() : this.#gate, resolved.id)
     const node = this.#graph.addEntry(resolved.id)
+    node.isAddedToPage = isAddedToPage
     Object.assign(node.meta, resolved.meta)
     return node
   }
@@ -145,6 +149,7 @@ export class Compiler {
 
   async #transform(node: GraphNode, state: ModuleState): Promise<Lexed> {
     const fromPlugin = await this.container.load(node.id, state)
+    assertSupplied(this.#gate, node, state.loadedBy)
     const result = fromPlugin ?? readModule(node.file)
     node.wasOnDisk = fromPlugin == null
     const given = typeof result === 'string' ? { code: result } : result

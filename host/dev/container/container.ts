@@ -11,7 +11,7 @@ import type {
 } from 'rollup'
 import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
 import { isListedAsExternal } from '../../../shared/bundler/externals.ts'
-import { flattenPlugins } from '../../../shared/bundler/hooks.ts'
+import { asPlugin, flattenPlugins } from '../../../shared/bundler/hooks.ts'
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import type {
   DevEnvironment,
@@ -82,8 +82,8 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
   /** These hooks may change the list of plugins, as @rollup/plugin-commonjs does to add its resolver. */
   async applyOptionsHooks(): Promise<void> {
     this.options.plugins = [...this.#plugins]
-    for (const { handler, context } of this.hooks('options')) {
-      this.options = (await handler.call(context, this.options)) ?? this.options
+    for (const { plugin, handler, context } of this.hooks('options')) {
+      this.options = (await asPlugin(plugin, () => handler.call(context, this.options))) ?? this.options
     }
     if (this.options.plugins) this.#plugins = await flattenPlugins(this.options.plugins as PluginOption)
     this.#hooks.clear()
@@ -130,7 +130,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
 
   async resolveDynamicImport(source: string, importer: string): Promise<ResolvedId | null> {
     for (const { plugin, context, handler } of this.hooks('resolveDynamicImport')) {
-      const result = await handler.call(context, source, importer, { attributes: {} })
+      const result = await asPlugin(plugin, () => handler.call(context, source, importer, { attributes: {} }))
       if (result != null) return toResolution(result, source, plugin.name)
     }
     return this.resolveId(source, importer)
@@ -148,6 +148,7 @@ export class Container implements EnvironmentPluginContainer, ContextHost {
       }
       if (result == null) continue
       this.#keepOptions(state, result)
+      state.loadedBy = plugin
       return result
     }
     return null

@@ -1,6 +1,6 @@
 import type { HookFilter, PluginContext } from 'rollup'
 import { compileCodeFilter, compileIdFilter, type TextTest } from '../../../shared/bundler/hook-filter.ts'
-import { handlerOf, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
+import { asPlugin, handlerOf, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { TransformState } from './module-state.ts'
 
@@ -44,7 +44,8 @@ export const matchesFilter = ({ matchesId, matchesCode, moduleTypes }: Hook, sta
 
 /** Calls hooks side by side. One that is `sequential` waits for those before it, and holds up those after it. */
 export async function callInParallel(hooks: Hook[], ...parameters: unknown[]): Promise<void> {
-  const call = async ({ handler, context }: Hook): Promise<unknown> => handler.apply(context, parameters)
+  const call = ({ plugin, handler, context }: Hook): Promise<unknown> =>
+    asPlugin(plugin, () => handler.apply(context, parameters))
   const running: Promise<unknown>[] = []
   for (const hook of hooks) {
     if (!hook.isSequential) {

@@ -1,3 +1,4 @@
+import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { MapChain } from './source-maps.ts'
 
 /** What the container knows of a module while it goes through the `load` and `transform` hooks. */
@@ -9,6 +10,8 @@ export interface ModuleState {
   watchFiles: Set<string>
   /** Numbers the calls of `this.emitFile`, so that a file keeps its name when the module is compiled again. */
   emitCount: number
+  /** The plugin whose `load` hook gave the code. */
+  loadedBy?: Plugin
   code?: string
   maps?: MapChain
 }

@@ -1,6 +1,6 @@
 import type { RollupError } from 'rollup'
 import { pathOf } from '../../../shared/bundler/ids.ts'
-import { codeFrame, positionAt, type Position } from '../../../shared/utils/errors.ts'
+import { codeFrame, positionAt, toError, type Position } from '../../../shared/utils/errors.ts'
 import { positionTracer } from '../../../shared/utils/source-maps.ts'
 import type { MapChain } from './source-maps.ts'
 
@@ -27,11 +27,7 @@ export function toPluginError(
   subject?: Subject,
   at?: number | Position,
 ): Error & RollupError {
-  const value = typeof thrown === 'function' ? thrown() : thrown
-  const error: Error & RollupError =
-    value instanceof Error && Object.isExtensible(value)
-      ? value
-      : Object.assign(new Error(value?.message ?? String(value)), typeof value === 'object' && value)
+  const error = toError(typeof thrown === 'function' ? thrown() : thrown)
   // An error from a nested call has been described where it arose.
   if (error.plugin) return error
   error.plugin = plugin

@@ -2,7 +2,7 @@ import { isAbsolute } from 'node:path'
 import type { Loader, Plugin as EsbuildPlugin } from 'esbuild'
 import type { HookFilter } from 'rollup'
 import { compileCodeFilter, compileIdFilter } from '../../../shared/bundler/hook-filter.ts'
-import { flattenPlugins, handlerOf, minimalContext, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
+import { asPlugin, flattenPlugins, handlerOf, minimalContext, pluginsWithHook } from '../../../shared/bundler/hooks.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { toPosix } from '../../../shared/utils/paths.ts'
 import { readScript } from '../../../shared/utils/text.ts'
@@ -24,7 +24,7 @@ export async function adaptRolldownPlugins(project: Project): Promise<EsbuildPlu
     const resolve = async (source: string, importer?: string): Promise<object | null> =>
       project.resolve(source, importer) ?? null
     const context = { ...minimalContext(plugin.name, project.config.logger, false), resolve, addWatchFile() {} }
-    return (handlerOf(plugin[name] as never) as Function).apply(context, parameters)
+    return asPlugin(plugin, () => (handlerOf(plugin[name] as never) as Function).apply(context, parameters))
   }
   const accepts = (plugin: Plugin, name: HookName, id: string, code = ''): boolean => {
     const { filter } = plugin[name] as { filter?: HookFilter }

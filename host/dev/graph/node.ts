@@ -42,6 +42,8 @@ export class GraphNode implements EnvironmentModuleNode {
   transformDependencies = new Set<GraphNode>()
   /** It was asked for by its URL before anything imported it. */
   isEntry = false
+  /** Whether it was requested by a name that a plugin had written into a page. */
+  isAddedToPage = false
   /** Whether its code was last read from its file, and not given by a plugin. */
   wasOnDisk = false
   /** The plugins' latest output. Unlike `compiled`, it is there before the imports are resolved. */

@@ -12,13 +12,21 @@ import { fileOfFsPath } from '../../http/middlewares/fs-files.ts'
 import { findFileIn } from '../../http/middlewares/static-files.ts'
 import { isRead, requestPath } from '../../http/request.ts'
 import { send } from '../../http/send.ts'
+import { noteAddedScripts } from '../compiler/access.ts'
 
 /** `server.transformIndexHtml`. The URL may be encoded, as a request has it, or be a file's own path. */
-export function transformPage(server: DevServer, url: string, html: string, originalUrl?: string): Promise<string> {
+export async function transformPage(
+  server: DevServer,
+  url: string,
+  html: string,
+  originalUrl?: string,
+): Promise<string> {
   const { root, plugins } = server.config
   const path = isFile(root + url) ? url : decodePath(splitUrl(url).path)
   const filename = path.startsWith(FS_PREFIX) ? fileOfFsPath(path) : root + path.replace(/^\/?/, '/')
-  return transformIndexHtml(plugins, html, { path, filename, server, originalUrl })
+  const transformed = await transformIndexHtml(plugins, html, { path, filename, server, originalUrl })
+  noteAddedScripts(server.config, html, transformed)
+  return transformed
 }
 
 /** The page at a decoded URL path. */

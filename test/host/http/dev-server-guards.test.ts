@@ -1,4 +1,4 @@
-import { symlinkSync } from 'node:fs'
+import { readFileSync, symlinkSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { createApp, openApp, startDev } from '../../support/app.ts'
 import { openPage } from '../../support/browser.ts'
@@ -166,4 +166,52 @@ test('bad requests and socket messages are refused, echo nothing, and leave the 
   socket.send('{')
   expect(await closed).toBe(1007)
   expect(leaks(JSON.stringify(messages))).toBe(false)
+})
+
+/** Adds scripts to the page. `virtual:NAME` is a file outside the root, which it loads itself if the id ends in `?own`. */
+const panelPlugin = (project, sources) => ({
+  name: 'panel',
+  enforce: 'pre',
+  resolveId(id) {
+    const [, how, name] = /^virtual:(own|raw|plain):(.*)/.exec(id) ?? []
+    return (
+      how && (name.startsWith('/') ? name : project.path(`../outside/${name}`)) + (how === 'plain' ? '' : `?${how}`)
+    )
+  },
+  load: (id) => (id.endsWith('?own') ? readFileSync(id.slice(0, -4), 'utf8') : null),
+  transformIndexHtml: () => sources.map((name) => ({ tag: 'script', attrs: { type: 'module', src: `/@id/${name}` } })),
+})
+
+test.each(['dev', 'dev-unbatched'])('%s: a script that a plugin adds and loads may lie anywhere', async (mode) => {
+  const project = createApp({ 'main.js': '', '../outside/panel.js': `globalThis.result = 'panel'` })
+  const options = {
+    plugins: [panelPlugin(project, ['virtual:own:panel.js'])],
+    server: { fs: { allow: [project.root] } },
+  }
+  expect(await (await openApp(mode, { project, options })).result()).toBe('panel')
+})
+
+test('a script that a plugin adds opens no file to requests', async () => {
+  const project = createAppWithSecrets({
+    '../outside/panel.js': '',
+    '../outside/.env': SECRET,
+    '../outside/b.js': SECRET,
+  })
+  const file = project.path('../outside/a.js')
+  const refused = ['plain:a.js', 'raw:a.txt', 'own:.env', `own:${file}`, 'own:../outside/a.js'].map(
+    (name) => `virtual:${name}`,
+  )
+  const plugins = [panelPlugin(project, ['virtual:own:panel.js', ...refused])]
+  const { server, url } = await startDev(project, { plugins, server: { fs: { allow: [project.root] } } })
+  const get = (path) => rawRequest(url, path)
+  expect((await get('/@id/virtual:own:panel.js')).status).toBe(403)
+  await server.transformIndexHtml('/', '<p>A visitor wrote "/@id/virtual:own:b.js"</p>')
+  expect((await get('/@id/virtual:own:panel.js')).status).toBe(200)
+
+  const byName = [...refused, 'virtual:own:b.js', 'virtual:own:a.json'].map((name) => `/@id/${name}`)
+  const panel = `/@fs${project.path('../outside/panel.js')}`
+  for (const path of [...byName, `/@fs${file}`, `/@fs${file}?own`, panel, `${panel}?import&raw`]) {
+    expect((await get(path)).status, path).toBe(403)
+    for (const batch of batchesOf(path)) expect(leaks((await get(batch)).text), batch).toBe(false)
+  }
 })
