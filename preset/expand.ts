@@ -1,5 +1,5 @@
 /** What `web()` does in its `options` hook: it resolves a config, and puts the features in its own place. */
-import { basename } from 'node:path'
+import { basename, resolve } from 'node:path'
 import type { InputOptions, MinimalPluginContext, OutputOptions, RollupOptions } from 'rollup'
 import { bundlerOf } from '../shared/bundler/bundler.ts'
 import { environmentConfig } from '../shared/bundler/environment.ts'
@@ -12,6 +12,7 @@ import { defaultNodeEnv, resolveUserConfig } from './config/resolve.ts'
 import { fromRollupConfig } from './from-rollup-config.ts'
 import { inputOptionsFor } from './input-options.ts'
 import { outputOptionsFor, statedOutputs } from './output-options.ts'
+import { hasLateStyles } from './vite-plugins/late-styles.ts'
 import { viewOf } from './vite-plugins/plugin-view.ts'
 
 /** Only Rollup's CLI states an output with a `dir` of `undefined`. It has chosen the terminal before any hook runs. */
@@ -76,7 +77,9 @@ const outputDefaults = (config: EnvironmentConfig): Plugin => ({
     order: 'pre',
     handler(stated): OutputOptions {
       const [only, ...more] = statedOutputs(config)
-      return outputOptionsFor(config, more.length ? stated : { ...stated, ...only })
+      const output = outputOptionsFor(config, more.length ? stated : { ...stated, ...only })
+      // UnoCSS knows an output by its absolute folder, which is what Vite passes.
+      return output.dir && hasLateStyles(config.plugins) ? { ...output, dir: resolve(output.dir) } : output
     },
   },
 })

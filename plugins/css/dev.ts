@@ -128,12 +128,12 @@ function placingCode(css: string, id: string, options: CssPluginOptions): string
     return [PLACE_STYLE_IMPORT, target, ...keeping, `if (globalThis.document) ${place}`]
   }
   return [
-    'import { updateStyle, removeStyle } from "/@vite/client";',
-    `const id = ${jsString(id)};`,
-    // UnoCSS appends code that reads the text by this name.
+    // UnoCSS and vite-plugin-css-injected-by-js edit this code, and know these names.
+    'import { updateStyle as __vite__updateStyle, removeStyle as __vite__removeStyle } from "/@vite/client";',
+    `const __vite__id = ${jsString(id)};`,
     `const __vite__css = ${jsString(css)};`,
-    'updateStyle(id, __vite__css);',
-    'const remove = () => removeStyle(id);',
+    '__vite__updateStyle(__vite__id, __vite__css);',
+    'const remove = () => { __vite__removeStyle(__vite__id) };',
   ]
 }
 

@@ -16,7 +16,7 @@ import { POLYFILL, polyfillHooks } from './polyfill.ts'
 /** A plugin may take a stylesheet out of the bundle, to put its text in a script. No lazy import may wait for it then. */
 function skipRemovedStyles(plugins: readonly Plugin[], output: NormalizedOutputOptions, bundle: OutputBundle): void {
   for (const chunk of Object.values(bundle)) {
-    if (chunk.type !== 'chunk' || !chunk.dynamicImports.length) continue
+    if (chunk.type !== 'chunk') continue
     for (const fileName of new Set(chunkNeeds(plugins, output, chunk).lazyStylesheets)) {
       if (bundle[fileName] || !fileName.endsWith('.css')) continue
       const stem = escapeRegExp(encodePath(posix.basename(fileName, '.css')))

@@ -5,7 +5,7 @@
 import type { StringFilter } from 'rollup'
 import { bundlerNamed } from '../../shared/bundler/bundler.ts'
 import { compileIdFilter } from '../../shared/bundler/hook-filter.ts'
-import { handlerOf, ID_PARAMETER } from '../../shared/bundler/hooks.ts'
+import { asPlugin, failureOf, handlerOf, ID_PARAMETER, orderOf } from '../../shared/bundler/hooks.ts'
 import { outputForRollup } from '../../shared/bundler/rolldown-options.ts'
 import { featureOf } from '../../shared/contracts.ts'
 import { noteWatchedFiles } from '../../shared/files/files-read.ts'
@@ -14,7 +14,7 @@ import { once } from '../../shared/utils/lazy.ts'
 import { toPosix } from '../../shared/utils/paths.ts'
 import { emittingAssignedFiles } from './assigned-files.ts'
 import { addChunkMetadata } from './chunk-metadata.ts'
-import { supplyingStyles } from './late-styles.ts'
+import { behindStyles, supplyingStyles } from './late-styles.ts'
 import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
 import { viewOf } from './plugin-view.ts'
 import { addVersions, versionsFor, type Versions } from './versions.ts'
@@ -73,6 +73,17 @@ function inBuild(name: string, handler: Handler, environment: Environment): Hand
 const withRollupOutput = (handler: Handler, { logger }: Environment): Handler =>
   function (options) {
     return outputForRollup(handler.call(this, options) ?? options, logger)
+  }
+
+/** The bundlers name the plugin that has failed, except in `options` and, on Rolldown, in `outputOptions`. */
+const withName = (name: 'options' | 'outputOptions', plugin: Plugin, handler: Handler): Handler =>
+  function (options) {
+    if (name === 'options') return asPlugin(plugin, () => handler.call(this, options))
+    try {
+      return handler.call(this, options)
+    } catch (error) {
+      throw failureOf(plugin, error)
+    }
   }
 
 function withVersions(name: string, handler: Handler, versions: Versions): Handler {
@@ -146,7 +157,8 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
       handler = emittingAssignedFiles(handler)
     if (command === 'build' && BUNDLER_HOOKS.has(name)) handler = inBuild(name, handler, environment)
     if (name === 'outputOptions' && !isOnRolldown) handler = withRollupOutput(handler, environment)
-    if (name === 'renderChunk' && 'order' in hook && hook.order === 'pre') handler = supplyingStyles(handler)
+    if (name === 'renderChunk') handler = orderOf(hook) === 'pre' ? supplyingStyles(handler) : behindStyles(handler)
+    if (name === 'options' || name === 'outputOptions') handler = withName(name, plugin, handler)
     handler = withVersions(name, handler, versions)
     if (typeof hook === 'function') return handler
     const idParameter = command === 'build' && !isOnRolldown ? ID_PARAMETER[name as 'load'] : undefined

@@ -1,10 +1,11 @@
 import type { MinimalPluginContext } from 'rollup'
-import { flattenPlugins, handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
+import { asPlugin, flattenPlugins, handlerOf, minimalContext, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import type { ConfigEnv, EnvironmentOptions, Plugin, ResolvedConfig, UserConfig } from '../../shared/types/index.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { createLogger } from '../../shared/utils/logger.ts'
 import { mergeConfig } from '../../shared/utils/merge-config.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
+import { notingLookUps } from './late-styles.ts'
 import { addVersions, versionsFor } from './versions.ts'
 
 const ENFORCE_RANK = { pre: 0, normal: 1, post: 2 }
@@ -29,12 +30,15 @@ export async function selectPlugins(config: UserConfig, env: ConfigEnv): Promise
   const rank = (plugin: Plugin): number => ENFORCE_RANK[plugin.enforce ?? 'normal']
   const listed = await flattenPlugins(config.plugins)
   listed.forEach(assertCalled)
-  return listed.filter(applies).sort((a, b) => rank(a) - rank(b))
+  const verdicts = await Promise.all(listed.map((plugin) => asPlugin(plugin, () => Boolean(applies(plugin)))))
+  return listed.filter((_, index) => verdicts[index]).sort((a, b) => rank(a) - rank(b))
 }
 
 export async function runConfigHooks(config: UserConfig, plugins: Plugin[], env: ConfigEnv): Promise<UserConfig> {
   for (const plugin of pluginsWithHook(plugins, 'config')) {
-    const changes = await handlerOf(plugin.config).call(contextFor(plugin, config, env), config, env)
+    const changes = await asPlugin(plugin, () =>
+      handlerOf(plugin.config).call(contextFor(plugin, config, env), config, env),
+    )
     if (changes && changes !== config) config = mergeConfig(config, changes)
   }
   return config
@@ -49,10 +53,12 @@ export async function runConfigEnvironmentHooks(
   for (const plugin of pluginsWithHook(plugins, 'configEnvironment')) {
     for (const [name, options] of Object.entries(environments)) {
       const isSsrTargetWebworker = name === 'ssr' && config.ssr?.target === 'webworker'
-      const changes = await handlerOf(plugin.configEnvironment).call(contextFor(plugin, config, env), name, options, {
-        ...env,
-        isSsrTargetWebworker,
-      })
+      const changes = await asPlugin(plugin, () =>
+        handlerOf(plugin.configEnvironment).call(contextFor(plugin, config, env), name, options, {
+          ...env,
+          isSsrTargetWebworker,
+        }),
+      )
       if (changes && changes !== options) environments[name] = mergeConfig(options, changes)
     }
   }
@@ -61,11 +67,9 @@ export async function runConfigEnvironmentHooks(
 export async function runConfigResolvedHooks(config: ResolvedConfig, plugins = config.plugins): Promise<void> {
   const versions = versionsFor(config.root)
   await Promise.all(
-    pluginsWithHook(plugins, 'configResolved').map((plugin) =>
-      handlerOf(plugin.configResolved).call(
-        addVersions(minimalContext(plugin.name, config.logger, config.command === 'serve'), versions),
-        config,
-      ),
-    ),
+    pluginsWithHook(plugins, 'configResolved').map((plugin) => {
+      const context = addVersions(minimalContext(plugin.name, config.logger, config.command === 'serve'), versions)
+      return asPlugin(plugin, () => notingLookUps(plugin, () => handlerOf(plugin.configResolved).call(context, config)))
+    }),
   )
 }

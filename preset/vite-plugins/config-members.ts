@@ -2,7 +2,7 @@ import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import type { Plugin, ResolvedConfig } from '../../shared/types/index.ts'
 import { createDenyTest } from '../../shared/utils/deny-list.ts'
 import { once } from '../../shared/utils/lazy.ts'
-import { cssPostStub } from './late-styles.ts'
+import { withCssPost } from './late-styles.ts'
 
 /** Adds what no feature reads, but Vite's plugins do, or the helpers of `vite` to which they hand the config. */
 export function addViteMembers(config: ResolvedConfig): void {
@@ -18,7 +18,7 @@ export function addViteMembers(config: ResolvedConfig): void {
     getSortedPlugins,
     getSortedPluginHooks: (hook: keyof Plugin) => getSortedPlugins(hook).map((plugin) => handlerOf(plugin[hook])),
   })
-  if (isBundled) config.plugins = [...config.plugins, cssPostStub()]
+  if (isBundled) config.plugins = withCssPost(config.plugins)
   for (const environment of Object.values(config.environments)) Object.assign(environment, { isBundled })
   const { resolve, optimizeDeps } = config.environments.ssr ?? {}
   config.ssr.resolve = {

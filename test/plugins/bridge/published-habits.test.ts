@@ -17,6 +17,8 @@ const Z_INDEX = 'getComputedStyle(document.body).zIndex'
 
 const NO_MODULES = { imports: [], dynamicImports: [], exports: [], moduleIds: [], modules: {} }
 
+const findCssPost = ({ plugins }) => plugins.find(({ name }) => name === 'vite:css-post')
+
 const sheet = (text) => ({
   name: 'sheet',
   resolveId: (id) => (id.endsWith('made.css') ? '/made.css' : null),
@@ -129,6 +131,21 @@ describe.each(BUILD_MODES)('%s', (mode) => {
     expect(await runApp(mode, { files, options: { plugins: [plugin], build: { manifest: true } } })).toBe('7')
   })
 
+  test('a plugin may remove the stylesheet of a lazy import that is nothing else', async () => {
+    const remover = {
+      name: 'remover',
+      enforce: 'post',
+      generateBundle(_output, bundle) {
+        for (const name of Object.keys(bundle)) if (name.endsWith('.css')) delete bundle[name]
+      },
+    }
+    const files = {
+      'main.js': reporting('', `import('./a.css').then(() => ${Z_INDEX}, String)`),
+      'a.css': 'body { z-index: 7 }',
+    }
+    expect(await runApp(mode, { files, options: { plugins: [remover] } })).toBe('auto')
+  })
+
   test('a late generateBundle may change or remove the manifest', async () => {
     const name = '.vite/manifest.json'
     const changing = {
@@ -156,7 +173,10 @@ describe.each(BUILD_MODES)('%s', (mode) => {
     let cssPost
     const finder = {
       name: 'atoms:find',
-      configResolved: ({ plugins }) => void (cssPost = plugins.find(({ name }) => name === 'vite:css-post')),
+      async configResolved(config) {
+        await new Promise(setImmediate)
+        cssPost = findCssPost(config)
+      },
     }
     const writer = {
       name: 'atoms:write',
@@ -167,6 +187,22 @@ describe.each(BUILD_MODES)('%s', (mode) => {
     const plugins = [finder, writer, sheet(() => 'body { z-index: 1 }')]
     const files = { 'main.js': reporting(`import 'made.css'`, Z_INDEX) }
     expect(await runApp(mode, { files, options: { plugins } })).toBe('7')
+  })
+
+  test('vite:css-post may be looked up in renderChunk, and a call that is too late gets a warning', async () => {
+    const writer = (enforce) => ({
+      name: 'atoms',
+      enforce,
+      renderChunk() {
+        const { transform } = this.environment.getTopLevelConfig().plugins.find(({ name }) => name === 'vite:css-post')
+        transform.call(this, 'body { z-index: 7 }', '/made.css')
+      },
+    })
+    const files = { 'main.js': reporting(`import 'made.css'`, Z_INDEX) }
+    const options = (enforce) => ({ plugins: [writer(enforce), sheet(() => 'body { z-index: 1 }')] })
+    expect(await runApp(mode, { files, options: options() })).toBe('7')
+    const { warnings } = await buildApp(createApp(files), options('post'), mode)
+    expect(warnings.join()).toContain('is not in the build')
   })
 })
 
@@ -193,6 +229,18 @@ describe.each(FEATURE_DEV_MODES)('%s', (mode) => {
       await expect.poll(() => page.evaluate(Z_INDEX)).toBe(String(index))
     }
     expect(await page.evaluate('globalThis.isKept')).toBe(true)
+  })
+
+  test('a plugin may replace the call that applies a stylesheet', async () => {
+    const call = '__vite__updateStyle(__vite__id, __vite__css)'
+    const taker = {
+      name: 'taker',
+      enforce: 'post',
+      transform: (code) => code.replace(call, 'globalThis.taken = [__vite__id, __vite__css]'),
+    }
+    const plugins = [sheet(() => 'body { z-index: 1 }'), taker]
+    const files = { 'main.js': reporting(`import 'made.css'`, `[...taken, ${Z_INDEX}]`) }
+    expect(await runApp(mode, { files, options: { plugins } })).toEqual(['/made.css', 'body { z-index: 1 }', 'auto'])
   })
 
   test('/@vite/env may be imported with a query', async () => {
