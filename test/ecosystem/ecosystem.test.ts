@@ -1,6 +1,8 @@
+import { mkdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { CLI, ROLLUP_CLI, startCli, succeed } from '../support/cli.ts'
+import { hostPackage, needsHostPackages, node22 } from '../hosts/packages.ts'
+import { CLI, ROLLUP_CLI, startCli, startNode, succeed } from '../support/cli.ts'
 import { INSTALL_TIMEOUT, installPackages } from '../support/install.ts'
 import { serveFolder } from '../support/static-server.ts'
 import { preact } from './apps/preact.ts'
@@ -8,11 +10,13 @@ import { react } from './apps/react.ts'
 import { solid } from './apps/solid.ts'
 import { svelte } from './apps/svelte.ts'
 import { tailwind } from './apps/tailwind.ts'
+import { unocss } from './apps/unocss.ts'
 import { vue } from './apps/vue.ts'
 import { expectButton, expectLooks, loadedImages, markPage, openWatched } from './page.ts'
 import { createEcosystemProject, FOLDER, PACKAGES } from './project.ts'
 
 beforeAll(() => installPackages(FOLDER), INSTALL_TIMEOUT)
+needsHostPackages()
 
 /** The lines that a server printed, apart from its address and its news of updates. */
 const complaints = ({ output }) =>
@@ -20,54 +24,70 @@ const complaints = ({ output }) =>
 
 const edit = (project, file, from, to) => project.write({ [file]: project.read(file).replace(from, to) })
 
-describe.each(Object.entries({ 'react and svgr': react, vue, svelte, preact, solid, tailwind }))('%s', (_name, app) => {
-  const VITE_CONFIG = { 'vite.config.js': `${app.imports}\nexport default { plugins: ${app.plugins} }` }
-  const ROLLUP_CONFIG = {
-    'rollup.config.js': `${app.imports}
+describe.each(Object.entries({ 'react and svgr': react, vue, svelte, preact, solid, tailwind, unocss }))(
+  '%s',
+  (_name, app) => {
+    const VITE_CONFIG = { 'vite.config.js': `${app.imports}\nexport default { plugins: ${app.plugins} }` }
+    const ROLLUP_CONFIG = {
+      'rollup.config.js': `${app.imports}
       import web from 'rollup-preset-web'
       export default { output: { dir: 'dist' }, plugins: [web({ logLevel: 'warn', plugins: ${app.plugins} })] }`,
-  }
-  const create = (config) =>
-    createEcosystemProject({
-      'index.html': `<!doctype html><div id="app"></div><script type="module" src="/${app.entry}"></script>`,
-      ...app.files,
-      ...config,
+    }
+    const create = (config) =>
+      createEcosystemProject({
+        'index.html': `<!doctype html><div id="app"></div><script type="module" src="/${app.entry}"></script>`,
+        ...app.files,
+        ...config,
+      })
+
+    async function expectWorking(url) {
+      const page = await openWatched(url)
+      await expectButton(page, 'before 0')
+      await expectLooks(page, app.looks)
+      await expect.poll(() => loadedImages(page)).toEqual(Array(app.images).fill(true))
+      await page.click('button')
+      await expectButton(page, 'before 1')
+      return page
+    }
+
+    test('dev: it runs, and edits keep its state', async () => {
+      const project = create(VITE_CONFIG)
+      const server = await startCli(project, ['dev'])
+      const page = await expectWorking(server.url)
+      const isSamePage = await markPage(page)
+      for (const { file, from, to, text, looks } of app.edits) {
+        edit(project, file, from, to)
+        if (looks) await expectLooks(page, looks)
+        if (text) await expectButton(page, text)
+        expect(await isSamePage(), `after an edit of ${file}`).toBe(true)
+      }
+      expect(page.errors).toEqual([])
+      expect(complaints(server)).toEqual([])
     })
 
-  async function expectWorking(url) {
-    const page = await openWatched(url)
-    await expectButton(page, 'before 0')
-    await expectLooks(page, app.looks)
-    await expect.poll(() => loadedImages(page)).toEqual(Array(app.images).fill(true))
-    await page.click('button')
-    await expectButton(page, 'before 1')
-    return page
-  }
+    test.each([
+      ['rollup-web build', VITE_CONFIG, [CLI, 'build', '--logLevel', 'warn']],
+      ['stock Rollup', ROLLUP_CONFIG, [ROLLUP_CLI, '--config', '--failAfterWarnings']],
+    ])('%s: it builds without a warning, and runs', async (_command, config, command) => {
+      const project = create(config)
+      expect(await succeed(project, command)).toMatch(/^(?:\s*.*→ dist\.\.\.\s*created dist in .*\s*)?$/)
+      await expectWorking(await serveFolder(project.path('dist')))
+    })
 
-  test('dev: it runs, and edits keep its state', async () => {
-    const project = create(VITE_CONFIG)
-    const server = await startCli(project, ['dev'])
-    const page = await expectWorking(server.url)
-    const isSamePage = await markPage(page)
-    for (const { file, from, to, text, looks } of app.edits) {
-      edit(project, file, from, to)
-      if (looks) await expectLooks(page, looks)
-      if (text) await expectButton(page, text)
-      expect(await isSamePage(), `after an edit of ${file}`).toBe(true)
-    }
-    expect(page.errors).toEqual([])
-    expect(complaints(server)).toEqual([])
-  })
-
-  test.each([
-    ['rollup-web build', VITE_CONFIG, [CLI, 'build', '--logLevel', 'warn']],
-    ['stock Rollup', ROLLUP_CONFIG, [ROLLUP_CLI, '--config', '--failAfterWarnings']],
-  ])('%s: it builds without a warning, and runs', async (_command, config, command) => {
-    const project = create(config)
-    expect(await succeed(project, command)).toMatch(/^(?:\s*.*→ dist\.\.\.\s*created dist in .*\s*)?$/)
-    await expectWorking(await serveFolder(project.path('dist')))
-  })
-})
+    test('rollup-web build on Rollup 5: it builds without a warning, and runs', async () => {
+      const version = `{ name: 'version', buildEnd() { console.log(this.meta.rollupVersion) } }`
+      const project = create({
+        'vite.config.js': `${app.imports}\nexport default { plugins: [${app.plugins}, ${version}] }`,
+      })
+      mkdirSync(project.path('node_modules'), { recursive: true })
+      symlinkSync(hostPackage('rollup-5'), project.path('node_modules/rollup'), 'junction')
+      const running = startNode(project, [CLI, 'build', '--logLevel', 'warn'], {}, node22())
+      expect(await running.exited, running.output).toBe(0)
+      expect(running.output).toMatch(/^5\.\S+\s*$/)
+      await expectWorking(await serveFolder(project.path('dist')))
+    })
+  },
+)
 
 describe.each([
   ['vanilla', 'src/style.css'],
@@ -106,4 +126,23 @@ describe.each([
     await expectWorking(server.url)
     expect(complaints(server)).toEqual([])
   })
+})
+
+test.each(['rollup', 'rolldown'])('vite-plugin-lib-inject-css on %s: each stylesheet comes once', async (bundler) => {
+  const project = createEcosystemProject({
+    'package.json': '{ "name": "kit", "type": "module" }',
+    'vite.config.js': `import { libInjectCss } from 'vite-plugin-lib-inject-css'
+      const output = [{ format: 'es', chunkFileNames: '[name].js' }, { format: 'umd', name: 'Kit', inlineDynamicImports: true }]
+      export default { plugins: [libInjectCss()], build: { lib: { entry: 'main.js' }, rollupOptions: { output } } }`,
+    'main.js': `import './main.css'; export const load = () => import('./lazy.js')`,
+    'lazy.js': `import './lazy.css'; export const now = Date.now()`,
+    'main.css': 'body { order: 1 }',
+    'lazy.css': 'body { z-index: 2 }',
+    'public/index.html': '<!doctype html><script src="kit.umd.cjs"></script>',
+  })
+  await succeed(project, [CLI, 'build', '--bundler', bundler])
+  const stylesheetsOf = (name) => project.read(`dist/${name}`).match(/\w+\.css/g)
+  expect(['kit.js', 'lazy.js', 'kit.umd.cjs'].map(stylesheetsOf)).toEqual([['main.css'], ['lazy.css'], null])
+  const page = await openWatched(await serveFolder(project.path('dist')))
+  await expectLooks(page, { body: { order: '1', zIndex: '2' } })
 })
