@@ -101,11 +101,13 @@ export async function withNativeResolver(
     .flatMap((plugin) => (plugin.name === COMMONJS_PLUGIN ? nativeCommonJsPlugins(resolver, options) : plugin))
     .map((plugin) => (plugin.name === own.name ? nativePlugin(own, resolver, answer, leftOut) : plugin))
     .map((plugin) => (plugin.name === FILE_LOADER ? fileLoader([WITH_QUERY, CAPITAL_EXTENSION]) : plugin))
+  // A plugin that follows the graph, as Module Federation does, would wait for the imports that a lazy barrel skips.
+  const lazyBarrel = !plugins.some((plugin) => plugin.moduleParsed)
   return {
     ...options,
     plugins,
     platform: stated.platform ?? (settings.runsInNode ? 'node' : 'browser'),
     resolve: { ...nativeOptions(settings), alias, ...stated.resolve },
-    experimental: { lazyBarrel: true, ...stated.experimental },
+    experimental: { lazyBarrel, ...stated.experimental },
   } as InputOptions
 }

@@ -131,6 +131,19 @@ describe.each(BUILD_MODES)('%s', (mode) => {
     expect(await runApp(mode, { files, options: { plugins: [plugin], build: { manifest: true } } })).toBe('7')
   })
 
+  test('moduleParsed reports every import, also those of a barrel that nothing uses', async () => {
+    const parsed = []
+    const project = createApp({
+      'main.js': `import { a } from 'kit'; console.log(a)`,
+      'node_modules/kit/package.json': '{ "name": "kit", "type": "module", "main": "index.js", "sideEffects": false }',
+      'node_modules/kit/index.js': `export { a } from './a.js'; export { b } from './b.js'`,
+      'node_modules/kit/a.js': 'export const a = 1',
+      'node_modules/kit/b.js': 'export const b = 2',
+    })
+    await buildApp(project, { plugins: [{ name: 'follower', moduleParsed: ({ id }) => void parsed.push(id) }] }, mode)
+    expect(parsed.join()).toContain('kit/b.js')
+  })
+
   test('a plugin may remove the stylesheet of a lazy import that is nothing else', async () => {
     const remover = {
       name: 'remover',
