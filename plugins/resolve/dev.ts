@@ -15,6 +15,8 @@ import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf, resolveImport } from './hooks.ts'
 
 function resolvePlugin(resolver: Resolver): Plugin {
+  // The server resolves one import several times, and a missing built-in is worth one warning.
+  const reported = new Set<string>()
   return {
     name: 'web:resolve',
     api: {
@@ -35,7 +37,12 @@ function resolvePlugin(resolver: Resolver): Plugin {
           resolver.forget()
           found = resolveImport(resolver, source, importer, requestOf(options))
         }
-        if (found?.isMissingBuiltin && needsBuiltin(source, importer)) this.error(missingBuiltin(source, importer))
+        if (found?.isMissingBuiltin) {
+          if (needsBuiltin(source, importer)) this.error(missingBuiltin(source, importer))
+          const use = `${importer}\0${source}`
+          found = { ...found, isMissingBuiltin: !reported.has(use) }
+          reported.add(use)
+        }
         return found && answer(this, found, source, importer)
       },
     },

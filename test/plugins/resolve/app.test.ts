@@ -1,4 +1,4 @@
-import { resolveConfig } from 'rollup-preset-web'
+import { createLogger, resolveConfig } from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp, createApp, MODES, runApp, startDev } from '../../support/app.ts'
 import { reporting, utf16 } from '../../support/samples.ts'
@@ -47,6 +47,15 @@ describe.each(MODES)('resolving in an app, in %s', (mode) => {
       `module.exports = 'web'`,
     ])
   })
+})
+
+test('the dev server warns once of a built-in that a file imports', async () => {
+  const warnings = []
+  const customLogger = { ...createLogger('silent'), warn: (text) => warnings.push(text) }
+  const project = createApp({ 'main.js': `export const a = () => import('os'), b = () => import('os')` })
+  const { server } = await startDev(project, { customLogger })
+  await server.transformRequest('/main.js')
+  expect(warnings).toEqual([expect.stringContaining('"os" is built into Node')])
 })
 
 test('the dev server finds a package that is installed after it missed it', async () => {
