@@ -1,8 +1,10 @@
+import { dirname } from 'node:path'
 import type * as Rollup from 'rollup'
 import type { InputOptions, LogLevel, RollupLog } from 'rollup'
 import { inputOptionsFor } from '../../preset/input-options.ts'
 import { outputOptionsFor, statedOutputs } from '../../preset/output-options.ts'
 import { resultMetadata } from '../../preset/vite-plugins/chunk-metadata.ts'
+import { isSupportedRollup } from '../../shared/bundler/bundler.ts'
 import { environmentConfig } from '../../shared/bundler/environment.ts'
 import type { BuildResult } from '../../shared/types/builder.ts'
 import type { InlineConfig } from '../../shared/types/config.ts'
@@ -10,7 +12,8 @@ import type { Logger } from '../../shared/types/logger.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import type { EnvironmentConfig, ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { colors } from '../../shared/utils/colors.ts'
-import { importPeer } from '../../shared/utils/packages.ts'
+import { problem } from '../../shared/utils/errors.ts'
+import { findPackage, findPeer, importPeer } from '../../shared/utils/packages.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { describeError } from '../http/error-payload.ts'
 import { throughHandlers } from '../log-handlers.ts'
@@ -20,8 +23,23 @@ interface Bundler {
   watch: typeof Rollup.watch
 }
 
+/** The project's Rollup may be an old one that another package brought, such as Vite 5 or Workbox. Then ours builds. */
+async function importRollup(root: string): Promise<Record<string, any>> {
+  const entry = findPeer('rollup', root)
+  const version = entry && findPackage(dirname(entry))?.manifest.version
+  if (version && isSupportedRollup(version)) return importPeer('rollup', root, 'This build')
+  const own = await import('rollup')
+  if (isSupportedRollup(own.VERSION)) return own
+  throw problem({
+    code: 'MISSING_PEER',
+    cause: `This build needs Rollup 4.40 or later, but ${own.VERSION} is installed.`,
+    remedy: 'Install a newer one: npm install -D rollup',
+  })
+}
+
 async function loadBundler({ build: { bundler }, root }: EnvironmentConfig): Promise<Bundler> {
-  const loaded = await importPeer<Record<string, any>>(bundler, root, 'This build')
+  const loaded =
+    bundler === 'rollup' ? await importRollup(root) : await importPeer<Record<string, any>>(bundler, root, 'This build')
   const api = loaded[bundler] ? loaded : loaded.default
   return { bundle: api[bundler], watch: api.watch }
 }

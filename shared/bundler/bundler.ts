@@ -67,11 +67,18 @@ const ROLLDOWN: Bundler = {
   singleChunkOptions: { codeSplitting: false },
 }
 
+function isAtLeast(version: string, wantedMajor: number, wantedMinor: number): boolean {
+  const [major, minor] = version.split('.').map(Number)
+  return major === wantedMajor ? minor >= wantedMinor : major > wantedMajor
+}
+
+/** An older Rollup ignores the filters of hooks, and would give every plugin every module. */
+export const isSupportedRollup = (version: string): boolean => isAtLeast(version, 4, 40)
+
 /** The bundler that has called a hook. */
 export function bundlerOf({ meta }: Pick<MinimalPluginContext, 'meta'>): Bundler {
   if ('rolldownVersion' in meta) return ROLLDOWN
-  const [major, minor] = meta.rollupVersion.split('.').map(Number)
-  return major > 4 || minor >= 44 ? ROLLUP : ROLLUP_BEFORE_4_44
+  return isAtLeast(meta.rollupVersion, 4, 44) ? ROLLUP : ROLLUP_BEFORE_4_44
 }
 
 /** The bundler that `build.bundler` names, for code that runs before any hook. It assumes a current version. */

@@ -182,3 +182,19 @@ test.each(['rollup', 'rolldown'])('the chunks that build() returns name their st
   const lazyChunks = results.map((result) => result.output.find((file) => file.isDynamicEntry))
   expect(lazyChunks.map((chunk) => [...chunk.viteMetadata.importedCss])).toEqual([['one/lazy.css'], ['two/lazy.css']])
 })
+
+test.each([
+  ['2.79.2', false],
+  ['4.17.2', false],
+  ['4.40.0', true],
+  ['5.0.0', true],
+])("the project's Rollup %s is used: %s", async (version, isUsed) => {
+  const project = createProject({
+    ...FILES,
+    'node_modules/rollup/package.json': JSON.stringify({ name: 'rollup', version }),
+    'node_modules/rollup/index.js': `exports.rollup = async () => { throw new Error('The Rollup of the project') }`,
+  })
+  const building = build({ root: project.root, configFile: false, logLevel: 'silent' })
+  if (isUsed) await expect(building).rejects.toThrow('The Rollup of the project')
+  else await expect(building).resolves.toHaveProperty('output')
+})
