@@ -26,6 +26,8 @@ async function passRequest(
     refuse(response, 404, 'Not found.')
   } else {
     if (options.rewrite) request.url = options.rewrite(request.url!)
+    // Node has answered it already, and with it the library would not raise `proxyReq`.
+    delete request.headers.expect
     proxy.web(request, response)
   }
   return false

@@ -1,8 +1,11 @@
 import { once } from 'node:events'
 import { get } from 'node:http'
-import { expect, test } from 'vitest'
+import { connect as connectHttp2 } from 'node:http2'
+import { createServer as createNetServer } from 'node:net'
+import { expect, onTestFinished, test } from 'vitest'
 import { WebSocketServer } from 'ws'
 import { openSocket, rawRequest, startServer } from '../../support/http.ts'
+import { CERT, KEY } from './certificate.ts'
 import { startLayer } from './layer.ts'
 
 async function startEcho() {
@@ -91,4 +94,45 @@ test('a wrong key or target is named', async () => {
   await expect(startLayer({ proxy: { '^(': 'http://localhost:3000' } })).rejects.toThrow(
     'The proxy key "^(" is not a valid regular expression.\nCorrect it, or leave out the ^ to match a path prefix.',
   )
+})
+
+/** What a backend may send, by path, with the status that an HTTP/1 and an HTTP/2 client then get. */
+const ODD_ANSWERS = {
+  '/upgrade': [
+    'HTTP/1.1 200 OK\r\nUpgrade: h2,h2c\r\nConnection: Upgrade\r\nProxy-Connection: close\r\nTE: gzip',
+    200,
+    200,
+  ],
+  '/low-status': ['HTTP/1.1 099 Odd', 502, 502],
+  '/high-status': ['HTTP/1.1 799 Odd', 799, 502],
+  '/control-character': ['HTTP/1.1 200 O\x7fK', 502, 200],
+  '/location': ['HTTP/1.1 302 Found\r\nLocation: http://[', 502, 502],
+  '/not-http': ['hello', 502, 502],
+  '/listener-throws': ['HTTP/1.1 418 Teapot', 502, 502],
+}
+
+test.each([1, 2])('no answer of a backend ends the server (HTTP/%i)', async (version) => {
+  const backend = createNetServer((socket) =>
+    socket
+      .on('error', () => {})
+      .once('data', (head) => {
+        const [answer] = ODD_ANSWERS[String(head).split(' ')[1]]
+        socket.end(`${answer}\r\nContent-Length: 1\r\n\r\nx`, 'latin1')
+      }),
+  ).listen(0, '127.0.0.1')
+  onTestFinished(() => void backend.close())
+  await once(backend, 'listening')
+  const configure = (proxy) => proxy.on('proxyRes', ({ statusCode }) => statusCode === 418 && JSON.parse('{'))
+  const { url } = await startLayer({
+    proxy: { '/': { target: `http://127.0.0.1:${backend.address().port}`, autoRewrite: true, configure } },
+    ...(version === 2 && { https: { key: KEY, cert: CERT } }),
+  })
+  const session = version === 2 && connectHttp2(url, { rejectUnauthorized: false })
+  onTestFinished(() => void (session && session.destroy()))
+  for (const [path, statuses] of Object.entries(ODD_ANSWERS)) {
+    const status = session
+      ? (await once(session.request({ ':path': path }).resume(), 'response'))[0][':status']
+      : (await rawRequest(url, path)).status
+    expect(status, path).toBe(statuses[version])
+  }
 })
