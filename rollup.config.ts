@@ -22,11 +22,11 @@ const subpaths = Object.values<{ types?: string; default?: string }>(manifest.ex
 
 /**
  * Node takes about as long to load a tiny file as a large one, so the shared helpers are one chunk. But the module
- * runner needs urls.ts without Node's modules, and a single plugin needs no colours.
+ * runner needs urls.ts and timing.ts without Node's modules, and a single plugin needs no colours.
  */
 function chunkOf(id: string): string | undefined {
   const path = relative('shared', id).replaceAll('\\', '/')
-  if (path === 'utils/urls.ts') return 'urls'
+  if (path === 'utils/urls.ts' || path === 'utils/timing.ts') return 'urls'
   if (path === 'utils/logger.ts' || path === 'utils/colors.ts') return undefined
   return /^(?:(?:bundler|chunks|files|syntax|types|utils)\/)?[\w-]+\.ts$/.test(path) ? 'shared' : undefined
 }

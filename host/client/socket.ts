@@ -1,6 +1,12 @@
 import type { HotPayload, SocketSettings } from '../../shared/types/hot.ts'
 import { isPage } from './is-page.ts'
 
+/** How many updates the server had sent when it got the request for this page. A service worker may have an old count. */
+function updatesBeforePage(): number | undefined {
+  const [load] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[]
+  return load?.workerStart ? undefined : load?.serverTiming?.find(({ name }) => name === 'web-updates')?.duration
+}
+
 export interface SocketHandlers {
   /** Gets each payload after the one before has been dealt with. */
   onPayload(payload: HotPayload): void | Promise<void>
@@ -94,7 +100,7 @@ export function connectSocket(settings: SocketSettings, scriptUrl: string, handl
   async function connect(): Promise<void> {
     const urls = socketUrls(settings, scriptUrl)
     const query = new URLSearchParams({ token: settings.token })
-    if (isPage && settings.since !== undefined) query.set('since', String(settings.since))
+    if (isPage && settings.since !== undefined) query.set('since', String(updatesBeforePage() ?? settings.since))
     for (const url of urls) {
       const socket = await open(`${url}?${query}`, 'vite-hmr', receive)
       if (socket) return use(socket, url)

@@ -4,11 +4,11 @@ import { fromRollupConfig, presetOptionsOf } from '../../preset/from-rollup-conf
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
 import { statedPlatform } from '../../shared/bundler/join-build.ts'
 import { bundlesTypes } from '../../shared/bundler/neighbours.ts'
+import { importConfig } from '../../shared/config-file/import-config.ts'
 import type { ConfigEnv, UserConfig } from '../../shared/types/config.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { isPlainObject, toArray } from '../../shared/utils/objects.ts'
 import { isFile, resolvePath } from '../../shared/utils/paths.ts'
-import { importConfig } from './import-config.ts'
 
 export interface LoadedConfig {
   path: string
@@ -29,6 +29,9 @@ const NAMES = ['rollup', 'vite', 'rolldown'].flatMap((tool) =>
   EXTENSIONS.map((extension) => `${tool}.config.${extension}`),
 )
 
+/** The files that count as the config, in the order in which they are tried. */
+export const configCandidates = (root = '.'): string[] => NAMES.map((name) => resolvePath(root, name))
+
 /** Rollup configs tell development from production by `ROLLUP_WATCH`, or by the `watch` flag that their function gets. */
 async function evaluate(
   path: string,
@@ -38,9 +41,8 @@ async function evaluate(
   const setsVariable = isWatching && !('ROLLUP_WATCH' in process.env)
   if (setsVariable) process.env.ROLLUP_WATCH = 'true'
   try {
-    const { exported, dependencies } = await importConfig(path)
-    const given = { ...env, ...(isWatching && { watch: true }) }
-    return { listed: toArray(await (typeof exported === 'function' ? exported(given) : exported)), dependencies }
+    const { value, dependencies } = await importConfig(path, { ...env, ...(isWatching && { watch: true }) })
+    return { listed: toArray(value as UserConfig), dependencies }
   } finally {
     // A later build in this process is no watch build.
     if (setsVariable) delete process.env.ROLLUP_WATCH
@@ -74,7 +76,7 @@ export async function loadConfigFromFile(
   root: string = process.cwd(),
   watches = false,
 ): Promise<LoadedConfig | null> {
-  const path = configFile ? resolvePath(configFile) : NAMES.map((name) => resolvePath(root, name)).find(isFile)
+  const path = configFile ? resolvePath(configFile) : configCandidates(root).find(isFile)
   if (!path) return null
   if (!isFile(path)) {
     throw problem({

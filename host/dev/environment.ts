@@ -138,6 +138,11 @@ export class DevEnvironment extends BaseEnvironment<'dev'> implements DevEnviron
     return this.#compiler.remember(name, digest, compute)
   }
 
+  /** @internal */
+  hasMovedEntry(): Promise<boolean> {
+    return this.#compiler.hasMovedEntry()
+  }
+
   transformRequest(url: string): Promise<TransformResult> {
     return this.#compiler.transformRequest(url)
   }

@@ -24,7 +24,7 @@ import { completeUpdate } from './hot/update.ts'
 import { clientScript } from './middlewares/client.ts'
 import { installMiddlewares } from './middlewares/index.ts'
 import { transformPage } from './middlewares/pages.ts'
-import { createWatcher, pathsToWatch } from './watcher.ts'
+import { createWatcher, watchProject } from './watcher.ts'
 
 /** The server as one config makes it. A restart replaces it with another. */
 export interface ServerInstance {
@@ -162,7 +162,7 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
 
     closers.push(followFileChanges(server, lifecycle.restartsFor))
     // No earlier, so that `configureServer` hooks are in time for the `ready` event.
-    watcher.add(pathsToWatch(config, lifecycle.configFiles))
+    watchProject(watcher, config, lifecycle.configFiles)
     const postHooks = await runConfigureServerHooks(server)
     closers.push(await installMiddlewares(server, missedUpdates, postHooks, lifecycle.passesOn))
     return { server, start, stop }

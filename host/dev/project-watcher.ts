@@ -5,7 +5,10 @@ import { readdirSync, type Stats } from 'node:fs'
 import { performance } from 'node:perf_hooks'
 import { setTimeout as delay } from 'node:timers/promises'
 import { FSWatcher, type ChokidarOptions, type Matcher } from 'chokidar'
-import { toPosix } from '../../shared/utils/paths.ts'
+import { picomatch } from '../../shared/utils/lazy.ts'
+import { toArray } from '../../shared/utils/objects.ts'
+import { isInside, relativePath, resolvePath, toPosix } from '../../shared/utils/paths.ts'
+import { Poller } from './poller.ts'
 
 /** Up to this many files and folders, a scan costs too little to put off. */
 const FEW_FILES = 500
@@ -42,8 +45,22 @@ async function untilIdle(): Promise<void> {
 export class ProjectWatcher extends FSWatcher {
   /** The calls of `add` and `unwatch` that wait for the server to be idle. */
   #deferred?: (() => unknown)[]
+  readonly #isUnwanted: (path: string) => boolean
+  readonly #takesGlobs: boolean
+  /** Chokidar watches the folder of each glob that was added. Of its files, only those that match are reported. */
+  readonly #globs: { folder: string; matches(path: string): boolean }[] = []
+  readonly #plainPaths: string[] = []
+  readonly #poller = new Poller((event, path) => {
+    if (this.#isUnwanted(path)) return
+    this.emit(event, path)
+    this.emit('all', event, path)
+  })
 
-  constructor(options: ChokidarOptions & { ignored: Matcher[] }, defersScan: boolean) {
+  constructor(
+    options: ChokidarOptions & { ignored: Matcher[]; disableGlobbing?: boolean },
+    defersScan: boolean,
+    isUnwanted: (path: string) => boolean,
+  ) {
     const startedAt = Date.now()
     let missed: Map<string, [event: 'add' | 'change', Stats]> | undefined = new Map()
     // It ignores nothing. With `ignoreInitial`, only an `ignored` function gets to see the files of the first scan.
@@ -54,6 +71,9 @@ export class ProjectWatcher extends FSWatcher {
       return false
     }
     super({ ...options, ignored: [...options.ignored, noteIfChanged] })
+    this.#isUnwanted = isUnwanted
+    this.#takesGlobs = options.disableGlobbing === false
+    this.on('all', (_event, path) => this.#poller.acknowledge(toPosix(path)))
 
     const forget = (_event: string, path: string): void => void missed?.delete(toPosix(path))
     this.on('all', forget).once('ready', () => {
@@ -69,11 +89,47 @@ export class ProjectWatcher extends FSWatcher {
   }
 
   override add(paths: string | string[]): FSWatcher {
-    this.#whenIdle(() => super.add(paths))
+    const plain = this.#takesGlobs ? toArray(paths).map((path) => this.#withoutGlob(path)) : paths
+    // A hook may still be at work when the server closes.
+    this.#whenIdle(() => this.closed || super.add(plain))
     return this
   }
 
+  poll(path: string): void {
+    if (!this.#isUnwanted(path)) this.#poller.add(path)
+  }
+
+  override emit(event: any, ...details: any[]): boolean {
+    const path = /^(?:add|change|unlink|all)$/.test(event) && details[event === 'all' ? 1 : 0]
+    return path && this.#globs.length && this.#missesGlobs(resolvePath(path))
+      ? false
+      : super.emit(event, ...(details as []))
+  }
+
+  override close(): Promise<void> {
+    this.#poller.close()
+    return super.close()
+  }
+
+  #withoutGlob(path: string): string {
+    const { isGlob, base, glob } = picomatch().scan(toPosix(path))
+    const folder = resolvePath(isGlob ? base : path)
+    if (isGlob) {
+      const matches = picomatch()(glob, { dot: true })
+      this.#globs.push({ folder, matches: (file) => matches(relativePath(folder, file)) })
+    } else this.#plainPaths.push(folder)
+    return folder
+  }
+
+  #missesGlobs(file: string): boolean {
+    const around = this.#globs.filter(({ folder }) => isInside(folder, file))
+    const isWanted =
+      this.#plainPaths.some((path) => isInside(path, file)) || around.some(({ matches }) => matches(file))
+    return around.length > 0 && !isWanted
+  }
+
   override unwatch(paths: string | string[]): FSWatcher {
+    for (const path of toArray(paths)) this.#poller.delete(resolvePath(path))
     this.#whenIdle(() => super.unwatch(paths))
     return this
   }

@@ -1,12 +1,14 @@
 import { envFilesFor } from '../../plugins/env/load-env.ts'
 import type { DevServer, InlineConfig, ResolvedConfig, Shortcut } from '../../shared/types/index.ts'
 import { relativePath, toPosix } from '../../shared/utils/paths.ts'
+import { configCandidates } from '../config/load-config.ts'
 import { resolveConfig } from '../config/resolve-config.ts'
 import { shareMiddlewares } from '../http/app.ts'
 import { logError, reportError } from '../http/error-payload.ts'
 import { portOf } from '../http/node-server.ts'
 import { callCloseHooks } from '../http/service.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
+import { installationDigests, installationFiles } from './deps/cache.ts'
 import { createInstance, type ServerInstance, type Lifecycle } from './instance.ts'
 
 const SHORTCUTS: Shortcut<DevServer>[] = [
@@ -17,9 +19,13 @@ const SHORTCUTS: Shortcut<DevServer>[] = [
   { key: 'q', description: 'quit', action: (server) => server.close().finally(() => process.exit()) },
 ]
 
-/** The files that the config was made from. The `.env` files need not exist yet. */
-function configFilesOf({ configFile, configFileDependencies, envDir, mode }: ResolvedConfig): string[] {
-  return [...(configFile ? [configFile] : []), ...configFileDependencies, ...envFilesFor(mode, envDir)].map(toPosix)
+/** The files that the config was made from, and those that were looked for: other config files and `.env` files. */
+function configFilesOf({ configFile, configFileDependencies, envDir, mode, inlineConfig }: ResolvedConfig): string[] {
+  const candidates = inlineConfig.configFile === undefined ? configCandidates(inlineConfig.root) : []
+  const tried = configFile
+    ? [...candidates.slice(0, Math.max(0, candidates.indexOf(configFile))), configFile]
+    : candidates
+  return [...tried, ...configFileDependencies, ...envFilesFor(mode, envDir)].map(toPosix)
 }
 
 /** How a server differs from that of `createServer`. */
@@ -65,11 +71,16 @@ class Supervisor {
   async #create(inlineConfig: InlineConfig): Promise<ServerInstance> {
     const config = await this.#kind.resolve(inlineConfig)
     const configFiles = configFilesOf(config)
+    const lockfiles = installationFiles(config.root)
+    const installed = String(installationDigests(config.root))
+    const isOutdatedBy = (file: string): boolean =>
+      configFiles.includes(file) ||
+      (lockfiles.includes(file) && (this.#isConfigBroken || String(installationDigests(config.root)) !== installed))
     return createInstance(config, {
-      configFiles,
+      configFiles: [...configFiles, ...lockfiles],
       previous: this.server,
       passesOn: this.#kind.passesOn,
-      restartsFor: (file) => this.#restartsFor(file, configFiles),
+      restartsFor: (file) => this.#restartsFor(file, isOutdatedBy(file)),
       restart: (forceOptimize) => this.#restart(forceOptimize),
       bindCLIShortcuts: (options) => {
         this.#unbindShortcuts?.()
@@ -79,13 +90,14 @@ class Supervisor {
     })
   }
 
-  #restartsFor(file: string, configFiles: string[]): boolean {
+  #restartsFor(file: string, isOutdated: boolean): boolean {
     if (!this.server) return false
-    const { config, moduleGraph } = this.server
+    const { config, environments, moduleGraph } = this.server
+    const isBundled = Object.values(environments).some(({ depsOptimizer }) => depsOptimizer?.isMadeFrom?.(file))
     // A config that failed may import files that the working one did not.
     const mayBeTheFix =
       this.#isConfigBroken && /\.(?:[cm]?[jt]s|json)$/.test(file) && !moduleGraph.getModulesByFile(file)
-    if (!configFiles.includes(file) && !mayBeTheFix) return false
+    if (!isOutdated && !isBundled && !mayBeTheFix) return false
     config.logger.info(`${relativePath(config.root, file)} changed, restarting the server`, { timestamp: true })
     this.#restart().catch((error) => logError(config.logger, error))
     return !mayBeTheFix

@@ -1,12 +1,15 @@
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
+import { basename, dirname } from 'node:path'
 import type { PluginContext } from 'rollup'
-import { isBeingCached, keepOutOfCache, reliesOn, type Checks } from '../../shared/bundler/cacheable.ts'
+import { keepOutOfCache, reliesOn, RESTORE, takesNotes, type Checks } from '../../shared/bundler/cacheable.ts'
 import { isNotedSource } from '../../shared/files/files-read.ts'
+import { attempt } from '../../shared/utils/errors.ts'
 import { shortHash } from '../../shared/utils/hash.ts'
-import { isFile } from '../../shared/utils/paths.ts'
+import { isFile, isInNodeModules } from '../../shared/utils/paths.ts'
 import type { Compiled, StyleCompiler } from './compile/compiler.ts'
 import { askPluginsOf, type Search } from './compile/resolver.ts'
 import { identityOf } from './modules/scoping.ts'
+import { isStyleFile } from './request.ts'
 
 /** What the step that makes JavaScript needs of a compiled stylesheet. It is JSON. */
 export interface CompiledStyle extends Pick<Compiled, 'css' | 'map' | 'file' | 'exports' | 'composed'> {
@@ -18,31 +21,55 @@ export const styleChecks = (
   compilerOf: (context: PluginContext) => StyleCompiler,
   keep: (context: PluginContext, id: string, kept: CompiledStyle) => void,
 ): Checks => ({
-  hasPostcssConfig: async (context) => Boolean(await compilerOf(context).postcssConfig()),
+  postcssFiles: (context) => postcssFilesOf(compilerOf(context)),
+  namesakes: (_context, files: string[], folders: string[]) => namesakesOf(files, folders),
   identity: (context, file: string) => identityOf(file, '', compilerOf(context).settings.root),
   search(context, method: Search['method'], question: Search['question']) {
     const resolver = compilerOf(context).createResolver(askPluginsOf(context))
     return resolver[method](...question)
   },
-  keep,
+  [RESTORE]: keep,
 })
 
-/** Tells the cache what went into a stylesheet, besides the files that are watched. */
-export function noteInputs(
+const postcssFilesOf = async (compiler: StyleCompiler): Promise<string[] | undefined> =>
+  (await compiler.postcssConfig())?.files
+
+const stemOf = (file: string): string => basename(file.replace(/\/_?index\.\w+$/, '')).replace(/^_|\..*$/g, '')
+
+/**
+ * For a preprocessor that finds files by itself: whatever has the name of one of them, in a folder where it may have
+ * looked. A file that takes the place of another is among these.
+ */
+function namesakesOf(files: string[], loadPaths: string[]): string[] {
+  const stems = new Set(files.map(stemOf))
+  const folders = new Set([...loadPaths, ...files.flatMap((file) => [dirname(file), dirname(dirname(file))])])
+  return [...folders].flatMap((folder) =>
+    (attempt(() => readdirSync(folder)) ?? [])
+      .filter((name) => stems.has(stemOf(name)))
+      .map((name) => `${folder}/${name}`),
+  )
+}
+
+/** Tells the dev server what went into a stylesheet, besides the files that are watched. */
+export async function noteInputs(
   context: PluginContext,
   id: string,
   { jobs }: Compiled,
   kept: CompiledStyle,
-  { settings }: StyleCompiler,
-): void {
-  if (!isBeingCached(context)) return
-  if (!jobs.every(({ hasKnownInputs }) => hasKnownInputs)) return keepOutOfCache(context)
-  reliesOn(context, 'hasPostcssConfig', [], false)
-  for (const { file, resolver } of jobs) {
-    if (kept.exports) reliesOn(context, 'identity', [file], identityOf(file, '', settings.root))
+  compiler: StyleCompiler,
+): Promise<void> {
+  if (!takesNotes(context)) return
+  if (await compiler.postcssConfig()) keepOutOfCache(context)
+  reliesOn(context, 'postcssFiles', [], await postcssFilesOf(compiler))
+  for (const { file, resolver, dependencies, otherFolders } of jobs) {
+    if (kept.exports) reliesOn(context, 'identity', [file], identityOf(file, '', compiler.settings.root))
     for (const { method, question, found } of resolver.searches) reliesOn(context, 'search', [method, question], found)
+    if (!otherFolders) continue
+    keepOutOfCache(context)
+    const files = [file, ...dependencies].filter((each) => isStyleFile(each) && !isInNodeModules(each))
+    reliesOn(context, 'namesakes', [files, otherFolders], namesakesOf(files, otherFolders))
   }
-  reliesOn(context, 'keep', [id, kept])
+  reliesOn(context, RESTORE, [id, kept])
 }
 
 /**
@@ -69,7 +96,7 @@ function digestOf(file: string, compiler: StyleCompiler): string {
 
 /** A config that cannot be loaded counts as another one, and compiling then reports it. */
 const configFileOf = async (compiler: StyleCompiler): Promise<string> =>
-  (await compiler.postcssConfig()?.catch(() => ({ file: 'broken' })))?.file ?? ''
+  (await compiler.postcssConfig()?.catch(() => ({ files: ['broken'] })))?.files.join() ?? ''
 
 export const recordInputs = async (files: string[], compiler: StyleCompiler): Promise<Inputs> => ({
   postcssConfig: await configFileOf(compiler),

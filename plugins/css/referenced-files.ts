@@ -1,5 +1,6 @@
 import type { PluginContext } from 'rollup'
 import { hasParameter } from '../../shared/bundler/ids.ts'
+import { dependsOn, observe } from '../../shared/bundler/observations.ts'
 import type { StyleFile } from '../../shared/contracts.ts'
 import { EMITTED_URL_START } from '../../shared/files/emitted-urls.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
@@ -47,8 +48,10 @@ export async function replaceFileUrls(
 
   async function rewrite(url: string): Promise<string | undefined> {
     const rootPath = decodePath(splitStyleUrl(url).path)
-    if (findPublicFile(rootPath, settings)) return urlOf({ type: 'public', path: rootPath, ...describe(url) })
+    if (await observe(context, () => findPublicFile(rootPath, settings)))
+      return urlOf({ type: 'public', path: rootPath, ...describe(url) })
     const path = await resolver.findUrl(url, style.file, 'url')
+    dependsOn(context, () => compiler.createResolver(askPluginsOf(context)).findUrl(url, style.file, 'url'), path)
     if (path) {
       watchSource(context, path)
       watched.add(path)

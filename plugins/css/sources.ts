@@ -72,7 +72,7 @@ type Handler = (this: TransformPluginContext, css: string, id: string) => Promis
 const SCRIPT_PLUGIN = 'web:css-script'
 const VUE_STYLE = /[?&]vue&type=style&/
 
-function createBuild(instance: Instance, plugins: readonly Plugin[], isDev: boolean, warn?: Warn): Build {
+function createBuild(instance: Instance, plugins: readonly Plugin[], isDev: boolean, context?: PluginContext): Build {
   const instances = instancesIn(plugins, instance)
   if (new Set(instances).size < instances.length) {
     const cause = 'The result of one css() call is in the list of plugins twice.'
@@ -80,8 +80,10 @@ function createBuild(instance: Instance, plugins: readonly Plugin[], isDev: bool
   }
   const position = plugins.findIndex((plugin) => offerOf([plugin], 'cssInstance') === instance)
   const scriptPosition = plugins.findIndex(({ name }, index) => index > position && name === SCRIPT_PLUGIN)
+  const warn: Warn | undefined = context && ((warning) => context.warn(warning))
+  const onLook = context && isDev ? (file: string) => context.addWatchFile(file) : undefined
   return {
-    compiler: new StyleCompiler(instance.options, resolveFileSettings(instance.options, plugins)),
+    compiler: new StyleCompiler(instance.options, resolveFileSettings(instance.options, plugins), onLook),
     instances,
     others: new OtherCssPlugins(position < 0 ? [] : plugins, position, isDev, warn),
     isVueLater: scriptPosition >= 0 && plugins.slice(scriptPosition).some(({ name }) => /^(?:vite:)?vue$/.test(name)),
@@ -162,7 +164,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     const kept: CompiledStyle = { css, map: whole, file, exports, composed, dependencies: [...compiled.dependencies] }
     keep(this, id, kept)
     if (earlier || dts) keepOutOfCache(this)
-    else noteInputs(this, id, compiled, kept, compiler)
+    await noteInputs(this, id, compiled, kept, compiler)
     const own = map ? mapSources(ownPart(map, file), fileOfUrl) : { mappings: '' }
     return { code: compiled.css, map: own as SourceMapInput, meta }
   }
@@ -179,7 +181,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     // The dev server of Vite passes no plugins.
     buildStart({ plugins = [] }) {
       for (const message of warnings.splice(0)) this.warn({ code: 'UNSUPPORTED_OPTION', message })
-      latest = createBuild(instance, plugins, isDev, (warning) => this.warn(warning))
+      latest = createBuild(instance, plugins, isDev, this)
       builds.set(this.getModuleInfo, latest)
     },
     watchChange: (file) => latest.compiler.forget(file),

@@ -1,4 +1,5 @@
 import type { ModuleInfo, PluginContext } from 'rollup'
+import { mayChangeSearches, type OnLook } from '../../shared/bundler/observations.ts'
 import { lexedExports } from '../../shared/commonjs/export-names.ts'
 import { commonJsImportsPlugin } from '../../shared/commonjs/importers.ts'
 import { inSlot, offerOf, type Offers } from '../../shared/contracts.ts'
@@ -8,13 +9,13 @@ import { resolveSettings, type ResolvePluginOptions } from '../../shared/resolve
 import { STUB_ID, stubCode } from '../../shared/resolver/stubs.ts'
 import { devEnvironmentOf } from '../../shared/types/dev-server.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { resolvePath } from '../../shared/utils/paths.ts'
+import { isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
 import { aliasPlugin } from './alias.ts'
 import { needsBuiltin } from './builtins.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf, resolveImport } from './hooks.ts'
 
-function resolvePlugin(resolver: Resolver): Plugin {
+function resolvePlugin(resolver: Resolver, onStart: (watch: OnLook) => void): Plugin {
   // The server resolves one import several times, and a missing built-in is worth one warning.
   const reported = new Set<string>()
   return {
@@ -24,18 +25,27 @@ function resolvePlugin(resolver: Resolver): Plugin {
       /** The dev server gets the error for an import that no plugin resolves from here. */
       unresolved: (source: string, importer: string) => unresolvedImport(source, importer, resolver),
     } satisfies Offers,
+    perEnvironmentStartEndDuringDev: true,
     perEnvironmentWatchChangeDuringDev: true,
+    buildStart() {
+      onStart((file) => this.addWatchFile(file))
+    },
     watchChange(id, { event }) {
-      if (event !== 'update' || /(?:package|[jt]sconfig[^/]*)\.json$/.test(id)) resolver.forget()
+      const isModule = Boolean(devEnvironmentOf(this)?.moduleGraph.getModulesByFile(id))
+      if (mayChangeSearches(id, event, isModule)) resolver.forget()
     },
     resolveId: {
       filter: { id: ANY_SPECIFIER },
       handler(source, importer, options) {
         let found = resolveImport(resolver, source, importer, requestOf(options))
         if (!found && !/^(?:\/@|\w{2,}:)/.test(source)) {
-          // The watcher may not have reported a new file yet, and nothing watches node_modules.
+          // The watcher may not have reported a new file yet.
           resolver.forget()
           found = resolveImport(resolver, source, importer, requestOf(options))
+        }
+        // Outside the root, nothing else would tell that the file has come.
+        if (!found && importer && !isInNodeModules(importer)) {
+          for (const file of resolver.candidatesFor(source, importer)) this.addWatchFile(file)
         }
         if (found?.isMissingBuiltin) {
           if (needsBuiltin(source, importer)) this.error(missingBuiltin(source, importer))
@@ -60,7 +70,8 @@ const isFetchedByUrl = ({ id, isEntry, importers, dynamicImporters }: ModuleInfo
 /** The dev-serve adapter. Native modules need their export names up front, so CommonJS takes more care than in a build. */
 export function resolveDev(options: ResolvePluginOptions): Plugin[] {
   const settings = resolveSettings(options)
-  const resolver = new Resolver({ ...settings, loadsFromImporter: true })
+  let watch: OnLook | undefined
+  const resolver = new Resolver({ ...settings, loadsFromImporter: true }, (file) => watch?.(file))
   let inputs: string[] = []
   // The config's own entries are converted, as they are in a build.
   const isLeftAlone = (module: ModuleInfo, context: PluginContext): boolean =>
@@ -74,7 +85,10 @@ export function resolveDev(options: ResolvePluginOptions): Plugin[] {
   }
   return [
     inSlot('first', aliasPlugin(settings.alias)),
-    inSlot('early', resolvePlugin(resolver)),
+    inSlot(
+      'early',
+      resolvePlugin(resolver, (given) => (watch = given)),
+    ),
     converter,
     commonJsImportsPlugin(settings),
   ]

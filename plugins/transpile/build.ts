@@ -12,6 +12,7 @@ import {
   TYPESCRIPT_OR_JSX,
 } from '../../shared/bundler/ids.ts'
 import { hasCompiler } from '../../shared/bundler/neighbours.ts'
+import type { OnLook } from '../../shared/bundler/observations.ts'
 import type { Offers } from '../../shared/contracts.ts'
 import { Tsconfigs, type CompilerOptions } from '../../shared/resolver/tsconfigs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
@@ -31,8 +32,8 @@ const READ_BY_OTHERS = /import\.meta|\b(?:import|require)\s*\(|\bwith\s*\{|Strea
 
 type Transpiled = Pick<SourceDescription, 'code' | 'map'> & { moduleType: string }
 
-export const createTsconfigs = ({ tsconfig, root }: TranspileOptions): Tsconfigs =>
-  new Tsconfigs(tsconfig && resolvePath(root ?? '.', tsconfig))
+export const createTsconfigs = ({ tsconfig, root }: TranspileOptions, onLook?: OnLook): Tsconfigs =>
+  new Tsconfigs(tsconfig && resolvePath(root ?? '.', tsconfig), onLook)
 
 const ENDINGS = ['.ts', '.tsx', '.mts', '.jsx', '/index.ts', '/index.tsx']
 
@@ -119,7 +120,7 @@ export function transpileBuild(
       followsCompiler = !isServing && hasCompiler(await flattenPlugins(plugins as Plugin[]))
     },
     buildEnd: explainMissingExport,
-    watchChange: watchesTsconfigs ? (file) => void tsconfigs.forgetIfAffectedBy(file) : undefined,
+    watchChange: (file) => tsconfigs.forgetIfAffectedBy(file),
     resolveId: {
       filter: { id: native ? HELPER_IMPORT : [HELPER_IMPORT, /^\.\.?(?:\/|$)/] },
       handler(specifier, importer) {

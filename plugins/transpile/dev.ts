@@ -1,17 +1,18 @@
+import type { OnLook } from '../../shared/bundler/observations.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createTsconfigs, transpileBuild } from './build.ts'
 import type { TranspileOptions } from './options.ts'
 
-/** The dev adapter: JSX is compiled for development, and a changed tsconfig reloads the page. */
+/** The dev adapter: JSX is compiled for development, and each tsconfig that is looked for is watched. */
 export function transpileDev(options: TranspileOptions): Plugin {
-  const tsconfigs = createTsconfigs(options)
+  let watch: OnLook | undefined
+  const tsconfigs = createTsconfigs(options, (file) => watch?.(file))
   return {
     ...transpileBuild({ jsxDev: true, ...options }, tsconfigs, true),
-    hotUpdate({ file }) {
-      if (!tsconfigs.forgetIfAffectedBy(file)) return undefined
-      this.environment.moduleGraph.invalidateAll()
-      this.environment.hot.send({ type: 'full-reload' })
-      return []
+    perEnvironmentStartEndDuringDev: true,
+    perEnvironmentWatchChangeDuringDev: true,
+    buildStart() {
+      watch = (file) => this.addWatchFile(file)
     },
   }
 }

@@ -1,11 +1,15 @@
 /**
  * The dev server keeps the results of `transform` hooks on disk between starts, if the hooks vouch for them. A hook
- * whose result depends on more than the code, such as a tsconfig, names a check that the server repeats before reuse.
+ * whose result depends on more than the code, such as a tsconfig, names a check. That is an observation which can be stored:
+ * the server repeats it before reuse, and when files change.
  */
 import type { PluginContext, TransformPluginContext, TransformResult } from 'rollup'
 
-/** Asks again what a hook once found out. Arguments and answers are JSON. It may also restore the plugin's state. */
+/** Asks again what a hook once found out. Arguments and answers are JSON. */
 export type Checks = Record<string, (context: PluginContext, ...question: any[]) => unknown>
+
+/** The name of a check that asks nothing. It gives a plugin the state that the hook would have left. */
+export const RESTORE = 'restore'
 
 /** What one call of a cacheable hook tells the dev server's cache. */
 export interface CacheNotes {
@@ -32,8 +36,8 @@ export const checksOf = (handler: object): Checks | undefined => checksByHandler
 
 const notesOf = (context: PluginContext): CacheNotes | undefined => (context as { cacheNotes?: CacheNotes }).cacheNotes
 
-/** Whether the dev server may keep this call's result. It is false in a build. */
-export const isBeingCached = (context: PluginContext): boolean => notesOf(context) !== undefined
+/** Whether anyone listens to `reliesOn`. In a build no one does. */
+export const takesNotes = (context: PluginContext): boolean => notesOf(context) !== undefined
 
 /** The result holds only while the named check gives this answer. */
 export function reliesOn(context: PluginContext, check: string, question: unknown[], answer?: unknown): void {

@@ -4,11 +4,11 @@ import { createRequire, isBuiltin } from 'node:module'
 import { dirname, isAbsolute } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build, type BuildFailure, type Loader, type Plugin } from 'esbuild'
-import { problem } from '../../shared/utils/errors.ts'
-import { jsString } from '../../shared/utils/escape.ts'
-import { isEsModuleFile } from '../../shared/utils/packages.ts'
-import { isFile, isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
-import { readText } from '../../shared/utils/text.ts'
+import { problem } from '../utils/errors.ts'
+import { jsString } from '../utils/escape.ts'
+import { isEsModuleFile } from '../utils/packages.ts'
+import { isFile, isInNodeModules, resolvePath } from '../utils/paths.ts'
+import { readText } from '../utils/text.ts'
 
 /** What each file has in its own place, and would lose in a bundle. */
 const FILE_VALUES: Record<string, [local: string, code: (file: string) => string]> = {
@@ -42,6 +42,20 @@ const keepFileValues: Plugin = {
 }
 
 const REQUIRED = 'required'
+const RECORDED = 'recorded'
+
+/** Gives the config's own code, and no package, an `fs` that tells `ConfigReads` what it reads. */
+const recordReads = (key: string): Plugin => ({
+  name: 'record-reads',
+  setup({ onLoad, onResolve }) {
+    onResolve({ filter: /^(?:node:)?fs(?:\/promises)?$/ }, ({ path, namespace }) =>
+      namespace === RECORDED ? { path, external: true } : { path, namespace: RECORDED },
+    )
+    onLoad({ filter: /^/, namespace: RECORDED }, ({ path }) => ({
+      contents: `const fs = require(${jsString(path)}); module.exports = globalThis[Symbol.for(${jsString(key)})]?.(fs) ?? fs`,
+    }))
+  },
+})
 
 /**
  * Installed packages stay outside, at the place where the importing file finds them. With `requiresCommonJs`, an import of
@@ -95,6 +109,7 @@ function toProblem({ errors: [{ text, location }] }: BuildFailure, config: strin
 export async function bundleConfig(
   file: string,
   requiresCommonJs: boolean,
+  readsKey: string,
 ): Promise<{ code: string; dependencies: string[] }> {
   const { outputFiles, metafile } = await build({
     entryPoints: [file],
@@ -110,12 +125,12 @@ export async function bundleConfig(
     logLevel: 'silent',
     banner: { js: banner(file) },
     define: Object.fromEntries(Object.entries(FILE_VALUES).map(([name, [local]]) => [name, local])),
-    plugins: [externalizePackages(requiresCommonJs), keepFileValues],
+    plugins: [recordReads(readsKey), externalizePackages(requiresCommonJs), keepFileValues],
   }).catch((error: BuildFailure) => Promise.reject(error.errors?.length ? toProblem(error, file) : error))
   return {
     code: outputFiles[0].text,
     dependencies: Object.keys(metafile.inputs)
-      .filter((input) => !input.startsWith(`${REQUIRED}:`))
+      .filter((input) => !input.startsWith(`${REQUIRED}:`) && !input.startsWith(`${RECORDED}:`))
       .map((input) => resolvePath(dirname(file), input)),
   }
 }

@@ -2,6 +2,7 @@ import { dirname, isAbsolute } from 'node:path'
 import type { PluginContext, ResolvedId } from 'rollup'
 import { pathOf, SCRIPT_ID, splitId } from '../bundler/ids.ts'
 import { AS_REQUIRE } from '../bundler/neighbours.ts'
+import { observe } from '../bundler/observations.ts'
 import { isFile, resolvePath } from '../utils/paths.ts'
 import { decodePath, isExternalUrl, splitUrl } from '../utils/urls.ts'
 import { findPublicFile } from './public-files.ts'
@@ -62,11 +63,11 @@ export async function locateUrl(
 ): Promise<LocatedFile | undefined> {
   const { path: written, query, fragment } = splitUrl(url)
   const path = decodePath(written)
-  const publicFile = findPublicFile(path, settings)
+  const publicFile = await observe(context, () => findPublicFile(path, settings))
   if (publicFile) return { file: publicFile, isPublic: true, query, fragment }
   const fromHere = (name: string): string =>
     name.startsWith('/') ? resolvePath(settings.root, `.${name}`) : resolvePath(dirname(pathOf(importer)), name)
-  let file = [path, written].map(fromHere).find(isFile)
+  let file = await observe(context, () => [path, written].map(fromHere).find(isFile))
   if (!file) {
     const resolved = await resolveFile(context, path, importer).catch(() => null)
     file = resolved && isAbsolute(resolved.id) ? pathOf(resolved.id) : undefined

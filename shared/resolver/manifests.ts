@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { picomatch } from '../utils/lazy.ts'
 import { findPackage, readManifest } from '../utils/packages.ts'
-import { foldersUp, isFile, relativePath, resolvePath } from '../utils/paths.ts'
+import { foldersUp, isFile, isInNodeModules, relativePath, resolvePath, toPosix } from '../utils/paths.ts'
+import { BARE_SPECIFIER, packageNameOf } from './specifiers.ts'
 
 /** Reads each package.json once. */
 export class Manifests {
@@ -40,6 +42,21 @@ export class Manifests {
     this.#contents.clear()
     this.#effectMatchers.clear()
   }
+}
+
+/**
+ * The package.json files that decide where an import of a package leads: the importer's, that of what was found, or else
+ * those that an install would bring. They need not exist.
+ */
+export function manifestsBehind(source: string, from: string, found: string | undefined, isMissing: boolean): string[] {
+  const files = found ? [toPosix(found)] : []
+  const folders = [...foldersUp(dirname(from))].map((folder) => resolvePath(folder, 'package.json'))
+  const nearest = folders.findIndex(isFile)
+  if (!isInNodeModules(from)) files.push(...folders.slice(0, nearest + 1))
+  if (!isMissing || !BARE_SPECIFIER.test(source)) return files
+  const installed = `node_modules/${packageNameOf(source)}/package.json`
+  const takesPackages = (file: string): boolean => isFile(file) || existsSync(resolvePath(file, '../node_modules'))
+  return [...files, ...folders.filter(takesPackages).map((file) => resolvePath(file, '..', installed))]
 }
 
 function targetsOf(target: unknown, conditions: string[]): string[] {

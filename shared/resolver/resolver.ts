@@ -3,6 +3,7 @@ import { isBuiltin } from 'node:module'
 import { dirname, isAbsolute } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { pathOf, SCRIPT_ID } from '../bundler/ids.ts'
+import type { OnLook } from '../bundler/observations.ts'
 import { FS_PREFIX } from '../files/dev-url.ts'
 import { lexModule } from '../syntax/lexer.ts'
 import { attempt } from '../utils/errors.ts'
@@ -11,7 +12,7 @@ import { readScript } from '../utils/text.ts'
 import { splitUrl } from '../utils/urls.ts'
 import { createExternals, type Externals } from './externals.ts'
 import { createLocator, type Located, type Locator } from './locator.ts'
-import { importsTargets, Manifests } from './manifests.ts'
+import { importsTargets, Manifests, manifestsBehind } from './manifests.ts'
 import { matchesAny, type ResolveSettings } from './settings.ts'
 import { BARE_SPECIFIER, isRelative, packageNameOf, possibleSplitsOf, REMOTE_URL } from './specifiers.ts'
 import { builtinStub, EMPTY_MODULE, peerStub, STUB_ID } from './stubs.ts'
@@ -56,12 +57,15 @@ export class Resolver {
   readonly manifests = new Manifests()
   readonly #locator: Locator
   readonly #externals?: Externals
-  #tsconfigs = new Tsconfigs()
+  readonly #onLook?: OnLook
+  #tsconfigs: Tsconfigs
   /** Imports of packages by folder: most files of an app import the same few. */
   readonly #packages = new Map<string, Resolution>()
 
-  constructor(settings: ResolveSettings) {
+  constructor(settings: ResolveSettings, onLook?: OnLook) {
     this.settings = settings
+    this.#onLook = onLook
+    this.#tsconfigs = new Tsconfigs(undefined, onLook)
     this.#locator = createLocator(settings)
     if (settings.consumer === 'server') this.#externals = createExternals(settings, this.manifests)
   }
@@ -83,7 +87,10 @@ export class Resolver {
 
     const inline = request.inline || !importer
     const key = `${dirname(from)}\0${source}\0${request.isRequire}${inline}`
-    const found = this.#packages.get(key) ?? this.#findPackage(source, from, { ...request, inline })
+    const known = this.#packages.get(key)
+    if (known) return known
+    const found = this.#findPackage(source, from, { ...request, inline })
+    if (this.#onLook) for (const file of manifestsBehind(source, from, found?.manifest, !found)) this.#onLook(file)
     if (found) this.#packages.set(key, found)
     return found ?? this.#stubFor(source, from)
   }
@@ -93,13 +100,34 @@ export class Resolver {
     return this.#locator.explain(possibleSplitsOf(source)[0][0], this.#fileOf(importer))
   }
 
+  /** The files that would answer an import which leads nowhere, if one of them were created. */
+  candidatesFor(source: string, importer: string): string[] {
+    const from = this.#fileOf(importer)
+    const [[path]] = possibleSplitsOf(source)
+    const { root, extensions } = this.settings
+    const stems = isRelative(path)
+      ? [resolvePath(dirname(from), path)]
+      : isAbsolute(path)
+        ? [path, root + path]
+        : this.#mappedPaths(path, from).map(toPosix)
+    // A virtual id may look like a path, as `/@plugin/runtime` does.
+    const isPlausible = (stem: string): boolean =>
+      isRelative(path) || (stem.lastIndexOf('/') > 0 && existsSync(dirname(stem)))
+    return stems
+      .filter(isPlausible)
+      .flatMap((stem) => [
+        ...new Set([stem, stem.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'), stem.replace(/\.js$/, '.tsx')]),
+        ...extensions.flatMap((extension) => [stem + extension, `${stem}/index${extension}`]),
+      ])
+  }
+
   /** Drops what is known of the disk. */
   forget(): void {
     this.#locator.forget()
     this.#externals?.forget()
     this.manifests.forget()
     this.#packages.clear()
-    this.#tsconfigs = new Tsconfigs()
+    this.#tsconfigs = new Tsconfigs(undefined, this.#onLook)
   }
 
   /** Virtual modules import as a file in the root would. */

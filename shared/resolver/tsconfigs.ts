@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from 'node:path'
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig'
+import type { OnLook } from '../bundler/observations.ts'
 import { attempt, problem } from '../utils/errors.ts'
 import { findJsonFault } from '../utils/json-faults.ts'
 import { lazyRequire, once } from '../utils/lazy.ts'
@@ -92,8 +93,11 @@ export class Tsconfigs {
   readonly #byFolder = new Map<string, Project | undefined>()
   readonly #forced: string | undefined
 
-  constructor(forced?: string) {
+  readonly #onLook: OnLook | undefined
+
+  constructor(forced?: string, onLook?: OnLook) {
     this.#forced = forced
+    this.#onLook = onLook
   }
 
   optionsFor(file: string): CompilerOptions {
@@ -122,12 +126,11 @@ export class Tsconfigs {
     return projects.some(({ error }) => error) ? undefined : projects.map(({ config }) => config.compilerOptions ?? {})
   }
 
-  /** Says whether a changed file matters, and then drops all that was read. */
-  forgetIfAffectedBy(file: string): boolean {
-    if (!this.files.has(toPosix(file)) && !/[\\/]tsconfig\.json$/.test(file)) return false
+  /** Any JSON file may be one that a tsconfig extends or refers to, and that was missing. */
+  forgetIfAffectedBy(file: string): void {
+    if (!file.endsWith('.json')) return
     this.#byPath.clear()
     this.#byFolder.clear()
-    return true
   }
 
   #ownerOf(file: string): Project | undefined {
@@ -140,6 +143,7 @@ export class Tsconfigs {
   #nearest(folder: string): Project | undefined {
     if (!this.#byFolder.has(folder)) {
       const path = join(folder, 'tsconfig.json')
+      this.#onLook?.(toPosix(path))
       const isLast = dirname(folder) === folder || /[\\/]node_modules$/.test(folder)
       this.#byFolder.set(folder, isFile(path) ? this.#read(path) : isLast ? undefined : this.#nearest(dirname(folder)))
     }
@@ -150,6 +154,7 @@ export class Tsconfigs {
     const known = this.#byPath.get(path)
     if (known) return known
     const { config, error } = this.#parse(path)
+    for (const file of this.files) this.#onLook?.(file)
     const matcher = once(() => getTsconfig().createFilesMatcher({ path, config }))
     const referenced = (config.references ?? []).map((reference) => {
       const target = resolve(dirname(path), reference.path)

@@ -76,6 +76,8 @@ export interface DepsOptimizer {
   isOptimizedDepUrl(url: string): boolean
   /** Warns if a URL asks for a file beside a bundle, where a package looks for what lay beside its source. */
   warnIfBesideBundle?(url: string): void
+  /** Whether a change of this file outdates a bundle. */
+  isMadeFrom?(file: string): boolean
 }
 
 /** Emits `add`, `change`, `unlink`, `addDir` and `unlinkDir` with a path, and `all` with the event's name and the path. */

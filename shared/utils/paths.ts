@@ -32,6 +32,16 @@ export function isFile(file: string): boolean {
   }
 }
 
+/** A text that changes whenever the file does, or its path leads to another. It is empty if there is none. */
+export function stampOf(file: string): string {
+  try {
+    const stats = statSync(file, { throwIfNoEntry: false })
+    return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}` : ''
+  } catch {
+    return ''
+  }
+}
+
 /** `folder`, then each of its parents up to the root of the disk. */
 export function* foldersUp(folder: string): Generator<string> {
   for (let previous = ''; folder !== previous; previous = folder, folder = path.dirname(folder)) yield folder

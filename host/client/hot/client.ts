@@ -1,4 +1,5 @@
 import type { HotPayload, Update } from '../../../shared/types/hot.ts'
+import { atMost } from '../../../shared/utils/timing.ts'
 import { createContext, type HotContext, type HotRecord, type Listener, type ModuleNamespace } from './context.ts'
 
 export interface HotClientOptions {
@@ -11,6 +12,9 @@ export interface HotClientOptions {
   /** Applies a `css-update`, where there are stylesheets. */
   updateStylesheet?(update: Update): Promise<void>
 }
+
+/** How long a message waits for the one before it, whose module or callback may await something that never comes. */
+const MAX_WAIT_MS = 1000
 
 /** Keeps updates for modules that have not run yet, since their old code may still be on its way to the page. */
 class EarlyUpdates {
@@ -34,6 +38,8 @@ export class HotClient {
   readonly #options: HotClientOptions
   readonly #records = new Map<string, HotRecord>()
   readonly #early = new EarlyUpdates()
+  /** By module, the update that began last. */
+  readonly #latest = new Map<string, Update>()
   #queue: Promise<void> = Promise.resolve()
   #firstInvalidatedBy: string | undefined
 
@@ -66,7 +72,10 @@ export class HotClient {
 
   /** Handles a message after those before it. For `full-reload` and `error` it only tells the listeners. */
   handle(payload: HotPayload): Promise<void> {
-    return (this.#queue = this.#queue.then(() => this.#dispatch(payload)).catch(this.#options.logger.error))
+    const turn = this.#queue
+    const handled = turn.then(() => this.#dispatch(payload)).catch(this.#options.logger.error)
+    this.#queue = turn.then(() => atMost(MAX_WAIT_MS, handled))
+    return this.#queue
   }
 
   async notify(event: string, data: unknown): Promise<void> {
@@ -120,6 +129,7 @@ export class HotClient {
     if (jobs.some(({ acceptors }) => !acceptors.length)) return void (await this.#options.reload?.())
 
     const byModule = new Map(jobs.map(({ update }) => [update.acceptedPath, update]))
+    for (const [path, update] of byModule) this.#latest.set(path, update)
     const before = new Map([...byModule.keys()].map((path) => [path, this.#records.get(path)]))
     await Promise.all([...before.values()].map((record) => this.#dispose(record)))
     const modules = new Map(
@@ -129,6 +139,8 @@ export class HotClient {
     )
     for (const { update, acceptors } of jobs) {
       const { path, acceptedPath, firstInvalidatedBy } = update
+      // A slow update must not undo the one that has overtaken it.
+      if (this.#latest.get(acceptedPath) !== byModule.get(acceptedPath)) continue
       const module = modules.get(acceptedPath)
       this.#firstInvalidatedBy = firstInvalidatedBy
       for (const { paths, callback } of acceptors) {

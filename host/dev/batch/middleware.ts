@@ -28,36 +28,46 @@ const isModuleLoad = ({ headers }: IncomingMessage): boolean =>
 
 const asksForBatch = (query: string): boolean => KINDS.some((kind) => new URLSearchParams(query).has(kind))
 
-const MAX_PARTS = 100_000
+/** In characters of code. A module is kept in several forms, with its maps, which take about ten times that. */
+const MAX_OUTDATED_SIZE = 1_000_000
+const MAX_BATCHES = 1000
 
-/** The batches that were sent last, so that DevTools gets the map of the code that the page has, even after an edit. */
+/**
+ * The batches that were sent last, so that DevTools gets the map of the code that the page has, even after an edit. The
+ * graph holds the current modules anyway, so only the outdated ones count towards the limit.
+ */
 class SentBatches {
   readonly #parts = new Map<string, BatchPart[]>()
-  #count = 0
+  #unweighedSize = 0
 
   get(id: string): BatchPart[] | undefined {
     return this.#parts.get(id)
   }
 
   add(id: string, parts: BatchPart[]): void {
-    this.#delete(id)
+    this.#parts.delete(id)
     this.#parts.set(id, parts)
-    // The limit is in modules. Each batch costs a fixed amount on top, so that small ones can't pile up.
-    this.#count += weightOf(parts)
-    for (const oldest of this.#parts.keys()) {
-      if (this.#count <= MAX_PARTS || oldest === id) break
-      this.#delete(oldest)
-    }
+    if (this.#parts.size > MAX_BATCHES) this.#parts.delete(this.#parts.keys().next().value!)
+    // Weighing looks at every module, which a small update must not wait for.
+    this.#unweighedSize += parts.reduce((sum, part) => sum + sizeOf(part), 0)
+    if (this.#unweighedSize > MAX_OUTDATED_SIZE / 4) this.#dropOldest()
   }
 
-  #delete(id: string): void {
-    const parts = this.#parts.get(id)
-    if (parts) this.#count -= weightOf(parts)
-    this.#parts.delete(id)
+  #dropOldest(): void {
+    const counted = new Set<object>()
+    let size = (this.#unweighedSize = 0)
+    for (const [id, parts] of [...this.#parts].reverse()) {
+      for (const part of parts) {
+        const { node, result } = part.module
+        if (node.transformResult !== result && !counted.has(result)) size += sizeOf(part)
+        counted.add(result)
+      }
+      if (size > MAX_OUTDATED_SIZE) this.#parts.delete(id)
+    }
   }
 }
 
-const weightOf = (parts: BatchPart[]): number => parts.length + 100
+const sizeOf = ({ module }: BatchPart): number => module.result.code.length + 500
 
 /** Sends batches, and answers a browser that loads a module itself with a facade of the batched one. */
 export function batchMiddleware(environment: DevEnvironment, lastPage: LastPage): NextHandleFunction {

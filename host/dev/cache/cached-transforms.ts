@@ -4,6 +4,7 @@ import { hash } from 'node:crypto'
 import { readFileSync, statSync } from 'node:fs'
 import type { ExistingRawSourceMap } from 'rollup'
 import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
+import { serializeAnswer } from '../../../shared/bundler/observations.ts'
 import type { TransformState } from '../container/module-state.ts'
 import type { MapHolder } from '../container/source-maps.ts'
 
@@ -43,8 +44,6 @@ export interface CachedResult {
   /** What the hooks passed to `reliesOn`. Each check must still give the same answer, which is kept as JSON text. */
   answers: [hook: number, check: string, question: unknown[], answer: string][]
 }
-
-export const serializeAnswer = (answer: unknown): string => JSON.stringify(answer ?? null)
 
 export const inputDigestOf = ({ moduleType, code }: Pick<TransformState, 'moduleType' | 'code'>): string =>
   moduleType + digestOf(code)

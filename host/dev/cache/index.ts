@@ -1,15 +1,10 @@
-import type { CacheNotes, Checks } from '../../../shared/bundler/cacheable.ts'
+import { checksOf, RESTORE, type CacheNotes, type Checks } from '../../../shared/bundler/cacheable.ts'
+import { serializeAnswer, stillHolds, type Observation } from '../../../shared/bundler/observations.ts'
 import type { Container } from '../container/container.ts'
 import { matchesFilter, type Hook } from '../container/hook-list.ts'
 import type { TransformState } from '../container/module-state.ts'
-import {
-  CachedTransforms,
-  inputDigestOf,
-  serializeAnswer,
-  type CachedResult,
-  type FileDigests,
-} from './cached-transforms.ts'
-import { cacheKey, checksFor } from './key.ts'
+import { CachedTransforms, inputDigestOf, type CachedResult, type FileDigests } from './cached-transforms.ts'
+import { cacheKey, mayBeCached } from './key.ts'
 import { fieldOf } from './packs.ts'
 import { Store } from './store.ts'
 
@@ -21,6 +16,7 @@ export class TransformCache {
   readonly #container: Container
   readonly #hooks: Hook[]
   readonly #checks: (Checks | undefined)[]
+  readonly #mayBeCached: boolean[]
   readonly #store: Store
   readonly #digests: FileDigests
 
@@ -29,7 +25,8 @@ export class TransformCache {
     this.#container = container
     this.#digests = digests
     this.#hooks = container.hooks('transform')
-    this.#checks = this.#hooks.map(checksFor)
+    this.#checks = this.#hooks.map(({ handler }) => checksOf(handler))
+    this.#mayBeCached = this.#hooks.map(mayBeCached)
     this.#store = new Store(`${environment.config.cacheDir}/transforms`, cacheKey(environment, this.#hooks))
   }
 
@@ -56,15 +53,20 @@ export class TransformCache {
     for (let index = 0; index < this.#hooks.length; index++) {
       const hook = this.#hooks[index]
       if (!matchesFilter(hook, state)) continue
-      const notes: CacheNotes | undefined = this.#checks[index] && { answers: [], files: [], isCacheable: true }
-      const line = notes && !recording && this.#store.get(`${index} ${state.id}`)
+      const isCacheable = this.#mayBeCached[index]
+      const notes: CacheNotes | undefined = this.#checks[index] && { answers: [], files: [], isCacheable }
+      const line = isCacheable && !recording && this.#store.get(`${index} ${state.id}`)
       const last = line ? await this.#replay(line, state) : undefined
       if (last !== undefined) {
         index = last
         continue
       }
-      if (notes) recording ??= new CachedTransforms(index, state)
+      if (isCacheable) recording ??= new CachedTransforms(index, state)
       const result = await this.#container.callTransform(hook, state, notes)
+      for (const [check, question, answer] of notes?.answers ?? []) {
+        if (check !== RESTORE)
+          state.observations.push(this.#observation(index, check, question, serializeAnswer(answer)))
+      }
       if (notes?.isCacheable && !result?.meta && !result?.syntheticNamedExports) {
         recording!.add(index, state, notes, result?.code == null ? undefined : result)
       } else {
@@ -73,6 +75,10 @@ export class TransformCache {
       }
     }
     this.#save(state.id, recording)
+  }
+
+  #observation(hook: number, check: string, question: unknown[], answer: string): Observation {
+    return { ask: () => this.#checks[hook]![check](this.#hooks[hook].context, ...question), answer }
   }
 
   #save(id: string, recording?: CachedTransforms): void {
@@ -85,15 +91,13 @@ export class TransformCache {
     if (fieldOf(line, 1) !== inputDigestOf(state)) return undefined
     const { last, code = state.code, moduleType, files, answers } = fieldOf<CachedResult>(line, 2)
     if (files.some(([file, digest]) => this.#digests.of(file) !== digest)) return undefined
-    try {
-      for (const [hook, check, question, answer] of answers) {
-        const now = await this.#checks[hook]![check](this.#hooks[hook].context, ...question)
-        if (serializeAnswer(now) !== answer) return undefined
-      }
-    } catch {
-      // The hook will run, meet the same error, and report it with its position.
-      return undefined
+    const observations: Observation[] = []
+    for (const [hook, check, question, answer] of answers) {
+      const observation = this.#observation(hook, check, question, answer)
+      if (!(await stillHolds(observation))) return undefined
+      if (check !== RESTORE) observations.push(observation)
     }
+    state.observations.push(...observations)
     for (const [file] of files) {
       state.watchFiles.add(file)
       this.#container.addWatchFile(file)

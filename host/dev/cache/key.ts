@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { checksOf, type Checks } from '../../../shared/bundler/cacheable.ts'
+import { checksOf } from '../../../shared/bundler/cacheable.ts'
 import { featureOf } from '../../../shared/contracts.ts'
 import type { Environment } from '../../../shared/types/environment.ts'
 import { attempt } from '../../../shared/utils/errors.ts'
@@ -11,7 +11,7 @@ import type { Hook } from '../container/hook-list.ts'
 import { installationDigests } from '../deps/cache.ts'
 
 /** Goes up whenever the layout of a pack or a record changes. */
-const FORMAT = 3
+const FORMAT = 4
 
 /** A value as JSON, or nothing if it holds a function, a class instance or a cycle, which JSON can't represent. */
 const toPlainJson = (value: unknown): string | undefined =>
@@ -25,9 +25,7 @@ const toPlainJson = (value: unknown): string | undefined =>
 
 const optionsOf = ({ plugin }: Hook): string | undefined => toPlainJson(featureOf(plugin)?.options)
 
-/** A hook's checks, if its results may be cached. */
-export const checksFor = (hook: Hook): Checks | undefined =>
-  checksOf(hook.handler) && optionsOf(hook) ? checksOf(hook.handler) : undefined
+export const mayBeCached = (hook: Hook): boolean => Boolean(checksOf(hook.handler) && optionsOf(hook))
 
 /** Identifies this package's code. The file's time counts too, as a linked checkout changes without a new version. */
 export const ownVersion = once((): unknown[] => {
@@ -44,7 +42,7 @@ export function cacheKey({ name, config }: Environment, hooks: Hook[]): string {
     hooks.map((hook) => [
       hook.plugin.name,
       toPlainJson(Object(hook.plugin.transform).filter),
-      checksFor(hook) && optionsOf(hook),
+      mayBeCached(hook) && optionsOf(hook),
     ]),
   ]
   return shortHash(JSON.stringify(parts), 16)

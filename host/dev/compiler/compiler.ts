@@ -1,8 +1,8 @@
-import { isAbsolute } from 'node:path'
+import { isAbsolute, posix } from 'node:path'
 import type { ModuleInfo, PluginContext } from 'rollup'
 import { FS_PREFIX } from '../../../shared/files/dev-url.ts'
 import { loadLexer } from '../../../shared/syntax/lexer.ts'
-import type { CompiledModule, DevEnvironment, FileWatcher, TransformResult } from '../../../shared/types/dev-server.ts'
+import type { CompiledModule, DevEnvironment, TransformResult } from '../../../shared/types/dev-server.ts'
 import { once } from '../../../shared/utils/lazy.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/utils/paths.ts'
 import type { FileGate } from '../../http/file-gate.ts'
@@ -19,6 +19,7 @@ import { analyse } from '../imports/analyse.ts'
 import { lex, type Lexed, type Lexer } from '../imports/lex.ts'
 import { render, type RenderOptions } from '../imports/render.ts'
 import { unwrapId, withoutImportParameters } from '../urls.ts'
+import { isWatchedWithRoot, watchPath, type ServerWatcher } from '../watcher.ts'
 import { addedToPages, assertMayCompile, assertMayLoad, assertSupplied, gateOf } from './access.ts'
 import { CompileQueue } from './compile-queue.ts'
 import { PendingModules } from './pending-modules.ts'
@@ -27,7 +28,7 @@ import { filesBlamedBy, recordFailure, recordSuccess } from './record.ts'
 
 export interface CompilerOptions extends RenderOptions {
   graph: Graph
-  watcher?: FileWatcher
+  watcher?: ServerWatcher
   /** Whether `server.fs` limits what is loaded. */
   isGated: boolean
   isPreBundled(id: string): boolean
@@ -45,6 +46,7 @@ export class Compiler {
   readonly #gate: FileGate
   readonly #addedToPages: ReadonlySet<string>
   readonly #watched = new Set<string>()
+  readonly #detours = new Map<string, string>()
   readonly #lookAhead = new CompileQueue('speculative')
   readonly #digests = new FileDigests()
   #cache?: TransformCache
@@ -112,6 +114,7 @@ export class Compiler {
     if (!this.#lexer) await this.#start()
     const resolved = await this.resolveUrl(url)
     if (!resolved) throw notFound(url)
+    this.#noteDetour(url, resolved.id)
     const known = this.#graph.getModuleById(resolved.id)
     if (known) return known
     const isAddedToPage = this.#options.isGated && this.#addedToPages.has(url)
@@ -120,6 +123,22 @@ export class Compiler {
     node.isAddedToPage = isAddedToPage
     Object.assign(node.meta, resolved.meta)
     return node
+  }
+
+  /** A page has no importer that could notice when the URL of its script leads elsewhere, as through a link. */
+  #noteDetour(url: string, id: string): void {
+    if (id !== this.#config.root + url && !url.includes('?') && id.startsWith(this.#config.root))
+      this.#detours.set(url, id)
+  }
+
+  /** Whether a URL that was requested now leads to another module. It says so once. */
+  async hasMovedEntry(): Promise<boolean> {
+    let hasMoved = false
+    for (const [url, id] of this.#detours) {
+      const now = await this.resolveUrl(url).catch(() => null)
+      if (now?.id !== id) hasMoved = this.#detours.delete(url)
+    }
+    return hasMoved
   }
 
   async compile(node: GraphNode): Promise<CompiledModule> {
@@ -154,7 +173,11 @@ export class Compiler {
     node.wasOnDisk = fromPlugin == null
     const given = typeof result === 'string' ? { code: result } : result
     const loaded = 'map' in given ? given : withLinkedMap(given.code, node.file, this.#gate)
-    if (!this.#isWatched(node.file) && !isInNodeModules(node.file) && isFile(node.file)) this.#watch(node.file)
+    if (!this.#isWatched(node.file) && isFile(node.file)) {
+      this.#watch(node.file)
+      // A new file beside it may take over one of its imports.
+      if (!isInNodeModules(node.file)) this.#options.watcher?.poll?.(posix.dirname(node.file))
+    }
     const transforming = Object.assign(state, { code: loaded.code, maps: new MapChain(node.file, loaded.code) })
     transforming.maps.add(loaded)
     await (this.#cache ?? (await this.#openCache())).transform(transforming)
@@ -172,7 +195,7 @@ export class Compiler {
     const end = this.#options.isPreBundled(node.id) ? undefined : this.pending.begin(node.id)
     node.isSelfAccepting ??= node.type === 'css'
     try {
-      const { compiled, hot } = await analyse(this.container, this.#graph, await compilation.lexed)
+      const { compiled, hot } = await analyse(this.container, this.#graph, await compilation.lexed, compilation.state)
       if (compilation === node.compilation) {
         const orphans = recordSuccess(this.#graph, node, compiled, hot, compilation.state.watchFiles)
         if (orphans.length) this.#options.onOrphans(orphans)
@@ -210,15 +233,14 @@ export class Compiler {
     }
   }
 
-  /** The root is watched as a whole. */
   #isWatched(file: string): boolean {
-    return file.startsWith(`${this.#config.root}/`) || this.#watched.has(file)
+    return isWatchedWithRoot(file, this.#config.root) || this.#watched.has(file)
   }
 
   #watch(file: string): void {
     if (this.#isWatched(file) || this.#isClosed || file.includes('\0')) return
     this.#watched.add(file)
-    this.#options.watcher?.add(file)
+    watchPath(this.#options.watcher, file)
   }
 
   async close(): Promise<void> {

@@ -3,6 +3,7 @@ import type { LogLevel, PluginCache, PluginContext, ResolvedId, SourceMap, Trans
 import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
 import { API_VERSIONS, type Log } from '../../../shared/bundler/hooks.ts'
 import { pathOf } from '../../../shared/bundler/ids.ts'
+import type { Observation } from '../../../shared/bundler/observations.ts'
 import { parseAst } from '../../../shared/syntax/parse.ts'
 import type { DevEnvironment, Plugin, ResolveIdOptions } from '../../../shared/types/index.ts'
 import type { Position } from '../../../shared/utils/errors.ts'
@@ -10,6 +11,7 @@ import type { EmittedFiles } from './emitted-files.ts'
 import { isLogged, sendLog, toPluginLog, type LogTarget } from './logs.ts'
 import type { ModuleState } from './module-state.ts'
 import { toPluginError, type Subject } from './plugin-error.ts'
+import { observeResolution } from './resolution.ts'
 
 /** A call of `this.resolve` that must not come back to the plugin that made it. */
 export interface SkippedResolve {
@@ -120,7 +122,7 @@ export function moduleContext(
   base: PluginContext & { environment?: unknown },
   state: ModuleState,
   cacheNotes?: CacheNotes,
-): TransformPluginContext & { environment: unknown; cacheNotes?: CacheNotes } {
+): TransformPluginContext & { environment: unknown; cacheNotes?: CacheNotes; observations: Observation[] } {
   const { debug, info, warn, error } = logMethods(container, plugin, state, cacheNotes)
   // Written in full because it is made for each hook on each module, and a spread takes ten times as long.
   return {
@@ -129,7 +131,8 @@ export function moduleContext(
     fs: base.fs,
     cache: base.cache,
     parse: base.parse,
-    resolve: base.resolve,
+    // A cacheable hook names what it relies on by itself.
+    resolve: cacheNotes ? base.resolve : (...request) => observeResolution(state, () => base.resolve(...request)),
     load: base.load,
     getModuleInfo: base.getModuleInfo,
     getModuleIds: base.getModuleIds,
@@ -141,6 +144,7 @@ export function moduleContext(
     warn,
     error,
     cacheNotes,
+    observations: state.observations,
     addWatchFile(file) {
       cacheNotes?.files.push(file)
       state.watchFiles.add(file)

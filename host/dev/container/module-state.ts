@@ -1,3 +1,4 @@
+import type { Observation } from '../../../shared/bundler/observations.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { MapChain } from './source-maps.ts'
 
@@ -8,6 +9,7 @@ export interface ModuleState {
   moduleType: string
   /** What the hooks have passed to `this.addWatchFile`. */
   watchFiles: Set<string>
+  observations: Observation[]
   /** Numbers the calls of `this.emitFile`, so that a file keeps its name when the module is compiled again. */
   emitCount: number
   /** The plugin whose `load` hook gave the code. */
@@ -23,5 +25,6 @@ export const createModuleState = (id: string): ModuleState => ({
   id,
   moduleType: /\.[cm]?([jt]sx?|json|css)(?:$|\?)/.exec(id)?.[1] ?? 'js',
   watchFiles: new Set(),
+  observations: [],
   emitCount: 0,
 })

@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs'
 import { dirname, isAbsolute } from 'node:path'
 import type { ResolvedId } from 'rollup'
 import { splitId } from '../../../shared/bundler/ids.ts'
+import { serializeAnswer, type Observation } from '../../../shared/bundler/observations.ts'
 import { isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 
 /** A resolution with Rollup's defaults in place. */
@@ -27,6 +28,16 @@ export function toResolution(
   resolution.id = toPosix(result.id!)
   resolution.meta ??= {}
   return resolution
+}
+
+/** Resolves for a module, whose code then holds only while the import leads to the same id. */
+export async function observeResolution(
+  { observations }: { observations: Observation[] },
+  resolve: () => Promise<ResolvedId | null>,
+): Promise<ResolvedId | null> {
+  const resolved = await resolve()
+  observations.push({ ask: async () => (await resolve())?.id, answer: serializeAnswer(resolved?.id) })
+  return resolved
 }
 
 /** What Rollup does when no plugin resolves a path. A path from the root comes first, as that is how URLs arrive. */

@@ -3,12 +3,12 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, wr
 import { attempt } from '../../../shared/utils/errors.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { isPlainObject } from '../../../shared/utils/objects.ts'
-import { foldersUp, isFile, isInNodeModules } from '../../../shared/utils/paths.ts'
+import { foldersUp, isFile, isInNodeModules, stampOf } from '../../../shared/utils/paths.ts'
 import type { Layer } from './layer.ts'
 import type { Project } from './project.ts'
 
 /** Goes up whenever the layout of the cache or the code in it changes. */
-const FORMAT = 6
+const FORMAT = 7
 
 /** Another server on the same project may still serve layers that the index no longer lists. */
 const SPARE_LAYERS = 4
@@ -21,7 +21,11 @@ const LOCKFILES = [
   'bun.lock',
   'bun.lockb',
   'deno.lock',
+  // What each package manager writes when an install ends.
   'node_modules/.package-lock.json',
+  'node_modules/.pnpm/lock.yaml',
+  'node_modules/.yarn-integrity',
+  'node_modules/.yarn-state.yml',
 ]
 
 interface Index {
@@ -35,17 +39,38 @@ const indexFile = ({ folder }: Project): string => `${folder}/_metadata.json`
 
 export const newLayerName = (): string => randomBytes(4).toString('hex')
 
-/** Digests of the lockfiles and patches. */
-export function installationDigests(root: string): string[] {
+/** The nearest lockfiles, those that were looked for on the way to them, and the patches. */
+export function installationFiles(root: string): string[] {
   const hasLockfile = (folder: string): boolean => LOCKFILES.some((name) => isFile(`${folder}/${name}`))
   const folder = [...foldersUp(root)].find(hasLockfile) ?? root
+  const nearer = [...foldersUp(root)].filter((each) => each.length >= folder.length)
   const patches = [...new Set([root, folder])]
     .flatMap((parent) => [`${parent}/patches`, `${parent}/.yarn/patches`])
     .filter((path) => existsSync(path) && !isFile(path))
     .flatMap((path) => readdirSync(path).map((name) => `${path}/${name}`))
-  return [...LOCKFILES.map((name) => `${folder}/${name}`), ...patches]
-    .filter(isFile)
-    .map((file) => shortHash(readFileSync(file)))
+  return [...nearer.flatMap((each) => LOCKFILES.map((name) => `${each}/${name}`)), ...patches]
+}
+
+/** A lockfile is large, and a start asks for its digest several times. */
+const digests = new Map<string, { stamp: string; digest: string }>()
+
+function digestOf(file: string): string {
+  const stamp = stampOf(file)
+  if (digests.get(file)?.stamp !== stamp) digests.set(file, { stamp, digest: shortHash(readFileSync(file)) })
+  return digests.get(file)!.digest
+}
+
+export const installationDigests = (root: string): string[] => installationFiles(root).filter(isFile).map(digestOf)
+
+/** The files of a layer that can change while the lockfile does not: entries, their package.json, and linked code. */
+export const changeableSourcesOf = ({ dependencies, inputs }: Layer): string[] => [
+  ...dependencies.flatMap(({ src }) => [src, ...(manifestOfInstalled(src) ?? [])]),
+  ...inputs.filter((file) => !isInNodeModules(file)),
+]
+
+function manifestOfInstalled(file: string): string[] | undefined {
+  const folder = /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+\//.exec(file)?.[0]
+  return folder ? [`${folder}package.json`] : undefined
 }
 
 /** A digest of all that bundles depend on, apart from the list of dependencies. */
@@ -69,10 +94,8 @@ export function cacheKey({ config, options, askPlugins }: Project): string {
   return shortHash(JSON.stringify(parts, replacer), 16)
 }
 
-function stampOf(file: string): string {
-  const stats = statSync(file, { throwIfNoEntry: false })
-  return stats ? `${stats.size}:${stats.mtimeMs}` : ''
-}
+/** Without the inode, so that it holds for a copy of the project. */
+const portableStampOf = (file: string): string => stampOf(file).replace(/^\d+:/, '')
 
 /** The cached layers, if they were made for this key and their files are intact. */
 export function readCache(project: Project, key: string): Layer[] | undefined {
@@ -82,7 +105,8 @@ export function readCache(project: Project, key: string): Layer[] | undefined {
       Object.entries(digests).every(
         ([file, digest]) => shortHash(readFileSync(`${project.folder}/${name}/${file}`)) === digest,
       )
-    const isFresh = index.key === key && Object.entries(index.stamps).every(([file, stamp]) => stampOf(file) === stamp)
+    const isFresh =
+      index.key === key && Object.entries(index.stamps).every(([file, stamp]) => portableStampOf(file) === stamp)
     return isFresh && index.layers.every(isWhole) ? index.layers : undefined
   })
 }
@@ -97,11 +121,8 @@ function removeOldLayers({ folder }: Project, layers: readonly Layer[]): void {
 
 /** Writes the index of layers that are on the disk. It is renamed into place, so no reader sees half of it. */
 export function writeCache(project: Project, key: string, layers: Layer[]): void {
-  const sources = layers.flatMap(({ dependencies, inputs }) => [
-    ...dependencies.map(({ src }) => src),
-    ...inputs.filter((file) => !isInNodeModules(file)),
-  ])
-  const index: Index = { key, layers, stamps: Object.fromEntries(sources.map((file) => [file, stampOf(file)])) }
+  const sources = layers.flatMap(changeableSourcesOf)
+  const index: Index = { key, layers, stamps: Object.fromEntries(sources.map((file) => [file, portableStampOf(file)])) }
   const temporary = `${indexFile(project)}.${newLayerName()}`
   writeFileSync(temporary, JSON.stringify(index))
   renameSync(temporary, indexFile(project))

@@ -8,6 +8,7 @@ import type { DepsOptimizer, DevEnvironment, ResolvedConfig } from '../../../sha
 import { once } from '../../../shared/utils/lazy.ts'
 import { isFile } from '../../../shared/utils/paths.ts'
 import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
+import { changeableSourcesOf } from './cache.ts'
 import { Optimizer } from './optimizer.ts'
 import { isLayerFile, preBundlePlugin } from './plugin.ts'
 import { Project } from './project.ts'
@@ -95,6 +96,7 @@ export function createDepsOptimizer(
 
   return {
     warnIfBesideBundle,
+    isMadeFrom: (file) => Boolean(optimizer?.store.layers.some((layer) => changeableSourcesOf(layer).includes(file))),
     plugins: hasWork(project)
       ? [preBundlePlugin(project, start), ...(hasInterop ? [] : [commonJsImportsPlugin({ commonjs: false })])]
       : [],

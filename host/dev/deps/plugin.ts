@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { ExistingRawSourceMap, PluginContext, ResolvedId } from 'rollup'
 import { pathOf } from '../../../shared/bundler/ids.ts'
+import { mayChangeSearches, type OnLook } from '../../../shared/bundler/observations.ts'
 import type { PreBundledMeta } from '../../../shared/commonjs/importers.ts'
 import { BODY_QUERY } from '../../../shared/commonjs/link.ts'
 import { offerOf } from '../../../shared/contracts.ts'
@@ -11,7 +12,8 @@ import type { Plugin } from '../../../shared/types/plugin.ts'
 import { escapeRegExp, jsString } from '../../../shared/utils/escape.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../../shared/utils/paths.ts'
 import { decodePath } from '../../../shared/utils/urls.ts'
-import type { Dependency } from './layer.ts'
+import { changeableSourcesOf } from './cache.ts'
+import type { Dependency, Layer } from './layer.ts'
 import type { Optimizer } from './optimizer.ts'
 import { mayNamePackage, packageOfFile, type Project } from './project.ts'
 import { findShared, runName } from './shared-files.ts'
@@ -46,6 +48,9 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
   const metas = new WeakMap<Dependency, PreBundledMeta>()
   /** For each layer, the first layer of its set. Layers with the same one can run in one page. */
   const generations = new Map<string, string>()
+
+  const watched = new WeakSet<Layer>()
+  let watch: OnLook | undefined
 
   function metaOf(dependency: Dependency): PreBundledMeta {
     const { commonJsNames: names } = dependency
@@ -85,6 +90,12 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
 
   return {
     name: 'web:pre-bundle',
+    perEnvironmentStartEndDuringDev: true,
+    perEnvironmentWatchChangeDuringDev: true,
+    buildStart() {
+      watch = this.addWatchFile
+    },
+    watchChange: (file, { event }) => void (mayChangeSearches(file, event, true) && project.resolver.forget()),
     resolveId: {
       order: 'pre',
       filter: { id: /^[^\0]/ },
@@ -116,6 +127,8 @@ export function preBundlePlugin(project: Project, getOptimizer: () => Optimizer)
         if (!isFile(id)) return null
         const { key, layers } = optimizer.store
         for (const { name } of layers) generations.set(name, layers[0].name)
+        for (const file of layers.flatMap((each) => (watched.has(each) ? [] : changeableSourcesOf(each)))) watch?.(file)
+        for (const each of layers) watched.add(each)
         const layer = id.split('/').at(-2)!
         const guard = config.consumer === 'client' ? staleBundleGuard(key, generations.get(layer) ?? layer) : ''
         return {

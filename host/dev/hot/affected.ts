@@ -4,27 +4,13 @@ import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import type { FileChange } from './hooks.ts'
 
-/** The files that a new file takes imports from: once `a.js` exists, `./a` no longer means `a.ts` or `a/index.js`. */
-function filesShadowedBy(file: string, extensions: string[]): string[] {
-  const extension = posix.extname(file)
-  if (!extensions.includes(extension)) return []
-  const stem = file.slice(0, -extension.length)
-  const later = extensions.slice(extensions.indexOf(extension) + 1)
-  return [...later.map((other) => stem + other), ...extensions.map((other) => `${stem}/index${other}`)]
-}
+/** The nodes of the folders around a file that modules watch. Hooks can't veto these. */
+export const watchedFoldersOf = (graph: Graph, file: string): GraphNode[] =>
+  [...foldersUp(posix.dirname(file))]
+    .flatMap((folder) => [...(graph.getModulesByFile(folder) ?? [])])
+    .filter((node) => node.type === 'asset')
 
-/**
- * Modules of other files that a change affects: they watch its folder, or now resolve differently. Hooks can't veto.
- */
-export function indirectlyAffected(graph: Graph, { type, file }: FileChange, extensions: string[]): GraphNode[] {
-  const nodesOf = (path: string): GraphNode[] => [...(graph.getModulesByFile(path) ?? [])]
-  const watchedFolders = [...foldersUp(posix.dirname(file))].flatMap(nodesOf).filter((node) => node.type === 'asset')
-  if (type !== 'create') return watchedFolders
-  const shadowed = filesShadowedBy(file, extensions).flatMap(nodesOf)
-  return [...watchedFolders, ...shadowed.flatMap((node) => [...node.importers])]
-}
-
-/** Compiles the failed modules again, since a new file may be what they lacked. Returns those whose result changed. */
+/** Compiles the failed modules again, since a change elsewhere may be what they lacked. Returns those whose result changed. */
 export async function retryFailedModules(
   graph: Graph,
   compile: (node: GraphNode) => Promise<unknown>,

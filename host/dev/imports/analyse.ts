@@ -6,6 +6,8 @@ import type { AcceptedImport, CompiledImport, CompiledModule } from '../../../sh
 import { once } from '../../../shared/utils/lazy.ts'
 import { isInNodeModules } from '../../../shared/utils/paths.ts'
 import type { Container } from '../container/container.ts'
+import type { ModuleState } from '../container/module-state.ts'
+import { observeResolution } from '../container/resolution.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { GraphNode } from '../graph/node.ts'
 import { CLIENT_PATH, ENV_PATH, unwrapId } from '../urls.ts'
@@ -32,6 +34,7 @@ export async function analyse(
   container: Container,
   graph: Graph,
   module: Lexed,
+  state: ModuleState,
 ): Promise<{ compiled: CompiledModule; hot: HotCalls }> {
   const { id, code, maps } = module
 
@@ -61,9 +64,11 @@ export async function analyse(
     const builtIn = [CLIENT_PATH, ENV_PATH].find((path) => source === path || source.startsWith(`${path}?`))
     if (builtIn) return { syntax, external: builtIn }
     const attributes = syntax.attributes ? Object.fromEntries(syntax.attributes) : undefined
-    const resolved = await (isDynamic
-      ? container.resolveDynamicImport(unwrapId(source), id)
-      : container.resolveId(unwrapId(source), id, { attributes }))
+    const resolved = await observeResolution(state, () =>
+      isDynamic
+        ? container.resolveDynamicImport(unwrapId(source), id)
+        : container.resolveId(unwrapId(source), id, { attributes }),
+    )
     if (resolved?.external) return { syntax, external: resolved.id }
     if (resolved) {
       const entry = { syntax, module: nodeOf(resolved) }
@@ -98,7 +103,7 @@ export async function analyse(
   }
   const accepted: AcceptedImport[] = []
   for (const { value, start, end } of hot.acceptedImports) {
-    const resolved = await container.resolveId(value, id)
+    const resolved = await observeResolution(state, () => container.resolveId(value, id))
     if (!resolved) throw unresolved(container, module, value, start)
     accepted.push({ start, end, module: nodeOf(resolved) })
   }

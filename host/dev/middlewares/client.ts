@@ -42,7 +42,7 @@ export function clientScript(
 
 export const clientMiddleware = (server: DevServer, missedUpdates: MissedUpdates): NextHandleFunction =>
   function serveClient(request, response, next) {
-    if (request.headers.accept?.startsWith('text/html')) missedUpdates.notePageRequest()
+    if (request.headers.accept?.startsWith('text/html')) missedUpdates.notePageRequest(response)
     const path = isRead(request) && request.url!.startsWith('/@vite/') && requestPath(request)
     const code = path ? clientScript(server, path, missedUpdates) : undefined
     return code === undefined ? next() : send(request, response, code, 'js')

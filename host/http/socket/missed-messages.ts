@@ -1,6 +1,7 @@
 // A page opens its socket only after it has begun to load, and misses what the server sends until then.
-import type { IncomingMessage } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { HotPayload, ErrorPayload } from '../../../shared/types/hot.ts'
+import { toArray } from '../../../shared/utils/objects.ts'
 import { requestQuery } from '../request.ts'
 
 /** Ends a reload loop, as when a service worker keeps an old client, or a plugin sends an update for every load. */
@@ -20,8 +21,14 @@ export class MissedUpdates {
     if (type === 'update' || type === 'full-reload') this.#changes++
   }
 
-  notePageRequest(): void {
+  /**
+   * The count also goes with the page, in the one header that its scripts can read, so that tabs which load at once each
+   * have their own.
+   */
+  notePageRequest(response: ServerResponse): void {
     this.#changesAtLastPage = this.#changes
+    const others = toArray(response.getHeader('Server-Timing'))
+    response.setHeader('Server-Timing', [...others, `web-updates;dur=${this.#changes}`].join(', '))
   }
 
   /**

@@ -1,6 +1,8 @@
 import { isAbsolute } from 'node:path'
+import type { OnLook } from '../../../shared/bundler/observations.ts'
 import type { FileSettings } from '../../../shared/files/settings.ts'
-import { resolvePath, toPosix } from '../../../shared/utils/paths.ts'
+import { toArray } from '../../../shared/utils/objects.ts'
+import { resolvePath, stampOf, toPosix } from '../../../shared/utils/paths.ts'
 import { applyConvention } from '../modules/exports.ts'
 import { linkModule, type Unlinked } from '../modules/link.ts'
 import { identityOf } from '../modules/scoping.ts'
@@ -8,7 +10,7 @@ import { modulesOptions, type CssPluginOptions } from '../options.ts'
 import { requestForFile, type Language, type StyleRequest } from '../request.ts'
 import { withDependencies, type Job } from './job.ts'
 import type { Sheet } from './maps.ts'
-import { isPostcssConfig, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
+import { affectsPostcss, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
 import { cleanSource, readStyle } from './read.ts'
 import { StyleResolver, type AskPlugins } from './resolver.ts'
 import { transformSource } from './transform.ts'
@@ -24,11 +26,14 @@ export interface Compiled extends Sheet, Pick<Job, 'file' | 'dependencies' | 'gl
 }
 
 /** Less, Stylus and Lightning CSS find files by themselves, and so does Sass in its `loadPaths`. */
-function usesOnlyOurResolver(language: Language, { transformer, preprocessorOptions }: CssPluginOptions): boolean {
-  if (transformer === 'lightningcss') return false
-  if (language === 'scss' || language === 'sass')
-    return !(preprocessorOptions?.[language]?.loadPaths ?? preprocessorOptions?.[language]?.includePaths)
-  return /^(?:p|post)?css$/.test(language)
+function otherFoldersOf(
+  language: Language,
+  { transformer, preprocessorOptions }: CssPluginOptions,
+): string[] | undefined {
+  const options: Record<string, any> = preprocessorOptions?.[language as 'scss'] ?? {}
+  const stated: string[] | undefined = options.loadPaths ?? options.includePaths ?? options.paths
+  const isOurs = transformer !== 'lightningcss' && /^(?:(?:p|post)?css|s[ac]ss)$/.test(language) && !stated
+  return isOurs ? undefined : toArray(stated).map((folder) => resolvePath(folder))
 }
 
 /** Compiles stylesheets. It needs no bundler, so builds, the dev server and `preprocessCSS` share it. */
@@ -36,10 +41,14 @@ export class StyleCompiler {
   readonly options: CssPluginOptions
   readonly settings: FileSettings
   #config?: Promise<PostcssConfig | undefined>
+  /** Of the files that the config was made from or looked for in. */
+  readonly #configStamps = new Map<string, string>()
+  readonly #onLook?: OnLook
   /** So that a module which many others compose from is compiled once. */
   readonly #modules = new Map<string, { source: string; result: Promise<Unlinked> }>()
 
-  constructor(options: CssPluginOptions, settings: FileSettings) {
+  constructor(options: CssPluginOptions, settings: FileSettings, onLook?: OnLook) {
+    this.#onLook = onLook
     this.options = options
     this.settings = settings
   }
@@ -47,7 +56,8 @@ export class StyleCompiler {
   /** Drops what a changed file may have made stale. */
   forget(file: string): void {
     this.#modules.clear()
-    if (isPostcssConfig(file) || file.endsWith('package.json')) this.#config = undefined
+    const hasChanged = [...this.#configStamps].some(([each, stamp]) => stampOf(each) !== stamp)
+    if (hasChanged || affectsPostcss(file)) this.#config = undefined
   }
 
   createResolver(askPlugins?: AskPlugins): StyleResolver {
@@ -106,11 +116,10 @@ export class StyleCompiler {
       dependencies: new Set(),
       globs: [],
       warnings: [],
-      hasKnownInputs: false,
+      otherFolders: otherFoldersOf(request.language, options),
     }
     const config = await this.postcssConfig()
-    job.hasKnownInputs = !config && usesOnlyOurResolver(request.language, options)
-    if (config?.file) job.dependencies.add(config.file)
+    for (const each of config?.files ?? []) job.dependencies.add(each)
     try {
       return { ...(await transformSource(cleanSource(source), request, job, config)), job }
     } catch (error) {
@@ -120,7 +129,12 @@ export class StyleCompiler {
 
   postcssConfig(): Promise<PostcssConfig | undefined> | undefined {
     if (this.options.transformer === 'lightningcss') return undefined
-    this.#config ??= loadPostcssConfig(this.options.postcss, this.settings.root).catch((error: unknown) => {
+    const look: OnLook = (file) => {
+      this.#configStamps.set(file, stampOf(file))
+      this.#onLook?.(file)
+    }
+    if (!this.#config) this.#configStamps.clear()
+    this.#config ??= loadPostcssConfig(this.options.postcss, this.settings.root, look).catch((error: unknown) => {
       this.#config = undefined
       throw error
     })

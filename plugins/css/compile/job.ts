@@ -18,8 +18,8 @@ export interface Job {
   /** Files that a PostCSS plugin reads, including those that don't exist yet. */
   globs: FileGlob[]
   warnings: RollupLog[]
-  /** Whether the dependencies and the resolver's searches are all that the result depends on. */
-  hasKnownInputs: boolean
+  /** Set if a preprocessor finds files without the resolver: the folders that its options add to its search. */
+  otherFolders?: string[]
 }
 
 /** An error, with the files whose change or creation may fix it. */

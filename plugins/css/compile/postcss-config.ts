@@ -2,59 +2,129 @@ import { readdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname } from 'node:path'
 import type { AcceptedPlugin, ProcessOptions } from 'postcss'
-import { problem } from '../../../shared/utils/errors.ts'
+import type { OnLook } from '../../../shared/bundler/observations.ts'
+import type { ImportedConfig } from '../../../shared/config-file/import-config.ts'
+import { attempt, problem } from '../../../shared/utils/errors.ts'
 import { findPackage, searchForWorkspaceRoot } from '../../../shared/utils/packages.ts'
-import { foldersUp, isFile, resolvePath } from '../../../shared/utils/paths.ts'
+import { foldersUp, isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
+import { readText } from '../../../shared/utils/text.ts'
 import type { CssOptions } from '../compile-options.ts'
 
 export interface PostcssConfig {
   plugins: AcceptedPlugin[]
   options: ProcessOptions
-  file?: string
+  /** The config file, the project's files that it uses, and the configs that its plugins find by themselves. */
+  files: string[]
 }
 
-const CONFIG_NAME = /^(?:\.postcssrc(?:\.(?:json|ya?ml|[cm]?[jt]s))?|postcss\.config\.[cm]?[jt]s)$/
+const SCRIPTS = ['js', 'cjs', 'mjs', 'ts', 'cts', 'mts']
+const CONFIG_NAMES = [
+  '.postcssrc',
+  ...['json', 'yaml', 'yml', ...SCRIPTS].map((extension) => `.postcssrc.${extension}`),
+  ...SCRIPTS.map((extension) => `postcss.config.${extension}`),
+]
+/** Tailwind names its config as a dependency only once there is one, and Browserslist never does. */
+const PLUGIN_CONFIG = /^(?:tailwind\.config\.[cm]?[jt]s|\.browserslistrc|browserslist)$/
+const USES_PROJECT_FILES = /\b(?:from|import|require)\s*\(?\s*['"`](?:[.#]|(?:node:)?fs\b)/
 
-export const isPostcssConfig = (file: string): boolean => CONFIG_NAME.test(basename(file))
+/** Whether the coming of a file of this name may change the config. */
+export const affectsPostcss = (file: string): boolean =>
+  [...CONFIG_NAMES, 'package.json'].includes(basename(file)) || PLUGIN_CONFIG.test(basename(file))
 
 function configIn(folder: string): string | undefined {
   const names = readdirSync(folder)
   const name = names.includes('package.json') && findPackage(folder)?.manifest.postcss ? 'package.json' : undefined
-  const found = name ?? names.find(isPostcssConfig)
+  const found = name ?? names.find((each) => CONFIG_NAMES.includes(each))
   return found && resolvePath(folder, found)
 }
 
 /** Looks from a folder up to the workspace's root. It is our own search, so that no config means no library to load. */
-function findConfig(from: string): string | undefined {
+function findConfig(from: string, onLook: OnLook): string | undefined {
   const last = searchForWorkspaceRoot(from)
   for (const folder of foldersUp(from)) {
+    for (const name of ['package.json', ...CONFIG_NAMES]) onLook(resolvePath(folder, name))
     const file = configIn(folder)
     if (file || folder === last) return file
   }
   return undefined
 }
 
+function pluginConfigsIn(folders: string[]): string[] {
+  // It keeps what it has read for as long as the process lives.
+  for (const [file, loaded] of Object.entries(createRequire(import.meta.url).cache)) {
+    if (/[\\/]browserslist[\\/]index\.js$/.test(file)) loaded?.exports.clearCaches?.()
+  }
+  return [...new Set(folders)].flatMap((folder) =>
+    (attempt(() => readdirSync(folder)) ?? [])
+      .filter(
+        (name) => PLUGIN_CONFIG.test(name) || (name === 'package.json' && findPackage(folder)?.manifest.browserslist),
+      )
+      .map((name) => resolvePath(folder, name)),
+  )
+}
+
+/**
+ * Node would keep the files that a config imports, and not tell which they are, so such a config is bundled. If that
+ * fails, the library has its own try, and reports the error.
+ */
+async function importWithProjectFiles(file: string, context: object): Promise<ImportedConfig | undefined> {
+  if (!/\.[cm]?[jt]s$/.test(file) || !USES_PROJECT_FILES.test(readText(file))) return undefined
+  const { importConfig } = await import('../../../shared/config-file/import-config.ts')
+  return importConfig(file, context).catch((error) =>
+    error?.code === 'CONFIG_SYNTAX' ? Promise.reject(error) : undefined,
+  )
+}
+
+async function loadFile(file: string, root: string): Promise<PostcssConfig> {
+  const { cache, resolve } = createRequire(file)
+  const context = { cwd: root, env: process.env.NODE_ENV }
+  const imported = await importWithProjectFiles(file, context)
+  const files = imported?.dependencies ?? [file]
+  // Node keeps CommonJS files, so an edited one would be read as it was.
+  delete cache[resolve(file)]
+  function transform(found: { config: any; filepath: string } | null): typeof found {
+    const result = imported ? { config: imported.value, filepath: file } : found
+    for (const name of Object.keys(result?.config?.plugins ?? {})) {
+      const plugin = name.startsWith('.') && attempt(() => resolve(name))
+      if (plugin && delete cache[plugin]) files.push(toPosix(plugin))
+    }
+    return result
+  }
+  // The library takes no loader for scripts, so with an imported config it searches where there is nothing.
+  const folder = imported ? file : dirname(file)
+  const { default: load } = await import('postcss-load-config')
+  const { plugins, options } = await load(context, folder, {
+    searchPlaces: [basename(file)],
+    stopDir: folder,
+    transform,
+  })
+  return { plugins, options, files }
+}
+
 /** The user's PostCSS config, or nothing if there is none or it would change nothing. */
 export async function loadPostcssConfig(
   option: CssOptions['postcss'],
   root: string,
+  onLook: OnLook,
 ): Promise<PostcssConfig | undefined> {
   if (typeof option === 'object') {
     const { plugins = [], ...options } = option
     const used = plugins.filter((plugin) => !!plugin)
-    return used.length || Object.keys(options).length ? { plugins: used, options } : undefined
+    if (!used.length && !Object.keys(options).length) return undefined
+    return { plugins: used, options, files: pluginConfigsIn([root, resolvePath('.')]) }
   }
   let file = resolvePath(root, option ?? '.')
   try {
-    const found = isFile(file) ? file : findConfig(file)
+    const found = isFile(file) ? file : findConfig(file, onLook)
     if (!found) return undefined
     file = found
-    // Node keeps CommonJS files, so an edited config would be read as it was.
-    delete createRequire(file).cache[file]
-    const { default: load } = await import('postcss-load-config')
-    const { plugins, options } = await load({ cwd: root }, dirname(file), { searchPlaces: [basename(file)] })
-    return { plugins, options, file }
+    const ofPlugins = pluginConfigsIn([root, resolvePath('.'), dirname(file)])
+    const config = await loadFile(file, root)
+    config.files = [...new Set([...config.files, ...ofPlugins])]
+    for (const each of config.files) onLook(each)
+    return config
   } catch (error) {
+    if ((error as { code?: string }).code === 'CONFIG_SYNTAX') throw error
     const cause = `Cannot load the PostCSS config: ${(error as Error).message.trim()}`
     throw problem({ code: 'POSTCSS_CONFIG', file, cause, remedy: 'Correct the config, and install what it names.' })
   }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { dirname } from 'node:path'
 import postcss, { type CssSyntaxError, type Declaration, type Message, type Parser, type Root } from 'postcss'
 import { spliceEdits } from '../../../shared/utils/edits.ts'
@@ -96,9 +97,14 @@ async function rebaseDeclarations(root: Root, { file, resolver }: Job): Promise<
 }
 
 function noteMessage(message: Message, job: Job, maps: InputMaps): void {
-  if (message.type === 'dependency') job.dependencies.add(resolvePath(message.file))
+  // Plugins mean a relative path from the stylesheet or from the working folder.
+  const fromStylesheet = (path: string): string => {
+    const beside = resolvePath(dirname(job.file), path)
+    return existsSync(beside) || !existsSync(path) ? beside : resolvePath(path)
+  }
+  if (message.type === 'dependency') job.dependencies.add(fromStylesheet(message.file))
   if (message.type === 'dir-dependency')
-    job.globs.push({ folder: resolvePath(message.dir), pattern: message.glob ?? '**' })
+    job.globs.push({ folder: fromStylesheet(message.dir), pattern: message.glob ?? '**' })
   if (message.type !== 'warning') return
   const { file, css: source } = message.node?.source?.input ?? {}
   const place = locate({ file, source, line: message.line, column: message.column }, job, maps)

@@ -1,9 +1,8 @@
 import { dirname, posix } from 'node:path'
 import { problem } from '../../../shared/utils/errors.ts'
 import { createHash, shortHash } from '../../../shared/utils/hash.ts'
-import { memoize } from '../../../shared/utils/lazy.ts'
 import { findPackage } from '../../../shared/utils/packages.ts'
-import { isInNodeModules, relativePath } from '../../../shared/utils/paths.ts'
+import { isInNodeModules, relativePath, stampOf } from '../../../shared/utils/paths.ts'
 import type { Job } from '../compile/job.ts'
 import { modulesOptions } from '../options.ts'
 
@@ -72,7 +71,16 @@ function hashPart(key: string, content: string): string {
     .slice(0, Number(length))
 }
 
-const projectName = memoize((root: string): string => findPackage(root)?.manifest.name ?? '')
+let project: { root: string; file: string; stamp: string; name: string } | undefined
+
+function projectName(root: string): string {
+  if (project?.root !== root || project.stamp !== stampOf(project.file)) {
+    const found = findPackage(root)
+    const file = `${found?.folder ?? root}/package.json`
+    project = { root, file, stamp: stampOf(file), name: found?.manifest.name ?? '' }
+  }
+  return project.name
+}
 
 /** A file's path from its package, after the package's name. Without that name two libraries would share hashes. */
 function placeOf(file: string, root: string): string {

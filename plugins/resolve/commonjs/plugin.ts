@@ -2,6 +2,7 @@ import { isAbsolute } from 'node:path'
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup'
 import { cacheable, keepOutOfCache } from '../../../shared/bundler/cacheable.ts'
 import { FOREIGN_REQUEST, pathOf, SCRIPT_ID, splitId } from '../../../shared/bundler/ids.ts'
+import { observeInDev } from '../../../shared/bundler/observations.ts'
 import { formatOf, isEsModuleOnDisk, syntaxOf } from '../../../shared/commonjs/detect.ts'
 import { RUNTIME_IMPORT, wrapper, type ExportStyle } from '../../../shared/commonjs/generate.ts'
 import { NODE_DEFAULT_QUERY } from '../../../shared/commonjs/interop.ts'
@@ -94,6 +95,8 @@ export function commonJsPlugin(
     const format = query === BODY_QUERY ? 'commonjs' : formatOf(code, path)
     if (format === 'module' && !REQUIRE_CALL.test(code)) return null
     keepOutOfCache(context)
+    // Whether a top-level `this` makes it CommonJS.
+    observeInDev(context, () => isAbsolute(path) && isEsModuleFile(path))
     if (query === BODY_QUERY) return wrap(context, code, id)
     const module = isLeftAlone && context.getModuleInfo(id)
     if (module && isLeftAlone(module, context)) return null

@@ -48,6 +48,22 @@ describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
     await expect.poll(() => overlayText(page)).toBe('')
   })
 
+  test('an update or a hook that never ends does not block later ones', async () => {
+    const part = (name, more = '') => `log('${name}'); import.meta.hot.accept(); ${more}`
+    let isStuck = false
+    const stuck = {
+      name: 'stuck',
+      hotUpdate: ({ file }) => (file.endsWith('hook.txt') ? new Promise(() => (isStuck = true)) : undefined),
+    }
+    const files = { 'main.js': `import './a.js'; import './b.js'`, 'a.js': part('a'), 'b.js': part('b') }
+    const { edit, project } = await openLoggingApp(mode, files, { plugins: [stuck] })
+    await edit({ 'a.js': part('waits', 'await new Promise(() => {})') }, ['waits'])
+    project.write({ 'hook.txt': '' })
+    await expect.poll(() => isStuck).toBe(true)
+    await edit({ 'b.js': part('b again') }, ['b again'])
+    await edit({ 'a.js': part('a again') }, ['a again'])
+  })
+
   test('a new file does not reload the page for a module that stays broken', async () => {
     const { edit, server } = await openLoggingApp(mode, {
       'main.js': `import './list.js'`,
