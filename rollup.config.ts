@@ -34,7 +34,7 @@ function chunkOf(id: string): string | undefined {
 rmSync('dist', { recursive: true, force: true })
 
 export default {
-  input: Object.fromEntries([...subpaths, ['cli', 'host/cli/index.ts']]),
+  input: Object.fromEntries([...subpaths, ['cli', 'host/cli/index.ts'], ['serve-hot', 'host/serve/hot-process.ts']]),
   external: (id) => !id.startsWith('.') && !id.startsWith('\0') && !isAbsolute(id) && !id.endsWith('?bundle'),
   output: {
     dir: 'dist',

@@ -68,6 +68,8 @@ export interface Contracts {
   minifies: true
   /** From `serve()`: the build is for development. */
   servesBuild: true
+  /** From `serve({ hot: true })`, with a text that tells it from other calls. */
+  servesHot: string
 
   /** From `resolve()`. Else a worker brings `@rollup/plugin-node-resolve` and `@rollup/plugin-commonjs`. */
   resolver: { convertsCommonJs: boolean }

@@ -1,4 +1,5 @@
 import web from 'rollup-preset-web'
+import serve from 'rollup-preset-web/serve'
 
 export default {
   output: { dir: 'dist' },
@@ -10,5 +11,6 @@ export default {
         lib: { entry: 'src/index.ts', fileName: 'index', formats: ['es'], assets: 'emit', css: 'import' },
       },
     }),
+    serve({ hot: true }),
   ],
 }

@@ -3,5 +3,5 @@ import serve from 'rollup-preset-web/serve'
 
 export default {
   output: { dir: 'dist' },
-  plugins: [web({ define: { __MAX_STEPS__: 600 } }), serve()],
+  plugins: [web({ define: { __MAX_STEPS__: 600 } }), serve({ hot: true })],
 }

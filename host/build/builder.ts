@@ -25,8 +25,7 @@ async function createEnvironments(config: ResolvedConfig, isSole: boolean): Prom
       isSole || config.builder?.sharedConfigBuild
         ? config
         : await resolveConfig(config.inlineConfig, 'build', 'production', 'production', false, {
-            name,
-            choosePlugins: (fresh) => sharePlugins(fresh, config),
+            only: { name, choosePlugins: (fresh) => sharePlugins(fresh, config) },
           })
     environments[name] = environmentOf(own, name) as BuildEnvironment
     await environments[name].init()

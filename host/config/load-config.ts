@@ -5,7 +5,7 @@ import { flattenPlugins } from '../../shared/bundler/hooks.ts'
 import { statedPlatform } from '../../shared/bundler/join-build.ts'
 import { bundlesTypes } from '../../shared/bundler/neighbours.ts'
 import { importConfig } from '../../shared/config-file/import-config.ts'
-import type { ConfigEnv, UserConfig } from '../../shared/types/config.ts'
+import type { ConfigEnv, Plugin, UserConfig } from '../../shared/types/index.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { isPlainObject, toArray } from '../../shared/utils/objects.ts'
 import { isFile, resolvePath } from '../../shared/utils/paths.ts'
@@ -22,6 +22,14 @@ export interface LoadedConfig {
   isScriptBuild: boolean
   /** How many further builds a Rollup config lists. */
   skippedBuilds: number
+}
+
+/** How to read a Rollup config that the bundler's own command has loaded too. */
+export interface BuildChoice {
+  /** What a config that is a function gets besides. */
+  flags?: Record<string, unknown>
+  /** Picks one of several builds by its plugins. */
+  prefers?(plugins: Plugin[]): boolean
 }
 
 const EXTENSIONS = ['mjs', 'js', 'ts', 'cjs', 'mts', 'cts']
@@ -53,6 +61,7 @@ async function evaluate(
 async function chooseBuild(
   listed: UserConfig[],
   env: ConfigEnv,
+  { prefers }: BuildChoice,
 ): Promise<{ chosen: UserConfig; listsPreset: boolean }> {
   const builds = await Promise.all(
     listed.map(async (chosen) => {
@@ -63,7 +72,7 @@ async function chooseBuild(
         (preset?.platform ?? statedPlatform({}, plugins)) === 'node' ||
         (formats.length > 0 && formats.every((format) => format === 'cjs' || format === 'commonjs'))
       const rank = bundlesTypes(plugins) ? 4 : (isForNode && env.command === 'serve' ? 2 : 0) + (preset ? 0 : 1)
-      return { chosen, listsPreset: Boolean(preset), rank }
+      return { chosen, listsPreset: Boolean(preset), rank: prefers?.(plugins) ? rank - 8 : rank }
     }),
   )
   return builds.sort((a, b) => a.rank - b.rank)[0]
@@ -75,6 +84,7 @@ export async function loadConfigFromFile(
   configFile?: string,
   root: string = process.cwd(),
   watches = false,
+  choice: BuildChoice = {},
 ): Promise<LoadedConfig | null> {
   const path = configFile ? resolvePath(configFile) : configCandidates(root).find(isFile)
   if (!path) return null
@@ -88,15 +98,16 @@ export async function loadConfigFromFile(
   }
 
   const isWatching = (watches || (env.command === 'serve' && !env.isPreview)) && !basename(path).startsWith('vite.')
-  const { listed, dependencies } = await evaluate(path, env, isWatching)
+  const { listed, dependencies } = await evaluate(path, { ...env, ...choice.flags }, isWatching)
   if (!listed.length || !listed.every(isPlainObject)) {
     const remedy = 'Export an object, or a function that returns one, as the default.'
     throw problem({ code: 'CONFIG_EXPORT', file: path, cause: 'The file exports no config.', remedy })
   }
 
-  const { chosen, listsPreset } = await chooseBuild(listed, env)
+  const { chosen, listsPreset } = await chooseBuild(listed, env, choice)
   const loaded = { path, dependencies, skippedBuilds: listed.length - 1 }
-  const isForRollup = listsPreset || 'output' in chosen || /^roll(?:up|down)\./.test(basename(path))
+  const isForRollup =
+    Boolean(choice.prefers) || listsPreset || 'output' in chosen || /^roll(?:up|down)\./.test(basename(path))
   if (!isForRollup) return { ...loaded, config: chosen, listedOnly: false, isRollupConfig: false, isScriptBuild: false }
   const { config, hasPreset, isScriptBuild } = await fromRollupConfig(
     chosen as RollupOptions,

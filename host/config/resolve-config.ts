@@ -2,7 +2,7 @@ import { defaultNodeEnv, resolveUserConfig, type ResolveRequest } from '../../pr
 import type { ConfigEnv, InlineConfig, ResolvedConfig } from '../../shared/types/index.ts'
 import { displayPath } from '../../shared/utils/errors.ts'
 import { mergeConfig } from '../../shared/utils/merge-config.ts'
-import { loadConfigFromFile } from './load-config.ts'
+import { loadConfigFromFile, type BuildChoice } from './load-config.ts'
 
 export async function resolveConfig(
   inlineConfig: InlineConfig,
@@ -10,7 +10,7 @@ export async function resolveConfig(
   defaultMode = 'development',
   nodeEnv = 'development',
   isPreview = false,
-  only?: ResolveRequest['only'],
+  { only, ...choice }: BuildChoice & Pick<ResolveRequest, 'only'> = {},
 ): Promise<ResolvedConfig> {
   const wasNodeEnvSet = defaultNodeEnv(nodeEnv)
   const envFor = ({ mode = defaultMode, build }: InlineConfig): ConfigEnv => ({
@@ -23,7 +23,7 @@ export async function resolveConfig(
   const loaded =
     configFile === false
       ? null
-      : await loadConfigFromFile(envFor(inlineConfig), configFile, root, Boolean(inlineConfig.build?.watch))
+      : await loadConfigFromFile(envFor(inlineConfig), configFile, root, Boolean(inlineConfig.build?.watch), choice)
   // The builds that are not run would not write their files again.
   if (loaded?.skippedBuilds) loaded.config.build = { emptyOutDir: false, ...loaded.config.build }
   const merged = loaded ? mergeConfig(loaded.config, inlineConfig) : inlineConfig

@@ -38,7 +38,7 @@ export interface ServerInstance {
 export interface Lifecycle extends Pick<DevServer, 'restart' | 'close' | 'bindCLIShortcuts'> {
   /** Files to watch wherever they are. */
   configFiles: string[]
-  /** Called with each changed file. If it returns true, the server restarts and sends no hot update. */
+  /** Called with each changed file. If it returns true, as it does for a restart, no hot update is sent. */
   restartsFor(file: string): boolean
   previous?: DevServer
   /** Leave the requests that nothing answers to the server that mounts this one. */

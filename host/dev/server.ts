@@ -31,6 +31,8 @@ function configFilesOf({ configFile, configFileDependencies, envDir, mode, inlin
 /** How a server differs from that of `createServer`. */
 export interface ServerKind extends Pick<Lifecycle, 'passesOn'> {
   resolve(inlineConfig: InlineConfig): Promise<ResolvedConfig>
+  /** Whether a change of the file leads to neither a restart nor an update. */
+  ignores?(file: string): boolean
 }
 
 const FULL_SERVER: ServerKind = { resolve: (inlineConfig) => resolveConfig(inlineConfig, 'serve') }
@@ -80,7 +82,7 @@ class Supervisor {
       configFiles: [...configFiles, ...lockfiles],
       previous: this.server,
       passesOn: this.#kind.passesOn,
-      restartsFor: (file) => this.#restartsFor(file, isOutdatedBy(file)),
+      restartsFor: (file) => this.#kind.ignores?.(file) || this.#restartsFor(file, isOutdatedBy(file)),
       restart: (forceOptimize) => this.#restart(forceOptimize),
       bindCLIShortcuts: (options) => {
         this.#unbindShortcuts?.()

@@ -3,6 +3,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { FileGate } from './file-gate.ts'
 import { answeredAsFresh, contentTypeOf, refuse, setContentType } from './send.ts'
 
+/** An event of the response, with the path of the file that answers it. */
+export const FILE_SENT = 'web:file-sent'
+
 /** Both ends are included. */
 interface ByteRange {
   start: number
@@ -36,6 +39,7 @@ export async function sendFile(
   // A plugin's middleware may have chosen the type.
   const type = String(response.getHeader('Content-Type') ?? (await contentTypeOf(decodedName)))
   gate.assert(file)
+  response.emit(FILE_SENT, file)
   const { size, mtime, mtimeMs } = statSync(file)
   const etag = `W/"${size}-${mtimeMs}"`
   setContentType(response, type)

@@ -7,10 +7,13 @@ import { HELLO_EVENT } from './protocol.ts'
 export class BuildState {
   /** Changes whenever the pages are told to change. */
   version: string = randomUUID()
-  error: ErrorPayload | undefined
   /** A page got the error page in place of the app, so it must reload even if only CSS changes. */
   hasServedErrorPage = false
   #held: (() => void)[] | undefined = []
+  #ownError: ErrorPayload | undefined
+  #otherError: ErrorPayload | undefined
+  #isBuilding = true
+  #areOthersRunning = false
   readonly #ws: WebSocketServer
 
   constructor(ws: WebSocketServer) {
@@ -21,6 +24,10 @@ export class BuildState {
     })
   }
 
+  get error(): ErrorPayload | undefined {
+    return this.#ownError ?? this.#otherError
+  }
+
   /** Calls `proceed` now, or when the running build has ended. */
   whenIdle(proceed: () => void): void {
     if (this.#held) this.#held.push(proceed)
@@ -28,20 +35,36 @@ export class BuildState {
   }
 
   start(): void {
+    this.#isBuilding = true
     this.#held ??= []
   }
 
   fail(error: unknown): void {
-    this.error = toErrorPayload(error)
-    this.#ws.send(this.error)
-    this.#release()
+    this.#ownError = toErrorPayload(error)
+    this.#ws.send(this.#ownError)
+    this.#end()
   }
 
   /** `stylesheets` are the URL paths to swap. Without them the pages reload. */
   succeed(stylesheets: string[] | undefined): void {
+    this.#ownError = undefined
     this.#updatePages(stylesheets)
-    this.error = undefined
-    this.#release()
+    if (this.error) this.#ws.send(this.error)
+    this.#end()
+  }
+
+  /** Requests also wait for the other builds of the config, whose files a page may load. */
+  setOthersRunning(areRunning: boolean): void {
+    this.#areOthersRunning = areRunning
+    if (areRunning) this.#held ??= []
+    else if (!this.#isBuilding) this.#end()
+  }
+
+  setOtherError(error: unknown): void {
+    const hadError = Boolean(this.#otherError)
+    this.#otherError = error ? toErrorPayload(error) : undefined
+    if (this.error) this.#ws.send(this.error)
+    else if (hadError) this.#updatePages([])
   }
 
   /** Updates the pages for a change outside the build, such as a public file. A build's error stays. */
@@ -60,7 +83,9 @@ export class BuildState {
     this.hasServedErrorPage = false
   }
 
-  #release(): void {
+  #end(): void {
+    this.#isBuilding = false
+    if (this.#areOthersRunning) return
     const held = this.#held ?? []
     this.#held = undefined
     for (const proceed of held) proceed()

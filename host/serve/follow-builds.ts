@@ -1,7 +1,9 @@
-import type { NormalizedOutputOptions, OutputBundle, Plugin } from 'rollup'
+import type { NormalizedOutputOptions, OutputBundle, Plugin, RollupOptions } from 'rollup'
 import { flattenPlugins, wrapHook } from '../../shared/bundler/hooks.ts'
 import { trackingOutputs } from '../../shared/bundler/outputs.ts'
+import { watchMissingImports } from '../../shared/files/missing-imports.ts'
 import { problem } from '../../shared/utils/errors.ts'
+import { followOtherBuilds, type OtherBuildsListener } from './other-builds.ts'
 
 export interface Output {
   options: NormalizedOutputOptions
@@ -10,9 +12,12 @@ export interface Output {
 
 /** Hears of each build: that it has started, and then once how it has ended. */
 export interface BuildListener {
-  started(): void
-  succeeded(outputs: Output[]): void
-  failed(error: unknown): void
+  started(): unknown
+  /** Called for each output before its files are written. */
+  writes?(output: Output): void
+  succeeded?(outputs: Output[]): void
+  failed?(error: unknown): void
+  otherBuilds: OtherBuildsListener
   close(): Promise<void>
 }
 
@@ -51,14 +56,17 @@ function reportingErrors(plugin: Plugin, report: (error: unknown) => void): Plug
  * The hooks that tell a listener how the builds of a watcher go.
  * `start` makes the listener as the first build begins.
  */
-export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 'name'> {
+export function followBuilds(start: () => Promise<BuildListener>, needsFiles: boolean): Omit<Plugin, 'name'> {
   let starting: Promise<BuildListener> | undefined
   let build: { listener: BuildListener; written: Output[] } | undefined
   let unclosedBuilds = 0
   const pending = new Set()
+  const missingImports = watchMissingImports()
+  let outputs: object | undefined
+  let isFollowing = false
 
   function fail(error: unknown): void {
-    build?.listener.failed(error)
+    build?.listener.failed?.(error)
     build = undefined
   }
 
@@ -68,8 +76,10 @@ export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 
       order: 'post',
       async handler(input) {
         if (!this.meta.watchMode) return null
-        if (input.watch && input.watch.skipWrite) throw nothingWritten()
-        const plugins = await flattenPlugins(input.plugins as Plugin[])
+        if (needsFiles && input.watch && input.watch.skipWrite) throw nothingWritten()
+        outputs = (input as RollupOptions).output
+        const listed = await flattenPlugins(input.plugins as Plugin[])
+        const plugins = listed.some(({ name }) => name === missingImports.name) ? listed : [...listed, missingImports]
         return { ...input, plugins: plugins.map((plugin) => reportingErrors(plugin, fail)) }
       },
     },
@@ -85,11 +95,14 @@ export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 
         })
         build = { listener: await starting, written: [] }
         pending.clear()
-        build.listener.started()
+        if (outputs && !isFollowing) followOtherBuilds(outputs, build.listener.otherBuilds)
+        isFollowing = true
+        await build.listener.started()
       },
     },
     buildEnd: { order: 'pre', handler: (error) => void (error && fail(error)) },
     renderError: { order: 'pre', handler: fail },
+    generateBundle: { order: 'post', handler: (options, bundle) => build?.listener.writes?.({ options, bundle }) },
     writeBundle: {
       order: 'post',
       sequential: true,
@@ -97,7 +110,7 @@ export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 
         build?.written.push({ options, bundle })
         if (!build || pending.size) return
         const { listener, written } = build
-        listener.succeeded(written)
+        listener.succeeded?.(written)
         build = undefined
       },
     },
@@ -112,6 +125,7 @@ export function followBuilds(start: () => Promise<BuildListener>): Omit<Plugin, 
     async closeWatcher() {
       const closing = starting
       starting = build = undefined
+      isFollowing = false
       await (await closing?.catch(() => undefined))?.close()
     },
   })

@@ -7,7 +7,7 @@ const MAX_KEPT_BYTES = 256 * 1024 * 1024
 const MAX_HASHED_BYTES = 1024 * 1024
 
 /** Plugins write some files again in every build, so their times say little. Large ones are not worth reading. */
-function fingerprint(file: string): string {
+export function fingerprint(file: string): string {
   try {
     const { size, mtimeMs } = statSync(file)
     return size > MAX_HASHED_BYTES ? `${size} ${mtimeMs}` : shortHash(readFileSync(file), 16)

@@ -1,9 +1,10 @@
 import { defineFeature } from '../../shared/feature.ts'
 import type { Plugin, ResolvedConfig } from '../../shared/types/index.ts'
+import { problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isPlainObject } from '../../shared/utils/objects.ts'
-import { followBuilds } from './follow-builds.ts'
-import { httpOptionsOf, SERVE_ALTERNATIVES, SERVE_RULES, type ServeOptions } from './options.ts'
+import { followBuilds, type BuildListener } from './follow-builds.ts'
+import { hotKeyOf, httpOptionsOf, SERVE_ALTERNATIVES, SERVE_RULES, type ServeOptions } from './options.ts'
 import type { RunningServer } from './server.ts'
 
 export type { ServeOptions }
@@ -26,6 +27,16 @@ const loaderCode = (url: string): string =>
 function servePlugin(options: ServeOptions): Plugin {
   let preset: ResolvedConfig | undefined
   let running: RunningServer | undefined
+  if (options.hot && options.liveReload !== undefined && options.liveReload !== true) {
+    const cause =
+      'The option "liveReload" of serve() is about serving the build, and with "hot" the sources are served.'
+    throw problem({ code: 'INVALID_OPTION', cause, remedy: 'Remove one of the two.' })
+  }
+
+  async function start(): Promise<BuildListener> {
+    const hot = options.hot && (await (await import('./hot.ts')).startHotServer(options, preset))
+    return hot || (running = await (await import('./server.ts')).startServer(options, preset))
+  }
 
   return {
     name: NAME,
@@ -45,14 +56,14 @@ function servePlugin(options: ServeOptions): Plugin {
           : ''
       },
     }),
-    ...followBuilds(async () => (running = await (await import('./server.ts')).startServer(options, preset))),
+    ...followBuilds(start, !options.hot),
   }
 }
 
 /** Serves the latest build while Rollup watches, and keeps the open pages up to date. */
 export const serve: (options?: ServeOptions) => Plugin = defineFeature({
   name: 'serve',
-  offers: () => ({ servesBuild: true }),
+  offers: (options) => ({ servesBuild: true, ...(options.hot && { servesHot: hotKeyOf(options) }) }),
   forWorkers: false,
   isSharedByBuilds: true,
   rules: SERVE_RULES,

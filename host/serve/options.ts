@@ -1,8 +1,14 @@
 import { HTTP_RULES } from '../../preset/config/server-rules.ts'
 import type { HttpOptions, HttpServer } from '../../shared/types/server-options.ts'
 import type { RulesFor } from '../../shared/utils/check-options.ts'
+import { encodePath } from '../../shared/utils/urls.ts'
 
 export interface ServeOptions extends HttpOptions {
+  /**
+   * Serve the sources with hot updates, while Rollup still writes its output. A string names the config file, for a
+   * watcher that is started from code. Default: `false`, which serves each build and reloads.
+   */
+  hot?: boolean | string
   /**
    * Folders of files to serve beside the build's, or `false` for none. Of two that have a file, the first wins.
    * Default: the preset's, else `public`.
@@ -27,6 +33,7 @@ export interface ServeOptions extends HttpOptions {
 
 export const SERVE_RULES: RulesFor<ServeOptions> = {
   ...HTTP_RULES,
+  hot: 'boolean|string',
   publicDir: 'string|array|false',
   historyApiFallback: 'boolean|string',
   mimeTypes: { '*': 'array' },
@@ -45,6 +52,12 @@ export const SERVE_ALTERNATIVES: Record<string, string> = {
 /** Those that the dev server has too, under `server`. */
 export const httpOptionsOf = (options: ServeOptions): HttpOptions =>
   Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(HTTP_RULES, name)))
+
+/** The URL path of the page that `historyApiFallback` names. */
+export const fallbackPathOf = (page: string): string => encodePath(page.replace(/^\.?\/?/, '/'))
+
+/** The same for one call of `serve()` each time that its config is evaluated. */
+export const hotKeyOf = ({ hot, host, port }: ServeOptions): string => JSON.stringify([hot, host, port])
 
 /** The media type that `mimeTypes` gives a file, if any. */
 export function statedTypeOf(file: string, { mimeTypes = {} }: Pick<ServeOptions, 'mimeTypes'>): string | undefined {

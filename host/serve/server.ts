@@ -6,7 +6,7 @@ import { createLogger } from '../../shared/utils/logger.ts'
 import { withDefaults } from '../../shared/utils/merge-config.ts'
 import { toArray } from '../../shared/utils/objects.ts'
 import { resolvePath } from '../../shared/utils/paths.ts'
-import { encodePath, joinUrl } from '../../shared/utils/urls.ts'
+import { joinUrl } from '../../shared/utils/urls.ts'
 import type { HttpConfig } from '../http/config.ts'
 import { createFileGate } from '../http/file-gate.ts'
 import { baseMiddleware, basePath } from '../http/middlewares/base.ts'
@@ -24,7 +24,8 @@ import { socketSettings } from '../http/socket/settings.ts'
 import { BuildState } from './build-state.ts'
 import clientCode from './client.ts?bundle'
 import type { BuildListener } from './follow-builds.ts'
-import { httpOptionsOf, type ServeOptions } from './options.ts'
+import { MissingFiles } from './missing-files.ts'
+import { fallbackPathOf, httpOptionsOf, type ServeOptions } from './options.ts'
 import { CLIENT_PATH } from './protocol.ts'
 import { Site, type SiteSettings } from './site.ts'
 import { siteMiddleware, type SiteServing } from './site-middleware.ts'
@@ -54,7 +55,7 @@ function resolveServeConfig(options: ServeOptions, preset?: ResolvedConfig): Ser
     publicDirs: toArray(publicDir || []).map((folder) => resolvePath(root, folder)),
     hasPreset: Boolean(preset),
     appType: fallback ? 'spa' : 'mpa',
-    fallbackPage: typeof fallback === 'string' ? encodePath(fallback.replace(/^\.?\/?/, '/')) : '/index.html',
+    fallbackPage: typeof fallback === 'string' ? fallbackPathOf(fallback) : '/index.html',
   }
 }
 
@@ -67,6 +68,7 @@ function addMiddlewares(
   site: Site,
   state: BuildState,
   serving: Omit<SiteServing, 'clientUrl'>,
+  missing: MissingFiles,
 ): void {
   const gate = createFileGate(config)
   const clientUrl = (): string => `${joinUrl(config.base, CLIENT_PATH)}?build=${state.version}`
@@ -85,6 +87,10 @@ function addMiddlewares(
     state.hasServedErrorPage = true
     sendErrorPage(response, state.error, clientUrl())
   }
+  const noteMissing: NextHandleFunction = (request, _response, next) => {
+    if (isRead(request) && hasClient) missing.add(request, requestPath(request))
+    next()
+  }
 
   middlewares
     .use(proxyMiddleware(config, config.server, httpServer))
@@ -93,6 +99,7 @@ function addMiddlewares(
     .use(serveClient)
     .use(holdDuringBuild)
     .use(serveSite)
+    .use(noteMissing)
     .use(htmlFallbackMiddleware(config.appType, (path) => site.find(path) !== undefined, config.fallbackPage))
     .use(serveSite)
     .use(serveErrorPage)
@@ -112,7 +119,12 @@ export async function startServer(options: ServeOptions, preset?: ResolvedConfig
   const site = new Site(config)
   const state = new BuildState(ws)
   let watcher: StaticWatcher | undefined
-  addMiddlewares(service, config, site, state, { ...options, onStaticFile: (file) => watcher?.add(file) })
+  const missing = new MissingFiles(
+    () => site.allFolders(),
+    // A build tells the pages of its own files.
+    (file) => state.whenIdle(() => site.history.knows(file) || state.refresh(undefined)),
+  )
+  addMiddlewares(service, config, site, state, { ...options, onStaticFile: (file) => watcher?.add(file) }, missing)
 
   const identity = `${config.root} ${config.server.port}`
   const formerPort = formerPorts.get(identity)
@@ -121,6 +133,7 @@ export async function startServer(options: ServeOptions, preset?: ResolvedConfig
   await ws.listen()
   async function close(): Promise<void> {
     formerPorts.set(identity, portOf(service.httpServer)!)
+    missing.close()
     await Promise.all([ws.close(), service.close(), watcher?.close()])
   }
   try {
@@ -146,6 +159,11 @@ export async function startServer(options: ServeOptions, preset?: ResolvedConfig
     },
     succeeded: (outputs) => state.succeed(site.update(outputs)),
     failed: (error) => state.fail(error),
+    otherBuilds: {
+      found: (folders) => void (site.otherFolders = folders),
+      running: (isRunning) => state.setOthersRunning(isRunning),
+      failed: (error) => state.setOtherError(error),
+    },
     close,
   }
 }

@@ -30,6 +30,8 @@ export class Site {
   defaultPage: string | undefined
   readonly #settings: SiteSettings
   readonly #folders = new Set<string>()
+  /** The output folders of the config's other builds. */
+  otherFolders: string[] = []
 
   constructor(settings: SiteSettings) {
     this.#settings = settings
@@ -38,7 +40,7 @@ export class Site {
   /** The file for a decoded URL path below the base. */
   find(path: string): SiteFile | undefined {
     if (path.endsWith('/')) return undefined
-    const candidates = this.#allFolders()
+    const candidates = this.allFolders()
       .map((folder) => ({ folder, file: resolvePath(folder, `./${path}`) }))
       .filter(({ folder, file }) => isInside(folder, file))
     for (const candidate of candidates) {
@@ -53,7 +55,7 @@ export class Site {
   update(outputs: Output[]): string[] | undefined {
     for (const output of outputs) this.#folders.add(outputFolder(output.options))
     const isWithoutPage = (): boolean =>
-      !this.#allFolders().some(hasPage) &&
+      !this.allFolders().some(hasPage) &&
       !outputs.some(({ bundle }) => Object.keys(bundle).some((name) => PAGE_FILE.test(name)))
     const pageFolder = isWithoutPage() && this.#pageFolderAbove(outputs[0])
     if (pageFolder) this.#folders.add(pageFolder)
@@ -70,15 +72,15 @@ export class Site {
 
   #urlPaths(files: string[] | undefined): string[] | undefined {
     return files?.flatMap((file) =>
-      this.#allFolders()
+      this.allFolders()
         .filter((folder) => isInside(folder, file))
         .map((folder) => `/${relativePath(folder, file)}`),
     )
   }
 
   /** The public folders go first, so that a changed file there wins over its copy in the output. */
-  #allFolders(): string[] {
-    return [...this.#settings.publicDirs, ...this.#folders]
+  allFolders(): string[] {
+    return [...new Set([...this.#settings.publicDirs, ...this.#folders, ...this.otherFolders])]
   }
 
   #pageFolderAbove({ options, bundle }: Output): string | undefined {

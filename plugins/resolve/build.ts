@@ -5,6 +5,7 @@ import { pathOf } from '../../shared/bundler/ids.ts'
 import { chunksOf } from '../../shared/chunks/bundle.ts'
 import { syntheticExports } from '../../shared/commonjs/generate.ts'
 import { inSlot } from '../../shared/contracts.ts'
+import { watchMissingImports } from '../../shared/files/missing-imports.ts'
 import { undecodableScript, unresolvedImport } from '../../shared/resolver/messages.ts'
 import { Resolver, type Resolution } from '../../shared/resolver/resolver.ts'
 import { resolveSettings } from '../../shared/resolver/settings.ts'
@@ -26,7 +27,8 @@ import { answer, ANY_SPECIFIER, orderTraits, requestOf, resolveImport, type Answ
 import type { ResolveBuildOptions } from './options.ts'
 import { withNativeResolver } from './rolldown.ts'
 
-function resolvePlugin(resolver: Resolver): Plugin {
+/** `misses` gets the paths that a watching build has tried in vain. */
+function resolvePlugin(resolver: Resolver, misses: string[]): Plugin {
   const barrels = new Barrels(resolver)
   const isUnresolved = (log?: RollupError): log is RollupError & { exporter: string } =>
     /^(?:UNRESOLVED_IMPORT|RESOLVE_ERROR)$/.test(log?.code ?? '') && log?.exporter !== undefined
@@ -79,6 +81,11 @@ function resolvePlugin(resolver: Resolver): Plugin {
       filter: { id: ANY_SPECIFIER },
       handler(source, importer, options) {
         const found = resolveImport(resolver, source, importer, requestOf(options))
+        if (!found && this.meta.watchMode && importer && !isInNodeModules(importer)) {
+          misses.push(...resolver.pathsTriedFor(source, importer))
+          if (BARE_SPECIFIER.test(source))
+            misses.push(`${resolver.settings.root}/node_modules/${packageNameOf(source)}`)
+        }
         if (!found) return null
         const narrowed =
           importer && !keepsBarrels && barrels.narrow(found, source, () => this.getModuleInfo(importer)?.code)
@@ -129,12 +136,14 @@ const rollupCommonJs = lazyRequire<(options: object) => Plugin>('@rollup/plugin-
 
 export function resolveBuild(options: ResolveBuildOptions): Plugin[] {
   const settings = resolveSettings(options)
+  const misses: string[] = []
   return [
     inSlot('first', aliasPlugin(settings.alias)),
-    inSlot('early', resolvePlugin(new Resolver(settings))),
+    inSlot('early', resolvePlugin(new Resolver(settings), misses)),
     ...(options.commonjsOptions ? [inSlot('late', rollupCommonJs()(options.commonjsOptions))] : []),
     commonJsPlugin(settings, syntheticExports),
     commonJsStarsPlugin(settings),
     fileLoader(),
+    watchMissingImports(() => misses.splice(0)),
   ]
 }

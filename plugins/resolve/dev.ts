@@ -15,6 +15,11 @@ import { needsBuiltin } from './builtins.ts'
 import { commonJsPlugin } from './commonjs/plugin.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf, resolveImport } from './hooks.ts'
 
+const completionsOf = (path: string, extensions: string[]): string[] => [
+  path,
+  ...extensions.flatMap((extension) => [path.replace(/(?:\.[cm]?jsx?)?$/, extension), `${path}/index${extension}`]),
+]
+
 function resolvePlugin(resolver: Resolver, onStart: (watch: OnLook) => void): Plugin {
   // The server resolves one import several times, and a missing built-in is worth one warning.
   const reported = new Set<string>()
@@ -45,7 +50,9 @@ function resolvePlugin(resolver: Resolver, onStart: (watch: OnLook) => void): Pl
         }
         // Outside the root, nothing else would tell that the file has come.
         if (!found && importer && !isInNodeModules(importer)) {
-          for (const file of resolver.candidatesFor(source, importer)) this.addWatchFile(file)
+          for (const path of resolver.pathsTriedFor(source, importer)) {
+            for (const file of completionsOf(path, resolver.settings.extensions)) this.addWatchFile(file)
+          }
         }
         if (found?.isMissingBuiltin) {
           if (needsBuiltin(source, importer)) this.error(missingBuiltin(source, importer))

@@ -100,25 +100,17 @@ export class Resolver {
     return this.#locator.explain(possibleSplitsOf(source)[0][0], this.#fileOf(importer))
   }
 
-  /** The files that would answer an import which leads nowhere, if one of them were created. */
-  candidatesFor(source: string, importer: string): string[] {
+  /** The paths, with or without their ending, at which a new file would answer an import that leads nowhere. */
+  pathsTriedFor(source: string, importer: string): string[] {
     const from = this.#fileOf(importer)
     const [[path]] = possibleSplitsOf(source)
-    const { root, extensions } = this.settings
-    const stems = isRelative(path)
-      ? [resolvePath(dirname(from), path)]
-      : isAbsolute(path)
-        ? [path, root + path]
-        : this.#mappedPaths(path, from).map(toPosix)
+    const { root } = this.settings
+    if (isRelative(path)) return [resolvePath(dirname(from), path)]
+    if (!isAbsolute(path)) return this.#mappedPaths(path, from).map(toPosix)
     // A virtual id may look like a path, as `/@plugin/runtime` does.
-    const isPlausible = (stem: string): boolean =>
-      isRelative(path) || (stem.lastIndexOf('/') > 0 && existsSync(dirname(stem)))
-    return stems
-      .filter(isPlausible)
-      .flatMap((stem) => [
-        ...new Set([stem, stem.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'), stem.replace(/\.js$/, '.tsx')]),
-        ...extensions.flatMap((extension) => [stem + extension, `${stem}/index${extension}`]),
-      ])
+    const isPlausible = (each: string): boolean =>
+      each.startsWith(`${root}/`) || (each.lastIndexOf('/') > 0 && existsSync(dirname(each)))
+    return [path].filter(isPlausible)
   }
 
   /** Drops what is known of the disk. */

@@ -79,3 +79,12 @@ test("a Rolldown context inherits addWatchFile, so that it can be wrapped to not
   await bundle(project, { input: 'main.js', bundler: 'rolldown', plugins: [reader] })
   expect(reads()).toEqual([project.path('read.txt').replaceAll('\\', '/')])
 })
+
+test(`Rollup's watcher has tasks that lead to the other builds of a config`, () => {
+  const { Task } = require('rollup/dist/shared/watch.js')
+  const [watcher, output] = [{}, [{ dir: 'dist' }]]
+  const task = new Task(watcher, { output })
+  onTestFinished(() => task.fileWatcher.close())
+  expect(task).toMatchObject({ outputFiles: [expect.any(String)], watchFile: expect.any(Function) })
+  expect([task.watcher === watcher, task.outputs === output]).toEqual([true, true])
+})
