@@ -3,7 +3,7 @@ import { flattenPlugins } from '../shared/bundler/hooks.ts'
 import { watchedConfigOf } from '../shared/bundler/join-build.ts'
 import { bundlesTypes, inTypesBuild } from '../shared/bundler/neighbours.ts'
 import { isOffered, type Offers } from '../shared/contracts.ts'
-import { waitForFileClock } from '../shared/guard/written-files.ts'
+import { passFileClock } from '../shared/guard/written-files.ts'
 import type { EnvironmentConfig, UserConfig } from '../shared/types/index.ts'
 
 let lastCall = 0
@@ -19,7 +19,7 @@ export function web(options: UserConfig = {}): Plugin {
   // No two calls have the same time, so it also tells a repeated build from another one of the config.
   const calledAt = (lastCall = Math.max(Date.now(), lastCall + 0.001))
   // Another build of the config may write within milliseconds, and its files must not look like leftovers.
-  waitForFileClock()
+  passFileClock(calledAt)
 
   return {
     name: 'web',

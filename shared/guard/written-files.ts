@@ -1,5 +1,7 @@
 /** What the builds of this process have written. Those of one config run in one process, and know each other by this. */
-import { lstatSync, type Stats } from 'node:fs'
+import { closeSync, fstatSync, lstatSync, openSync, unlinkSync, writeSync, type Stats } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { attempt } from '../utils/errors.ts'
 
 export interface Written {
@@ -20,12 +22,26 @@ export const stampOf = (stats: Stats | undefined): string | undefined =>
 /** `Date.now()` drops the fraction of a millisecond that a file's times have. */
 export const isAfter = (fileTime: number, time: number): boolean => fileTime >= time + 1
 
-/** Files are stamped by a clock that lags by up to one tick: 10 ms on Linux, 16 ms on Windows. */
+/** Files may be stamped by a clock that lags by up to one tick: 10 ms on Linux before 6.13, 16 ms on Windows. */
 const MAX_FILE_CLOCK_LAG = 17
 
-/** Blocks until any file that is written from now on `isAfter` the time of this call. */
-export const waitForFileClock = (): void =>
-  void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, MAX_FILE_CLOCK_LAG)
+const POLL_MS = 0.25
+
+/**
+ * Returns once any file that is written from now on `isAfter` the given time. It reads the file clock off a file of its
+ * own, so where that clock is exact, it takes only the rest of the millisecond.
+ */
+export function passFileClock(time: number): void {
+  const path = join(tmpdir(), `rollup-web-clock-${process.pid}-${Math.random().toString(36).slice(2)}`)
+  const probe = attempt(() => openSync(path, 'wx'))
+  const hasPassed = (file: number): boolean => (writeSync(file, '.'), isAfter(fstatSync(file).ctimeMs, time))
+  const never = new Int32Array(new SharedArrayBuffer(4))
+  for (const began = process.uptime(); (process.uptime() - began) * 1000 < MAX_FILE_CLOCK_LAG;) {
+    if (probe !== undefined && attempt(() => hasPassed(probe))) break
+    Atomics.wait(never, 0, 0, POLL_MS)
+  }
+  if (probe !== undefined) attempt(() => (closeSync(probe), unlinkSync(path)))
+}
 
 const written = new Map<string, Written & { stamp?: string }>()
 
