@@ -1,4 +1,4 @@
-import type { NormalizedOutputOptions, OutputBundle, Plugin, RollupOptions } from 'rollup'
+import type { NormalizedOutputOptions, OutputBundle, Plugin, RollupError, RollupOptions } from 'rollup'
 import { flattenPlugins, wrapHook } from '../../shared/bundler/hooks.ts'
 import { trackingOutputs } from '../../shared/bundler/outputs.ts'
 import { watchMissingImports } from '../../shared/files/missing-imports.ts'
@@ -44,7 +44,9 @@ function reportingErrors(plugin: Plugin, report: (error: unknown) => void): Plug
       try {
         return await next(...parameters)
       } catch (error) {
-        report(error)
+        // That one only follows from the failure of another output.
+        if (![(error as RollupError)?.code, (error as RollupError)?.pluginCode].includes('OUTPUT_STOPPED'))
+          report(error)
         throw error
       }
     })

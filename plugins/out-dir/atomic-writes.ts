@@ -103,6 +103,7 @@ export function writeAtomically(): Plugin {
         writings.delete(output)
       },
     },
-    closeBundle: abandonAll,
+    // Ahead of the roll-back, which removes a new folder only if it is empty.
+    closeBundle: { order: 'pre', sequential: true, handler: abandonAll },
   }
 }

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs'
 import { watch } from 'rolldown'
+import { watch as watchWithRollup } from 'rollup'
 import { createServer, default as web } from 'rollup-preset-web'
 import serve from 'rollup-preset-web/serve'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { startDev } from '../../support/app.ts'
 import { currentResult, openPage } from '../../support/browser.ts'
-import { bundle, watchBundle } from '../../support/bundle.ts'
+import { bundle, followWatcher, watchBundle } from '../../support/bundle.ts'
 import { rawRequest, startServer, statusesOf } from '../../support/http.ts'
 import { createProject } from '../../support/project.ts'
 
@@ -95,6 +96,44 @@ test('alone: a page for an iife, CSS that a plugin writes, and an error in the l
   await page.locator('vite-error-overlay').getByText('No <good>').waitFor()
   await rebuild({ 'a.css': '', 'main.js': 'globalThis.result = 2' })
   await expect.poll(() => currentResult(page)).toBe(2)
+})
+
+test.each([
+  ['file', '.txt', 'too long'],
+  ['folder', '/a.txt', 'could not be written'],
+])('a %s that one of several outputs cannot write shows with no wait', async (_what, ending, message) => {
+  const project = createProject({
+    'index.html': '<script type="module" src="/main.js"></script>',
+    'main.js': 'globalThis.result = 1',
+  })
+  const unwritable = {
+    name: 'unwritable',
+    generateBundle({ dir }, files) {
+      if (dir.endsWith('second') && Object.values(files).some(({ code }) => code?.includes('bad')))
+        this.emitFile({ type: 'asset', fileName: 'z'.repeat(300) + ending, source: 'text' })
+    },
+  }
+  const printedUrl = watchForUrl()
+  const watcher = watchWithRollup({
+    input: project.path('index.html'),
+    output: ['dist', 'second'].map((name) => ({ dir: project.path(name) })),
+    plugins: [web({ root: project.root }), unwritable, serve(LOOPBACK)],
+  })
+  let closed
+  // As Rollup's CLI does.
+  watcher.on('event', ({ result }) => void (result && (closed = result.close())))
+  const { rebuild } = await followWatcher(project, watcher)
+  const page = await openPage(printedUrl())
+  await expect.poll(() => currentResult(page)).toBe(1)
+  const before = project.list()
+
+  const timers = vi.spyOn(globalThis, 'setTimeout')
+  onTestFinished(() => timers.mockRestore())
+  expect((await rebuild({ 'main.js': 'globalThis.result = "bad"' })).message).toMatch(/too long/i)
+  await closed
+  expect(timers.mock.calls.map(([, delay]) => delay)).not.toContain(5000)
+  await page.locator('vite-error-overlay').getByText(message).waitFor()
+  expect(project.list()).toEqual(before)
 })
 
 test('holds requests until every output is written, but not those for the proxy', async () => {

@@ -162,3 +162,36 @@ describe.each(['dir', 'file'])('an output.%s that is still under way when anothe
     expect(contentsOf(project)).toEqual(before)
   })
 })
+
+describe.each(['dir', 'file'])('when one of several outputs with output.%s fails on its way to the disk', (kind) => {
+  const FAILURES = {
+    'a file': { generateBundle: emitting(`${'z'.repeat(300)}.txt`) },
+    'a folder': { generateBundle: emitting(`${'z'.repeat(300)}/a.txt`) },
+    'the last hook': { generateBundle: { order: 'post', handler: fail } },
+  }
+  function emitting(fileName) {
+    return function () {
+      this.emitFile({ type: 'asset', fileName, source: 'text' })
+    }
+  }
+
+  test.each(Object.keys(FAILURES))('at %s, closing waits for no timer and undoes the others', async (failure) => {
+    const project = createApp({ 'main.js': 'console.log(1)', 'dist/es.js': 'previous', 'dist/cjs.js': 'previous' })
+    const before = contentsOf(project)
+    const plugins = [web({ root: project.root, logLevel: 'silent' })]
+    const placeOf = (name) =>
+      kind === 'dir' ? { dir: project.path('dist'), entryFileNames: name } : { file: project.path(`dist/${name}`) }
+    const output = [placeOf('es.js'), placeOf('cjs.js')]
+    const built = await rollup({ input: project.path('main.js'), output, plugins })
+    const writes = [
+      built.write({ ...output[0], plugins: [{ name: 'deep', generateBundle: emitting('a/b.txt') }] }),
+      built.write({ ...output[1], plugins: [{ name: 'failing', ...FAILURES[failure] }] }),
+    ]
+    await expect(Promise.all(writes)).rejects.toThrow(/too long|On purpose/i)
+    vi.useFakeTimers({ toFake: ['setTimeout'] })
+    onTestFinished(() => vi.useRealTimers())
+    await built.close()
+    await Promise.allSettled(writes)
+    expect(contentsOf(project)).toEqual(before)
+  })
+})
