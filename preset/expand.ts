@@ -10,6 +10,7 @@ import { withGuard } from '../shared/guard/install.ts'
 import type { EnvironmentConfig, LogLevel, Plugin, UserConfig } from '../shared/types/index.ts'
 import { defaultNodeEnv, resolveUserConfig } from './config/resolve.ts'
 import { fromRollupConfig } from './from-rollup-config.ts'
+import { withHiddenPackages } from './hidden-packages.ts'
 import { inputOptionsFor } from './input-options.ts'
 import { outputOptionsFor, statedOutputs } from './output-options.ts'
 import { hasLateStyles } from './vite-plugins/late-styles.ts'
@@ -100,7 +101,9 @@ export async function expandPreset(
 ): Promise<InputOptions> {
   addOutputs(input, config)
   const own = await inputOptionsFor(config)
-  const plugins = [outputDefaults(config), ...own.plugins]
+  const listed = [outputDefaults(config), ...own.plugins]
+  const isServed = context.meta.watchMode && isOffered(listed, 'servesBuild')
+  const plugins = isServed ? withHiddenPackages(listed, config) : listed
   const options = await runOptionsHooks(context, plugins, { ...input, ...own, plugins })
   // With `build.write: false` the preset has no guard, but the bundler may write all the same.
   return (await withGuard(options, Date.now())) ?? options

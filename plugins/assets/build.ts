@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import type { PluginContext } from 'rollup'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import type { Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
@@ -31,6 +32,11 @@ export function assetsBuild(options: AssetsOptions): Plugin {
   const tracker = trackGlobsInBuild()
   /** The modules that stand for a file of the output. `load` runs in every build, so this misses no cached module. */
   const fileModules = new Map<string, string>()
+  /**
+   * Rollup watches each asset's `originalFileName`, but learns it only as it writes. So it would drop them all in every
+   * rebuild, which makes its watcher slow for all files.
+   */
+  const originalNames = new Set<string>()
   const publicDir = options.copyPublicDir !== false && settings.publicDir
 
   return {
@@ -63,6 +69,8 @@ export function assetsBuild(options: AssetsOptions): Plugin {
       settings = resolveFileSettings(options, plugins)
       references.reset()
       fileModules.clear()
+      for (const name of originalNames) this.addWatchFile(name)
+      originalNames.clear()
     },
     renderStart(output) {
       if (!publicDir || !this.meta.watchMode || settings.worker || !existsSync(publicDir)) return
@@ -84,6 +92,9 @@ export function assetsBuild(options: AssetsOptions): Plugin {
       order: 'pre',
       sequential: true,
       async handler(output, bundle) {
+        for (const file of this.meta.watchMode && bundlerOf(this).cachesModules ? Object.values(bundle) : []) {
+          if (file.type === 'asset') for (const name of file.originalFileNames) originalNames.add(name)
+        }
         if (publicDir) await copyPublicFolder(publicDir, output, bundle)
       },
     },

@@ -82,6 +82,8 @@ function namePattern(names: ReadonlySet<string>): RegExp {
   return new RegExp(`(?<![\\w$])(?:${words.join('|')})(?![\\w$])|\\\\u`, 'g')
 }
 
+const ANY_NAME = /[$_\\\p{ID_Start}][$\p{ID_Continue}]*/gu
+
 /**
  * The uses of `names` that no declaration shadows, in the order of the code. The name `import` finds each `import.meta`.
  * `topLevelScope` says where a declaration of the module's top level shadows its name: by default, everywhere.
@@ -89,16 +91,17 @@ function namePattern(names: ReadonlySet<string>): RegExp {
 export function findReferences(
   program: SyntaxNode,
   code: string,
-  names: ReadonlySet<string>,
+  names: ReadonlySet<string> | 'all',
   topLevelScope: (declared: NodePath) => Range | undefined = () => program,
 ): NodePath[] {
-  if (!names.size) return []
+  if (names !== 'all' && !names.size) return []
+  const isWanted = (name: string): boolean => names === 'all' || names.has(name)
   const uses: NodePath[] = []
   const scopes = new Map<string, Range[]>()
-  for (const path of nodesAround(program, code, namePattern(names))) {
+  for (const path of nodesAround(program, code, names === 'all' ? ANY_NAME : namePattern(names))) {
     const { node } = path
-    if (node.type === 'MetaProperty' && node.meta.name === 'import' && names.has('import')) uses.push(path)
-    if (node.type !== 'Identifier' || !names.has(node.name) || isOnlyAName(path)) continue
+    if (node.type === 'MetaProperty' && node.meta.name === 'import' && isWanted('import')) uses.push(path)
+    if (node.type !== 'Identifier' || !isWanted(node.name) || isOnlyAName(path)) continue
     const declaredIn = scopeOfDeclaration(path)
     const scope = declaredIn === program ? topLevelScope(path) : declaredIn
     if (!declaredIn) uses.push(path)
