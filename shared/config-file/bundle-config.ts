@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer'
 import { readFileSync } from 'node:fs'
 import { createRequire, isBuiltin } from 'node:module'
-import { dirname, isAbsolute } from 'node:path'
+import { dirname, isAbsolute, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build, type BuildFailure, type Loader, type Plugin } from 'esbuild'
-import { problem } from '../utils/errors.ts'
+import { attempt, problem } from '../utils/errors.ts'
 import { jsString } from '../utils/escape.ts'
 import { isEsModuleFile } from '../utils/packages.ts'
 import { isFile, isInNodeModules, resolvePath } from '../utils/paths.ts'
@@ -72,6 +72,9 @@ const externalizePackages = (requiresCommonJs: boolean): Plugin => ({
       if (pluginData || kind === 'entry-point' || isAbsolute(path)) return undefined
       if (isBuiltin(path)) return { path, external: true }
       let { path: file } = await resolve(path, { kind, resolveDir, pluginData: true })
+      // A final slash names a folder, but esbuild takes `kit/parts.js` for `kit/parts/`.
+      if (path.endsWith('/'))
+        file = attempt(() => createRequire(join(resolveDir, 'package.json')).resolve(path)) ?? file
       // Under npx this package is not in the project. Nor need Vite be: our helpers have the same names.
       if (!file && /^(?:vite$|rollup-preset-web(?:$|\/))/.test(path)) {
         file = createRequire(import.meta.url).resolve(path.replace(/^vite$/, 'rollup-preset-web'))

@@ -60,6 +60,16 @@ describe('loading', () => {
     expect((await load(project)).config.define.all).toEqual(urls)
   })
 
+  test('an import that ends in a slash is the folder, and not the file beside it', async () => {
+    const project = createProject({
+      'node_modules/kit/package.json': '{}',
+      'node_modules/kit/parts.js': `module.exports = '/file'`,
+      'node_modules/kit/parts/index.js': `module.exports = '/folder'`,
+      'vite.config.mjs': `import base from 'kit/parts/'\nexport default { base }`,
+    })
+    expect((await load(project)).config.base).toBe('/folder')
+  })
+
   test('a config loads where no folder can be made in node_modules', async () => {
     const project = createProject({ 'node_modules/.rollup-web': '', 'vite.config.ts': `export default { base: '/a' }` })
     expect((await load(project)).config.base).toBe('/a')
