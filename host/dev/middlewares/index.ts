@@ -24,9 +24,12 @@ import { isMarkedAsImport } from './module-request.ts'
 import { findPage, pagesMiddleware } from './pages.ts'
 import { transformMiddleware } from './transform.ts'
 
-/** Serves a folder's files as they are, unless a module imports them or a later middleware has the path. */
+/**
+ * Serves a folder's files as they are, unless a module imports them or a later middleware has the path. It has Vite's
+ * name, by which plugins such as vite-plugin-static-copy find their place in the stack.
+ */
 const publicFiles = (middleware: NextHandleFunction, isTaken: (path: string) => unknown): NextHandleFunction =>
-  function servePublicFiles(request, response, next) {
+  function viteServePublicMiddleware(request, response, next) {
     if (isMarkedAsImport(request.url!) || isTaken(requestPath(request))) next()
     else middleware(request, response, next)
   }

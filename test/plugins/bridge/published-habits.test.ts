@@ -280,3 +280,16 @@ test("the stack of a failed build names the cause, though the plugin's error had
   const error = await web.build({ root, configFile: false, logLevel: 'silent', plugins: [refuse] }).catch((e) => e)
   expect(error.stack).toContain('not for browsers')
 })
+
+test('a middleware can move itself ahead of the public files, which it finds by name', async () => {
+  const configureServer =
+    ({ middlewares }) =>
+    () => {
+      middlewares.use('/copied', (_, response) => response.end('copied'))
+      const own = middlewares.stack.pop()
+      const place = middlewares.stack.findIndex(({ handle }) => handle.name === 'viteServePublicMiddleware')
+      middlewares.stack.splice(place, 0, own)
+    }
+  const { url } = await startDev(createApp({ 'main.js': '' }), { plugins: [{ name: 'copy', configureServer }] })
+  expect(await (await fetch(`${url}copied/a.json`)).text()).toBe('copied')
+})
