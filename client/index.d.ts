@@ -2,6 +2,7 @@
 /// <reference path="./assets.d.ts" />
 /// <reference path="./styles.d.ts" />
 /// <reference path="./queries.d.ts" />
+/// <reference path="./types/importMeta.d.ts" />
 
 declare module '*.json5' {
   const value: any
@@ -9,24 +10,6 @@ declare module '*.json5' {
 }
 
 declare module 'vite/modulepreload-polyfill' {}
-
-/** Declare your own variables by adding to this interface. */
-interface ImportMetaEnv {
-  readonly [name: string]: any
-  readonly BASE_URL: string
-  readonly MODE: string
-  readonly DEV: boolean
-  readonly PROD: boolean
-  readonly SSR: boolean
-}
-
-interface ImportMeta {
-  url: string
-  readonly env: ImportMetaEnv
-  /** Set only in dev. */
-  readonly hot?: import('./hot.js').HotContext
-  glob: import('./glob.js').ImportGlob
-}
 
 interface WindowEventMap {
   /** A lazy import, or a file that it needs, failed to load. `preventDefault()` keeps the error from being thrown. */

@@ -4,7 +4,8 @@ import type { ProxyServer } from 'http-proxy-3'
 import type { Logger, ProxyOptions } from '../../shared/types/index.ts'
 import { problem } from '../../shared/utils/errors.ts'
 import { lazyRequire } from '../../shared/utils/lazy.ts'
-import { refuse, refuseUpgrade } from './send.ts'
+import { refuse } from './send.ts'
+import { refuseUpgrade } from './upgrades.ts'
 
 const httpProxy = lazyRequire<typeof import('http-proxy-3')>('http-proxy-3')
 

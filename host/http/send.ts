@@ -1,6 +1,5 @@
 import { hash } from 'node:crypto'
-import { STATUS_CODES, type IncomingMessage, type OutgoingHttpHeaders, type ServerResponse } from 'node:http'
-import type { Duplex } from 'node:stream'
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { mediaTypeOf } from '../../shared/files/media-type.ts'
 
 const SCRIPT_TYPE = 'text/javascript'
@@ -103,11 +102,4 @@ export function refuse(response: ServerResponse, status: number, text: string): 
     'Cache-Control': 'no-store',
   })
   response.end(text)
-}
-
-/** Turns a WebSocket request down, and hangs up. */
-export function refuseUpgrade(socket: Duplex, status: number): void {
-  if (!socket.writable) return
-  const answer = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`
-  socket.end(answer, () => socket.destroy())
 }

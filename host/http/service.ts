@@ -22,9 +22,8 @@ import {
   hostCheckMiddleware,
 } from './middlewares/access.ts'
 import { createCloser, createHttpServer, listen, portOf } from './node-server.ts'
-import { refuseUpgrade } from './send.ts'
 import { printServerUrls, resolveServerUrls } from './server-urls.ts'
-import { refuseUntakenUpgrades, takeUpgrades } from './upgrades.ts'
+import { refuseUpgrade, refuseUntakenUpgrades, takeUpgrades } from './upgrades.ts'
 
 /** A server with the guards in place, which serves nothing yet. */
 export interface HttpService {

@@ -1,7 +1,6 @@
-import type { IncomingMessage } from 'node:http'
+import { STATUS_CODES, type IncomingMessage } from 'node:http'
 import type { Duplex } from 'node:stream'
 import type { HttpServer } from '../../shared/types/server-options.ts'
-import { refuseUpgrade } from './send.ts'
 
 export type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void
 
@@ -37,4 +36,11 @@ export function refuseUntakenUpgrades(server: HttpServer): void {
   }
   ownListeners.add(onUpgrade)
   server.on('upgrade', onUpgrade)
+}
+
+/** Turns a WebSocket request down, and hangs up. */
+export function refuseUpgrade(socket: Duplex, status: number): void {
+  if (!socket.writable) return
+  const answer = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`
+  socket.end(answer, () => socket.destroy())
 }

@@ -6,6 +6,8 @@ export const ssrDynamicImportKey = '__vite_ssr_dynamic_import__'
 export const ssrExportAllKey = '__vite_ssr_exportAll__'
 export const ssrExportNameKey = '__vite_ssr_exportName__'
 export const ssrImportMetaKey = '__vite_ssr_import_meta__'
+/** Vite's bundled dev mode uses it. No code of our server does. */
+export const ssrRolldownRuntimeKey = '__rolldown_runtime__'
 
 /** Runs modules in the runner's own realm, with `new Function` and `import()`. */
 export class ESModulesEvaluator implements ModuleEvaluator {

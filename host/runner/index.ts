@@ -12,6 +12,7 @@ export {
   ssrImportKey,
   ssrImportMetaKey,
   ssrModuleExportsKey,
+  ssrRolldownRuntimeKey,
 } from './evaluator.ts'
 export { createDefaultImportMeta, createNodeImportMeta } from './import-meta.ts'
 export { ModuleRunner } from './module-runner.ts'
@@ -28,5 +29,6 @@ export type {
   ModuleRunnerOptions,
   ModuleRunnerTransport,
   ModuleRunnerTransportHandlers,
+  SSRImportMetadata,
 } from './types.ts'
 export { createWebSocketModuleRunnerTransport } from './web-socket-transport.ts'

@@ -79,3 +79,9 @@ export interface ModuleRunnerOptions {
   /** The cache of modules, to share or inspect it. Default: a new one. */
   evaluatedModules?: EvaluatedModules
 }
+
+/** The second argument of `__vite_ssr_import__`, in the code of `ssrTransform`. */
+export interface SSRImportMetadata {
+  importedNames?: string[]
+  isDynamicImport?: boolean
+}

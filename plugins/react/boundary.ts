@@ -6,8 +6,8 @@ import { jsString } from '../../shared/utils/escape.ts'
 
 export const RUNTIME_URL = '/@react-refresh'
 
-const MARK = /\$Refresh(?:Reg|Sig)\$\(/
-const CLASS_COMPONENT = /\bextends\s+(?:[\w$]+\.)?(?:Pure)?Component\b/
+export const MARK = /\$Refresh(?:Reg|Sig)\$\(/
+export const CLASS_COMPONENT = /\bextends\s+(?:[\w$]+\.)?(?:Pure)?Component\b/
 
 /** Adds the calls that register components and hooks, unless `transpile` has. */
 export async function markComponents(
@@ -31,7 +31,7 @@ function localNameOf(code: string, exported: Export): string | undefined {
 }
 
 /** Code that names the module's exports `$RefreshExports$`. A module imports itself only if an export has no local name. */
-async function exportsCode(code: string, id: string): Promise<string> {
+export async function exportsCode(code: string, id: string): Promise<string> {
   const [imports, exports] = (await loadLexer()).parse(code)
   const locals = exports.map((exported) => localNameOf(code, exported))
   if (locals.includes(undefined) || imports.some(({ type }) => type === 'reexport-star')) {

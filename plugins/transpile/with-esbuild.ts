@@ -5,7 +5,7 @@ import { ESBUILD_ONLY, type TranspileOptions } from './options.ts'
 import type { Settings } from './settings.ts'
 import { SYNTAX_REMEDY, type Compiled } from './with-oxc.ts'
 
-const esbuild = lazyRequire<typeof import('esbuild')>('esbuild')
+export const esbuild = lazyRequire<typeof import('esbuild')>('esbuild')
 
 const DECORATOR = /(?:^|[{};=]|\*\/|\bexport|\bdefault)[ \t]*@[\w$(]/m
 /** An `accessor` field belongs to decorators, and is lowered with them. */

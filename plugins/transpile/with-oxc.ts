@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname, join } from 'node:path'
-import type { TransformOptions } from 'oxc-transform'
+import type { OxcError, TransformOptions } from 'oxc-transform'
 import type { ExistingRawSourceMap } from 'rollup'
 import { problem } from '../../shared/utils/errors.ts'
 import { once } from '../../shared/utils/lazy.ts'
@@ -14,7 +14,7 @@ export interface Compiled {
   map?: ExistingRawSourceMap | string
 }
 
-const loadOxc = once(() => import('oxc-transform'))
+export const loadOxc = once(() => import('oxc-transform'))
 
 export const SYNTAX_REMEDY = 'Correct the syntax at that position.'
 
@@ -29,7 +29,7 @@ export function helperCode(id: string): string {
   return code.replace(/from "\.\/(\w+)\.js"/g, 'from "@oxc-project/runtime/helpers/$1"')
 }
 
-function oxcOptions(settings: Settings, { oxc = {}, sourcemap = true }: TranspileOptions): TransformOptions {
+export function oxcOptions(settings: Settings, { oxc = {}, sourcemap = true }: TranspileOptions): TransformOptions {
   const { include: _a, exclude: _b, jsx: _c, jsxInject: _d, jsxRefreshInclude: _e, jsxRefreshExclude: _f, ...own } = oxc
   const assignsFields = !settings.defineClassFields
   const options: TransformOptions = {
@@ -58,8 +58,12 @@ export async function compileWithOxc(
   const { code, map, errors } = (await loadOxc()).transformSync(file, source, oxcOptions(settings, options))
   const error = errors.find(({ severity }) => (severity as string) === 'Error')
   if (!error) return { code, map: map as ExistingRawSourceMap }
+  throw syntaxProblem(error, source, file)
+}
+
+export function syntaxProblem(error: OxcError, source: string, file: string): Error {
   // Oxc counts bytes.
   const at = error.labels[0] && Buffer.from(source).toString('utf8', 0, error.labels[0].start).length
   const cause = error.message.replace(/\.?$/, '.')
-  throw problem({ code: 'TRANSPILE_SYNTAX', file, source, at, cause, remedy: error.helpMessage ?? SYNTAX_REMEDY })
+  return problem({ code: 'TRANSPILE_SYNTAX', file, source, at, cause, remedy: error.helpMessage ?? SYNTAX_REMEDY })
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { createAssetTest } from '../../plugins/assets/file-types.ts'
 import { publicPrefixes, readEnv } from '../../plugins/env/load-env.ts'
+import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
 import { warnOfTuning } from '../../shared/bundler/rolldown-options.ts'
 import { definitionOf } from '../../shared/feature.ts'
 import { resolveRoot } from '../../shared/resolver/settings.ts'
@@ -171,6 +172,9 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
     rawAssetsInclude: toArray(config.assetsInclude),
     assetsInclude: createAssetTest(toArray(config.assetsInclude), root),
     createResolver: (options) => standaloneResolver(resolved, options),
+    getSortedPlugins: (hook) => pluginsWithHook(resolved.plugins, hook),
+    getSortedPluginHooks: (hook) =>
+      pluginsWithHook(resolved.plugins, hook).map((plugin) => handlerOf(plugin[hook]) as never),
   }
   addViteMembers(resolved)
   await runConfigResolvedHooks(resolved)

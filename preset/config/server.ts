@@ -4,7 +4,7 @@ import { withoutUndefined } from '../../shared/utils/objects.ts'
 import { searchForWorkspaceRoot } from '../../shared/utils/packages.ts'
 import { isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
 
-const LOOPBACK_ORIGINS = /^https?:\/\/(?:(?:[^:/]+\.)?localhost|127\.0\.0\.1|\[::1\])(?::\d+)?$/
+export const LOOPBACK_ORIGINS = /^https?:\/\/(?:(?:[^:/]+\.)?localhost|127\.0\.0\.1|\[::1\])(?::\d+)?$/
 const SECRETS = ['.env', '.env.*', '*.{crt,pem,key,p12,pfx,cer,der}', '.npmrc', '.yarnrc.yml', '**/.git/**']
 
 export function resolveServerOptions({ server }: UserConfig, root: string): ResolvedServerOptions {

@@ -1,5 +1,4 @@
-import { handlerOf, pluginsWithHook } from '../../shared/bundler/hooks.ts'
-import type { Plugin, ResolvedConfig } from '../../shared/types/index.ts'
+import type { ResolvedConfig } from '../../shared/types/index.ts'
 import { createDenyTest } from '../../shared/utils/deny-list.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { withCssPost } from './late-styles.ts'
@@ -8,15 +7,12 @@ import { withCssPost } from './late-styles.ts'
 export function addViteMembers(config: ResolvedConfig): void {
   const denyTest = once(() => createDenyTest(config.root, config.server.fs.deny))
   const isBundled = config.command === 'build'
-  const getSortedPlugins = (hook: keyof Plugin): Plugin[] => pluginsWithHook(config.plugins, hook)
   Object.assign(config, {
     isBundled,
     mainConfig: null,
     bundleChain: [],
     packageCache: new Map(),
     fsDenyGlob: (file: string) => denyTest()(file),
-    getSortedPlugins,
-    getSortedPluginHooks: (hook: keyof Plugin) => getSortedPlugins(hook).map((plugin) => handlerOf(plugin[hook])),
   })
   if (isBundled) config.plugins = withCssPost(config.plugins)
   for (const environment of Object.values(config.environments)) Object.assign(environment, { isBundled })

@@ -76,8 +76,8 @@ const externalizePackages = (requiresCommonJs: boolean): Plugin => ({
       if (path.endsWith('/'))
         file = attempt(() => createRequire(join(resolveDir, 'package.json')).resolve(path)) ?? file
       // Under npx this package is not in the project. Nor need Vite be: our helpers have the same names.
-      if (!file && /^(?:vite$|rollup-preset-web(?:$|\/))/.test(path)) {
-        file = createRequire(import.meta.url).resolve(path.replace(/^vite$/, 'rollup-preset-web'))
+      if (!file && /^(?:vite(?:\/module-runner)?$|rollup-preset-web(?:$|\/))/.test(path)) {
+        file = createRequire(import.meta.url).resolve(path.replace(/^vite/, 'rollup-preset-web'))
       }
       if (!file) return kind === 'import-statement' ? undefined : { path, external: true }
       if (file.endsWith('.json') || (/\.[cm]?tsx?$/.test(file) && !isInNodeModules(file))) return { path: file }

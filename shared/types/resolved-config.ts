@@ -8,6 +8,8 @@ import type { Logger } from './logger.ts'
 import type { Awaitable, Plugin } from './plugin.ts'
 import type { ResolvedHttpOptions, ResolvedServerOptions } from './server-options.ts'
 
+type HandlerOf<Hook> = NonNullable<Hook extends { handler: infer Handler } ? Handler : Hook>
+
 export interface ResolvedEnvironmentOptions {
   consumer: Consumer
   input?: InputOption
@@ -76,6 +78,9 @@ export interface ResolvedConfig
   rawAssetsInclude: (string | RegExp)[]
   assetsInclude(file: string): boolean
   createResolver(options?: Partial<ResolvedResolveOptions> & Record<string, unknown>): StandaloneResolver
+  /** The plugins that have a hook, in the order in which it runs. */
+  getSortedPlugins<Name extends keyof Plugin>(hook: Name): (Plugin & Required<Pick<Plugin, Name>>)[]
+  getSortedPluginHooks<Name extends keyof Plugin>(hook: Name): HandlerOf<Plugin[Name]>[]
 }
 
 export type EnvironmentConfig = ResolvedConfig & ResolvedEnvironmentOptions

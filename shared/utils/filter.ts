@@ -1,7 +1,7 @@
 import type { FeatureOptions } from '../bundler/common-options.ts'
 import { lazyRequire, once } from './lazy.ts'
 
-const pluginutils = lazyRequire<typeof import('@rollup/pluginutils')>('@rollup/pluginutils')
+export const pluginutils = lazyRequire<typeof import('@rollup/pluginutils')>('@rollup/pluginutils')
 
 /** A test of file paths for a feature's `include` and `exclude`. Without patterns it passes all, virtual modules too. */
 export function createPathFilter({

@@ -67,7 +67,11 @@ export function findPeer(name: string, root: string): string | undefined {
 export async function importPeer<T>(name: string, root: string, neededFor: string, file?: string): Promise<T> {
   const entry = findPeer(name, root)
   if (entry) return import(pathToFileURL(entry).href)
-  throw problem({
+  throw missingPeer(name, neededFor, file)
+}
+
+export function missingPeer(name: string, neededFor: string, file?: string): Error {
+  return problem({
     code: 'MISSING_PEER',
     file,
     cause: `${neededFor} needs the package "${name}", which is not installed.`,

@@ -6,9 +6,9 @@ import { createHostCheck } from '../allowed-hosts.ts'
 import type { HttpConfig } from '../config.ts'
 import { describeError } from '../error-payload.ts'
 import { createProxyRoutes, type ProxyRoute } from '../proxy-routes.ts'
-import { refuse, refuseUpgrade } from '../send.ts'
+import { refuse } from '../send.ts'
 import { isHotUpgrade } from '../socket/settings.ts'
-import { takeUpgrades } from '../upgrades.ts'
+import { refuseUpgrade, takeUpgrades } from '../upgrades.ts'
 
 /** Whether the request still has to be served here. */
 async function passRequest(

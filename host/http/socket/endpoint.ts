@@ -3,8 +3,8 @@ import { createHostCheck } from '../allowed-hosts.ts'
 import type { HttpConfig } from '../config.ts'
 import { createCloser, createHttpServer, listen, portOf } from '../node-server.ts'
 import { hasToken } from '../request.ts'
-import { refuse, refuseUpgrade } from '../send.ts'
-import { refuseUntakenUpgrades, takeUpgrades, type UpgradeListener } from '../upgrades.ts'
+import { refuse } from '../send.ts'
+import { refuseUpgrade, refuseUntakenUpgrades, takeUpgrades, type UpgradeListener } from '../upgrades.ts'
 import { HOT_PROTOCOL, isHotUpgrade, ownPorts, protocolOf, socketServerOrPort, socketOptions } from './settings.ts'
 
 export interface SocketEndpoint {

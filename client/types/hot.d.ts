@@ -1,0 +1,2 @@
+export type { HotContext as ViteHotContext } from '../hot.js'
+export type ModuleNamespace = Record<string, any> & { [Symbol.toStringTag]: 'Module' }

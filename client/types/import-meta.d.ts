@@ -1,0 +1,1 @@
+/// <reference path="./importMeta.d.ts" />

@@ -1,0 +1,7 @@
+export type {
+  GeneralImportGlobOptions,
+  ImportGlobFunction,
+  ImportGlobOptions,
+  KnownAsTypeMap,
+  KnownQueryTypeMap,
+} from '../../dist/types/host/index.js'
