@@ -17,7 +17,7 @@ import { resolvePath } from '../../shared/utils/paths.ts'
 import { createFileGate } from '../http/file-gate.ts'
 import type { InternalResolveOptions } from './types.ts'
 
-export { LOOPBACK_ORIGINS as defaultAllowedOrigins } from '../../preset/config/server.ts'
+export { LOOPBACK_ORIGINS as defaultAllowedOrigins } from '../../shared/utils/urls.ts'
 export { VITE_VERSION as version } from '../../preset/vite-plugins/versions.ts'
 export { send, type SendOptions } from '../http/send.ts'
 export * from './rolldown.ts'

@@ -3,8 +3,8 @@ import { withDefaults } from '../../shared/utils/merge-config.ts'
 import { withoutUndefined } from '../../shared/utils/objects.ts'
 import { searchForWorkspaceRoot } from '../../shared/utils/packages.ts'
 import { isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
+import { LOOPBACK_ORIGINS } from '../../shared/utils/urls.ts'
 
-export const LOOPBACK_ORIGINS = /^https?:\/\/(?:(?:[^:/]+\.)?localhost|127\.0\.0\.1|\[::1\])(?::\d+)?$/
 const SECRETS = ['.env', '.env.*', '*.{crt,pem,key,p12,pfx,cer,der}', '.npmrc', '.yarnrc.yml', '**/.git/**']
 
 export function resolveServerOptions({ server }: UserConfig, root: string): ResolvedServerOptions {

@@ -32,3 +32,6 @@ export function normalizeBase(base: string): string {
   const origin = !isExternalUrl(base) ? '' : `${base.startsWith('//') ? '' : url.protocol}//${url.host}`
   return origin + url.pathname.replace(/\/?$/, '/')
 }
+
+/** The origins of pages on this machine. */
+export const LOOPBACK_ORIGINS = /^https?:\/\/(?:(?:[^:/]+\.)?localhost|127\.0\.0\.1|\[::1\])(?::\d+)?$/

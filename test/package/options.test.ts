@@ -57,7 +57,9 @@ async function expectComplete(subpath, complaintAbout) {
   }
 }
 
-const PLUGINS = Object.keys(manifest.exports).filter((path) => !/^\.$|module-runner|client|\.json$/.test(path))
+const PLUGINS = Object.keys(manifest.exports).filter(
+  (path) => !/^\.$|module-runner|client|internal|types|\.json$/.test(path),
+)
 
 test.each(PLUGINS)('%s: each option has a type and a doc comment, and is suggested when misspelt', async (subpath) => {
   const { default: plugin } = await import(`rollup-preset-web${subpath.slice(1)}`)
