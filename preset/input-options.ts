@@ -1,6 +1,6 @@
 import type { InputOption, InputOptions } from 'rollup'
 import { flattenPlugins } from '../shared/bundler/hooks.ts'
-import { inputForRollup } from '../shared/bundler/rolldown-options.ts'
+import { forRolldown, inputForRollup } from '../shared/bundler/rolldown-options.ts'
 import type { EnvironmentConfig, Plugin } from '../shared/types/index.ts'
 import { problem } from '../shared/utils/errors.ts'
 import { escapeRegExp } from '../shared/utils/escape.ts'
@@ -78,7 +78,9 @@ export async function inputOptionsFor(config: EnvironmentConfig): Promise<InputO
   const others = { ...stated, transform: Object.keys(transform).length ? transform : undefined }
   return {
     preserveEntrySignatures: config.build.lib ? 'strict' : isServer ? 'allow-extension' : false,
-    ...withoutUndefined(isOnRollup ? inputForRollup(others, config.logger) : stated),
+    ...withoutUndefined(
+      isOnRollup ? inputForRollup(others, config.logger) : forRolldown(stated, 'build.rollupOptions', config.logger),
+    ),
     input: chooseInput(config),
     plugins: [
       messagesPlugin(config),

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { OutputOptions, PreRenderedAsset, PreRenderedChunk } from 'rollup'
 import { bundlerNamed, normalizeFormat } from '../shared/bundler/bundler.ts'
-import { outputForRollup } from '../shared/bundler/rolldown-options.ts'
+import { forRolldown, outputForRollup } from '../shared/bundler/rolldown-options.ts'
 import type { EnvironmentConfig, LibraryOptions } from '../shared/types/index.ts'
 import { problem } from '../shared/utils/errors.ts'
 import { toArray, withoutUndefined } from '../shared/utils/objects.ts'
@@ -108,7 +108,11 @@ export function outputOptionsFor(config: EnvironmentConfig, stated: OutputOption
     ...(config.isScriptBuild
       ? withoutUndefined(scriptOutput(config, stated, forApp))
       : { ...forApp, ...(lib && libraryOutput(config, lib, stated, format)) }),
-    ...withoutUndefined(bundler === 'rollup' ? outputForRollup(stated, config.logger) : stated),
+    ...withoutUndefined(
+      bundler === 'rollup'
+        ? outputForRollup(stated, config.logger)
+        : forRolldown(stated, 'build.rollupOptions.output', config.logger),
+    ),
   }
 }
 

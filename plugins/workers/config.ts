@@ -1,5 +1,5 @@
 import type { ConfigMapping } from '../../shared/bundler/config-mapping.ts'
-import { inputForRollup, outputForRollup } from '../../shared/bundler/rolldown-options.ts'
+import { forRolldown, inputForRollup, outputForRollup } from '../../shared/bundler/rolldown-options.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import type { EnvironmentConfig, Plugin, PluginOption } from '../../shared/types/index.ts'
 import { knownOptions } from '../../shared/utils/check-options.ts'
@@ -8,10 +8,15 @@ import type { PlaceInVite } from '../../shared/vite/install.ts'
 import { WORKER_RULES, type WorkerOptions, type WorkersOptions } from './options.ts'
 import { sharesChunks } from './shared-chunks.ts'
 
-/** The workers' bundler options, which may have been written for Rolldown, as Rollup takes them. */
-function optionsForRollup({ worker, build, command, logger }: EnvironmentConfig): WorkerOptions {
-  if (command !== 'build' || build.bundler !== 'rollup' || !(worker.rollupOptions || worker.rolldownOptions)) return {}
+/** The workers' bundler options, which may have been written for either bundler, as the running one takes them. */
+function optionsForBundler({ worker, build, command, logger }: EnvironmentConfig): WorkerOptions {
+  if (command !== 'build' || !(worker.rollupOptions || worker.rolldownOptions)) return {}
   const { output, ...input } = { ...worker.rollupOptions, ...worker.rolldownOptions }
+  if (build.bundler === 'rolldown') {
+    const outputs = toArray(output).map((each) => forRolldown(each, 'worker.rollupOptions.output', logger))
+    const rollupOptions = { ...forRolldown(input, 'worker.rollupOptions', logger), output: outputs }
+    return { rollupOptions, rolldownOptions: undefined }
+  }
   const outputs = toArray(output).map((each) => outputForRollup(each, logger, 'worker'))
   return { rollupOptions: { ...inputForRollup(input, logger, 'worker'), output: outputs }, rolldownOptions: undefined }
 }
@@ -27,7 +32,7 @@ export const WORKERS_CONFIG: ConfigMapping<WorkersOptions> = {
     return {
       ...common,
       ...knownOptions(worker, WORKER_RULES),
-      ...optionsForRollup(config),
+      ...optionsForBundler(config),
       shareChunks: worker.shareChunks ?? canShare,
       // A server's build bundles a web worker as the client's does, so that both give it the same URL.
       pipeline: (wanted) =>

@@ -1,4 +1,4 @@
-/** Options that were written for Rolldown, on Rollup: translated where it has an equal, and else dropped with a warning. */
+/** Options that were written for the other bundler: translated where there is an equal, and else dropped with a warning. */
 import type { GetManualChunk, InputOptions, ManualChunkMeta, OutputOptions } from 'rollup'
 import type { Logger, UserConfig } from '../types/index.ts'
 import { toArray } from '../utils/objects.ts'
@@ -16,6 +16,13 @@ const TUNING = ['optimization', 'checks', 'platform', 'topLevelVar', 'polyfillRe
 const GROUP_OPTIONS = ['name', 'debugName', 'test', 'priority']
 const INPUT_ONLY = ['cwd', 'devtools', 'experimental', 'moduleTypes', 'resolve', 'transform', 'tsconfig']
 const OUTPUT_ONLY = ['cleanDir', 'comments', 'keepNames', 'legalComments', 'minify', 'strictExecutionOrder']
+
+const ROLLUP_ONLY = new Set(
+  `cache experimentalCacheExpiry experimentalLogSideEffects fs jsx maxParallelFileOps moduleContext perf preserveSymlinks
+  strictDeprecations amd compact experimentalMinChunkSize externalImportAssertions externalImportAttributes freeze
+  importAttributesKey indent interop noConflict onlyExplicitManualChunks reexportProtoFromExternal sourcemapFile
+  systemNullSetters validate`.split(/\s+/),
+)
 
 function warnAbout(names: string[], path: string, logger: Logger): void {
   for (const name of names) {
@@ -73,6 +80,20 @@ export function outputForRollup(options: OutputOptions, logger: Logger, owner = 
     ...splittingOptions(`${path}advancedChunks`, advancedChunks, logger),
     ...splittingOptions(`${path}codeSplitting`, codeSplitting, logger),
   }
+}
+
+/**
+ * Input or output options without those that only Rollup has. Rolldown ignores them too, but calls them invalid, and
+ * prints that past the logger.
+ */
+export function forRolldown<T extends object>(options: T, path: string, logger: Logger): T {
+  for (const [name, value] of Object.entries(options)) {
+    if (!ROLLUP_ONLY.has(name) || value === undefined) continue
+    logger.warnOnce(
+      `The option "${path}.${name}" has no effect on Rolldown. Remove it, or set build.bundler to "rollup".`,
+    )
+  }
+  return Object.fromEntries(Object.entries(options).filter(([name]) => !ROLLUP_ONLY.has(name))) as T
 }
 
 /** Warns of the tuning options in the config as the user wrote it, if Rollup builds. */
