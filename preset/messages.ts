@@ -10,10 +10,10 @@ import { findPackage } from '../shared/utils/packages.ts'
 import { isInNodeModules, toPosix } from '../shared/utils/paths.ts'
 
 /** What is normal in an app, and in the packages that any build uses. */
-function isNoise(
-  { code, message, id = '', ids = [id] }: RollupLog,
-  { build, isScriptBuild }: EnvironmentConfig,
-): boolean {
+function isNoise(log: RollupLog, { build, isScriptBuild }: EnvironmentConfig): boolean {
+  const { message, id = '', ids = [id] } = log
+  // A warning from a worker's build is passed on by a plugin, which moves its code to `pluginCode`.
+  const code = log.pluginCode ?? log.code
   const isOwn = ids.some((module) => module && !module.startsWith('\0') && !isInNodeModules(toPosix(module)))
   if (code === 'CIRCULAR_DEPENDENCY' || code === 'THIS_IS_UNDEFINED') return !(isOwn && isScriptBuild)
   // Those who import a library need its directives.

@@ -1,16 +1,16 @@
 import * as web from 'rollup-preset-web'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { BUILD_MODES, buildApp, createApp } from '../../support/app.ts'
 import { watchBundle } from '../../support/bundle.ts'
 import { large } from '../../support/samples.ts'
 
-/** Builds on Rollup, and gives the project with all that was warned of. */
-async function buildWatched(files, options) {
+/** Builds, and gives the project with all that was warned of. */
+async function buildWatched(files, options, mode = 'build') {
   const project = createApp(files)
   const logged = []
   const customLogger = { ...web.createLogger('silent'), warn: (text) => logged.push(text) }
   customLogger.warnOnce = (text) => logged.includes(text) || logged.push(text)
-  const { warnings } = await buildApp(project, { customLogger, ...options })
+  const { warnings } = await buildApp(project, { customLogger, ...options }, mode)
   return { project, warnings: [...logged, ...warnings] }
 }
 
@@ -131,6 +131,33 @@ test('what only Rolldown can do gets one warning on Rollup', async () => {
     'The plugin "builtin:esm-external-require" is a part of Rolldown, and has no effect on Rollup. Set build.bundler to "rolldown".',
     'The plugin "composed" filters "transform" with a list of expressions, which only Rolldown reads. The hook gets every module.',
   ])
+})
+
+test('what only Rollup can do gets one warning on Rolldown, through the logger', async () => {
+  const printed = vi.spyOn(console, 'warn')
+  onTestFinished(() => printed.mockRestore())
+  const files = { 'main.js': `import Work from './work.js?worker'; new Work()`, 'work.js': 'postMessage(1)' }
+  const rollupOptions = { maxParallelFileOps: 2, output: { experimentalMinChunkSize: 3500 } }
+  const { warnings } = await buildWatched(files, { build: { rollupOptions }, worker: { rollupOptions } }, 'rolldown')
+  expect(warnings.map((warning) => /"(.*?)" has no effect on Rolldown/.exec(warning)?.[1]).sort()).toEqual([
+    'build.rollupOptions.maxParallelFileOps',
+    'build.rollupOptions.output.experimentalMinChunkSize',
+    'worker.rollupOptions.maxParallelFileOps',
+    'worker.rollupOptions.output.experimentalMinChunkSize',
+  ])
+  expect(printed).not.toHaveBeenCalled()
+})
+
+test.each(BUILD_MODES)("%s: a worker's build hides the warnings that the main build hides", async (mode) => {
+  const files = {
+    'main.js': `import Work from './work.js?worker'; new Work()`,
+    'work.js': `import { a } from 'ring'; postMessage(a(eval('1')))`,
+    'node_modules/ring/package.json': '{ "type": "module" }',
+    'node_modules/ring/index.js': `'use client'; import { b } from './b.js'; export const a = () => [b, this]`,
+    'node_modules/ring/b.js': `import { a } from './index.js'; export const b = () => a`,
+  }
+  const { warnings } = await buildWatched(files, {}, mode)
+  expect(warnings).toEqual([expect.stringContaining('eval')])
 })
 
 test("a worker's Rolldown options are mapped on Rollup", async () => {
