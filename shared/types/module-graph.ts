@@ -121,5 +121,15 @@ export interface ModuleGraph extends GraphOf<ModuleNode> {
   getModuleByUrl(url: string, ssr?: boolean): Promise<ModuleNode | undefined>
   ensureEntryFromUrl(url: string, ssr?: boolean, setIsSelfAccepting?: boolean): Promise<ModuleNode>
   resolveUrl(url: string, ssr?: boolean): Promise<ResolvedUrl>
+  /** As in an environment's graph. Plugins for Vite 4 and 5 call it here. */
+  updateModuleInfo(
+    module: ModuleNode,
+    importedModules: Set<string | ModuleNode>,
+    importedBindings: Map<string, Set<string>> | null,
+    acceptedModules: Set<string | ModuleNode>,
+    acceptedExports: Set<string> | null,
+    isSelfAccepting: boolean,
+    ssr?: boolean,
+  ): Promise<Set<ModuleNode> | undefined>
   updateModuleTransformResult(module: ModuleNode, result: TransformResult | null, ssr?: boolean): void
 }

@@ -37,6 +37,7 @@ export function recordSuccess(
   graph.failed.delete(node)
 
   const imported = new Set(node.transformDependencies)
+  for (const file of node.compilation?.linkedFiles ?? []) imported.add(file)
   for (const { module } of compiled.imports) if (module) imported.add(module as GraphNode)
   return graph.setImports(node, imported)
 }

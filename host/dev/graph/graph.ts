@@ -142,6 +142,12 @@ export class Graph implements EnvironmentModuleGraph {
       new Set(
         await Promise.all([...items].map((item) => (typeof item === 'string' ? this.ensureEntryFromUrl(item) : item))),
       )
+    // Noted before any await, because plugins do not wait for this call.
+    if (node.compilation) {
+      node.compilation.linkedFiles = [...importedModules].flatMap((item) =>
+        typeof item !== 'string' && item.type === 'asset' ? item : [],
+      )
+    }
     const orphans = this.setImports(node, await toNodes(importedModules))
     node.acceptedHmrDeps = await toNodes(acceptedModules)
     node.acceptedHmrExports = acceptedExports

@@ -98,6 +98,31 @@ export class MixedGraph implements ModuleGraph {
     return this.#graph(ssr).resolveUrl(url)
   }
 
+  async updateModuleInfo(
+    node: ModuleNode,
+    imported: Set<string | ModuleNode>,
+    bindings: Map<string, Set<string>> | null,
+    accepted: Set<string | ModuleNode>,
+    acceptedExports: Set<string> | null,
+    isSelfAccepting: boolean,
+    ssr = !(node as MixedNode).client,
+  ): Promise<Set<ModuleNode> | undefined> {
+    const graph = this.#graph(ssr)
+    const own = ({ type, file, id }: ModuleNode): EnvironmentModuleNode =>
+      type === 'asset' ? graph.createFileOnlyEntry(file!) : graph.ensureEntryFromId(id!)
+    const allOwn = (items: Set<string | ModuleNode>): Set<string | EnvironmentModuleNode> =>
+      new Set([...items].map((item) => (typeof item === 'string' ? item : own(item))))
+    const orphans = await graph.updateModuleInfo(
+      own(node),
+      allOwn(imported),
+      bindings,
+      allOwn(accepted),
+      acceptedExports,
+      isSelfAccepting,
+    )
+    return orphans && this.mixAll(orphans)
+  }
+
   updateModuleTransformResult(node: ModuleNode, result: TransformResult | null, ssr?: boolean): void {
     node[ssr ? 'ssrTransformResult' : 'transformResult'] = result
   }

@@ -16,6 +16,8 @@ export interface Compilation {
   /** The same with its imports resolved. */
   compiled?: Promise<CompiledModule>
   hasPassedGate?: boolean
+  /** The file-only entries that a hook gave the module through `updateModuleInfo`, such as a shader's includes. */
+  linkedFiles?: GraphNode[]
 }
 
 export class GraphNode implements EnvironmentModuleNode {

@@ -1,4 +1,4 @@
-import { renameSync } from 'node:fs'
+import { readFileSync, renameSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { DEV_MODES, openApp } from '../../support/app.ts'
 
@@ -46,6 +46,31 @@ describe.each(DEV_MODES)('hot updates (%s)', (mode) => {
     expect(await overlayText(page)).toContain('missing-in-child.js')
     await edit({ 'parent.js': good('parent') }, ['parent'])
     await expect.poll(() => overlayText(page)).toBe('')
+  })
+
+  test('a file that a hook links through updateModuleInfo updates the module, each time', async () => {
+    let server
+    const includes = {
+      name: 'includes',
+      configureServer: (given) => void (server = given),
+      transform(name, id) {
+        if (!id.endsWith('.shader')) return null
+        const { moduleGraph, config } = server
+        const file = `${config.root}/${name}`
+        const linked = new Set([moduleGraph.createFileOnlyEntry(file)])
+        void moduleGraph.updateModuleInfo(moduleGraph.getModuleById(id), linked, null, new Set(), null, true)
+        return `export default ${JSON.stringify(readFileSync(file, 'utf8'))}`
+      },
+    }
+    const files = {
+      'main.js': `import './material.js'`,
+      'material.js': `import text from './a.shader'; log(text); import.meta.hot.accept()`,
+      'a.shader': 'part.txt',
+      'part.txt': 'one',
+    }
+    const { started, edit } = await openLoggingApp(mode, files, { plugins: [includes] })
+    expect(started).toEqual(['one'])
+    for (const text of ['two', 'three']) await edit({ 'part.txt': text }, [text])
   })
 
   test('an update or a hook that never ends does not block later ones', async () => {
