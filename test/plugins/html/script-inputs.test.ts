@@ -38,6 +38,15 @@ describe.each(['web()', 'css()'])('the dev server with script inputs and %s', (p
     await expect.poll(() => currentResult(page)).toEqual(['Mine', '1 0 1'])
   })
 
+  test('takes a hot update of a stylesheet, whose batch is no built file', async () => {
+    const project = createProject({ ...APP, ...config(`{ dir: 'dist' }`, plugins) })
+    const page = await openPage(await serve(project))
+    await resultOf(page)
+    project.write({ 'src/main.css': 'body { z-index: 2 }' })
+    await expect.poll(() => page.evaluate(STYLE)).toBe('2 0 1')
+    expect([await currentResult(page), page.errors]).toEqual([['App', '1 0 1'], []])
+  })
+
   test.each([
     ['.', 'dist', 'dist/', 'iife', ''],
     ['.', 'dist', '/', 'es', 'type="module"'],
