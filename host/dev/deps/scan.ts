@@ -5,7 +5,7 @@ import { findPages, PAGE_FILE } from '../../../shared/html/pages.ts'
 import { Tsconfigs } from '../../../shared/resolver/tsconfigs.ts'
 import { toArray } from '../../../shared/utils/objects.ts'
 import { isFile, isInNodeModules, isInside, resolvePath } from '../../../shared/utils/paths.ts'
-import { mayNamePackage, type Project } from './project.ts'
+import { mayNamePackage, packageOfFile, type Project } from './project.ts'
 import { COMPONENT_FILE, referencesOf } from './scan-source.ts'
 
 /** How long the scan may keep the server from answering. */
@@ -74,12 +74,15 @@ export async function scanProject(
   const files = new Set(entriesOf(project))
   let hasJsx = false
 
+  // An excluded package is served as source, so the page will ask for what it imports.
+  const isExcluded = (file: string): boolean => Boolean(project.options.exclude?.includes(packageOfFile(file)!))
+
   function follow(specifier: string, importer: string): void {
     const target = RELATIVE_ASSET.test(specifier) ? undefined : project.resolve(specifier, importer)
     if (!target || target.external || target.id.startsWith('\0')) return
     const { path, query } = splitId(target.id)
     if (mayNamePackage(specifier) && project.isDependency(specifier, target)) report(specifier, path)
-    else if (isInNodeModules(path) && !isInNodeModules(project.config.root)) return
+    else if (isInNodeModules(path) && !isInNodeModules(project.config.root) && !isExcluded(path)) return
     else if (!NOT_CODE.test(query) || WORKER.test(query)) files.add(path)
   }
 
