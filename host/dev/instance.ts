@@ -1,3 +1,4 @@
+import { standsInForVite } from '../../preset/vite-plugins/versions.ts'
 import type {
   DevServer,
   EnvironmentPluginContainer,
@@ -133,8 +134,13 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
       resolvedUrls: null,
       ...rendering.methods,
       transformRequest: async (url, options) => {
-        const code = options?.ssr ? undefined : clientScript(server, splitUrl(url).path)
-        return code === undefined ? (options?.ssr ? ssr : client).transformRequest(url) : { code, map: null }
+        if (options?.ssr) {
+          const result = await ssr.transformRequest(url)
+          // A tool that takes this package for Vite, such as vite-node, runs the code as the body of a function.
+          return result && standsInForVite(config.root) ? server.ssrTransform(result.code, result.map, url) : result
+        }
+        const code = clientScript(server, splitUrl(url).path)
+        return code === undefined ? client.transformRequest(url) : { code, map: null }
       },
       warmupRequest: (url, options) => (options?.ssr ? ssr : client).warmupRequest(url),
       transformIndexHtml: (url, html, originalUrl) => transformPage(server, url, html, originalUrl),

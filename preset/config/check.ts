@@ -133,6 +133,8 @@ export function checkConfig(
   const own = mendConfig(usersOwn, RULES, { unused, isViteFile, warn() {} })
   const byUser = new Set(checkOptions('the config', own, RULES).map(({ name }) => name))
   for (const { name, hint } of checkOptions('the config', config, RULES)) {
+    // Frameworks pass their own state under such names.
+    if (name.startsWith('__')) continue
     const subject = byUser.has(name) ? `The option "${name}"` : `The option "${name}", which a plugin sets,`
     warn(`${subject} is not supported, and has no effect. ${hint}`.trimEnd())
   }

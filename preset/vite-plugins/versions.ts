@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url'
 import { API_VERSIONS } from '../../shared/bundler/hooks.ts'
-import { findPackage, installedFolder } from '../../shared/utils/packages.ts'
+import { findPackage, installedFolder, type PackageInfo } from '../../shared/utils/packages.ts'
 
 /** The version of Vite whose API this package has. */
 export const VITE_VERSION: string = '8.4.4'
@@ -10,10 +10,15 @@ export interface Versions {
   rolldownVersion?: string
 }
 
-function findInstalled(name: string, from: string): ReturnType<typeof findPackage> {
+function findInstalled(name: string, from: string): PackageInfo | undefined {
   const folder = installedFolder(name, from)
   return folder ? findPackage(folder) : undefined
 }
+
+const isOwn = (found?: PackageInfo): boolean => found?.manifest.name === 'rollup-preset-web'
+
+/** Whether a project has this package under the name `vite`. */
+export const standsInForVite = (root: string): boolean => isOwn(findInstalled('vite', root))
 
 /** The version of the Rolldown that is installed beside this package, if there is one. */
 export const ownRolldownVersion = (): string | undefined =>
@@ -26,7 +31,7 @@ export const ownRolldownVersion = (): string | undefined =>
 export function versionsFor(root: string): Versions {
   const vite = findInstalled('vite', root)
   if (!vite) return { viteVersion: API_VERSIONS.viteVersion }
-  const isAlias = vite.manifest.name === 'rollup-preset-web'
+  const isAlias = isOwn(vite)
   const rolldown = (isAlias || vite.manifest.dependencies?.rolldown) && findInstalled('rolldown', vite.folder)
   return {
     viteVersion: isAlias ? VITE_VERSION : vite.manifest.version,

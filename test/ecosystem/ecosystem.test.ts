@@ -5,6 +5,7 @@ import { hostPackage, needsHostPackages, node22 } from '../hosts/packages.ts'
 import { CLI, ROLLUP_CLI, startCli, startNode, succeed } from '../support/cli.ts'
 import { INSTALL_TIMEOUT, installPackages } from '../support/install.ts'
 import { serveFolder } from '../support/static-server.ts'
+import { useAlias } from './alias.ts'
 import { preact } from './apps/preact.ts'
 import { react } from './apps/react.ts'
 import { solid } from './apps/solid.ts'
@@ -17,6 +18,7 @@ import { createEcosystemProject, FOLDER, PACKAGES } from './project.ts'
 
 beforeAll(() => installPackages(FOLDER), INSTALL_TIMEOUT)
 needsHostPackages()
+const alias = useAlias()
 
 /** The lines that a server printed, apart from its address and its news of updates. */
 const complaints = ({ output }) =>
@@ -33,8 +35,8 @@ describe.each(Object.entries({ 'react and svgr': react, vue, svelte, preact, sol
       import web from 'rollup-preset-web'
       export default { output: { dir: 'dist' }, plugins: [web({ logLevel: 'warn', plugins: ${app.plugins} })] }`,
     }
-    const create = (config) =>
-      createEcosystemProject({
+    const create = (config, createIn = createEcosystemProject) =>
+      createIn({
         'index.html': `<!doctype html><div id="app"></div><script type="module" src="/${app.entry}"></script>`,
         ...app.files,
         ...config,
@@ -50,9 +52,14 @@ describe.each(Object.entries({ 'react and svgr': react, vue, svelte, preact, sol
       return page
     }
 
-    test('dev: it runs, and edits keep its state', async () => {
-      const project = create(VITE_CONFIG)
-      const server = await startCli(project, ['dev'])
+    // Only these plugins use helpers of Vite's that do more than match a path.
+    const usesHelpers = [react, vue, svelte].includes(app)
+    test.each([
+      ...(usesHelpers ? [['beside Vite', createEcosystemProject, CLI]] : []),
+      ['in place of Vite', alias.createProject, alias.cli],
+    ])('dev %s: it runs, and edits keep its state', async (_place, createIn, cli) => {
+      const project = create(VITE_CONFIG, createIn)
+      const server = await startCli(project, ['dev'], cli)
       const page = await expectWorking(server.url)
       const isSamePage = await markPage(page)
       for (const { file, from, to, text, looks } of app.edits) {
@@ -65,12 +72,16 @@ describe.each(Object.entries({ 'react and svgr': react, vue, svelte, preact, sol
       expect(complaints(server)).toEqual([])
     })
 
-    test.each([
-      ['rollup-web build', VITE_CONFIG, [CLI, 'build', '--logLevel', 'warn']],
-      ['stock Rollup', ROLLUP_CONFIG, [ROLLUP_CLI, '--config', '--failAfterWarnings']],
-    ])('%s: it builds without a warning, and runs', async (_command, config, command) => {
-      const project = create(config)
-      expect(await succeed(project, command)).toMatch(/^(?:\s*.*→ dist\.\.\.\s*created dist in .*\s*)?$/)
+    test('rollup-web build in place of Vite: it builds without a warning, and runs in the preview', async () => {
+      const project = create(VITE_CONFIG, alias.createProject)
+      expect(await succeed(project, [alias.cli, 'build', '--logLevel', 'warn'])).toBe('')
+      await expectWorking((await startCli(project, ['preview'], alias.cli)).url)
+    })
+
+    test('stock Rollup: it builds without a warning, and runs', async () => {
+      const project = create(ROLLUP_CONFIG)
+      const output = await succeed(project, [ROLLUP_CLI, '--config', '--failAfterWarnings'])
+      expect(output).toMatch(/^\s*.*→ dist\.\.\.\s*created dist in .*\s*$/)
       await expectWorking(await serveFolder(project.path('dist')))
     })
 

@@ -8,14 +8,16 @@ export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url))
 
 /**
  * Writes files (`null` deletes one) into a new folder that goes when the test ends. The project can import this
- * package and everything that is installed for it.
+ * package and everything that is installed for it, or with `within` only the packages of that folder.
  */
-export function createProject(files = {}, { dir = 'app' } = {}) {
-  const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'web-test-')))
+export function createProject(files = {}, { dir = 'app', within = undefined } = {}) {
+  const scratch = fs.realpathSync(fs.mkdtempSync(join(within ?? tmpdir(), 'web-test-')))
   onTestFinished(() => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }))
-  fs.symlinkSync(join(CHECKOUT, 'node_modules'), join(scratch, 'node_modules'), 'junction')
-  fs.mkdirSync(join(scratch, 'in/node_modules'), { recursive: true })
-  fs.symlinkSync(CHECKOUT, join(scratch, 'in/node_modules/rollup-preset-web'), 'junction')
+  if (!within) {
+    fs.symlinkSync(join(CHECKOUT, 'node_modules'), join(scratch, 'node_modules'), 'junction')
+    fs.mkdirSync(join(scratch, 'in/node_modules'), { recursive: true })
+    fs.symlinkSync(CHECKOUT, join(scratch, 'in/node_modules/rollup-preset-web'), 'junction')
+  }
 
   const root = join(scratch, 'in', dir)
   const path = (name) => join(root, name)
