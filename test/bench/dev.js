@@ -13,7 +13,7 @@ const SETTLE = 1500
 export const rendered = (count) =>
   `!window.seen && document.getElementById('part${count - 1}') && document.querySelectorAll('article').length === ${count}`
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1')
   await once(probe, 'listening')
   const { port } = probe.address()

@@ -1,13 +1,16 @@
-// npm run bench -- [dev] [rollup] [rolldown] [overhead] [--sizes 1000,10000] [--runs 3] [--only TEXT] [--no-images]
+// npm run bench -- [dev] [rollup] [rolldown] [overhead] [watch]
+//   [--sizes 1000,10000] [--runs 3] [--only TEXT] [--no-images]
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { writeApp } from './app.js'
 import { checkBuild, measureBuild } from './build.js'
 import { measureDev } from './dev.js'
+import { reportHeap } from './heap.js'
 import { reportOverhead } from './overhead.js'
 import { median, printTable } from './table.js'
 import { configure, CONTESTS, install } from './tools.js'
+import { reportHotUpdates, reportRebuilds } from './watch.js'
 
 const { positionals, values } = parseArgs({
   allowPositionals: true,
@@ -40,7 +43,18 @@ async function runContest(contest, count) {
   printTable([`${count} components`, ...entrants.map(({ name }) => name), 'ours / best peer'], rows)
 }
 
-for (const contest of positionals.length ? positionals : [...Object.keys(CONTESTS), 'overhead']) {
+const WATCH_PARTS = {
+  rebuilds: () => reportRebuilds(runs),
+  hot: () => reportHotUpdates(runs),
+  heap: () => reportHeap(join(tmpdir(), 'rollup-web-bench/heap')),
+}
+
+async function runWatch() {
+  for (const [name, report] of Object.entries(WATCH_PARTS)) if (new RegExp(values.only).test(name)) await report()
+}
+
+for (const contest of positionals.length ? positionals : [...Object.keys(CONTESTS), 'overhead', 'watch']) {
   if (contest === 'overhead') await reportOverhead(join(tmpdir(), 'rollup-web-bench/plain'), runs)
+  else if (contest === 'watch') await runWatch()
   else for (const count of values.sizes.split(',')) await runContest(contest, Number(count))
 }

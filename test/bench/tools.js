@@ -5,12 +5,14 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url))
+export const CLI = join(CHECKOUT, 'dist/cli.js')
+export const ROLLUP_CLI = join(CHECKOUT, 'node_modules/rollup/dist/bin/rollup')
 const APP_PACKAGES = 'react@19 react-dom@19 lodash-es@4'
 
 const OURS = {
   home: 'ours',
   packages: '',
-  bin: join(CHECKOUT, 'dist/cli.js'),
+  bin: CLI,
   config: [
     'rollup.config.js',
     `import web from 'rollup-preset-web'\nimport react from 'rollup-preset-web/react'\nexport default { output: { dir: 'dist' }, plugins: [web(), react()] }`,
@@ -44,7 +46,7 @@ export const CONTESTS = {
     'Rsbuild 2': RSBUILD,
   },
   rollup: {
-    'ours, rollup -c': { ...OURS, bin: join(CHECKOUT, 'node_modules/rollup/dist/bin/rollup'), args: ['-c'] },
+    'ours, rollup -c': { ...OURS, bin: ROLLUP_CLI, args: ['-c'] },
     'Vite 7': vite(7, 5),
   },
   rolldown: { 'ours, on Rolldown': { ...OURS, args: ['build', '--bundler', 'rolldown'] }, 'Vite 8': vite(8, 6) },
