@@ -12,6 +12,8 @@ export interface Output {
 
 /** Hears of each build: that it has started, and then once how it has ended. */
 export interface BuildListener {
+  /** A file has changed. The rebuild waits for the promise. */
+  changed?(): Promise<void>
   started(): unknown
   /** Called for each output before its files are written. */
   writes?(output: Output): void
@@ -123,6 +125,9 @@ export function followBuilds(start: () => Promise<BuildListener>, needsFiles: bo
         unclosedBuilds = Math.max(0, unclosedBuilds - 1)
         if (build && (error || !unclosedBuilds)) fail(error ?? unseenError())
       },
+    },
+    async watchChange() {
+      await (await starting?.catch(() => undefined))?.changed?.()
     },
     async closeWatcher() {
       const closing = starting

@@ -4,6 +4,7 @@ import { fork, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { outputFolder } from '../../shared/files/output-url.ts'
 import type { ResolvedConfig } from '../../shared/types/resolved-config.ts'
 import { problem } from '../../shared/utils/errors.ts'
@@ -21,6 +22,8 @@ const SCRIPT = join(
   'dist/serve-hot.js',
 )
 const MAX_CLOSE_MS = 3000
+/** How long a rebuild leaves the cores to the dev server and the browser, which are busy with the same save. */
+const HEAD_START_MS = 100
 
 /** The ports of closed servers, by options. After a config reload the open pages wait at the old one. */
 const formerPorts = new Map<string, number>()
@@ -73,13 +76,17 @@ export async function startHotServer(
   let { child, ready } = await start()
   let builds = 0
   let isClosed = false
+  let headStart: Promise<void> | undefined
   const printUrls = (): void => void (options.verbose === false || printServerUrls(ready.urls, ready, logger))
   const tell = (request: HotRequest): void => void (child.connected && child.send(request, () => {}))
   formerPorts.set(identity, ready.port)
   printUrls()
 
   return {
+    // Once for all the files of a rebuild.
+    changed: () => (headStart ??= sleep(HEAD_START_MS)),
     async started() {
+      headStart = undefined
       // A plugin may have thrown where nothing catches it.
       if (!child.connected && !isClosed) ({ child, ready } = await start())
       // Rollup has just cleared the terminal.
