@@ -1,17 +1,13 @@
 import * as fs from 'node:fs/promises'
 import type { InputOptions, OutputBundle } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
+import { fileSystem } from '../../shared/bundler/file-system.ts'
 import { contentOf } from '../../shared/chunks/bundle.ts'
 import { removeTempFile, tempFileFor, putInPlace } from '../../shared/files/replace-file.ts'
 import { PAGE_FILE } from '../../shared/html/pages.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { displayPath } from '../../shared/utils/errors.ts'
 import { relativePath, resolvePath } from '../../shared/utils/paths.ts'
-
-/** Without its generators, at which rollup-plugin-typescript2 fails when it hashes the options. */
-const FILE_SYSTEM = Object.fromEntries(
-  Object.entries(fs).filter(([name]) => !['default', 'glob', 'watch'].includes(name)),
-)
 
 /** An output on its way to the disk. */
 interface Writing {
@@ -74,7 +70,7 @@ export function writeAtomically(): Plugin {
     name: 'web:out-dir-drafts',
     options(input) {
       return bundlerOf(this).takesFileSystem && !input.fs
-        ? ({ ...input, fs: { ...FILE_SYSTEM, writeFile } } as InputOptions)
+        ? ({ ...input, fs: { ...fileSystem(), writeFile } } as InputOptions)
         : null
     },
     buildStart() {

@@ -5,7 +5,9 @@
 import type { InputOptions, MinimalPluginContext, RollupOptions } from 'rollup'
 import { featureOf, isOffered, type Feature } from '../contracts.ts'
 import type { Plugin } from '../types/plugin.ts'
+import { bundlerOf } from './bundler.ts'
 import type { Platform } from './common-options.ts'
+import { fileSystem } from './file-system.ts'
 import { asPlugin, flattenPlugins, handlerOf, pluginsWithHook } from './hooks.ts'
 import { bundlesTypes, inTypesBuild, inWorkingOrder } from './neighbours.ts'
 
@@ -60,7 +62,8 @@ export function joinBuilds(parts: Plugin[], feature: Feature, isSharedByBuilds: 
       const index = isAsMade ? parts.indexOf(plugin) : -1
       return index < 0 ? plugin : own.slice(index, index < parts.length - 1 ? index + 1 : undefined)
     })
-    return runOptionsHooks(context, own === parts ? [] : own, { ...input, plugins: inWorkingOrder(plugins) })
+    const fs = context.meta.watchMode && bundlerOf(context).takesFileSystem && !input.fs && { fs: fileSystem() }
+    return runOptionsHooks(context, own === parts ? [] : own, { ...input, ...fs, plugins: inWorkingOrder(plugins) })
   }
 
   for (const [index, part] of parts.entries()) {
