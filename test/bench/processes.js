@@ -29,7 +29,10 @@ export function start(app, args) {
 
 /** Starts a process whose `output` is kept. `prints` waits for a match in it, and fails at an error of Rollup's. */
 export function startTalking(app, args) {
-  const child = spawn(process.execPath, args, { cwd: app, env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: '1' } })
+  const child = spawn(process.execPath, args, {
+    cwd: app,
+    env: { ...process.env, FORCE_COLOR: undefined, NO_COLOR: '1' },
+  })
   const ended = once(child, 'exit')
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (child.output += text))
   return Object.assign(child, {

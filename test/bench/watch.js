@@ -14,21 +14,38 @@ const EDITS = 5
 /** Lets the watcher take up its files again, and the garbage collector finish. */
 const SETTLE = 500
 
-const THEIRS = { nodeResolve: 'node-resolve', commonjs: 'commonjs', json: 'json', url: 'url', replace: 'replace', html: 'html' }
+const THEIRS = {
+  nodeResolve: 'node-resolve',
+  commonjs: 'commonjs',
+  json: 'json',
+  url: 'url',
+  replace: 'replace',
+  html: 'html',
+}
 const PACKAGES = [
   ...Object.values(THEIRS).map((name) => `@rollup/plugin-${name}`),
   'rollup@4 esbuild rollup-plugin-esbuild postcss rollup-plugin-postcss',
 ].join(' ')
 
-const theirs = (...names) => names.map((name) => `import ${name} from '${THEIRS[name] ? `@rollup/plugin-${THEIRS[name]}` : `rollup-plugin-${name}`}'\n`).join('')
-const ours = (...names) => names.map((name) => `import ${name} from 'rollup-preset-web${name === 'web' ? '' : `/${name}`}'\n`).join('')
+const theirs = (...names) =>
+  names
+    .map(
+      (name) => `import ${name} from '${THEIRS[name] ? `@rollup/plugin-${THEIRS[name]}` : `rollup-plugin-${name}`}'\n`,
+    )
+    .join('')
+const ours = (...names) =>
+  names.map((name) => `import ${name} from 'rollup-preset-web${name === 'web' ? '' : `/${name}`}'\n`).join('')
 const config = (imports, input, plugins) =>
   `${imports}export default { input: '${input}', output: { dir: 'dist' }, plugins: [${plugins}] }`
 
 const NODE_ENV = `{ 'process.env.NODE_ENV': '"development"' }`
 const SCRIPTS = `esbuild({ jsx: 'automatic' }), nodeResolve({ browser: true }), commonjs()`
 const served = (port, hot) =>
-  config(ours('web', 'react', 'serve'), 'index.html', `web({ logLevel: 'warn' }), react(), serve({ host: '127.0.0.1', port: ${port}, hot: ${hot} })`)
+  config(
+    ours('web', 'react', 'serve'),
+    'index.html',
+    `web(), react(), serve({ host: '127.0.0.1', port: ${port}, hot: ${hot} })`,
+  )
 
 const REBUILDERS = {
   'usual plugins': config(
@@ -102,70 +119,61 @@ const part = (index) => `document.getElementById('part${index}')`
 const showsScript = (index, edit) => `${part(index)}?.firstChild.textContent.includes('edit-${edit} ')`
 const showsStyle = (index, edit) => `getComputedStyle(${part(index)}).order === '${edit}'`
 
-async function timeSaves(page, app, server, rebuilds) {
-  async function timeSave(index, ending, shows) {
+const HOT_SAVES = { Script: ['.tsx', showsScript], Style: ['.module.css', showsStyle] }
+
+/** Times a lone save, and then one of another file as soon as Rollup has begun to rebuild. */
+async function timeSaves({ page, app, server, isRollup, times }, kind) {
+  const [ending, shows] = HOT_SAVES[kind]
+  async function timeSave(index) {
     const shown = page.timeOf(shows(index, edits + 1))
     await sleep(20)
     const saved = Date.now()
     save(app, `Part${index}${ending}`)
     return (await shown) - saved
   }
-  async function settle() {
-    if (rebuilds) await server.prints(/created dist(?![^]*bundles )/)
-    await sleep(SETTLE)
-    if (rebuilds) await server.prints(/created dist(?![^]*bundles )/)
-    server.output = ''
-  }
-  const times = {}
-  await settle()
-  for (let round = 0; round < EDITS; round++) {
-    for (const [kind, ending, shows] of [
-      ['Script', '.tsx', showsScript],
-      ['Style', '.module.css', showsStyle],
-    ]) {
-      ;(times[`${kind} saved (ms)`] ??= []).push(await timeSave(102, ending, shows))
-      if (rebuilds) await server.prints(/bundles /)
-      await sleep(30)
-      const isTooLate = server.output.includes('created dist')
-      const time = await timeSave(104, ending, shows)
-      if (!isTooLate) (times[`${kind} saved during a rebuild (ms)`] ??= []).push(time)
-      await settle()
-    }
-  }
-  if (!(await page.evaluate('window.seen'))) throw new Error('An edit reloaded the page.')
-  return times
+  const note = (figure, time) => (times[`${kind} ${figure} (ms)`] ??= []).push(time)
+  server.output = ''
+  note('saved', await timeSave(102))
+  await (isRollup ? server.prints(/bundles /) : sleep(100))
+  const during = await timeSave(104)
+  if (!server.output.includes('created dist')) note('saved during a rebuild', during)
+  do await sleep(SETTLE)
+  while (isRollup && !/created dist(?![^]*bundles )/.test(server.output))
 }
 
-async function measureHot(args, rebuilds) {
+/** Starts a server and opens its page, and calls `use` with both. */
+async function withServedPage(name, args, use) {
   const port = await freePort()
-  const app = makeApp('hot', served(port, true))
-  const url = `http://127.0.0.1:${port}/`
+  const app = makeApp(name, served(port, true))
   const server = startTalking(app, args)
+  const isRollup = args[0] === ROLLUP_CLI
   try {
-    if (rebuilds) await server.prints(/created dist/)
-    while (!(await fetch(url, { method: 'HEAD' }).catch(() => false))) await server.prints(/^/).then(() => sleep(50))
-    return await withPage(async (page) => {
-      await page.goto(url)
+    await server.prints(isRollup ? /created dist/ : /http:\/\//)
+    await withPage(async (page) => {
+      await page.goto(`http://127.0.0.1:${port}/`)
       await page.timeOf(rendered(COUNT))
       await page.evaluate('window.seen = true')
-      await sleep(3 * SETTLE)
-      return timeSaves(page, app, server, rebuilds)
+      await use({ page, app, server, isRollup, times: {} })
+      if (!(await page.evaluate('window.seen'))) throw new Error(`An edit reloaded the page of ${app}.`)
     })
   } finally {
     await server.stop()
   }
 }
 
-/** The same config file under both commands. The dev server gets the same pairs of saves, with no rebuild between. */
-export async function reportHotUpdates(runs) {
-  const [hot, dev] = [[], []]
-  for (let run = 0; run < runs; run++) {
-    hot.push(await measureHot([ROLLUP_CLI, '-c', '-w'], true))
-    dev.push(await measureHot([CLI, 'dev'], false))
-  }
-  const rows = Object.keys(dev[0]).map((figure) => {
-    const [first, second] = [hot, dev].map((samples) => median(samples.flatMap((sample) => sample[figure] ?? [])))
-    return [figure, String(first), String(second), (first / second).toFixed(2)]
-  })
-  printTable([`${COUNT} components`, 'serve({ hot: true })', 'rollup-web dev', 'ratio'], rows)
+/** The same config under both commands, which get their saves in turn. The dev server has no rebuild between a pair. */
+export function reportHotUpdates(runs) {
+  return withServedPage('hot', [ROLLUP_CLI, '-c', '-w'], (hot) =>
+    withServedPage('dev', [CLI, 'dev'], async (dev) => {
+      await sleep(3 * SETTLE)
+      for (let round = 0; round < runs * EDITS; round++) {
+        for (const kind of Object.keys(HOT_SAVES)) for (const entrant of [hot, dev]) await timeSaves(entrant, kind)
+      }
+      const rows = Object.keys(dev.times).map((figure) => {
+        const [first, second] = [hot, dev].map(({ times }) => median(times[figure] ?? []))
+        return [figure, String(first), String(second), (first / second).toFixed(2)]
+      })
+      printTable([`${COUNT} components`, 'serve({ hot: true })', 'rollup-web dev', 'ratio'], rows)
+    }),
+  )
 }
