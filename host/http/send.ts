@@ -1,6 +1,6 @@
-import { hash } from 'node:crypto'
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { mediaTypeOf } from '../../shared/files/media-type.ts'
+import { createHash } from '../../shared/utils/hash.ts'
 
 const SCRIPT_TYPE = 'text/javascript'
 
@@ -36,7 +36,8 @@ const TYPES: Record<string, string> = {
   json: 'application/json',
 }
 
-export const etagOf = (content: string | Uint8Array): string => `W/"${hash('sha1', content, 'base64url')}"`
+export const etagOf = (content: string | Uint8Array): string =>
+  `W/"${createHash('sha1').update(content).digest('base64url')}"`
 
 const withoutWeakMark = (etag: string): string => etag.trim().replace(/^W\//, '')
 

@@ -1,4 +1,11 @@
-import type { MinimalPluginContext, ObjectHook, Plugin as RollupPlugin } from 'rollup'
+import type {
+  MinimalPluginContext,
+  ObjectHook,
+  Plugin as RollupPlugin,
+  PluginContext,
+  ResolveIdHook,
+  ResolveIdResult,
+} from 'rollup'
 
 export type Awaitable<T> = T | Promise<T>
 
@@ -12,6 +19,16 @@ export type ServerHook<Server> = ObjectHook<
  * so each hook is declared in the file of what it takes: `configureServer` in dev-server.ts, for example.
  */
 export interface Plugin<Api = any> extends RollupPlugin<Api> {
+  /** As in Rollup. `ssr` says whether the environment is a server. */
+  resolveId?: ObjectHook<
+    (
+      this: PluginContext,
+      source: string,
+      importer: string | undefined,
+      options: Parameters<ResolveIdHook>[2] & { ssr?: boolean },
+    ) => Awaitable<ResolveIdResult>,
+    Pick<Extract<RollupPlugin['resolveId'], { handler: unknown }>, 'filter'>
+  >
   /** Run before or after the built-in features. */
   enforce?: 'pre' | 'post'
   /** Call `buildStart` and `buildEnd` for every dev environment, not only for the client. */

@@ -127,8 +127,8 @@ test.each([
 
 test('publint and arethetypeswrong find nothing', () => {
   expect(run(`npx publint run "${tarball}" --strict`, CHECKOUT)).toContain('All good')
-  // The client subpath is only types.
-  const flags = '--profile esm-only --exclude-entrypoints client --format ascii --no-color'
+  // These subpaths are only types.
+  const flags = '--profile esm-only --exclude-entrypoints client "types/*" --format ascii --no-color'
   const report = run(`npx attw "${tarball}" ${flags}`, CHECKOUT)
   // The report also lists `node10`, which knows no subpaths, and `require` of the module runner, which needs Node 20.19.
   const verdicts = [...report.matchAll(/^(?:node16 \(from ESM\)|bundler): (\S+)/gm)].map((match) => match[1])

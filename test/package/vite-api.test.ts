@@ -208,7 +208,7 @@ test("every type of Vite's is here, and code that is typed for Vite compiles", a
       subpaths.map((name) => [`${name}.ts`, reexports(`/types/${name}.js`, `types/${name}.d.ts`, lacking)]),
     ),
     'ours.ts': usage.replaceAll("'vite", "'rollup-preset-web"),
-    'theirs.ts': usage,
+    'theirs.ts': usage.replace(/.*plugin-context.*/, ''),
   }
   const flags = ['--ignoreConfig', '--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node']
   const project = createProject(files)

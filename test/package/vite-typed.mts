@@ -1,4 +1,5 @@
 // TypeScript that must compile against Vite's declarations and against ours.
+import type {} from 'vite/types/plugin-context.js'
 import * as api from 'vite'
 import type { Alias, Connect, CSSOptions, HttpProxy, Manifest, Plugin, Rollup, ServerOptions } from 'vite'
 import type { InferCustomEventPayload } from 'vite/types/customEvent.js'
@@ -30,7 +31,15 @@ const plugin: Plugin = {
     api.isFileLoadingAllowed(config.environments.client as never, config.getSortedPlugins('load')[0].name)
     api.createIdResolver(config, { extensions: ['.css'], preferRelative: true })
   },
-  async transform(code, id) {
+  resolveId: { filter: { id: /a/ }, handler: (source, _importer, options) => (options.ssr ? source : null) },
+  load(_id, options) {
+    return options?.ssr && this.environment.mode === 'dev'
+      ? this.environment.moduleGraph.getModuleById(this.meta.viteVersion)?.url
+      : null
+  },
+  renderChunk: (_code, chunk) => void chunk.viteMetadata?.importedCss.clear(),
+  async transform(code, id, options) {
+    if (options?.ssr) return null
     if (!api.createFilter(['**/*.ts'], /x/)(id) || api.isCSSRequest(id)) return null
     new api.Visitor({ Identifier: (node) => void node.name.length }).visit(api.parseAst(code, { lang: 'ts' }))
     const minified: string = api.minifySync(id, code, { mangle: false }).code
