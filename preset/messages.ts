@@ -5,9 +5,14 @@ import { isOffered, type Offers } from '../shared/contracts.ts'
 import { PAGE_FILE } from '../shared/html/pages.ts'
 import { syntaxRemedy } from '../shared/syntax/parse.ts'
 import type { EnvironmentConfig, Plugin } from '../shared/types/index.ts'
+import { problem } from '../shared/utils/errors.ts'
 import { toArray } from '../shared/utils/objects.ts'
 import { findPackage } from '../shared/utils/packages.ts'
 import { isInNodeModules, toPosix } from '../shared/utils/paths.ts'
+import { postOrder } from '../shared/utils/post-order.ts'
+
+/** With a shorter chain, a full stack has another cause. */
+const MIN_DEEP_CHAIN = 500
 
 /** What is normal in an app, and in the packages that any build uses. */
 function isNoise(log: RollupLog, { build, isScriptBuild }: EnvironmentConfig): boolean {
@@ -77,6 +82,25 @@ function pointOutSurprises(context: PluginContext, config: EnvironmentConfig, bu
   }
 }
 
+/** Rollup follows imports by recursion, so a chain of some thousand modules overflows the stack. */
+function explainDeepChain(context: PluginContext, error: RollupError): void {
+  if (!(error instanceof RangeError) || (error as RollupError).plugin || !error.message.includes('call stack')) return
+  const importsOf = (id: string): readonly string[] => context.getModuleInfo(id)?.importedIds ?? []
+  const depths = new Map<string, number>()
+  for (const id of postOrder(context.getModuleIds(), importsOf)) {
+    depths.set(id, 1 + importsOf(id).reduce((deepest, next) => Math.max(deepest, depths.get(next) ?? 0), 0))
+  }
+  const [[file, depth]] = [...depths].sort((a, b) => b[1] - a[1])
+  if (depth < MIN_DEEP_CHAIN) return
+  const better = problem({
+    code: 'IMPORT_CHAIN_TOO_DEEP',
+    file,
+    cause: `A chain of ${depth} imports starts here, which is more than Rollup can follow.`,
+    remedy: 'Break the chain with import(), or build with Rolldown: rollup-web build --bundler rolldown.',
+  })
+  Object.assign(error, better, { message: better.message, stack: better.message })
+}
+
 /** Drops the bundler's needless warnings, and adds a remedy to its errors of syntax and of a missing entry. */
 export const messagesPlugin = (config: EnvironmentConfig): Plugin => ({
   name: 'web:messages',
@@ -93,6 +117,7 @@ export const messagesPlugin = (config: EnvironmentConfig): Plugin => ({
       const remedy = 'Correct the path, which starts at the root.'
       Object.assign(error, { message: `${error.message}\n${remedy}`, remedy })
     }
+    if (error) explainDeepChain(this, error)
     const fault = [error, ...(error?.errors ?? [])].find((each) => each?.code === 'PARSE_ERROR')
     if (!fault?.id) return
     const message = `${fault.message.replace(/ \(Note that you need .*\)$/, '').trimEnd()}\n${syntaxRemedy(fault.id)}`

@@ -6,6 +6,7 @@ import { emitProjectFile, prepareFile, type PreparedFile } from '../../shared/fi
 import { isLink, removeElement, replaceRange, setAttribute } from '../../shared/html/elements.ts'
 import type { PageElement } from '../../shared/html/parse.ts'
 import { spliceEdits, type Edit } from '../../shared/utils/edits.ts'
+import { memoize } from '../../shared/utils/lazy.ts'
 import { relativePath } from '../../shared/utils/paths.ts'
 import { mayInline } from './asset-sources.ts'
 import { quoteCssUrl } from './find-urls.ts'
@@ -73,18 +74,33 @@ async function writeUrls(
 }
 
 async function urlOfTarget(writer: PageWriter, target: Target, host: Host): Promise<string> {
-  const { context, settings } = writer
+  const { settings } = writer
   const { type, path, query, fragment } = target
   const urlOf = (fileName: string): string =>
     staticOutputUrl({ fileName, type, hostId: host.hostId, hostType: host.hostType }, settings)
   if (type === 'public') return urlOf(path.slice(1)) + query + fragment
   const staysFile = !host.mayInline || fragment !== '' || hasParameter(query, 'no-inline')
   const inline = hasParameter(query, 'inline') || (staysFile ? false : undefined)
-  const { content, dataUrl } = (await prepareStylesheet(writer, path)) ?? (await prepareFile(path, settings, inline))
-  if (dataUrl) return dataUrl
-  const fileName = context.getFileName(emitProjectFile(context, path, content, settings))
+  const { fileName, dataUrl } = await writeOnce(writer, path, inline)
+  if (fileName === undefined) return dataUrl!
   writer.assets.add(fileName)
   return urlOf(fileName) + withoutImportFlags(query) + fragment
+}
+
+type WrittenFile = { fileName?: string; dataUrl?: string }
+
+/** For each output. A bundler takes longer to emit a file each time that it is given the same one again. */
+const writtenFiles = memoize((_bundle: OutputBundle) => new Map<string, Promise<WrittenFile>>(), new WeakMap())
+
+async function writeOnce(writer: PageWriter, path: string, inline: boolean | undefined): Promise<WrittenFile> {
+  const { bundle, context, settings } = writer
+  // Each page has to learn of the files that a stylesheet refers to.
+  const sheet = await prepareStylesheet(writer, path)
+  async function write(): Promise<WrittenFile> {
+    const { content, dataUrl } = sheet ?? (await prepareFile(path, settings, inline))
+    return dataUrl ? { dataUrl } : { fileName: context.getFileName(emitProjectFile(context, path, content, settings)) }
+  }
+  return memoize<string, Promise<WrittenFile>>(write, writtenFiles(bundle))(`${inline} ${path}`)
 }
 
 async function prepareStylesheet(writer: PageWriter, file: string): Promise<PreparedFile | undefined> {

@@ -1,6 +1,7 @@
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import type { Plugin } from '../types/plugin.ts'
 import { jsString } from '../utils/escape.ts'
+import { memoize } from '../utils/lazy.ts'
 import { relativePath, resolvePath } from '../utils/paths.ts'
 import { watchSource } from './files-read.ts'
 import { createMarkers, type MarkerSite } from './markers.ts'
@@ -47,6 +48,8 @@ export function createFileReferences(name: string, settings: () => FileSettings)
   const prepared = new Map<string, Promise<PreparedFile>>()
   /** For each output, the files that were emitted, and whether they must be written even without `emitAssets`. */
   const emitted = new WeakMap<NormalizedOutputOptions, Map<string, boolean>>()
+  /** For each output, the names by path. A bundler takes longer each time that it is given the same file again. */
+  let names = new WeakMap<NormalizedOutputOptions, Map<string, Promise<string>>>()
 
   function read(file: string, inline?: boolean): Promise<PreparedFile> {
     const key = `${inline}:${file}`
@@ -60,7 +63,8 @@ export function createFileReferences(name: string, settings: () => FileSettings)
   }
 
   async function emitFor(site: MarkerSite, file: string, onDisk = false): Promise<string> {
-    const fileName = await emit(site.context, file)
+    if (!names.has(site.output)) names.set(site.output, new Map())
+    const fileName = await memoize((path: string) => emit(site.context, path), names.get(site.output))(file)
     const files = emitted.get(site.output) ?? new Map<string, boolean>()
     emitted.set(site.output, files.set(fileName, onDisk || files.get(fileName) === true))
     site.needs.add(fileName)
@@ -97,10 +101,14 @@ export function createFileReferences(name: string, settings: () => FileSettings)
     async emit(context, file) {
       await emit(context, file)
     },
-    reset: () => prepared.clear(),
+    reset() {
+      prepared.clear()
+      names = new WeakMap()
+    },
     finish(output, bundle) {
       const files = emitted.get(output) ?? []
       emitted.delete(output)
+      names.delete(output)
       if (settings().emitAssets) return
       // Only emitting a file tells its name.
       for (const [fileName, isRequired] of files) if (!isRequired) delete bundle[fileName]
