@@ -1,5 +1,6 @@
 import { dirname, isAbsolute } from 'node:path'
 import type { RollupError, SourceDescription, TransformPluginContext } from 'rollup'
+import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { cacheable, keepOutOfCache, reliesOn } from '../../shared/bundler/cacheable.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
 import {
@@ -13,7 +14,7 @@ import {
 } from '../../shared/bundler/ids.ts'
 import { hasCompiler } from '../../shared/bundler/neighbours.ts'
 import type { OnLook } from '../../shared/bundler/observations.ts'
-import type { Offers } from '../../shared/contracts.ts'
+import { isOffered, type Offers } from '../../shared/contracts.ts'
 import { Tsconfigs, type CompilerOptions } from '../../shared/resolver/tsconfigs.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { attempt } from '../../shared/utils/errors.ts'
@@ -69,6 +70,7 @@ export function transpileBuild(
   const wantsRefresh = createPathFilter({ root, include: oxc.jsxRefreshInclude, exclude: oxc.jsxRefreshExclude })
   const candidates = options.include ? SCRIPT_ID : TYPESCRIPT_OR_JSX
   const filter = { id: { include: candidates, exclude: FOREIGN_REQUEST }, ...(native && { code: READ_BY_OTHERS }) }
+  const specifiers = { id: native ? HELPER_IMPORT : [HELPER_IMPORT, /^\.\.?(?:\/|$)/] }
   let rollupJsx: JsxTranslation | undefined
   let followsCompiler = false
   const compilerOptionsOf = (path: string): CompilerOptions => (isAbsolute(path) ? tsconfigs.optionsFor(path) : {})
@@ -117,12 +119,15 @@ export function transpileBuild(
     async options({ jsx, plugins }) {
       rollupJsx = translateRollupJsx(jsx, options, isServing)
       if (rollupJsx) filter.id.include = SCRIPT_ID
-      followsCompiler = !isServing && hasCompiler(await flattenPlugins(plugins as Plugin[]))
+      const listed = await flattenPlugins(plugins as Plugin[])
+      followsCompiler = !isServing && hasCompiler(listed)
+      // There the bundler finds TypeScript by itself, and a call into JavaScript for each relative import is slow.
+      if (!isServing && bundlerOf(this).hasOwnResolver && isOffered(listed, 'resolver')) specifiers.id = HELPER_IMPORT
     },
     buildEnd: explainMissingExport,
     watchChange: (file) => tsconfigs.forgetIfAffectedBy(file),
     resolveId: {
-      filter: { id: native ? HELPER_IMPORT : [HELPER_IMPORT, /^\.\.?(?:\/|$)/] },
+      filter: specifiers,
       handler(specifier, importer) {
         if (HELPER_IMPORT.test(specifier)) return helperId(specifier)
         return importer && isAbsolute(importer) ? resolveTypeScriptImport(specifier, importer) : null

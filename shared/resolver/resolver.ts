@@ -7,6 +7,7 @@ import type { OnLook } from '../bundler/observations.ts'
 import { FS_PREFIX } from '../files/dev-url.ts'
 import { lexModule } from '../syntax/lexer.ts'
 import { attempt } from '../utils/errors.ts'
+import { memoize } from '../utils/lazy.ts'
 import { foldersUp, isFile, isInNodeModules, resolvePath, toPosix } from '../utils/paths.ts'
 import { readScript } from '../utils/text.ts'
 import { splitUrl } from '../utils/urls.ts'
@@ -48,7 +49,7 @@ const STYLESHEET_IMPORT = /(?:^|[;}])\s*import\s*(['"])[^'"\n]+\.(?:css|s[ac]ss|
  */
 function importsStylesheet(file: string): boolean {
   const code = isFile(file) && statSync(file).size < MAX_ENTRY_SIZE ? readFileSync(file, 'utf8') : ''
-  return STYLESHEET_IMPORT.test(code)
+  return /\.(?:css|s[ac]ss|less|styl)['"]/.test(code) && STYLESHEET_IMPORT.test(code)
 }
 
 /** Turns specifiers into module ids, synchronously. It knows nothing of aliases or plugins. */
@@ -59,6 +60,7 @@ export class Resolver {
   readonly #externals?: Externals
   readonly #onLook?: OnLook
   #tsconfigs: Tsconfigs
+  #importsStylesheet = memoize(importsStylesheet)
   /** Imports of packages by folder: most files of an app import the same few. */
   readonly #packages = new Map<string, Resolution>()
 
@@ -119,6 +121,7 @@ export class Resolver {
     this.#externals?.forget()
     this.manifests.forget()
     this.#packages.clear()
+    this.#importsStylesheet = memoize(importsStylesheet)
     this.#tsconfigs = new Tsconfigs(undefined, this.#onLook)
   }
 
@@ -193,7 +196,7 @@ export class Resolver {
       !request.inline && BARE_SPECIFIER.test(source) && this.#externals?.specifierFor(source, from, request.isRequire)
     if (external) return { id: external, external: true }
     const found = this.#find(source, from, request) ?? (isDeduped ? this.#find(source, importer, request) : undefined)
-    if (found?.moduleSideEffects === false && importsStylesheet(pathOf(found.id))) found.moduleSideEffects = true
+    if (found?.moduleSideEffects === false && this.#importsStylesheet(pathOf(found.id))) found.moduleSideEffects = true
     if (found || isDeduped) return found && (this.#browserBuildOf(source, found) ?? found)
     // A virtual id may look like a path, as `/@plugin/runtime` does.
     return isFile(importer) ? undefined : this.#find(source, this.#fileOf(), request)
