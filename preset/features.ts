@@ -1,4 +1,5 @@
 import { assets } from '../plugins/assets/index.ts'
+import { cache } from '../plugins/cache/index.ts'
 import { css } from '../plugins/css/index.ts'
 import { env } from '../plugins/env/index.ts'
 import { glob } from '../plugins/glob/index.ts'
@@ -19,6 +20,7 @@ import { workers } from '../plugins/workers/index.ts'
 
 /** The preset's features. Within a slot, their plugins run in this order. */
 export const FEATURES = [
+  cache,
   resolve,
   html,
   css,

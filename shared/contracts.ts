@@ -5,10 +5,13 @@
 import type { IncomingMessage } from 'node:http'
 import type { ModuleInfo, NormalizedOutputOptions, OutputBundle, OutputOptions, PluginContext } from 'rollup'
 import type { FilterPattern } from './bundler/common-options.ts'
+import type { HookCache } from './cache/hook-cache.ts'
 import type { FileOptions } from './files/options.ts'
 import type { DevEnvironment, Plugin, ResolvedConfig, UserConfig } from './types/index.ts'
 
 export interface Contracts {
+  /** From the preset: keeps expensive results between runs. Else all is computed each time. */
+  hookCache: HookCache
   /** From the preset: the outputs of its config. Without it, only those that the `options` hook sees are known early. */
   presetOutputs: OutputOptions[]
   /** From `html()`: the stylesheets that a chunk's page links ahead of the chunk's own, and after them. Without it, none. */

@@ -57,6 +57,15 @@ function logOptions(options: InputOptions, logger: Logger): Pick<InputOptions, '
 const reportBuilt = (logger: Logger, milliseconds: number): void =>
   logger.info(colors.green(`Built in ${Math.round(milliseconds)} ms.`))
 
+const SLOW_BUILD_MS = 5000
+
+/** Vite 8 builds on Rolldown, so whoever comes from it would only see that the build has become slower. */
+function suggestRolldown({ build, inlineConfig, isRollupConfig, logger, root }: EnvironmentConfig): void {
+  const isByDefault = build.bundler === 'rollup' && !inlineConfig.build?.bundler && !isRollupConfig
+  if (isByDefault && findPeer('rolldown', root))
+    logger.info('Rolldown is installed, and builds faster: add --bundler rolldown.')
+}
+
 function reportRebuilds(watcher: Rollup.RollupWatcher, logger: Logger): Rollup.RollupWatcher {
   logger.info('Watching for changes.')
   return watcher.on('event', async (event) => {
@@ -104,6 +113,7 @@ async function runBundler(config: EnvironmentConfig, lastPlugins: Plugin[]): Pro
     for (const output of outputs)
       results.push(metadata.addTo(await (config.build.write ? bundle.write(output) : bundle.generate(output))))
     reportBuilt(logger, performance.now() - started)
+    if (performance.now() - started > SLOW_BUILD_MS) suggestRolldown(config)
     return config.build.lib || Array.isArray(config.build.rollupOptions.output) ? results : results[0]
   } finally {
     await bundle.close()

@@ -67,7 +67,11 @@ export async function dev(root: string | undefined, flags: Flags): Promise<void>
 
 export async function build(root: string | undefined, flags: Flags): Promise<void> {
   const { createBuilder } = await import('../build/builder.ts')
-  const own = { build: buildOptions(flags), ...(Boolean(flags.app) && { builder: {} }) }
+  const own = {
+    build: buildOptions(flags),
+    ...(Boolean(flags.force) && { forceOptimizeDeps: true }),
+    ...(Boolean(flags.app) && { builder: {} }),
+  }
   await (await createBuilder(inlineConfig(root, flags, own), null)).buildApp()
 }
 

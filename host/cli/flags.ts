@@ -36,6 +36,7 @@ export const addBuildFlags = (command: Command): Command =>
     .option('--manifest [name]', 'Write a manifest for a backend')
     .option('--ssrManifest [name]', 'Write a manifest for server rendering')
     .option('--emptyOutDir', 'Empty the output folder even outside the root')
+    .option('--force', 'Ignore the cache: compile and minify everything again')
     .option('--app', 'Build every environment')
     .option('-w, --watch', 'Rebuild on changes')
 

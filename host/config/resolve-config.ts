@@ -20,6 +20,7 @@ export async function resolveConfig(
     isPreview,
   })
   const { configFile, root } = inlineConfig
+  const configFileLoadedAt = Date.now()
   const loaded =
     configFile === false
       ? null
@@ -34,6 +35,7 @@ export async function resolveConfig(
     only,
     configFile: loaded?.path,
     configFileDependencies: loaded?.dependencies,
+    configFileLoadedAt,
     listedOnly: loaded?.listedOnly,
     isRollupConfig: loaded?.isRollupConfig,
     isScriptBuild: loaded?.isScriptBuild,

@@ -1,4 +1,5 @@
 import { envFilesFor } from '../../plugins/env/load-env.ts'
+import { installationDigests, installationFiles } from '../../shared/cache/digests.ts'
 import type { DevServer, InlineConfig, ResolvedConfig, Shortcut } from '../../shared/types/index.ts'
 import { relativePath, toPosix } from '../../shared/utils/paths.ts'
 import { configCandidates } from '../config/load-config.ts'
@@ -8,7 +9,6 @@ import { logError, reportError } from '../http/error-payload.ts'
 import { portOf } from '../http/node-server.ts'
 import { callCloseHooks } from '../http/service.ts'
 import { bindShortcuts } from '../http/shortcuts.ts'
-import { installationDigests, installationFiles } from './deps/cache.ts'
 import { createInstance, type ServerInstance, type Lifecycle } from './instance.ts'
 
 const SHORTCUTS: Shortcut<DevServer>[] = [

@@ -34,15 +34,14 @@ export function cssBuild(given: CssPluginOptions): Plugin[] {
     const isPlaced = meta.use === 'apply' && hasStyleTarget(options)
     if (isPlaced) meta.use = 'text'
     const script = isPlaced ? placedScript(style, meta, instance) : scriptOf(style, meta, id, instance)
-    const inputs =
-      bundlerOf(this).cachesModules && (await recordInputs([...style.dependencies, ...watched], style.compiler))
+    const inputs = bundlerOf(this).cachesModules && recordInputs([...style.dependencies, ...watched], style.compiler)
     return { ...script, map: { mappings: '' }, meta: { [CSS_META]: meta, [INPUTS_META]: inputs }, moduleType: 'js' }
   }
   const scripts = sources.scriptPlugins(toScript, {
-    async shouldTransformCachedModule({ id, meta }) {
+    shouldTransformCachedModule({ id, meta }) {
       const inputs: Inputs | undefined = sources.requestOf(this, id) && meta[INPUTS_META]
       inputs?.sources.forEach(noteSource)
-      return (inputs && (await haveChanged(inputs, sources.compilerOf(this)))) || null
+      return (inputs && haveChanged(inputs, sources.compilerOf(this))) || null
     },
     buildEnd(error) {
       if (error) explainMissingDefault(this, error)

@@ -7,11 +7,11 @@ import { escapeGlob, globFiles, type FileGlob } from '../../shared/files/glob.ts
 import type { GlobTracker } from '../../shared/files/glob-tracking.ts'
 import { resolveFileSettings } from '../../shared/files/settings.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
-import { problem } from '../../shared/utils/errors.ts'
+import { attempt, problem } from '../../shared/utils/errors.ts'
 import { jsString } from '../../shared/utils/escape.ts'
 import { isFile, isInNodeModules, resolvePath } from '../../shared/utils/paths.ts'
 import { traceSources } from '../../shared/utils/source-maps.ts'
-import { noteInputs, styleChecks, type CompiledStyle } from './caching.ts'
+import { compileKeyOf, noteInputs, styleChecks, type CompiledStyle, type StyleBuild } from './caching.ts'
 import { StyleCompiler } from './compile/compiler.ts'
 import type { CompileError } from './compile/job.ts'
 import { fileOfUrl, mapOf, mapSources, ownPart, urlOfFile, type StyleMap } from './compile/maps.ts'
@@ -56,8 +56,7 @@ export interface StyleSources {
 }
 
 /** What belongs to one build, since a plugin object may serve several at once. */
-interface Build {
-  compiler: StyleCompiler
+interface Build extends StyleBuild {
   instances: Instance[]
   others: OtherCssPlugins
   /** Vue's plugin scopes a component's plain CSS in its `transform`, and here that comes after our own. */
@@ -84,6 +83,7 @@ function createBuild(instance: Instance, plugins: readonly Plugin[], isDev: bool
   const onLook = context && isDev ? (file: string) => context.addWatchFile(file) : undefined
   return {
     compiler: new StyleCompiler(instance.options, resolveFileSettings(instance.options, plugins), onLook),
+    cache: offerOf(plugins, 'hookCache'),
     instances,
     others: new OtherCssPlugins(position < 0 ? [] : plugins, position, isDev, warn),
     isVueLater: scriptPosition >= 0 && plugins.slice(scriptPosition).some(({ name }) => /^(?:vite:)?vue$/.test(name)),
@@ -132,6 +132,25 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     const { loaded, compiled } = buildOf(context)
     loaded.delete(id)
     compiled.set(id, kept)
+    // Any other file may only have been scanned, as by Tailwind, so the guard must not take it for a source.
+    for (const read of kept.dependencies) (isStyleFile(read) ? watchSource : watchFile)(context, read)
+  }
+
+  const checks = styleChecks(buildOf, keep)
+  const optionsKey = compileKeyOf(options)
+
+  /** Plain CSS is quicker to compile than to look up. */
+  function compileOrReuse(this: TransformPluginContext, source: string, id: string): Promise<TransformResult> {
+    const request = requestOf(this, id)
+    const { cache, compiler, loaded } = buildOf(this)
+    const isCostly = request && (request.language !== 'css' || attempt(() => compiler.postcssSource()))
+    if (!cache || !optionsKey || !isCostly) return compile.call(this, source, id)
+    // The dev server's own cache would keep a second copy.
+    keepOutOfCache(this)
+    const input = [optionsKey, compiler.settings.sourcemap && loaded.get(id) !== source, source]
+    return cache.call(this, { name: `css ${id}`, file: request.path, input, checks }, (context) =>
+      compile.call(context as TransformPluginContext, source, id),
+    )
   }
 
   async function compile(this: TransformPluginContext, source: string, id: string): Promise<TransformResult> {
@@ -151,8 +170,6 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     })
     const { file, exports, globs } = compiled
     for (const warning of compiled.warnings) this.warn(warning)
-    // Any other file may only have been scanned, as by Tailwind, so the guard must not take it for a source.
-    for (const read of compiled.dependencies) (isStyleFile(read) ? watchSource : watchFile)(this, read)
     for (const scanned of globFiles({ include: globs })) watchFile(this, scanned)
     const meta = globs.length ? await tracker.track(this, id, [{ include: globs }]) : undefined
     if (exports && dts) writeDeclarations(file, exports, (warning) => this.warn(warning))
@@ -164,7 +181,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     const kept: CompiledStyle = { css, map: whole, file, exports, composed, dependencies: [...compiled.dependencies] }
     keep(this, id, kept)
     if (earlier || dts) keepOutOfCache(this)
-    await noteInputs(this, id, compiled, kept, compiler)
+    await noteInputs(this, { id, source, language: request.language }, compiled, kept, build)
     const own = map ? mapSources(ownPart(map, file), fileOfUrl) : { mappings: '' }
     return { code: compiled.css, map: own as SourceMapInput, meta }
   }
@@ -190,7 +207,7 @@ export function createStyleSources(instance: Instance, tracker: GlobTracker, isD
     load: { filter: { id: STYLE_WITH_QUERY }, handler: loader((request) => request.use !== 'apply') },
     transform: {
       filter: { id: STYLE_ID },
-      handler: cacheable(compile, styleChecks(compilerOf, keep)),
+      handler: cacheable(compileOrReuse, checks),
     },
   }
 

@@ -1,11 +1,15 @@
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
+import { flattenPlugins } from '../../shared/bundler/hooks.ts'
+import { toPlainJson } from '../../shared/cache/digests.ts'
+import type { HookCache } from '../../shared/cache/hook-cache.ts'
+import { offerOf } from '../../shared/contracts.ts'
 import type { Plugin } from '../../shared/types/plugin.ts'
 import { createPathFilter } from '../../shared/utils/filter.ts'
 import { chainMaps } from '../../shared/utils/source-maps.ts'
 import { listTargets } from '../../shared/utils/targets.ts'
 import { restoreBanner } from './banner.ts'
 import { minifyWithEsbuild } from './esbuild.ts'
-import { keepsWhitespace, ownsTopLevel, type Job } from './job.ts'
+import { keepsWhitespace, ownsTopLevel, type Job, type Pass } from './job.ts'
 import { lower, needsLowering } from './lower.ts'
 import type { MinifyOptions } from './options.ts'
 import { minifyWithOxc, withNativeMinifier, withNativeTarget } from './oxc.ts'
@@ -22,9 +26,13 @@ export function minifyBuild(options: MinifyOptions): Plugin {
   // The other minifiers remove these themselves.
   const dropsCode = Boolean(options.drop?.length) && (!minifier || minifier === 'terser')
 
+  const optionsKey = toPlainJson({ ...options, root: undefined })
+  let cache: HookCache | undefined
+
   const plugin: Plugin = {
     name: 'web:minify',
-    options(input) {
+    async options(input) {
+      cache = offerOf(await flattenPlugins(input.plugins as Plugin[]), 'hookCache')
       return bundlerOf(this).hasOwnMinifier ? withNativeTarget(input, targets) : null
     },
     outputOptions(output) {
@@ -51,8 +59,14 @@ export function minifyBuild(options: MinifyOptions): Plugin {
         const addsHelpers =
           chosen === 'esbuild' && !ownsTopLevel(job) && (options.keepNames || options.esbuildOptions?.supported)
         const lowers = dropsCode || addsHelpers || (!hasOwnMinifier && needsLowering(code, targets))
-        const passes = lowers ? await lower(code, job) : []
-        if (chosen) passes.push(await MINIFIERS[chosen](passes.at(-1)?.code ?? code, job))
+        if (!lowers && !chosen) return null
+        async function run(): Promise<Pass[]> {
+          const done = lowers ? await lower(code, job) : []
+          return chosen ? [...done, await MINIFIERS[chosen](done.at(-1)?.code ?? code, job)] : done
+        }
+        const name = `minify ${job.format} ${chunk.name} ${chunk.facadeModuleId ?? chunk.moduleIds[0]}`
+        const settings = { ...job, options: optionsKey }
+        const passes = [...(await (cache && optionsKey ? cache.remember(name, code, settings, run) : run()))]
         if (!passes.length) return null
         passes.push(...(await restoreBanner(passes.at(-1)!.code, chunk, output)))
         return {

@@ -37,6 +37,7 @@ export interface ResolveRequest extends PipelineChoices {
   inlineConfig?: InlineConfig
   configFile?: string
   configFileDependencies?: string[]
+  configFileLoadedAt?: number
 }
 
 /** Sets `NODE_ENV` unless the user has, and says whether they had. Config files and plugins read it. */
@@ -148,6 +149,7 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
     env: { ...variables, BASE_URL: base, MODE: mode, DEV: !isProduction, PROD: isProduction },
     configFile: request.configFile,
     configFileDependencies: request.configFileDependencies ?? [],
+    configFileLoadedAt: request.configFileLoadedAt,
     inlineConfig: request.inlineConfig ?? {},
     plugins: only?.choosePlugins(plugins) ?? plugins,
     environments,

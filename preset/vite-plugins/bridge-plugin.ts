@@ -13,6 +13,7 @@ import type { Environment, Plugin } from '../../shared/types/index.ts'
 import { once } from '../../shared/utils/lazy.ts'
 import { toPosix } from '../../shared/utils/paths.ts'
 import { emittingAssignedFiles } from './assigned-files.ts'
+import { createCaching } from './cached/index.ts'
 import { addChunkMetadata } from './chunk-metadata.ts'
 import { behindStyles, supplyingStyles } from './late-styles.ts'
 import { hasOtherType, passesTypeFilter, toJavaScript, typeAt, type TypeFilter } from './module-types.ts'
@@ -95,7 +96,13 @@ function withVersions(name: string, handler: Handler, versions: Versions): Handl
 }
 
 /** Gives `load` and `transform` Rolldown's module types: in the filter, in the options and in the result. */
-function withModuleTypes(name: 'load' | 'transform', hook: Hook, plugin: Plugin, isOnRolldown: boolean): Handler {
+function withModuleTypes(
+  name: 'load' | 'transform',
+  hook: Hook,
+  handler: Handler,
+  plugin: Plugin,
+  isOnRolldown: boolean,
+): Handler {
   const details = typeof hook === 'function' ? undefined : hook
   const place = name === 'load' ? 'pre' : (details?.order ?? plugin.enforce)
 
@@ -117,7 +124,7 @@ function withModuleTypes(name: 'load' | 'transform', hook: Hook, plugin: Plugin,
       if (details?.filter?.moduleType && !passesTypeFilter(details.filter.moduleType, moduleType)) return null
       parameters[2] = { ...parameters[2], moduleType }
     }
-    const result = handlerOf(hook).apply(this, parameters)
+    const result = handler.apply(this, parameters)
     return result?.then ? result.then((value: unknown) => finish(this, value, id)) : finish(this, result, id)
   }
 }
@@ -141,18 +148,17 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
   const isOnRolldown = command === 'build' && build.bundler === 'rolldown'
   const versions = versionsFor(root)
 
-  function bridgeHook(plugin: Plugin, name: string, hook: Hook): Hook {
+  function bridgeHook(plugin: Plugin, name: string, hook: Hook, cached: ReturnType<typeof createCaching>): Hook {
     if (!isOnRolldown && 'filter' in hook && Array.isArray(hook.filter)) {
       logger.warnOnce(
         `The plugin "${plugin.name}" filters "${name}" with a list of expressions, which only Rolldown reads. The hook gets every module.`,
       )
     }
-    let handler: Handler =
-      name === 'load' || name === 'transform'
-        ? withModuleTypes(name, hook, plugin, isOnRolldown)
-        : function (...parameters) {
-            return handlerOf(hook).apply(this, parameters)
-          }
+    let handler: Handler = function (...parameters) {
+      return handlerOf(hook).apply(this, parameters)
+    }
+    if (name === 'load' || name === 'transform')
+      handler = withModuleTypes(name, hook, cached(name, handler), plugin, isOnRolldown)
     if (name === 'generateBundle' && !bundlerNamed(build.bundler).takesAssignedFiles)
       handler = emittingAssignedFiles(handler)
     if (command === 'build' && BUNDLER_HOOKS.has(name)) handler = inBuild(name, handler, environment)
@@ -174,12 +180,15 @@ export function createBridge(environment: Environment): (plugin: Plugin) => Plug
       )
     }
     const bridged = new Map<string, { given: Hook; hook: Hook }>()
-    return viewOf(plugin, {}, (name, given) => {
+    const cached = createCaching(plugin, () => view)
+    const view: Plugin = viewOf(plugin, {}, (name, given) => {
       if (!given || typeof name !== 'string' || !(BUNDLER_HOOKS.has(name) || SERVER_HOOKS.has(name))) return given
       // A banner may be plain text.
       if (typeof (given.handler ?? given) !== 'function') return given
-      if (bridged.get(name)?.given !== given) bridged.set(name, { given, hook: bridgeHook(plugin, name, given) })
+      if (bridged.get(name)?.given !== given)
+        bridged.set(name, { given, hook: bridgeHook(plugin, name, given, cached) })
       return bridged.get(name)!.hook
     })
+    return view
   }
 }

@@ -60,6 +60,8 @@ export interface ResolvedConfig
   env: Record<string, any>
   configFile: string | undefined
   configFileDependencies: string[]
+  /** @internal When loading them began. */
+  configFileLoadedAt?: number
   inlineConfig: InlineConfig
   /** The client's pipeline and every plugin of the config. Hooks that belong to no environment are called on these. */
   plugins: Plugin[]

@@ -1,7 +1,7 @@
+import { fieldOf } from '../../../shared/cache/packs.ts'
+import { Store } from '../../../shared/cache/store.ts'
 import { parsePage } from '../../../shared/html/parse.ts'
 import type { DevEnvironment } from '../../../shared/types/dev-server.ts'
-import { fieldOf } from '../cache/packs.ts'
-import { Store } from '../cache/store.ts'
 import { CompileQueue } from '../compiler/compile-queue.ts'
 import { collect, findInstance } from './collect.ts'
 

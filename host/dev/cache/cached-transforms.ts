@@ -1,36 +1,11 @@
 // The transform cache does not store a module's final code, because other people's plugins must run at every start. It
 // stores what consecutive cacheable hooks made of their input, with the conditions under which that stays valid.
-import { hash } from 'node:crypto'
-import { readFileSync, statSync } from 'node:fs'
 import type { ExistingRawSourceMap } from 'rollup'
 import type { CacheNotes } from '../../../shared/bundler/cacheable.ts'
 import { serializeAnswer } from '../../../shared/bundler/observations.ts'
+import { digestOf, type FileDigests } from '../../../shared/cache/digests.ts'
 import type { TransformState } from '../container/module-state.ts'
 import type { MapHolder } from '../container/source-maps.ts'
-
-const digestOf = (content: string | Buffer): string => hash('sha1', content, 'base64url')
-
-/** Digests of the files that transforms read. Many stylesheets share a partial, which is read once. */
-export class FileDigests {
-  readonly #startedAt = Date.now()
-  readonly #known = new Map<string, { changedAt: number; digest: string }>()
-
-  /** Returns nothing for a file that has changed since the server started: a transform may have read either version. */
-  of(file: string): string | undefined {
-    try {
-      const changedAt = statSync(file).ctimeMs
-      if (changedAt >= this.#startedAt) return undefined
-      if (this.#known.get(file)?.changedAt !== changedAt) {
-        const digest = digestOf(readFileSync(file))
-        if (statSync(file).ctimeMs !== changedAt) return undefined
-        this.#known.set(file, { changedAt, digest })
-      }
-      return this.#known.get(file)!.digest
-    } catch {
-      return undefined
-    }
-  }
-}
 
 /** The output of some consecutive hooks, and the conditions for using it again. */
 export interface CachedResult {

@@ -1,12 +1,13 @@
 import { checksOf, RESTORE, type CacheNotes, type Checks } from '../../../shared/bundler/cacheable.ts'
 import { serializeAnswer, stillHolds, type Observation } from '../../../shared/bundler/observations.ts'
+import type { FileDigests } from '../../../shared/cache/digests.ts'
+import { fieldOf } from '../../../shared/cache/packs.ts'
+import { Store } from '../../../shared/cache/store.ts'
 import type { Container } from '../container/container.ts'
 import { matchesFilter, type Hook } from '../container/hook-list.ts'
 import type { TransformState } from '../container/module-state.ts'
-import { CachedTransforms, inputDigestOf, type CachedResult, type FileDigests } from './cached-transforms.ts'
+import { CachedTransforms, inputDigestOf, type CachedResult } from './cached-transforms.ts'
 import { cacheKey, mayBeCached } from './key.ts'
-import { fieldOf } from './packs.ts'
-import { Store } from './store.ts'
 
 /**
  * Keeps an environment's compiled code from one start to the next. A record covers consecutive `transform` hooks that

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto'
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { installationDigests } from '../../../shared/cache/digests.ts'
 import { attempt } from '../../../shared/utils/errors.ts'
 import { shortHash } from '../../../shared/utils/hash.ts'
 import { isPlainObject } from '../../../shared/utils/objects.ts'
-import { foldersUp, isFile, isInNodeModules, stampOf } from '../../../shared/utils/paths.ts'
+import { isFile, isInNodeModules, stampOf } from '../../../shared/utils/paths.ts'
 import type { Layer } from './layer.ts'
 import type { Project } from './project.ts'
 
@@ -12,21 +13,6 @@ const FORMAT = 7
 
 /** Another server on the same project may still serve layers that the index no longer lists. */
 const SPARE_LAYERS = 4
-
-const LOCKFILES = [
-  'package-lock.json',
-  'npm-shrinkwrap.json',
-  'pnpm-lock.yaml',
-  'yarn.lock',
-  'bun.lock',
-  'bun.lockb',
-  'deno.lock',
-  // What each package manager writes when an install ends.
-  'node_modules/.package-lock.json',
-  'node_modules/.pnpm/lock.yaml',
-  'node_modules/.yarn-integrity',
-  'node_modules/.yarn-state.yml',
-]
 
 interface Index {
   key: string
@@ -38,29 +24,6 @@ interface Index {
 const indexFile = ({ folder }: Project): string => `${folder}/_metadata.json`
 
 export const newLayerName = (): string => randomBytes(4).toString('hex')
-
-/** The nearest lockfiles, those that were looked for on the way to them, and the patches. */
-export function installationFiles(root: string): string[] {
-  const hasLockfile = (folder: string): boolean => LOCKFILES.some((name) => isFile(`${folder}/${name}`))
-  const folder = [...foldersUp(root)].find(hasLockfile) ?? root
-  const nearer = [...foldersUp(root)].filter((each) => each.length >= folder.length)
-  const patches = [...new Set([root, folder])]
-    .flatMap((parent) => [`${parent}/patches`, `${parent}/.yarn/patches`])
-    .filter((path) => existsSync(path) && !isFile(path))
-    .flatMap((path) => readdirSync(path).map((name) => `${path}/${name}`))
-  return [...nearer.flatMap((each) => LOCKFILES.map((name) => `${each}/${name}`)), ...patches]
-}
-
-/** A lockfile is large, and a start asks for its digest several times. */
-const digests = new Map<string, { stamp: string; digest: string }>()
-
-function digestOf(file: string): string {
-  const stamp = stampOf(file)
-  if (digests.get(file)?.stamp !== stamp) digests.set(file, { stamp, digest: shortHash(readFileSync(file)) })
-  return digests.get(file)!.digest
-}
-
-export const installationDigests = (root: string): string[] => installationFiles(root).filter(isFile).map(digestOf)
 
 /** The files of a layer that can change while the lockfile does not: entries, their package.json, and linked code. */
 export const changeableSourcesOf = ({ dependencies, inputs }: Layer): string[] => [

@@ -10,7 +10,13 @@ import { modulesOptions, type CssPluginOptions } from '../options.ts'
 import { requestForFile, type Language, type StyleRequest } from '../request.ts'
 import { withDependencies, type Job } from './job.ts'
 import type { Sheet } from './maps.ts'
-import { affectsPostcss, loadPostcssConfig, type PostcssConfig } from './postcss-config.ts'
+import {
+  affectsPostcss,
+  findPostcssConfig,
+  loadPostcssConfig,
+  type PostcssConfig,
+  type PostcssSource,
+} from './postcss-config.ts'
 import { cleanSource, readStyle } from './read.ts'
 import { StyleResolver, type AskPlugins } from './resolver.ts'
 import { transformSource } from './transform.ts'
@@ -40,7 +46,8 @@ function otherFoldersOf(
 export class StyleCompiler {
   readonly options: CssPluginOptions
   readonly settings: FileSettings
-  #config?: Promise<PostcssConfig | undefined>
+  #source?: { found: PostcssSource | undefined }
+  #config?: Promise<PostcssConfig>
   /** Of the files that the config was made from or looked for in. */
   readonly #configStamps = new Map<string, string>()
   readonly #onLook?: OnLook
@@ -57,7 +64,9 @@ export class StyleCompiler {
   forget(file: string): void {
     this.#modules.clear()
     const hasChanged = [...this.#configStamps].some(([each, stamp]) => stampOf(each) !== stamp)
-    if (hasChanged || affectsPostcss(file)) this.#config = undefined
+    if (!hasChanged && !affectsPostcss(file)) return
+    this.#config = this.#source = undefined
+    this.#configStamps.clear()
   }
 
   createResolver(askPlugins?: AskPlugins): StyleResolver {
@@ -127,17 +136,28 @@ export class StyleCompiler {
     }
   }
 
-  postcssConfig(): Promise<PostcssConfig | undefined> | undefined {
+  readonly #look: OnLook = (file) => {
+    this.#configStamps.set(file, stampOf(file))
+    this.#onLook?.(file)
+  }
+
+  /** It is quick, since it loads nothing. */
+  postcssSource(): PostcssSource | undefined {
     if (this.options.transformer === 'lightningcss') return undefined
-    const look: OnLook = (file) => {
-      this.#configStamps.set(file, stampOf(file))
-      this.#onLook?.(file)
-    }
-    if (!this.#config) this.#configStamps.clear()
-    this.#config ??= loadPostcssConfig(this.options.postcss, this.settings.root, look).catch((error: unknown) => {
-      this.#config = undefined
-      throw error
-    })
+    this.#source ??= { found: findPostcssConfig(this.options.postcss, this.settings.root, this.#look) }
+    return this.#source.found
+  }
+
+  async postcssConfig(): Promise<PostcssConfig | undefined> {
+    const source = this.postcssSource()
+    if (!source) return undefined
+    this.#config ??= loadPostcssConfig(this.options.postcss, source, this.settings.root).then(
+      (config) => (config.files.forEach(this.#look), config),
+      (error: unknown) => {
+        this.#config = undefined
+        throw error
+      },
+    )
     return this.#config
   }
 }

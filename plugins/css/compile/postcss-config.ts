@@ -49,11 +49,14 @@ function findConfig(from: string, onLook: OnLook): string | undefined {
   return undefined
 }
 
-function pluginConfigsIn(folders: string[]): string[] {
-  // It keeps what it has read for as long as the process lives.
+/** It keeps what it has read for as long as the process lives. */
+function resetBrowserslist(): void {
   for (const [file, loaded] of Object.entries(createRequire(import.meta.url).cache)) {
     if (/[\\/]browserslist[\\/]index\.js$/.test(file)) loaded?.exports.clearCaches?.()
   }
+}
+
+function pluginConfigsIn(folders: string[]): string[] {
   return [...new Set(folders)].flatMap((folder) =>
     (attempt(() => readdirSync(folder)) ?? [])
       .filter(
@@ -101,31 +104,56 @@ async function loadFile(file: string, root: string): Promise<PostcssConfig> {
   return { plugins, options, files }
 }
 
-/** The user's PostCSS config, or nothing if there is none or it would change nothing. */
-export async function loadPostcssConfig(
+/** Where the config is, as far as that shows without loading it. */
+export interface PostcssSource {
+  /** Absent if the option itself is the config. */
+  file?: string
+  /** The configs that its plugins find by themselves. */
+  pluginConfigs: string[]
+}
+
+const failure = (file: string, error: unknown): Error =>
+  problem({
+    code: 'POSTCSS_CONFIG',
+    file,
+    cause: `Cannot load the PostCSS config: ${(error as Error).message.trim()}`,
+    remedy: 'Correct the config, and install what it names.',
+  })
+
+/** Gives nothing if there is no config, or it would change nothing. */
+export function findPostcssConfig(
   option: CssOptions['postcss'],
   root: string,
   onLook: OnLook,
-): Promise<PostcssConfig | undefined> {
+): PostcssSource | undefined {
+  const folders = [root, resolvePath('.')]
   if (typeof option === 'object') {
     const { plugins = [], ...options } = option
-    const used = plugins.filter((plugin) => !!plugin)
-    if (!used.length && !Object.keys(options).length) return undefined
-    return { plugins: used, options, files: pluginConfigsIn([root, resolvePath('.')]) }
+    return plugins.some(Boolean) || Object.keys(options).length
+      ? { pluginConfigs: pluginConfigsIn(folders) }
+      : undefined
   }
-  let file = resolvePath(root, option ?? '.')
+  const stated = resolvePath(root, option ?? '.')
   try {
-    const found = isFile(file) ? file : findConfig(file, onLook)
-    if (!found) return undefined
-    file = found
-    const ofPlugins = pluginConfigsIn([root, resolvePath('.'), dirname(file)])
-    const config = await loadFile(file, root)
-    config.files = [...new Set([...config.files, ...ofPlugins])]
-    for (const each of config.files) onLook(each)
-    return config
+    const file = isFile(stated) ? stated : findConfig(stated, onLook)
+    return file ? { file, pluginConfigs: pluginConfigsIn([...folders, dirname(file)]) } : undefined
   } catch (error) {
-    if ((error as { code?: string }).code === 'CONFIG_SYNTAX') throw error
-    const cause = `Cannot load the PostCSS config: ${(error as Error).message.trim()}`
-    throw problem({ code: 'POSTCSS_CONFIG', file, cause, remedy: 'Correct the config, and install what it names.' })
+    throw failure(stated, error)
   }
+}
+
+export async function loadPostcssConfig(
+  option: CssOptions['postcss'],
+  { file, pluginConfigs }: PostcssSource,
+  root: string,
+): Promise<PostcssConfig> {
+  resetBrowserslist()
+  if (!file) {
+    const { plugins = [], ...options } = option as Exclude<typeof option, string | undefined>
+    return { plugins: plugins.filter((plugin) => !!plugin), options, files: pluginConfigs }
+  }
+  const config = await loadFile(file, root).catch((error) => {
+    throw error.code === 'CONFIG_SYNTAX' ? error : failure(file, error)
+  })
+  return { ...config, files: [...new Set([...config.files, ...pluginConfigs])] }
 }

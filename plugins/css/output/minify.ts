@@ -1,5 +1,6 @@
 import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
 import type { PluginContext } from 'rollup'
+import type { HookCache } from '../../../shared/cache/hook-cache.ts'
 import { problem } from '../../../shared/utils/errors.ts'
 import { lazyRequire, once } from '../../../shared/utils/lazy.ts'
 import { chainMaps } from '../../../shared/utils/source-maps.ts'
@@ -31,10 +32,9 @@ const wantsLightningCss = ({ minify, lightningcss: own, transformer }: MinifyOpt
 
 /** Minifies and lowers the CSS that `sources` were joined into. */
 export async function minifyCss(
-  context: PluginContext,
+  { context, options, cache }: { context: PluginContext; options: MinifyOptions; cache?: HookCache },
   joined: MappedCss,
   sources: StyleModule[],
-  options: MinifyOptions,
 ): Promise<MappedCss> {
   if (options.minify === false) return joined
   const browsers = browsersOf(options.target)
@@ -48,7 +48,9 @@ export async function minifyCss(
     }
   }
   // Old style sheets are full of hacks that browsers pass over, and that esbuild leaves as they are.
-  const { css, map } = minified ?? (await withEsbuild(joined, browsers))
+  const run = (): Promise<Minified> => withEsbuild(joined, browsers)
+  const name = `minify ${sources[0]?.id} ${sources.length}`
+  const { css, map } = minified ?? (await (cache?.remember(name, joined.css, [browsers, Boolean(joined.map)], run) ?? run()))
   if (!map || !joined.map) return { css }
   return { css, map: chainMaps([joined.map, map]) }
 }

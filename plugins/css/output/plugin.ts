@@ -2,7 +2,7 @@ import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollu
 import { findStaticImports } from '../../../shared/chunks/code.ts'
 import { chunkGraph } from '../../../shared/chunks/graph.ts'
 import { lazyImportEdits, type Rendering } from '../../../shared/chunks/lazy-imports.ts'
-import { isOffered, styleMetaOf, type NeedsProvider, type Offers, type PageStyles } from '../../../shared/contracts.ts'
+import { isOffered, offerOf, styleMetaOf, type NeedsProvider, type Offers, type PageStyles } from '../../../shared/contracts.ts'
 import { declareSystemModule } from '../../../shared/files/url-expression.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { applyEdits, type Edit } from '../../../shared/utils/edits.ts'
@@ -34,8 +34,9 @@ export function cssOutput(instance: Instance): Plugin {
 
   /** `id` is the stylesheet to write. */
   function writerFor(context: PluginContext, output: NormalizedOutputOptions, id?: string): Writer {
-    const { assets, stylesheets, destinations } = states.get(output)!
-    return { context, output, assets, stylesheets, ...(id ? destinations.of(id) : destinations.all[0]) }
+    const { assets, stylesheets, destinations, plugins } = states.get(output)!
+    const cache = offerOf(plugins, 'hookCache')
+    return { context, output, cache, assets, stylesheets, ...(id ? destinations.of(id) : destinations.all[0]) }
   }
 
   const chunkNeeds: NeedsProvider = (output, name) => states.get(output)?.plan?.needsOf(name) ?? {}

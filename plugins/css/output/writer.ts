@@ -1,6 +1,7 @@
 import { basename, dirname, isAbsolute } from 'node:path'
 import type { EncodedSourceMap } from '@jridgewell/trace-mapping'
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
+import type { HookCache } from '../../../shared/cache/hook-cache.ts'
 import type { StyleFile } from '../../../shared/contracts.ts'
 import { withEmittedUrls } from '../../../shared/files/emitted-urls.ts'
 import {
@@ -23,6 +24,7 @@ import type { StyleModule } from './sheets.ts'
 export interface Writer extends Destination {
   context: PluginContext
   output: NormalizedOutputOptions
+  cache?: HookCache
   /** The output names of the project files that stylesheets refer to, by path. */
   assets: Map<string, string>
   /** The output names of the stylesheets, each with its source map while that waits for the bundle. */
@@ -70,7 +72,7 @@ async function renderFor(
 ): ReturnType<typeof minifyCss> {
   await emitAssets(writer, sources)
   const texts = sources.map((source) => withUrls(writer, source, host))
-  return minifyCss(writer.context, joinSheets(sources, texts, withMap), sources, writer.options)
+  return minifyCss(writer, joinSheets(sources, texts, withMap), sources)
 }
 
 /** The finished CSS of sheets for a `<style>` element in a page. */
@@ -87,7 +89,7 @@ export async function renderAsCode(
   await emitAssets(writer, sources)
   const texts = sources.map(({ style }) => style.css)
   const joined = sources.length > 1 || withMap ? joinSheets(sources, texts, withMap) : { css: texts[0] }
-  const { css: rules, map } = await minifyCss(writer.context, joined, sources, writer.options)
+  const { css: rules, map } = await minifyCss(writer, joined, sources)
   const css = map ? `${rules}\n${inlineMapComment(serializeMap(map, chunk, writer.output))}` : rules
   const files = new Map(filesOf(sources).map((file) => [file.placeholder, file]))
   if (!files.size) return jsString(css)

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { describe, expect, test, vi } from 'vitest'
-import { Store } from '../../../host/dev/cache/store.ts'
-import { fieldOf } from '../../../host/dev/cache/packs.ts'
+import { Store } from '../../../shared/cache/store.ts'
+import { fieldOf } from '../../../shared/cache/packs.ts'
 import { startDev } from '../../support/app.ts'
 import { createProject } from '../../support/project.ts'
 

@@ -2,7 +2,7 @@ import { createServer } from 'node:net'
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { configFileOfCommand, configFlagsOfCommand } from '../../../host/serve/command-line.ts'
+import { configFileOfCommand, configFlagsOfCommand } from '../../../shared/config-file/command-line.ts'
 import { createApp } from '../../support/app.ts'
 import { currentResult, openPage } from '../../support/browser.ts'
 import { ROLLUP_CLI, startNode, startWatching } from '../../support/cli.ts'
@@ -105,7 +105,7 @@ test('the React starter keeps its state through Fast Refresh', async () => {
   const app = await watch(project, [ROLLUP_CLI, ...args.map(fromCheckout)])
   await app.page.locator('button').first().waitFor()
   await app.mark()
-  const [file] = project.list('src').filter((name) => /App\.tsx$/.test(name))
+  const [file] = project.list('src').filter((name) => name.endsWith('App.tsx'))
   await app.save({ [`src/${file}`]: project.read(`src/${file}`).replace('<h1>', '<h1>Edited ') })
   await app.page.getByText('Edited').waitFor()
   expect(await app.isKept()).toBe(true)

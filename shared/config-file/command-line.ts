@@ -1,7 +1,7 @@
 // A plugin is not told which config file lists it, so that is read from the bundler's command line.
 import { createRequire } from 'node:module'
-import { attempt } from '../../shared/utils/errors.ts'
-import { isFile, resolvePath, toPosix } from '../../shared/utils/paths.ts'
+import { attempt } from '../utils/errors.ts'
+import { isFile, resolvePath, toPosix } from '../utils/paths.ts'
 
 /** In the order in which each tool tries them. */
 const DEFAULT_CONFIGS: Record<string, string[]> = {

@@ -50,16 +50,16 @@ export class Store {
     if (this.#isClosed) return
     this.#unwritten.set(name, describe)
     if (this.#timer) this.#timer.refresh()
-    else this.#timer = setTimeout(() => this.#flush(), QUIET_MS).unref()
+    else this.#timer = setTimeout(() => this.flush(), QUIET_MS).unref()
   }
 
   close(): Promise<void> {
     this.#isClosed = true
     clearTimeout(this.#timer)
-    return this.#flush()
+    return this.flush()
   }
 
-  #flush(): Promise<void> {
+  flush(): Promise<void> {
     return (this.#writing = this.#writing.then(() => this.#write()).catch(() => {}))
   }
 
