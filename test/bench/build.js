@@ -12,10 +12,7 @@ function gzippedSize(folder) {
   return files.reduce((sum, name) => sum + gzipSync(readFileSync(join(folder, name))).length, 0)
 }
 
-/** One build with no cache. */
-export async function measureBuild(app, tool) {
-  clearCaches(app)
-  rmSync(join(app, 'dist'), { recursive: true, force: true })
+export async function timeBuild(app, tool) {
   const began = performance.now()
   const build = start(app, [tool.bin, ...(tool.args ?? ['build'])])
   let peak = 0
@@ -24,6 +21,14 @@ export async function measureBuild(app, tool) {
   const time = performance.now() - began
   clearInterval(sampling)
   if (status !== 0) throw new Error(`The build of ${tool.home} failed.`)
+  return { time, peak }
+}
+
+/** One build with no cache. */
+export async function measureBuild(app, tool) {
+  clearCaches(app)
+  rmSync(join(app, 'dist'), { recursive: true, force: true })
+  const { time, peak } = await timeBuild(app, tool)
   return {
     'Build (ms)': time,
     'Peak memory (MB)': peak,

@@ -22,7 +22,7 @@ export async function freePort() {
 }
 
 /** Starts the server and opens the app, and calls `use` with the time that this took. */
-function withRenderedApp(app, tool, count, use) {
+export function withRenderedApp(app, tool, count, use) {
   return withPage(async (page) => {
     const port = await freePort()
     const url = `http://127.0.0.1:${port}/`
