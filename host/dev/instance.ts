@@ -110,10 +110,11 @@ export async function createInstance(config: ResolvedConfig, lifecycle: Lifecycl
     const send: (payload: HotPayload | string, data?: unknown) => void = ws.send
     ws.send = (payload: HotPayload | string, data?: unknown) => {
       if (typeof payload === 'string' || payload.type !== 'update') return send(payload, data)
-      send({
-        ...payload,
-        updates: payload.updates.map((update) => completeUpdate(client.moduleGraph as Graph, update)),
+      const updates = payload.updates.map((update) => {
+        const completed = completeUpdate(client.moduleGraph as Graph, update)
+        return completed === update ? update : missedUpdates.keep(completed)
       })
+      send({ ...payload, updates })
     }
 
     const start = once(async (): Promise<void> => {

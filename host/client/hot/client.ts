@@ -55,7 +55,7 @@ export class HotClient {
     const updates = this.#early.take(path, version)
     if (updates.length) void this.handle({ type: 'update', updates })
     const data = this.#records.get(path)?.data ?? {}
-    const record: HotRecord = { data, acceptors: [], disposers: [], pruners: [], listeners: new Map() }
+    const record: HotRecord = { version, data, acceptors: [], disposers: [], pruners: [], listeners: new Map() }
     this.#records.set(path, record)
     return createContext(this, path, record)
   }
@@ -111,8 +111,14 @@ export class HotClient {
       case 'error':
         return this.notify('vite:error', payload)
       case 'custom':
+        if (payload.event === 'web:earlier-updates')
+          return this.#update(payload.data.filter((each: Update) => this.#lacks(each)))
         return this.notify(payload.event, payload.data)
     }
+  }
+
+  #lacks({ acceptedPath, timestamp }: Update): boolean {
+    return (this.#records.get(acceptedPath)?.version ?? 0) < timestamp
   }
 
   async #update(updates: Update[]): Promise<void> {

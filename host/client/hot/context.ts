@@ -10,6 +10,8 @@ export interface Acceptor {
 
 /** What one version of a module has registered. Only `data` passes to the next version. */
 export interface HotRecord {
+  /** The timestamp of the last update that the code includes. */
+  version: number
   data: Record<string, any>
   acceptors: Acceptor[]
   disposers: Listener[]

@@ -1,6 +1,6 @@
 // A page opens its socket only after it has begun to load, and misses what the server sends until then.
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { HotPayload, ErrorPayload } from '../../../shared/types/hot.ts'
+import type { HotPayload, ErrorPayload, Update } from '../../../shared/types/hot.ts'
 import { toArray } from '../../../shared/utils/objects.ts'
 import { requestQuery } from '../request.ts'
 
@@ -12,13 +12,33 @@ const MAX_LATE_IN_A_ROW = 10
  * page's request, and sends it back as `since` when it connects.
  */
 export class MissedUpdates {
+  readonly #kept = new Map<string, Update>()
   #changes = 0
   #changesAtLastPage: number | undefined
   #lateInARow = 0
 
   /** Takes note of what was sent to all pages. */
-  noteMessage({ type }: HotPayload): void {
-    if (type === 'update' || type === 'full-reload') this.#changes++
+  noteMessage(payload: HotPayload): void {
+    const isReplayed =
+      payload.type === 'update' && payload.updates.length > 0 && payload.updates.every((update) => this.#isKept(update))
+    if ((payload.type === 'update' || payload.type === 'full-reload') && !isReplayed) this.#changes++
+  }
+
+  /**
+   * Keeps a plugin's update for the pages that connect later. UnoCSS sends some while a page loads, and a reload would only
+   * start that over.
+   */
+  keep(update: Update): Update {
+    this.#kept.set(`${update.path} ${update.acceptedPath}`, update)
+    return update
+  }
+
+  #isKept(update: Update): boolean {
+    return this.#kept.get(`${update.path} ${update.acceptedPath}`) === update
+  }
+
+  get kept(): Update[] {
+    return [...this.#kept.values()]
   }
 
   /**

@@ -62,6 +62,8 @@ export function createSocketServer(
       ? { type: 'full-reload', path: '*' }
       : bufferedError.take()
     if (missed) client.send(missed)
+    if (missedUpdates?.kept.length)
+      client.send({ type: 'custom', event: 'web:earlier-updates', data: missedUpdates.kept })
     emit('connection', socket, request)
     emit('vite:client:connect', undefined, client)
   }

@@ -36,6 +36,7 @@ async function prepare(mode, files, options) {
     open: () => page.goto(url, { waitUntil: 'commit' }),
     current: () => currentResult(page),
     connected: () => expect.poll(() => ws.clients.size).toBe(1),
+    whenHeld: () => reached.opened.then(() => released.open),
     holdSocket: () => holdEvent('upgrade', () => true),
     holdRequest: (path) => holdEvent('request', (request) => request.url === path),
     holdResponseWith: (text) =>
@@ -68,6 +69,29 @@ describe.each(['dev', 'dev-unbatched'])('an edit while the page loads (%s)', (mo
     const release = await app.edit({ 'main.js': sets('new') + accept })
     release()
     await expect.poll(app.current).toBe('new')
+  })
+
+  test(`applies a plugin's own update that was sent before the socket opened, with no reload`, async () => {
+    let word = 'old'
+    const virtual = {
+      name: 'virtual',
+      resolveId: (id) => (id === '/word.js' ? id : null),
+      load: (id) => (id === '/word.js' ? `(globalThis.result ??= []).push('${word}'); import.meta.hot.accept()` : null),
+    }
+    const app = await prepare(mode, { 'main.js': `import '/word.js'` }, { plugins: [virtual] })
+    app.holdSocket()
+    await app.open()
+    await expect.poll(app.current).toEqual(['old'])
+    const release = await app.whenHeld()
+    word = 'new'
+    app.server.moduleGraph.invalidateModule(app.server.moduleGraph.getModuleById('/word.js'))
+    app.server.ws.send({
+      type: 'update',
+      updates: [{ type: 'js-update', path: '/word.js', acceptedPath: '/word.js', timestamp: 1 }],
+    })
+    release()
+    await expect.poll(app.current).toEqual(['old', 'new'])
+    expect(app.loads).toHaveLength(1)
   })
 
   test('mends a page that failed before its socket opened', async () => {
