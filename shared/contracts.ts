@@ -31,6 +31,8 @@ export interface Contracts {
   draftManifest: (context: PluginContext, output: NormalizedOutputOptions, bundle: OutputBundle) => void
   /** From the preset: a chunk's needs after Vite's plugins have changed its `viteMetadata`. Else they are unchanged. */
   editedNeeds: (output: NormalizedOutputOptions, preliminaryFileName: string, needs: Needs) => Needs
+  /** From `env()` in dev: the constants that pre-bundling is to put into packages. Else it puts in only NODE_ENV. */
+  packageDefines: () => Record<string, string>
   /** From `workers()`: the modules and files that its own builds put into an output. It answers in `generateBundle`. */
   bundledSources: (output: NormalizedOutputOptions) => readonly string[]
   /** From `workers()`. Else a script in `new Worker(new URL())` is copied like any file. */

@@ -78,6 +78,8 @@ export interface DepsOptimizer {
   warnIfBesideBundle?(url: string): void
   /** Whether a change of this file outdates a bundle. */
   isMadeFrom?(file: string): boolean
+  /** Whether a module is a bundle that has the constants of `define` in it already. */
+  hasDefined?(id: string): boolean
 }
 
 /** Emits `add`, `change`, `unlink`, `addDir` and `unlinkDir` with a path, and `all` with the event's name and the path. */

@@ -1,10 +1,11 @@
-// npm run bench -- [dev] [rollup] [rolldown] [overhead] [watch]
+// npm run bench -- [dashboards] [dev] [rollup] [rolldown] [overhead] [watch]
 //   [--sizes 1000,10000] [--runs 3] [--only TEXT] [--no-images]
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { writeApp } from './app.js'
 import { checkBuild, measureBuild } from './build.js'
+import { reportDashboards } from './dashboards.js'
 import { measureDev } from './dev.js'
 import { reportHeap } from './heap.js'
 import { reportOverhead } from './overhead.js'
@@ -53,8 +54,11 @@ async function runWatch() {
   for (const [name, report] of Object.entries(WATCH_PARTS)) if (new RegExp(values.only).test(name)) await report()
 }
 
-for (const contest of positionals.length ? positionals : [...Object.keys(CONTESTS), 'overhead', 'watch']) {
+for (const contest of positionals.length
+  ? positionals
+  : ['dashboards', ...Object.keys(CONTESTS), 'overhead', 'watch']) {
   if (contest === 'overhead') await reportOverhead(join(tmpdir(), 'rollup-web-bench/plain'), runs)
+  else if (contest === 'dashboards') await reportDashboards(runs, values.only)
   else if (contest === 'watch') await runWatch()
   else for (const count of values.sizes.split(',')) await runContest(contest, Number(count))
 }

@@ -58,7 +58,7 @@ function buildOptions(project: Project, name: string, dependencies: Dependency[]
     loader: moduleTypes,
     ...jsxOptions(transform?.jsx),
     ...stated,
-    define: { 'process.env.NODE_ENV': nodeEnv, ...transform?.define, ...stated.define },
+    define: { ...project.defines, 'process.env.NODE_ENV': nodeEnv, ...transform?.define, ...stated.define },
     banner: {
       js: (stated.banner?.js ?? '') + (runsInNode && !stated.banner?.js?.includes('createRequire') ? NODE_REQUIRE : ''),
     },

@@ -37,12 +37,12 @@ function manifestOfInstalled(file: string): string[] | undefined {
 }
 
 /** A digest of all that bundles depend on, apart from the list of dependencies. */
-export function cacheKey({ config, options, askPlugins }: Project): string {
+export function cacheKey({ config, options, askPlugins, defines }: Project): string {
   const { root, base, mode, env, define, resolve, keepProcessEnv, rawAssetsInclude, plugins } = config
   const { force: _force, holdUntilCrawlEnd: _hold, ...relevant } = options
   const parts = [
     [FORMAT, process.env.NODE_ENV, installationDigests(root)],
-    [root, base, mode, env, define, resolve, keepProcessEnv, rawAssetsInclude, relevant],
+    [root, base, mode, env, define, defines, resolve, keepProcessEnv, rawAssetsInclude, relevant],
     plugins.map(({ name }) => name),
     // The options of those plugins can't be read, so the text of the config files counts instead.
     ...(askPlugins ? config.configFileDependencies.filter(isFile).map((file) => shortHash(readFileSync(file))) : []),

@@ -16,6 +16,9 @@ import { lexedExportsOf } from './shared-files.ts'
 /** esbuild's message for `module.exports` in a `"type": "module"` package. It is silent in node_modules unless asked. */
 export const COMMONJS_IN_ESM = 'commonjs-variable-in-esm'
 
+/** esbuild has files import its helpers, and the objects of `define`. */
+const isInjected = (path: string): boolean => path.startsWith('<')
+
 /** Whether a file is to be imported through a facade. That does a script no harm, so a large file need not be parsed. */
 export function needsFacade(file: string): boolean {
   if (!/\.c?[jt]s$/.test(file) || !isFile(file)) return false
@@ -29,7 +32,7 @@ function mayBeMarked(start: string, { inputs }: Metafile, root: string): boolean
   for (const path of paths) {
     const file = resolvePath(root, path)
     if (inputs[path]?.format !== 'cjs' || !isFile(file) || readScript(file).includes('__esModule')) return true
-    for (const entry of inputs[path].imports) if (entry.path !== '<runtime>') paths.add(entry.path)
+    for (const entry of inputs[path].imports) if (!isInjected(entry.path)) paths.add(entry.path)
   }
   return false
 }
@@ -54,7 +57,7 @@ export function differsFromOurRule({ metafile, warnings, outputFiles }: BuildRes
       if (isConverted(to) && (kind !== 'import-statement' || isMarked(to) || passesOn(path, original))) return true
     }
     if (!isConverted(path)) return false
-    const hasStatement = imports.some(({ kind, path: to }) => kind === 'import-statement' && to !== '<runtime>')
+    const hasStatement = imports.some(({ kind, path: to }) => kind === 'import-statement' && !isInjected(to))
     return (hasStatement || isInModulePackage(dirname(resolvePath(root, path)))) && !isCommonJs(path)
   }
 

@@ -77,6 +77,8 @@ export function createDepsOptimizer(
   const hasInterop = config.plugins.some(({ name }) => name === IMPORTS_PLUGIN)
   const folderUrl = devPath(folder, config.root)
 
+  const isOptimizedDepFile = (id: string): boolean => id.startsWith(folder) && isLayerFile(pathOf(id), folder)
+
   function warnIfBesideBundle(url: string): void {
     const path = decodePath(splitUrl(url).path)
     if (!path.startsWith(`${folderUrl}/`) || path.endsWith('.map')) return
@@ -104,7 +106,8 @@ export function createDepsOptimizer(
       if (hasWork(project)) start()
     },
     close: async () => optimizer?.close(),
-    isOptimizedDepFile: (id) => id.startsWith(folder) && isLayerFile(pathOf(id), folder),
+    isOptimizedDepFile,
+    hasDefined: (id) => Boolean(project.defines) && isOptimizedDepFile(id),
     isOptimizedDepUrl: (url) => isLayerFile(decodePath(splitUrl(url).path), folderUrl),
     get metadata() {
       return metadataOf(optimizer)

@@ -42,4 +42,4 @@ export const entryFile = (folder: string, layer: Pick<Layer, 'name'>, { name }: 
   `${folder}/${layer.name}/${name}.js`
 
 /** Whether a path among esbuild's inputs names a file, and not a generated or disabled module. */
-export const isFileInput = (path: string): boolean => !/^[\w-]{2,}:|^\(disabled\)/.test(path)
+export const isFileInput = (path: string): boolean => !/^<?[\w-]{2,}:|^\(disabled\)/.test(path)

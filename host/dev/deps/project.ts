@@ -1,5 +1,6 @@
 import type { ResolvedId } from 'rollup'
 import { splitId } from '../../../shared/bundler/ids.ts'
+import { offersOf } from '../../../shared/contracts.ts'
 import { createAliasMatcher } from '../../../shared/resolver/alias.ts'
 import { Resolver, type Resolution, type ResolveRequest } from '../../../shared/resolver/resolver.ts'
 import { resolveSettings } from '../../../shared/resolver/settings.ts'
@@ -35,6 +36,12 @@ export class Project {
     this.resolver = new Resolver(resolveSettings({ ...config.resolve, root, consumer, production }))
     this.folder = resolvePath(config.cacheDir, name === 'client' ? 'deps' : `deps_${name}`)
     this.#matchAlias = createAliasMatcher(config.resolve.alias)
+  }
+
+  /** The constants of `env()`. With several instances, each is left to replace its own. */
+  get defines(): Record<string, string> | undefined {
+    const [offered, ...more] = offersOf(this.config.plugins, 'packageDefines')
+    return more.length ? undefined : offered?.()
   }
 
   resolve(

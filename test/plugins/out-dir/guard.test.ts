@@ -13,7 +13,8 @@ import { htmlPage, large } from '../../support/samples.ts'
 
 const MAIN = { 'main.js': '// By hand.\nconsole.log(1)' }
 const contentsOf = (project) => Object.fromEntries(project.list('.').map((name) => [name, project.read(name)]))
-const preset = (project, options) => web({ root: project.root, logLevel: 'silent', ...options })
+const preset = (project, options) =>
+  web({ root: project.root, cacheDir: project.path('../cache'), logLevel: 'silent', ...options })
 
 /** The build must fail with this message, and leave every file of the project as it was. */
 async function expectStop(project, run, message) {

@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { installed } from '../../../plugins/resolve/support.ts'
-import { createApp, DEV_MODES, openApp, startDev } from '../../../support/app.ts'
+import { createApp, DEV_MODES, MODES, openApp, startDev } from '../../../support/app.ts'
 import { large, reporting } from '../../../support/samples.ts'
 
 const bundled = (server) => Object.keys(server.environments.client.depsOptimizer.metadata.optimized).sort()
@@ -185,4 +185,16 @@ test.each(DEV_MODES)('a bundle keeps an export * of what lies outside it, at any
   }
   const app = await openApp(mode, { files, options: { optimizeDeps: { exclude: ['excluded'] } } })
   expect(await app.result()).toEqual([1, true])
+})
+
+test.each(MODES)('define reaches packages, as a constant and as code (%s)', async (mode) => {
+  const code = `const shadows = (FLAG) => FLAG
+    export default [FLAG, shadows(0), typeof FLAG, DATA.list, NOW.call(), process.env.UNSET ?? 'unset', process.env.SET, import.meta.env.BASE_URL]`
+  const files = {
+    ...installed('flags', { type: 'module' }, { 'index.js': code }),
+    'main.js': reporting(`import flags from 'flags'`, 'flags'),
+  }
+  const define = { FLAG: true, DATA: { list: [1] }, 'NOW.call': '() => 2', 'process.env.SET': '"set"' }
+  const { result } = await openApp(mode, { files, options: { define } })
+  expect(await result()).toEqual([true, 0, 'boolean', [1], 2, 'unset', 'set', '/'])
 })
