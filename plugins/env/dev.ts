@@ -18,7 +18,9 @@ import { ENV, isJson, loadValues, type Replacements } from './values.ts'
  */
 function constantsOf(replacements: Replacements): Record<string, string> {
   const rootOf = (name: string): string => subjectOf(name).split('.')[0]
-  const others = [...replacements].filter(([name, code]) => !isDottedName(name) || !isJson(code))
+  const others = [...replacements].filter(
+    ([name, code]) => !isDottedName(name) || !isJson(code) || /^(?:\[|\{(?!\}$))/.test(code),
+  )
   const taken = new Set(['import', ...others.map(([name]) => rootOf(name))])
   return Object.fromEntries([...replacements].filter(([name]) => !taken.has(rootOf(name))))
 }

@@ -37,10 +37,23 @@ function jsxOptions(jsx: unknown): BuildOptions {
   }
 }
 
+/** For an object in `define`, esbuild would add a call to every file. So each empty one is a variable of the banner. */
+function withoutObjects(defines: Record<string, string> = {}): {
+  define: Record<string, string>
+  declarations: string
+} {
+  const variables = Object.keys(defines)
+    .filter((name) => defines[name] === '{}')
+    .map((name, index) => [name, `__webDefined${index}`])
+  const declarations = variables.map(([, variable]) => `var ${variable} = {};`).join('')
+  return { define: { ...defines, ...Object.fromEntries(variables) }, declarations }
+}
+
 function buildOptions(project: Project, name: string, dependencies: Dependency[], plugins: Plugin[]): BuildOptions {
   const { config, options, resolver } = project
   const { runsInNode, conditions, mainFields, extensions, preserveSymlinks } = resolver.settings
   const { esbuildOptions: stated = {}, rolldownOptions: { transform, moduleTypes } = {} } = options
+  const { define, declarations } = withoutObjects(project.defines)
   const nodeEnv = config.keepProcessEnv ? 'process.env.NODE_ENV' : JSON.stringify(process.env.NODE_ENV || config.mode)
   return {
     platform: runsInNode ? 'node' : 'browser',
@@ -58,9 +71,12 @@ function buildOptions(project: Project, name: string, dependencies: Dependency[]
     loader: moduleTypes,
     ...jsxOptions(transform?.jsx),
     ...stated,
-    define: { ...project.defines, 'process.env.NODE_ENV': nodeEnv, ...transform?.define, ...stated.define },
+    define: { ...define, 'process.env.NODE_ENV': nodeEnv, ...transform?.define, ...stated.define },
     banner: {
-      js: (stated.banner?.js ?? '') + (runsInNode && !stated.banner?.js?.includes('createRequire') ? NODE_REQUIRE : ''),
+      js:
+        declarations +
+        (stated.banner?.js ?? '') +
+        (runsInNode && !stated.banner?.js?.includes('createRequire') ? NODE_REQUIRE : ''),
     },
     logOverride: { ...stated.logOverride, [COMMONJS_IN_ESM]: 'warning' },
     plugins: [...(stated.plugins ?? []), ...plugins],

@@ -9,7 +9,7 @@ import type { Layer } from './layer.ts'
 import type { Project } from './project.ts'
 
 /** Goes up whenever the layout of the cache or the code in it changes. */
-const FORMAT = 7
+const FORMAT = 8
 
 /** Another server on the same project may still serve layers that the index no longer lists. */
 const SPARE_LAYERS = 4
