@@ -1,6 +1,4 @@
 import { statSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { availableParallelism } from 'node:os'
 import type { DevServer, InlineConfig, PreviewServer, ResolvedConfig } from '../../shared/types/index.ts'
 import { didYouMean } from '../../shared/utils/check-options.ts'
 import { colors } from '../../shared/utils/colors.ts'
@@ -43,18 +41,6 @@ function warnOfMissingPage(config: ResolvedConfig): void {
   logger.warn(`There is no index.html in ${root}.\nCreate it, or name the folder that has it: rollup-web dev FOLDER`)
 }
 
-/**
- * Makes V8 wait four times as long before it optimises a function. On two cores its compiler competes with the browser,
- * and most code that is hot for the first page never runs again. Call it once the server is up: changing a flag
- * invalidates the code cache of Node's own modules.
- */
-function delayV8Optimizer(): void {
-  // Only Node 20's engine has this flag.
-  if (!process.versions.v8.startsWith('11.3.') || availableParallelism() > 2) return
-  const v8: typeof import('node:v8') = createRequire(import.meta.url)('node:v8')
-  v8.setFlagsFromString('--interrupt-budget=250000')
-}
-
 export async function dev(root: string | undefined, flags: Flags): Promise<void> {
   const { createServer } = await import('../dev/api.ts')
   const server = await createServer(
@@ -62,7 +48,6 @@ export async function dev(root: string | undefined, flags: Flags): Promise<void>
   )
   announce(await server.listen())
   warnOfMissingPage(server.config)
-  delayV8Optimizer()
 }
 
 export async function build(root: string | undefined, flags: Flags): Promise<void> {
