@@ -10,11 +10,13 @@ import { foldersUp, isFile, isInNodeModules, resolvePath, toPosix } from '../uti
 import { digestOf } from './digests.ts'
 
 export interface ConfigInputs {
-  /** JSON: the files with their digests, and the environment variables with their values. */
+  /** JSON: the files with their digests, and a digest of the environment variables, whose values may be secret. */
   key: unknown[]
   /** The text of the scripts and data among the files. */
   text: string
-  /** It asks the clock, another program or the network, or it has changed since Node loaded it. */
+  /** The key may not describe what is running: a file cannot be found, or has changed since Node loaded it. */
+  isUnsure: boolean
+  /** The same, or it asks the clock, another program or the network. */
   isUnsteady: boolean
 }
 
@@ -70,20 +72,20 @@ export function configInputsOf(configs: string[], reloaded: string[] = [], loade
   const files = new Set([...configs, ...reloaded])
   const digests: string[][] = []
   let text = ''
-  let isUnsteady = false
+  let isUnsure = false
   for (const file of files) {
     const content = attempt(() => readFileSync(file, 'utf8'))
     const digest = content === undefined ? '' : digestOf(content)
     digests.push([file, digest])
     if (content === undefined) continue
-    isUnsteady ||= statSync(file).ctimeMs > loadedAt + 1
+    isUnsure ||= statSync(file).ctimeMs > loadedAt + 1
     const isScript = SCRIPT.test(file)
     if (!isScript && !configs.includes(file)) continue
     if (!firstDigests.has(file)) firstDigests.set(file, digest)
-    isUnsteady ||= isScript && !reloaded.includes(file) && firstDigests.get(file) !== digest
+    isUnsure ||= isScript && !reloaded.includes(file) && firstDigests.get(file) !== digest
     text += `${content}\n`
     for (const named of filesNamedIn(content, file)) {
-      if (named === false || files.size > MAX_FILES) isUnsteady = true
+      if (named === false || files.size > MAX_FILES) isUnsure = true
       else if (named && !isInNodeModules(named)) files.add(named)
     }
   }
@@ -92,8 +94,8 @@ export function configInputsOf(configs: string[], reloaded: string[] = [], loade
   const variables = Object.entries(process.env).filter(
     ([name]) => words.has(name) || (readsAny && !OF_THE_SHELL.test(name)),
   )
-  const key = [digests, variables.sort(), words.has('argv') && process.argv.slice(2)]
-  return { key, text, isUnsteady: isUnsteady || UNSTEADY.test(text) }
+  const key = [digests, digestOf(JSON.stringify([variables.sort(), words.has('argv') && process.argv.slice(2)]))]
+  return { key, text, isUnsure, isUnsteady: isUnsure || UNSTEADY.test(text) }
 }
 
 /** What a tool that searches upwards from a folder reads: the files of these names, and these fields of package.json. */
@@ -109,7 +111,7 @@ export function configsAround(folder: string, names: string[], fields: string[])
   const variables = Object.entries(process.env).filter(([name]) => /^(?:BROWSERSLIST|BABEL|AUTOPREFIXER)/.test(name))
   // Such a list of browsers changes with the calendar.
   const day = /\d\s+years?\b|maintained node/i.test(text + variables) && new Date().toDateString()
-  return { ...inputs, key: [inputs.key, stated, variables.sort(), day], text }
+  return { ...inputs, key: [inputs.key, stated, digestOf(JSON.stringify(variables.sort())), day], text }
 }
 
 export const BROWSERSLIST_FILES = ['.browserslistrc', 'browserslist', 'browserslist-stats.json']

@@ -211,6 +211,19 @@ test.each([
   expect(recordsOf(project)).toEqual([])
 })
 
+test('a variable that a PostCSS config reads counts, and its value is not stored', async () => {
+  const project = createCase(styles(`{ autoprefixer: { overrideBrowserslist: process.env.BROWSERS } }`))
+  for (const [BROWSERS, isPrefixed] of [
+    ['safari 10', true],
+    ['chrome 130', false],
+  ]) {
+    await succeed(project, [CLI, 'build', '--minify', 'false'], { BROWSERS })
+    expect(Object.values(outputOf(project, 'dist')).join().includes('-webkit-user-select')).toBe(isPrefixed)
+  }
+  expect(recordsOf(project).join()).toContain('css ')
+  expect(Object.values(outputOf(project, PACKS)).join()).not.toMatch(/safari 10|chrome 130/)
+})
+
 test('Vue components from the cache take hot updates, also before the plugin has seen them', async () => {
   const component = (word, color) => `<script setup>import { ref } from 'vue'; const count = ref(0)</script>
     <template><button @click="count++">${word} {{ count }}</button></template><style scoped lang="scss">button { color: ${color} }</style>`

@@ -38,7 +38,7 @@ export function babelHooks({ cache, call, config, environment, isDeclared }: Plu
     cache.memo(`babel ${folder}`, () => {
       const found = configsAround(folder, [...CONFIG_FILES, ...BROWSERSLIST_FILES], ['babel', 'browserslist'])
       const isUnsafe = config.isUnsteady || found.isUnsteady || hasUnknownPlugins(config.text + found.text, root)
-      return isUnsafe && !isDeclared ? undefined : found.key
+      return found.isUnsure || (isUnsafe && !isDeclared) ? undefined : found.key
     })
 
   return {

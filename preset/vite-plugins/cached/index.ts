@@ -39,6 +39,7 @@ function hooksOf(plugin: Plugin, view: Plugin, environment: Environment, cache: 
   const place = environment.plugins.filter(({ name }) => name === plugin.name).indexOf(view)
   if (stance === 'exclude' || (!isDeclared && !knownHooks) || place < 0) return undefined
   const config = cache.config()
+  if (config?.isUnsure) return undefined
   const version = packageName && installedVersion(packageName, environment.config.root)
 
   const use: PluginInUse = {
