@@ -13,5 +13,8 @@ export function findChromium() {
   return [...onPath, chromium.executablePath()].find((file) => existsSync(file))
 }
 
+export const chromiumOptions = () => ({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] })
+
+/** `TEST_BROWSER` is the address of one that runs already, outside Wine. */
 export const launchChromium = () =>
-  chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] })
+  process.env.TEST_BROWSER ? chromium.connect(process.env.TEST_BROWSER) : chromium.launch(chromiumOptions())

@@ -26,6 +26,7 @@ import { fileLoader } from './file-loader.ts'
 import { answer, ANY_SPECIFIER, orderTraits, requestOf, resolveImport, type Answer } from './hooks.ts'
 import type { ResolveBuildOptions } from './options.ts'
 import { withNativeResolver } from './rolldown.ts'
+import { windowsIdsPlugins } from './windows-ids.ts'
 
 /** `misses` gets the paths that a watching build has tried in vain. */
 function resolvePlugin(resolver: Resolver, misses: string[]): Plugin {
@@ -139,6 +140,7 @@ export function resolveBuild(options: ResolveBuildOptions): Plugin[] {
   const misses: string[] = []
   return [
     inSlot('first', aliasPlugin(settings.alias)),
+    ...windowsIdsPlugins().map((plugin) => inSlot('first', plugin)),
     inSlot('early', resolvePlugin(new Resolver(settings), misses)),
     ...(options.commonjsOptions ? [inSlot('late', rollupCommonJs()(options.commonjsOptions))] : []),
     commonJsPlugin(settings, syntheticExports),

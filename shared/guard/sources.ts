@@ -38,7 +38,7 @@ export class Sources {
     for (const id of ids)
       if (isAbsolute(id) && (isInNodeModules(id) || !isExternal(id))) certain.add(toPosix(pathOf(id)))
     const others = [...watched]
-      .filter((file) => !certain.has(file) && !file.includes('\0'))
+      .filter((file) => !certain.has(toPosix(file)) && !file.includes('\0'))
       .map((file) => resolvePath(file))
     for (const file of new Set([...certain, ...others])) this.#add(file, !certain.has(file) && !isNotedSource(file))
   }

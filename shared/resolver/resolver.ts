@@ -8,7 +8,7 @@ import { FS_PREFIX } from '../files/dev-url.ts'
 import { lexModule } from '../syntax/lexer.ts'
 import { attempt } from '../utils/errors.ts'
 import { memoize } from '../utils/lazy.ts'
-import { foldersUp, isFile, isInNodeModules, resolvePath, toPosix } from '../utils/paths.ts'
+import { foldersUp, isFile, isInNodeModules, resolvePath, shareOf, toPosix } from '../utils/paths.ts'
 import { readScript } from '../utils/text.ts'
 import { splitUrl } from '../utils/urls.ts'
 import { createExternals, type Externals } from './externals.ts'
@@ -74,7 +74,7 @@ export class Resolver {
 
   resolve(source: string, importer?: string, request: ResolveRequest = {}): Resolution | undefined {
     if (source.startsWith('\0')) return STUB_ID.test(source) ? { id: source } : undefined
-    if (REMOTE_URL.test(source)) return { id: source, external: 'absolute' }
+    if (REMOTE_URL.test(source) && !this.#isOnOwnShare(source)) return { id: source, external: 'absolute' }
     const from = this.#fileOf(importer)
     if (source.startsWith('file:')) {
       const { path, query, fragment } = splitUrl(source)
@@ -123,6 +123,12 @@ export class Resolver {
     this.#packages.clear()
     this.#importsStylesheet = memoize(importsStylesheet)
     this.#tsconfigs = new Tsconfigs(undefined, this.#onLook)
+  }
+
+  /** In a project on a Windows share, a path starts with `//` as a URL may. Other hosts are never looked at. */
+  #isOnOwnShare(source: string): boolean {
+    const share = shareOf(`${this.settings.root}/`)
+    return share !== '' && source.startsWith(share)
   }
 
   /** Virtual modules import as a file in the root would. */

@@ -1,10 +1,20 @@
 import { realpathSync, statSync } from 'node:fs'
 import path, { basename, dirname } from 'node:path'
 
-export const toPosix = (file: string): string => (path.sep === '/' ? file : file.replaceAll('\\', '/'))
+/** Other plugins make their filters from the working folder, so its drive keeps the letter case that it has there. */
+const OWN_DRIVE = path.sep === '/' ? '' : process.cwd()[0]
+const spellDrive = (drive: string): string =>
+  drive.toUpperCase() === OWN_DRIVE.toUpperCase() ? OWN_DRIVE : drive.toUpperCase()
+
+/** The one form that paths and ids have here: forward slashes, and on Windows one spelling of each drive letter. */
+export const toPosix = (file: string): string =>
+  path.sep === '/' ? file : file.replaceAll('\\', '/').replace(/^[a-z](?=:\/)/i, spellDrive)
+
+/** The `//server/share/` at the start of a Windows network path. It is empty for any other path. */
+export const shareOf = (file: string): string => (path.sep === '/' ? '' : (/^\/\/[^/]+\/[^/]+\//.exec(file)?.[0] ?? ''))
 
 /** A path with forward slashes and no `.` or `..` segments, the form that module ids have. */
-export const normalizePath = (file: string): string => path.posix.normalize(toPosix(file))
+export const normalizePath = (file: string): string => toPosix(path.normalize(file))
 
 /** An absolute path with forward slashes. */
 export const resolvePath = (...segments: string[]): string => toPosix(path.resolve(...segments))
@@ -52,6 +62,10 @@ export const isInNodeModules = (file: string): boolean => /[\\/]node_modules[\\/
 /** Whether a folder or file of this name holds a repository's history. */
 export const isRepositoryFolder = (name: string): boolean =>
   /^(?:\.(?:git|hg|svn|jj|sl|bzr|pijul|fslckout)|_darcs|_FOSSIL_)$/i.test(name)
+
+/** The id of a file that exists. On Windows the faster native call would also swap a mapped drive for its target. */
+export const followLinks = (file: string): string =>
+  toPosix(path.sep === '/' ? realpathSync.native(file) : realpathSync(file))
 
 /**
  * Where an absolute path leads: through links and short names, in the letter case of the disk.

@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest'
 import { MODES, openApp } from '../support/app.ts'
 import { resultOf } from '../support/browser.ts'
+import { allowedName } from '../support/project.ts'
 import { htmlPage, large, reporting } from '../support/samples.ts'
 import { timesWasm } from '../support/wasm.ts'
 
-const NAMES = ['a b', 'c#d', 'e?f', '50%', 'g%20h', `i'j"k`, '[l] (m) {n}', 'ü日本語', 'o&p=q+r,$s`']
+const NAMES = ['a b', 'c#d', 'e?f', '50%', 'g%20h', `i'j"k`, '[l] (m) {n}', 'ü日本語', 'o&p=q+r,$s`'].map(allowedName)
 const FOLDER = `C# 100% [it's "ü"] (why?) $&`
 
 const quoted = JSON.stringify

@@ -1,4 +1,3 @@
-import { realpathSync } from 'node:fs'
 import { basename, dirname, isAbsolute } from 'node:path'
 import type { ResolverFactory } from 'oxc-resolver'
 import type { PluginContext } from 'rollup'
@@ -9,7 +8,7 @@ import { createAliasMatcher } from '../../../shared/resolver/alias.ts'
 import { packageNameOf } from '../../../shared/resolver/specifiers.ts'
 import { lazyRequire, memoize } from '../../../shared/utils/lazy.ts'
 import { aliasList } from '../../../shared/utils/merge-config.ts'
-import { foldersUp, isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
+import { foldersUp, followLinks, isFile, resolvePath, toPosix } from '../../../shared/utils/paths.ts'
 import { decodePath, splitUrl } from '../../../shared/utils/urls.ts'
 import type { CssPluginOptions } from '../options.ts'
 
@@ -102,7 +101,7 @@ export class StyleResolver {
     if (alias?.alias.customResolver && this.#askPlugins) return undefined
     const name = alias?.replaced ?? specifier
     const file = this.#findPath(name, importer, lookup) ?? this.#findInPackage(name, importer, lookup)
-    if (file) return toPosix(this.#options.preserveSymlinks ? file : realpathSync.native(file))
+    if (file) return toPosix(this.#options.preserveSymlinks ? file : followLinks(file))
     if (!alias && name.startsWith('/')) return undefined
     for (const candidate of candidatesFor(resolvePath(dirname(importer), name), lookup)) this.wanted.add(candidate)
     return undefined

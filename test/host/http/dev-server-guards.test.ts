@@ -1,8 +1,10 @@
-import { readFileSync, symlinkSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
+import { isAbsolute } from 'node:path'
 import { expect, test } from 'vitest'
 import { createApp, openApp, startDev } from '../../support/app.ts'
 import { openPage } from '../../support/browser.ts'
 import { openSocket, rawRequest, startServer } from '../../support/http.ts'
+import { ON_WINDOWS, ON_WINE, symlink } from '../../support/project.ts'
 
 const SECRET = 'hunter2hunter2'
 const SECRET_FILES = {
@@ -42,9 +44,10 @@ const leaks = (text) => TRACES.some((trace) => text.includes(trace))
 
 function createAppWithSecrets(files) {
   const project = createApp({ 'main.js': 'globalThis.result = 1', ...SECRET_FILES, ...files })
-  symlinkSync(project.path('../outside'), project.path('linked'), 'junction')
-  symlinkSync(project.path('../outside'), project.path('public/open'), 'junction')
-  symlinkSync(project.path('.env'), project.path('notes.txt'))
+  if (ON_WINE) return project
+  symlink(project.path('../outside'), project.path('linked'), 'junction')
+  symlink(project.path('../outside'), project.path('public/open'), 'junction')
+  symlink(project.path('.env'), project.path('notes.txt'))
   return project
 }
 
@@ -61,11 +64,21 @@ function secretTargets(project) {
   const outside = Object.keys(SECRET_FILES).filter((name) => name.startsWith('../'))
   const throughLinks = outside.map((name) => name.replace('../outside', 'linked'))
   return [...Object.keys(SECRET_FILES), ...throughLinks, 'open/a.txt', 'notes.txt', '.env.local'].map((name) => {
-    const file = project.path(name)
-    const odd = [file, `/${name.replaceAll('.', '%2e')}`, `/main.js%3F/../${name}`, `/@fs${project.root}/${name}`]
+    const file = project.id(name)
+    const odd = [
+      file.replace(/^\/?/, '/'),
+      `/${name.replaceAll('.', '%2e')}`,
+      `/main.js%3F/../${name}`,
+      `${project.fsUrl('.')}/${name}`,
+    ]
+    if (ON_WINDOWS)
+      odd.push(`/@fs/${project.path(name)}`, `/@fs/${file.toLowerCase()}`, `/${name.replaceAll('/', '%5C')}`)
     const ids = [`./${name}`, file, `file://${file}`, `__x00__${file}`].map((id) => `/@id/${id}`)
     return [
-      ...[`/${name}`, `/@fs${file}`].flatMap((path) => [...QUERIES.map((query) => path + query), ...batchesOf(path)]),
+      ...[`/${name}`, project.fsUrl(name)].flatMap((path) => [
+        ...QUERIES.map((query) => path + query),
+        ...batchesOf(path),
+      ]),
       ...[...odd, ...ids].flatMap((path) => [path, `${path}?import&raw`]),
       ...batchesOf(ids[1]),
     ]
@@ -99,7 +112,7 @@ test('an import opens that one file outside, and never a denied one', async () =
   expect(await page.evaluate('load().then(() => "loaded", () => "refused")')).toBe('refused')
   for (const path of [
     '/.env?import&raw',
-    `/@fs${project.path('../outside/a.js')}`,
+    project.fsUrl('../outside/a.js'),
     '/mapped.js',
     '/sourced.js',
     '/sourced.js.map',
@@ -174,9 +187,7 @@ const panelPlugin = (project, sources) => ({
   enforce: 'pre',
   resolveId(id) {
     const [, how, name] = /^virtual:(own|raw|plain):(.*)/.exec(id) ?? []
-    return (
-      how && (name.startsWith('/') ? name : project.path(`../outside/${name}`)) + (how === 'plain' ? '' : `?${how}`)
-    )
+    return how && (isAbsolute(name) ? name : project.path(`../outside/${name}`)) + (how === 'plain' ? '' : `?${how}`)
   },
   load: (id) => (id.endsWith('?own') ? readFileSync(id.slice(0, -4), 'utf8') : null),
   transformIndexHtml: () => sources.map((name) => ({ tag: 'script', attrs: { type: 'module', src: `/@id/${name}` } })),
@@ -197,7 +208,7 @@ test('a script that a plugin adds opens no file to requests', async () => {
     '../outside/.env': SECRET,
     '../outside/b.js': SECRET,
   })
-  const file = project.path('../outside/a.js')
+  const [file, fileUrl] = [project.id('../outside/a.js'), project.fsUrl('../outside/a.js')]
   const refused = ['plain:a.js', 'raw:a.txt', 'own:.env', `own:${file}`, 'own:../outside/a.js'].map(
     (name) => `virtual:${name}`,
   )
@@ -209,8 +220,8 @@ test('a script that a plugin adds opens no file to requests', async () => {
   expect((await get('/@id/virtual:own:panel.js')).status).toBe(200)
 
   const byName = [...refused, 'virtual:own:b.js', 'virtual:own:a.json'].map((name) => `/@id/${name}`)
-  const panel = `/@fs${project.path('../outside/panel.js')}`
-  for (const path of [...byName, `/@fs${file}`, `/@fs${file}?own`, panel, `${panel}?import&raw`]) {
+  const panel = project.fsUrl('../outside/panel.js')
+  for (const path of [...byName, fileUrl, `${fileUrl}?own`, panel, `${panel}?import&raw`]) {
     expect((await get(path)).status, path).toBe(403)
     for (const batch of batchesOf(path)) expect(leaks((await get(batch)).text), batch).toBe(false)
   }

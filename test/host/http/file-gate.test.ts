@@ -1,8 +1,7 @@
-import { symlinkSync } from 'node:fs'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createFileGate } from '../../../host/http/file-gate.ts'
-import { createProject } from '../../support/project.ts'
+import { createProject, symlink } from '../../support/project.ts'
 import { seeded } from '../../support/properties.ts'
 import { layerConfig } from './layer.ts'
 
@@ -52,7 +51,7 @@ test.each(['app', '.hidden [1] (C#) ?é'])('denies secrets in any case and spell
 test('judges where a link leads, and its own name too', () => {
   const { project, gate } = setUp()
   const links = { secret: '.env', out: '../outside', deep: '../outside/in', fine: 'sub', 'a.pem': 'a.js' }
-  for (const [name, target] of Object.entries(links)) symlinkSync(project.path(target), project.path(name))
+  for (const [name, target] of Object.entries(links)) symlink(project.path(target), project.path(name))
   const names = ['secret', 'out/c.js', 'out/missing', 'deep/../c.js', 'a.pem', 'fine/b.js', '../app2/e.js']
   expect(names.filter((name) => gate.allows(`${project.root}/${name}`))).toEqual(['fine/b.js'])
 })

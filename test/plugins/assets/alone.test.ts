@@ -1,11 +1,11 @@
-import { readFileSync, symlinkSync, truncateSync } from 'node:fs'
+import { readFileSync, truncateSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import fc from 'fast-check'
 import assets from 'rollup-preset-web/assets'
 import { describe, expect, test } from 'vitest'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { BUNDLERS, bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
-import { createProject } from '../../support/project.ts'
+import { allowedName, createProject, ON_WINE, symlink } from '../../support/project.ts'
 import { seeded } from '../../support/properties.ts'
 import { large, utf16 } from '../../support/samples.ts'
 import { serveFolder } from '../../support/static-server.ts'
@@ -99,7 +99,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const texts = fc
       .sample(fc.string({ unit: 'binary' }), seeded(names.length))
       .map((text) => text.replace(/[\0\ufeff]/g, ''))
-    const file = (index) => `${index}${names[index]}.png`
+    const file = (index) => allowedName(`${index}${names[index]}.png`)
     const files = Object.fromEntries(
       names.flatMap((_, index) => [
         [file(index), bytes[index]],
@@ -145,7 +145,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
       'static/main.js': 'public',
       'main.js': 'console.log(1)',
     })
-    symlinkSync(project.path('static'), project.path('static/loop'), 'junction')
+    if (!ON_WINE) symlink(project.path('static'), project.path('static/loop'), 'junction')
     await build(project, { publicDir: 'static', copyPublicDir: false })
     expect(project.list()).toEqual(['main.js'])
     await build(project, { publicDir: 'static' })

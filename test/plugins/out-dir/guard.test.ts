@@ -1,4 +1,4 @@
-import { linkSync, symlinkSync } from 'node:fs'
+import { linkSync } from 'node:fs'
 import { rollup } from 'rollup'
 import web, { build } from 'rollup-preset-web'
 import assets from 'rollup-preset-web/assets'
@@ -8,7 +8,7 @@ import { describe, expect, test } from 'vitest'
 import { createApp } from '../../support/app.ts'
 import { BUNDLERS, bundle, watchBundle } from '../../support/bundle.ts'
 import { CLI, ROLLUP_CLI, runNode, succeed } from '../../support/cli.ts'
-import { createProject } from '../../support/project.ts'
+import { createProject, symlink } from '../../support/project.ts'
 import { htmlPage, large } from '../../support/samples.ts'
 
 const MAIN = { 'main.js': '// By hand.\nconsole.log(1)' }
@@ -80,7 +80,7 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
   })
 
   test.each([
-    ['symbolic', symlinkSync],
+    ['symbolic', symlink],
     ['hard', linkSync],
   ])('a source is not overwritten through a %s link', async (_kind, link) => {
     const project = createProject({ ...MAIN, 'out/keep': '' })
@@ -90,7 +90,7 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
 
   test('what a link in the public folder leads to is a source', async () => {
     const project = createProject({ ...MAIN, 'static/film.mp4': 'film', 'public/keep': '' })
-    symlinkSync(project.path('static'), project.path('public/films'), 'junction')
+    symlink(project.path('static'), project.path('public/films'), 'junction')
     await expectStop(project, () => into(project, { dir: 'static' }, [preset(project)]), 'film.mp4: The output folder')
   })
 

@@ -1,9 +1,9 @@
-import { symlinkSync } from 'node:fs'
 import { VERSION } from 'rollup'
 import web, { build } from 'rollup-preset-web'
 import { describe, expect, test } from 'vitest'
 import { BUILD_MODES, buildApp, createApp } from '../../support/app.ts'
 import { BUNDLERS, bundle, watchBundle } from '../../support/bundle.ts'
+import { ON_WINE, symlink } from '../../support/project.ts'
 
 const MAIN = { 'main.js': 'console.log(1)' }
 const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
@@ -27,7 +27,7 @@ describe.each(BUILD_MODES)('the output folder in %s', (mode) => {
       'dist/copied.txt': 'old',
       'dist/.git/HEAD': 'ref',
     })
-    symlinkSync(project.path('precious'), project.path('dist/link'), 'junction')
+    if (!ON_WINE) symlink(project.path('precious'), project.path('dist/link'), 'junction')
     const copier = { name: 'copier', generateBundle: () => project.write({ 'dist/copied.txt': 'written again' }) }
     await buildApp(project, { plugins: [copier], build: NAMED }, mode)
     expect(project.list()).toEqual(['.git/HEAD', 'copied.txt', 'index.html', 'js/main.js', 'robots.txt'])
@@ -87,7 +87,7 @@ test.each(BUNDLERS)('outputs that %s is asked for one by one keep each other', a
 
 test('a folder outside the root is emptied only when asked', async () => {
   const project = createApp({ ...MAIN, '../out/old.js': '', 'dist/old.js': '' })
-  symlinkSync(project.path('../out'), project.path('linked'), 'junction')
+  symlink(project.path('../out'), project.path('linked'), 'junction')
   for (const dir of ['../out', 'linked']) {
     const { warnings } = await buildInto(project, dir)
     expect(warnings).toEqual([expect.stringContaining('lies outside the root, so earlier builds stay in it.')])
@@ -106,7 +106,7 @@ test.each([
   ['src', 'holds this source file, which emptying it would delete.'],
 ])('the output folder cannot be %s', async (dir, cause) => {
   const project = createApp({ 'main.js': `import './src/a.js'`, 'src/a.js': 'console.log(1)', 'public/p.txt': '' })
-  symlinkSync(project.root, project.path('self'), 'junction')
+  if (dir === 'self') symlink(project.root, project.path('self'), 'junction')
   const page = project.read('index.html')
   await expect(buildInto(project, dir, { build: { emptyOutDir: true } })).rejects.toThrow(cause)
   expect([project.read('index.html'), project.list('public'), project.list('src')]).toEqual([page, ['p.txt'], ['a.js']])

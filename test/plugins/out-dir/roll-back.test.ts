@@ -1,11 +1,12 @@
 import { spawnSync } from 'node:child_process'
-import { existsSync, mkdirSync, readdirSync, readlinkSync, symlinkSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readlinkSync } from 'node:fs'
 import { rollup } from 'rollup'
 import web, { build } from 'rollup-preset-web'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp } from '../../support/app.ts'
 import { BUNDLERS, followWatcher } from '../../support/bundle.ts'
 import { gate } from '../../support/gate.ts'
+import { symlink } from '../../support/project.ts'
 
 const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
 const LIB = { entry: 'main.js', name: 'Kit', fileName: 'kit' }
@@ -45,7 +46,7 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
     const project = createApp({ 'main.js': 'console.log(1)', 'dist/js': 'a file', 'dist/index.html/file': 'a folder' })
     const before = contentsOf(project)
     mkdirSync(project.path('empty'))
-    symlinkSync(project.path('empty'), project.path('dist/link'), 'junction')
+    symlink(project.path('empty'), project.path('dist/link'), 'junction')
     await expect(run(project, NAMED, [{ name: 'failing', writeBundle: fail }])).rejects.toThrow('On purpose')
     expect(readlinkSync(project.path('dist/link'))).toContain('empty')
     expect(readdirSync(project.path('dist'), { recursive: true }).sort()).toEqual([...before.paths, 'link'].sort())

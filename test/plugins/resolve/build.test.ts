@@ -1,10 +1,9 @@
-import { symlinkSync } from 'node:fs'
 import { pathToFileURL } from 'node:url'
 import resolve from 'rollup-preset-web/resolve'
 import { describe, expect, test } from 'vitest'
 import { displayPath } from '../../../shared/utils/errors.ts'
 import { importBuilt, watchBundle } from '../../support/bundle.ts'
-import { createProject } from '../../support/project.ts'
+import { allowedName, createProject, symlink } from '../../support/project.ts'
 import { buildAlone, BUNDLERS, installed, runAlone } from './support.ts'
 
 const says = (word) => `export default ${JSON.stringify(word)}`
@@ -23,7 +22,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       '/src/a.js': 'a',
       './src/a.js?query#fragment': 'a',
       './src/F#/b#c.js': 'sharp',
-      './src/what?.js': 'what',
+      [`./src/${allowedName('what?.js')}`]: 'what',
       '@/a': 'a',
       'lib-x': 'a',
       '#own': 'own',
@@ -37,13 +36,13 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
         'src/typed.ts': says('typed'),
         'src/folder/index.js': says('index'),
         'src/F#/b#c.js': says('sharp'),
-        'src/what?.js': says('what'),
+        [`src/${allowedName('what?.js')}`]: says('what'),
         'src/own.js': says('own'),
       },
       { dir },
     )
     const file = project.path('src/a.js')
-    const absolute = [file, `/@fs${file}`, pathToFileURL(file).href]
+    const absolute = [file, project.fsUrl('src/a.js'), pathToFileURL(file).href]
     project.write({ 'main.js': listing(...Object.keys(cases), ...absolute) })
     const alias = [
       { find: '@', replacement: project.path('src') },
@@ -66,7 +65,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
     }
     const plugins = [resolve({ root: project.root, alias: { '@': '/src' } }), { name: 'asker', buildStart }]
     await buildAlone(project, bundler, {}, { plugins })
-    const folder = project.path('src/pages/*')
+    const folder = project.id('src/pages/*')
     expect(found.map((resolved) => resolved?.id)).toEqual([folder, folder, folder, undefined])
   })
 
@@ -107,7 +106,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       ...installed('linked', {}, { 'index.js': `export { default } from 'lib'` }, '../packages/linked'),
       'main.js': listing('linked'),
     })
-    symlinkSync(project.path('../packages/linked'), project.path('node_modules/linked'), 'junction')
+    symlink(project.path('../packages/linked'), project.path('node_modules/linked'), 'junction')
     expect(await runAlone(project, bundler)).toEqual(['beside'])
     expect(await runAlone(project, bundler, { dedupe: ['lib'] })).toEqual(['root'])
     expect(await runAlone(project, bundler, { preserveSymlinks: true })).toEqual(['root'])
@@ -255,7 +254,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       ...installed('linked', { type: 'module', main: 'index.js' }, { 'index.js': says('linked') }, '../linked'),
       'main.js': `import 'node:fs'\n${listing('plain', 'plain/deep', '@own/inlined', 'linked')}`,
     })
-    symlinkSync(project.path('../linked'), project.path('node_modules/linked'), 'junction')
+    symlink(project.path('../linked'), project.path('node_modules/linked'), 'junction')
     const packagesOf = async (options) => {
       const [{ imports }] = (await buildAlone(project, bundler, { consumer: 'server', ...options })).output
       expect((await importBuilt(project)).default).toEqual(['plain', 'deep', 'nested,plain,/', 'linked'])
