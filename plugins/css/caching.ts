@@ -22,7 +22,15 @@ export interface CompiledStyle extends Pick<Compiled, 'css' | 'map' | 'file' | '
 }
 
 /** PostCSS plugins whose result follows from the stylesheet, their config and the files that they report. */
-const KNOWN_PLUGINS = ['autoprefixer', 'postcss-nested', 'postcss-nesting', 'tailwindcss', '@tailwindcss/postcss']
+const KNOWN_PLUGINS = [
+  'autoprefixer',
+  'cssnano',
+  'postcss-import',
+  'postcss-nested',
+  'postcss-nesting',
+  'tailwindcss',
+  '@tailwindcss/postcss',
+]
 /** Less reads such files without telling. */
 const READS_OTHER_FILES = /@plugin\b|\b(?:data-uri|image-size|image-width|image-height)\(|`/
 
@@ -43,7 +51,7 @@ function postcssInputsOf(
     configInputsOf([source.file ?? [], source.pluginConfigs].flat().filter((file) => !file.endsWith('package.json'))),
   )
   const around = cache.memo(`browsers ${folder}`, () =>
-    configsAround(folder, BROWSERSLIST_FILES, ['browserslist', 'postcss']),
+    configsAround(folder, BROWSERSLIST_FILES, ['browserslist', 'cssnano', 'postcss']),
   )
   const inputs = [own, around, ...(source.file ? [] : [cache.config()])]
   return { key: [source, inputs.map((each) => each?.key)], isKnown: inputs.every((each) => each && !each.isUnsteady) }
@@ -73,7 +81,9 @@ export function compileKeyOf(options: CssPluginOptions): string | undefined {
 /** A plugin may be listed as the function that makes it, or as a processor of several. */
 function namesOf(plugin: any): string[] {
   if (plugin.postcssPlugin) return [plugin.postcssPlugin]
-  return plugin.postcss === true ? namesOf(plugin()) : (plugin.plugins?.flatMap(namesOf) ?? [''])
+  if (plugin.postcss === true) return namesOf(plugin())
+  const names: string[] = plugin.plugins?.flatMap(namesOf) ?? ['']
+  return names.includes('cssnano-util-raw-cache') ? ['cssnano'] : names
 }
 
 async function hasKnownPlugins({ compiler, cache }: StyleBuild): Promise<boolean> {

@@ -80,6 +80,8 @@ const CASES = {
     '_theme.scss': (n) => `$n: ${n};`,
   },
   'css autoprefixer': styles('{ autoprefixer: {} }', { '.browserslistrc': browsers }),
+  'css cssnano': styles('{ cssnano: {} }', { '.browserslistrc': browsers }),
+  'css postcss-import': styles(`{ 'postcss-import': {} }`),
   'css postcss-nested': styles(`{ 'postcss-nested': {} }`),
   'css postcss-nesting': styles(`{ 'postcss-nesting': {} }`),
   'css tailwindcss': styles(`{ 'tailwindcss-3': { config: __dirname + '/tailwind.config.cjs' } }`, {

@@ -23,8 +23,9 @@ const CONFIG_NAMES = [
   ...['json', 'yaml', 'yml', ...SCRIPTS].map((extension) => `.postcssrc.${extension}`),
   ...SCRIPTS.map((extension) => `postcss.config.${extension}`),
 ]
-/** Tailwind names its config as a dependency only once there is one, and Browserslist never does. */
-const PLUGIN_CONFIG = /^(?:tailwind\.config\.[cm]?[jt]s|\.browserslistrc|browserslist)$/
+/** Tailwind names its config as a dependency only once there is one, and the others never do. */
+const PLUGIN_CONFIG =
+  /^(?:tailwind\.config\.[cm]?[jt]s|\.browserslistrc|browserslist|\.cssnanorc.*|cssnano\.config\.\w+)$/
 const USES_PROJECT_FILES = /\b(?:from|import|require)\s*\(?\s*['"`](?:[.#]|(?:node:)?fs\b)/
 
 /** Whether the coming of a file of this name may change the config. */
@@ -86,7 +87,8 @@ async function loadFile(file: string, root: string): Promise<PostcssConfig> {
   // Node keeps CommonJS files, so an edited one would be read as it was.
   delete cache[resolve(file)]
   function transform(found: { config: any; filepath: string } | null): typeof found {
-    const result = imported ? { config: imported.value, filepath: file } : found
+    // The library passes over an empty file.
+    const result = imported || !found ? { config: imported?.value ?? {}, filepath: file } : found
     for (const name of Object.keys(result?.config?.plugins ?? {})) {
       const plugin = name.startsWith('.') && attempt(() => resolve(name))
       if (plugin && delete cache[plugin]) files.push(toPosix(plugin))
