@@ -12,7 +12,10 @@ const SUITE = [
   ...['assets', 'css', 'env', 'glob', 'html', 'json', 'resolve', 'wasm', 'workers'].map(
     (name) => `test/plugins/${name}/`,
   ),
+  // It installs packages with npm.
+  '--exclude=test/plugins/workers/packages.test.ts',
   'test/whole/paths',
+  'test/whole/names',
   'test/plugins/out-dir/',
   'test/host/http/dev-server-guards',
   'test/host/http/file-gate',
@@ -56,6 +59,8 @@ function installNode() {
   if (!fs.existsSync(env.WINEPREFIX)) run('wine', ['winecfg', '-v', 'win10'])
   if (!fs.existsSync(library))
     run('x86_64-w64-mingw32-gcc', ['-shared', '-xc', '-o', library, '-', '-ladvapi32'], { input: RANDOM_LIBRARY })
+  const shares = join(env.WINEPREFIX, 'dosdevices/unc/localhost')
+  if (fs.mkdirSync(shares, { recursive: true })) fs.symlinkSync('/', join(shares, 'disk'))
   return node
 }
 
@@ -94,6 +99,7 @@ async function runUnderWine() {
     stdio: ['ignore', output, output],
     env: { ...env, TEST_ON_WINE: '1', TEST_BROWSER: browser.wsEndpoint() },
   })
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => wine.kill())
   const tail = spawn('tail', ['-n+1', '-s0.2', '-f', `--pid=${wine.pid}`, log], { stdio: 'inherit' })
   const [[status]] = await Promise.all([once(wine, 'exit'), once(tail, 'exit')]).finally(() => browser.close())
   return status

@@ -32,7 +32,8 @@ const REFUSALS = {
 const MAX_PATH_LENGTH = 4096
 
 /** Merely looking at `//host/share` makes Windows log in to that host. */
-const isNetworkPath = (file: string): boolean => process.platform === 'win32' && /^[\\/](?:[\\/]|\?\?)/.test(file)
+export const isNetworkPath = (file: string): boolean =>
+  process.platform === 'win32' && /^[\\/](?:[\\/]|\?\?)/.test(file)
 
 /** Each file that a plugin might take an id to mean: they differ in where they let the query start. */
 function filesOfId(id: string): string[] {

@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path'
-import { isFile } from '../utils/paths.ts'
+import { isFile, toPosix } from '../utils/paths.ts'
 
 export interface IdParts {
   path: string
@@ -23,7 +23,7 @@ function endOfPath(id: string): number {
     for (const { index } of id.matchAll(/[?#]|$/g)) if (isFile(id.slice(0, index))) return index
   }
   // No such file: a query starts at the first `?`, and a fragment only in the last segment.
-  const end = id.search(/\?|(?<=[^/])#[^/]*$/)
+  const end = toPosix(id).search(/\?|(?<=[^/])#[^/]*$/)
   return end < 0 ? id.length : end
 }
 

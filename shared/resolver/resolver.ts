@@ -112,7 +112,7 @@ export class Resolver {
     // A virtual id may look like a path, as `/@plugin/runtime` does.
     const isPlausible = (each: string): boolean =>
       each.startsWith(`${root}/`) || (each.lastIndexOf('/') > 0 && existsSync(dirname(each)))
-    return [path].filter(isPlausible)
+    return [toPosix(path)].filter(isPlausible)
   }
 
   /** Drops what is known of the disk. */

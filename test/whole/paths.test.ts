@@ -2,14 +2,19 @@
 import { sep } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { createApp, MODES, openApp } from '../support/app.ts'
+import { ON_WINE } from '../support/project.ts'
 import { reporting } from '../support/samples.ts'
 
 const withSmallDrive = (path) => path.replace(/^[A-Z]:/, (drive) => drive.toLowerCase())
+
+/** `npm run test:windows` maps this share to the same disk. */
+const onShare = (path) => `\\\\localhost\\disk${path.slice(2)}`
 
 describe.each(MODES)('%s', (mode) => {
   test.each([
     ['as the system gives it', (root) => root],
     ...(sep === '/' ? [] : [['with a small drive letter', withSmallDrive]]),
+    ...(ON_WINE ? [['on a share', onShare]] : []),
   ])('every way to a file leads to one module, with the root %s', async (_, spell) => {
     const project = createApp({
       'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { '~/*': ['./src/*'] } } }),
@@ -31,7 +36,7 @@ describe.each(MODES)('%s', (mode) => {
     ]
     const resolve = { alias: { '@': spell(project.path('src')) }, tsconfigPaths: true }
     const app = await openApp(mode, { project, options: { root: spell(project.root), resolve, plugins } })
-    expect([...ids]).toEqual([project.id('src/store.js')])
+    expect([...ids]).toEqual([(spell === onShare ? file : project.path('src/store.js')).replaceAll(sep, '/')])
     expect(await app.result()).toBe(1)
   })
 })

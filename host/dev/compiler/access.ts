@@ -1,13 +1,15 @@
 // Applies `server.fs` to the modules that a browser asks for.
 import { existsSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
 import { pathOf } from '../../../shared/bundler/ids.ts'
 import { featureOf } from '../../../shared/contracts.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import type { ResolvedConfig } from '../../../shared/types/resolved-config.ts'
+import { attempt } from '../../../shared/utils/errors.ts'
 import { memoize } from '../../../shared/utils/lazy.ts'
 import { normalizePath } from '../../../shared/utils/paths.ts'
 import { decodePath } from '../../../shared/utils/urls.ts'
-import { createFileGate, type FileGate } from '../../http/file-gate.ts'
+import { createFileGate, isNetworkPath, type FileGate } from '../../http/file-gate.ts'
 import type { GraphNode } from '../graph/node.ts'
 
 /** The one gate of a server, which its environments and its middlewares share. */
@@ -18,6 +20,13 @@ const MAX_ADDED_TO_PAGES = 1000
 /** A virtual id can wrap a file's path, as in `\0proxy:/etc/hosts`. */
 const pathIn = (id: string): string => id.slice(Math.max(0, id.search(/(?:\b[a-z]:)?[\\/]/i)))
 
+/** Throws if resolving a request would look at a network path that is not allowed. */
+export function assertMayResolve(gate: FileGate, source: string): void {
+  if (/^[\\/]{2}/.test(source)) gate.assert(source)
+  const file = source.startsWith('file:') ? attempt(() => fileURLToPath(source)) : source
+  if (file && isNetworkPath(file)) gate.assert(file)
+}
+
 /** Throws unless an id that a request has led to may be loaded. */
 export function assertMayLoad(gate: FileGate, id: string): void {
   // An id that looks like a path may name no file.
@@ -25,7 +34,7 @@ export function assertMayLoad(gate: FileGate, id: string): void {
   if (/^[\\/]{2}/.test(id)) gate.assert(id)
   for (const written of new Set([id, path, decodePath(path)])) {
     for (const candidate of new Set([written, normalizePath(written)])) {
-      if (existsSync(pathOf(candidate))) gate.assert(candidate)
+      if (isNetworkPath(candidate) || existsSync(pathOf(candidate))) gate.assert(candidate)
     }
   }
 }
@@ -46,7 +55,7 @@ export function noteAddedScripts(config: ResolvedConfig, given: string, transfor
   const names = addedToPages(config)
   for (const [, name] of transformed.matchAll(/\/@id\/([\w@][\w@:./-]*)["']/g)) {
     if (names.size >= MAX_ADDED_TO_PAGES || name.includes('..') || given.includes(name)) continue
-    if (!existsSync(pathIn(name))) names.add(name)
+    if (!isNetworkPath(pathIn(name)) && !existsSync(pathIn(name))) names.add(name)
   }
 }
 

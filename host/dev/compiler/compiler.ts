@@ -20,7 +20,7 @@ import { lex, type Lexed, type Lexer } from '../imports/lex.ts'
 import { render, type RenderOptions } from '../imports/render.ts'
 import { unwrapId, withoutImportParameters } from '../urls.ts'
 import { isWatchedWithRoot, watchPath, type ServerWatcher } from '../watcher.ts'
-import { addedToPages, assertMayCompile, assertMayLoad, assertSupplied, gateOf } from './access.ts'
+import { addedToPages, assertMayCompile, assertMayLoad, assertMayResolve, assertSupplied, gateOf } from './access.ts'
 import { CompileQueue } from './compile-queue.ts'
 import { PendingModules } from './pending-modules.ts'
 import { notFound, readModule, withLinkedMap } from './read-module.ts'
@@ -95,7 +95,8 @@ export class Compiler {
   async resolveUrl(url: string): Promise<{ id: string; meta?: object } | null> {
     const isFsPath = url.startsWith(FS_PREFIX)
     const source = isFsPath ? fileOfFsPath(url) : url
-    if (this.#options.isGated && (isFsPath || /^[\\/]{2}/.test(url))) this.#gate.assert(source)
+    if (this.#options.isGated && isFsPath) this.#gate.assert(source)
+    if (this.#options.isGated) assertMayResolve(this.#gate, source)
     const resolved = await this.container.resolveId(source, undefined, { isEntry: true })
     if (resolved) return resolved
     return source.startsWith('\0') || isAbsolute(source) ? { id: source } : null

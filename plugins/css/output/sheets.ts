@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import type { ModuleInfo, PluginContext, RenderedChunk } from 'rollup'
 import type { ChunkGraph } from '../../../shared/chunks/graph.ts'
 import { styleMetaOf, type StyleMeta } from '../../../shared/contracts.ts'
@@ -132,7 +133,7 @@ const BARE_IMPORT = /\bimport\s*["']/
 const EXPORTED_NAME = /(?<== ?["`])[^"`\s$]+/g
 
 function hasBareImport(code: string, id: string): boolean {
-  const fileName = id.slice(id.lastIndexOf('/') + 1)
+  const fileName = basename(id)
   return (
     BARE_IMPORT.test(code) && new RegExp(`\\bimport\\s*["'](?:[^"'\\n]*/)?${escapeRegExp(fileName)}["']`).test(code)
   )

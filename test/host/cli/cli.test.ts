@@ -20,7 +20,8 @@ test('dev is the default command, needs no config, and stops when it is told to'
   expect(await resultOf(await openPage(dev.url))).toEqual(['staging', '/app/'])
   expect(dev.output).toMatch(/transform [\d.]+ ms main\.js/)
   dev.child.kill('SIGTERM')
-  expect(await dev.exited).toBe(0)
+  // Windows has no signals, and just ends the process.
+  expect(await dev.exited).toBe(process.platform === 'win32' ? null : 0)
 })
 
 test.each(['rollup', 'rolldown'])(

@@ -121,6 +121,17 @@ test('an import opens that one file outside, and never a denied one', async () =
   }
 })
 
+// `npm run test:windows` maps this share to the same disk. A missing file gives 404 only to a server that has looked.
+test.runIf(ON_WINE)('a network path is refused unseen, however it is wrapped', async () => {
+  const project = createApp({ 'main.js': '' })
+  const { url } = await startDev(project, {
+    plugins: [{ name: 'any', resolveId: (id) => (id.startsWith('x:') ? `\0wrapped:${id.slice(2)}` : null) }],
+  })
+  const file = '//localhost/disk/missing.js'
+  for (const id of [file, file.replaceAll('/', '%5C'), `file:${file}`, `x:${file}`])
+    expect([id, (await rawRequest(url, `/@id/${id}`)).status]).toEqual([id, 403])
+})
+
 test('a foreign page gets none of the scripts that the app loads', async () => {
   const project = createApp({ 'main.js': `import('./lazy.js')`, 'lazy.js': 'globalThis.result = 1' })
   const { url } = await startDev(project)

@@ -100,31 +100,35 @@ test('a foreign page can show an image, but not include a script', async () => {
   expect((await rawRequest(url, '/a.js')).headers['cross-origin-resource-policy']).toBe('same-origin')
 })
 
-test('open-in-editor takes project files from its own pages, and uses no shell', async () => {
-  const name = 'a $(touch x); `b` & c.js'
-  const editor = `#!${process.execPath}\nrequire('fs').appendFileSync(__dirname + '/opened.txt', process.argv.slice(2) + '\\n')`
-  const project = createProject({ [name]: '', '.env': '', '../outside.js': '', 'editor.cjs': editor })
-  chmodSync(project.path('editor.cjs'), 0o755)
-  vi.stubEnv('LAUNCH_EDITOR', project.path('editor.cjs'))
-  onTestFinished(() => vi.unstubAllEnvs())
-  const { url } = await startLayer({ project, fs: { strict: false } })
-  const open = (file, headers, more = '') =>
-    rawRequest(url, `/__open-in-editor?file=${encodeURIComponent(file)}${more}`, headers)
+// Its editor is a script with a `#!` line, which Windows cannot start.
+test.skipIf(process.platform === 'win32')(
+  'open-in-editor takes project files from its own pages, and uses no shell',
+  async () => {
+    const name = 'a $(touch x); `b` & c.js'
+    const editor = `#!${process.execPath}\nrequire('fs').appendFileSync(__dirname + '/opened.txt', process.argv.slice(2) + '\\n')`
+    const project = createProject({ [name]: '', '.env': '', '../outside.js': '', 'editor.cjs': editor })
+    chmodSync(project.path('editor.cjs'), 0o755)
+    vi.stubEnv('LAUNCH_EDITOR', project.path('editor.cjs'))
+    onTestFinished(() => vi.unstubAllEnvs())
+    const { url } = await startLayer({ project, fs: { strict: false } })
+    const open = (file, headers, more = '') =>
+      rawRequest(url, `/__open-in-editor?file=${encodeURIComponent(file)}${more}`, headers)
 
-  const foreign = [
-    { 'sec-fetch-site': 'same-site' },
-    { origin: 'null' },
-    { referer: 'http://other.test/' },
-    { 'user-agent': 'Mozilla/5.0' },
-  ]
-  for (const headers of foreign) expect((await open(name, headers, '&token=wrong')).status).toBe(403)
-  for (const file of ['../outside.js', project.path('.env')]) expect((await open(file)).status).toBe(403)
-  expect([(await open('')).status, (await open('--wait')).status]).toEqual([400, 404])
-  expect((await open(`${name}:3:4`, foreign[0], `&token=${TOKEN}`)).status).toBe(200)
-  await expect.poll(() => project.read('opened.txt')).toBe(`${project.path(name)},3,4\n`)
+    const foreign = [
+      { 'sec-fetch-site': 'same-site' },
+      { origin: 'null' },
+      { referer: 'http://other.test/' },
+      { 'user-agent': 'Mozilla/5.0' },
+    ]
+    for (const headers of foreign) expect((await open(name, headers, '&token=wrong')).status).toBe(403)
+    for (const file of ['../outside.js', project.path('.env')]) expect((await open(file)).status).toBe(403)
+    expect([(await open('')).status, (await open('--wait')).status]).toEqual([400, 404])
+    expect((await open(`${name}:3:4`, foreign[0], `&token=${TOKEN}`)).status).toBe(200)
+    await expect.poll(() => project.read('opened.txt')).toBe(`${project.path(name)},3,4\n`)
 
-  vi.stubEnv('LAUNCH_EDITOR', project.path('none'))
-  expect((await open(name, { 'sec-fetch-site': 'same-origin' })).text).toBe(
-    `The editor "${project.path('none')}" could not be started.\nSet LAUNCH_EDITOR to the path of your editor's program.`,
-  )
-})
+    vi.stubEnv('LAUNCH_EDITOR', project.path('none'))
+    expect((await open(name, { 'sec-fetch-site': 'same-origin' })).text).toBe(
+      `The editor "${project.path('none')}" could not be started.\nSet LAUNCH_EDITOR to the path of your editor's program.`,
+    )
+  },
+)

@@ -11,9 +11,11 @@ import {
 } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { importBuilt } from '../../support/bundle.ts'
+import { allowedName } from '../../support/project.ts'
 import { large, reporting, utf16 } from '../../support/samples.ts'
 import { serveFolder } from '../../support/static-server.ts'
 
+const ODD_NAME = allowedName("it's (a) 100% #1 ?.woff2")
 const WORD = `const word = async (url) => (await fetchText(url)).replace(/_+$/, '')`
 const svg = (body = '') => `<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9">${body}</svg>`
 
@@ -21,7 +23,7 @@ describe.each(FEATURE_MODES)('%s', (mode) => {
   test('imports, queries, attributes and new URL() give the files', async () => {
     const files = {
       'LOUD.PNG': large('loud'),
-      "it's (a) 100% #1 ?.woff2": large('odd'),
+      [ODD_NAME]: large('odd'),
       '猫/é.mp4': large('cat'),
       'scene.gltf': large('scene'),
       'table.csv': 'a,b',
@@ -39,7 +41,7 @@ describe.each(FEATURE_MODES)('%s', (mode) => {
       'shadow.js': `const URL = 'mine'; export default () => URL + Math.random()`,
       'main.js': reporting(
         `import loud from './LOUD.PNG'
-        import odd from "./it's (a) 100% #1 ?.woff2"
+        import odd from "./${ODD_NAME}"
         import cat from '/猫/é.mp4?v=2'
         import scene from './scene.gltf'
         import table from './table.csv?url'

@@ -1,3 +1,4 @@
+import { sep } from 'node:path'
 import css from 'rollup-preset-web/css'
 import { bundle, importBuilt } from '../../support/bundle.ts'
 import { createProject } from '../../support/project.ts'
@@ -18,7 +19,7 @@ export const tidy = (text) =>
 export async function compile(files, { options, dir, before = [], between = [], ...rest } = {}) {
   const project = createProject(files, { dir })
   const styles = new Map()
-  const fromRoot = (path) => path.replace(`${project.root}/`, '')
+  const fromRoot = (path) => path.replaceAll(sep, '/').replace(`${project.id('.')}/`, '')
   const spy = { name: 'spy', moduleParsed: ({ id, meta }) => void styles.set(fromRoot(id), meta['web:css']) }
   const own = typeof options === 'function' ? options(project) : options
   const [first, ...others] = css({ root: project.root, inlineLimit: 0, ...own })

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { utf16 } from '../../support/samples.ts'
+import { allowedName } from '../../support/project.ts'
 import { compile, compileFirst, failureOf, plain } from './compiling.ts'
 
 describe('@import', () => {
@@ -170,14 +171,15 @@ describe('files as people save them', () => {
   })
 
   test.each(['css', 'scss', 'less', 'styl'])('odd names work in %s', async (language) => {
+    const picture = allowedName('a #?.png')
     const files = {
       [`a #1 ü.${language}`]: `@import "./it's (é)/b.${language}";`,
-      [`it's (é)/b.${language}`]: '.b { background: url("a%20%23%3F.png"), url("100%.png") }',
-      "it's (é)/a #?.png": '1',
+      [`it's (é)/b.${language}`]: `.b { background: url("${encodeURIComponent(picture)}"), url("100%.png") }`,
+      [`it's (é)/${picture}`]: '1',
       "it's (é)/100%.png": '2',
     }
     expect(await compileFirst(files, { dir: 'C# [50%] 日本?' })).toBe(
-      `.b{background:url("it's (é)/a #?.png"), url("it's (é)/100%.png")}`,
+      `.b{background:url("it's (é)/${picture}"), url("it's (é)/100%.png")}`,
     )
   })
 })

@@ -90,7 +90,7 @@ describe.each(BUILD_MODES)('with the preset (%s)', (mode) => {
     const transformIndexHtml = (_, { chunk, bundle: files, filename }) =>
       void seen.push(chunk.fileName in files, filename)
     await buildApp(project, { plugins: [{ name: 'look', transformIndexHtml }] }, mode)
-    expect(seen).toEqual([true, project.path('index.html')])
+    expect(seen).toEqual([true, project.id('index.html')])
     expect(project.list().map(withoutHashes).sort()).toEqual(['assets/index.css', 'assets/index.js', 'index.html'])
     expect(withoutHashes(project.read('dist/index.html')).match(/<(?:link|script).*?>/g)).toEqual([
       '<link rel="stylesheet" crossorigin href="/assets/index.css">',

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest'
 import { BUILD_MODES, FEATURE_MODES, openApp, runApp, buildApp, createApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { gate } from '../../support/gate.ts'
+import { allowedName } from '../../support/project.ts'
 import { htmlPage, large, reporting } from '../../support/samples.ts'
 
 const logs = (word) => `(globalThis.order ??= []).push('${word}')`
@@ -179,12 +180,16 @@ describe.each(FEATURE_MODES)('a page (%s)', (mode) => {
         (await fetchText(new URL('./a.png', import.meta.url))).slice(0, 3), computed('a', 'zIndex')]`,
     )
     const files = {
-      'sub/what?.html': `<body><script type="module">${code}</script>`,
+      [`sub/${allowedName('what?.html')}`]: `<body><script type="module">${code}</script>`,
       'sub/parts/a.js': `export default 'lazy'`,
       'sub/a.png': large('pic'),
       'sub/a.css': '.a { z-index: 1 }',
     }
-    const result = await runApp(mode, { files, path: 'sub/what%3F.html', options: { html: { pages: 'sub/*.html' } } })
+    const result = await runApp(mode, {
+      files,
+      path: `sub/${encodeURIComponent(allowedName('what?.html'))}`,
+      options: { html: { pages: 'sub/*.html' } },
+    })
     expect(result).toEqual([['./parts/a.js'], 'lazy', false, 'pic', '1'])
   })
 

@@ -64,7 +64,9 @@ describe.each(BUNDLERS)('on %s', (bundler) => {
         this.emitFile({ type: 'asset', fileName: `${'z'.repeat(300)}.txt`, source: 'text' })
       },
     }
-    await expect(run(project, NAMED, [unwritable])).rejects.toThrow(/too long/i)
+    await expect(run(project, NAMED, [unwritable])).rejects.toThrow(
+      process.platform === 'win32' ? 'zzz.txt' : /too long/i,
+    )
     expect(contentsOf(project)).toEqual(before)
   })
 
@@ -188,7 +190,7 @@ describe.each(['dir', 'file'])('when one of several outputs with output.%s fails
       built.write({ ...output[0], plugins: [{ name: 'deep', generateBundle: emitting('a/b.txt') }] }),
       built.write({ ...output[1], plugins: [{ name: 'failing', ...FAILURES[failure] }] }),
     ]
-    await expect(Promise.all(writes)).rejects.toThrow(/too long|On purpose/i)
+    await expect(Promise.all(writes)).rejects.toThrow(/too long|zzz|On purpose/i)
     vi.useFakeTimers({ toFake: ['setTimeout'] })
     onTestFinished(() => vi.useRealTimers())
     await built.close()
