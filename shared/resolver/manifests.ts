@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, realpathSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { picomatch } from '../utils/lazy.ts'
 import { findPackage, readManifest } from '../utils/packages.ts'
@@ -8,7 +8,7 @@ import { BARE_SPECIFIER, packageNameOf } from './specifiers.ts'
 /** Reads each package.json once. */
 export class Manifests {
   readonly #contents = new Map<string, Record<string, any>>()
-  readonly #effectMatchers = new Map<string, (path: string) => boolean>()
+  readonly #effectMatchers = new Map<string, (file: string) => boolean>()
   readonly #moduleFolders = new Map<string, string | undefined>()
 
   read(manifest: string): Record<string, any> {
@@ -23,9 +23,12 @@ export class Manifests {
     if (!this.#effectMatchers.has(manifest)) {
       // As in webpack, a pattern without a slash matches in every folder.
       const globs = sideEffects.filter(Boolean).map((glob) => (glob.includes('/') ? glob : `**/${glob}`))
-      this.#effectMatchers.set(manifest, picomatch()(globs, { dot: true }))
+      const matches = picomatch()(globs, { dot: true })
+      // The resolver follows links for the file, as in a pnpm project, but not for its package.json.
+      const folders = [dirname(manifest), realpathSync(dirname(manifest))]
+      this.#effectMatchers.set(manifest, (path) => folders.some((folder) => matches(relativePath(folder, path))))
     }
-    return this.#effectMatchers.get(manifest)!(relativePath(dirname(manifest), file))
+    return this.#effectMatchers.get(manifest)!(file)
   }
 
   /** The package.json nearest to a folder, if it says `"type": "module"`. */

@@ -155,6 +155,20 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
     expect(chunk.code).not.toContain('dropped')
   })
 
+  test('reads the patterns of sideEffects in a package that is behind a link', async () => {
+    const project = createProject({
+      'store/linked/package.json': JSON.stringify({ name: 'linked', type: 'module', sideEffects: ['./setup/*.js'] }),
+      'store/linked/setup/a.js': 'log("kept")',
+      'store/linked/idle.js': 'log("dropped")',
+      'node_modules/.keep': '',
+      'main.js': `import 'linked/setup/a.js'; import 'linked/idle.js'; export default 1`,
+    })
+    symlinkSync(project.path('store/linked'), project.path('node_modules/linked'), 'junction')
+    const [chunk] = (await buildAlone(project, bundler)).output
+    expect(chunk.code).toContain('kept')
+    expect(chunk.code).not.toContain('dropped')
+  })
+
   test('reads only the used files of a barrel, and keeps one instance of each', async () => {
     const letters = [...'abcdefghij']
     const project = createProject({
