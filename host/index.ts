@@ -22,6 +22,7 @@ export * from './dev/api.ts'
 export * from './preview/api.ts'
 export * from './ssr/api.ts'
 export * from './vite-api/api.ts'
+export * from './vite-api/vendor-chunk.ts'
 
 export type { BuildOptions, LibraryOptions } from '../shared/types/build-options.ts'
 export type { Logger, LogLevel } from '../shared/types/logger.ts'
