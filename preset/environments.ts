@@ -9,6 +9,7 @@ import { layOutPipeline } from './pipeline.ts'
 import { createBridge } from './vite-plugins/bridge-plugin.ts'
 import { runConfigResolvedHooks, selectPlugins } from './vite-plugins/config-hooks.ts'
 import { withViteTurns } from './vite-plugins/late-styles.ts'
+import { legacyWorkerPlugins } from './vite-plugins/legacy-plugin.ts'
 import { viewOf } from './vite-plugins/plugin-view.ts'
 import { releaseSassProcesses } from './vite-plugins/sass-processes.ts'
 
@@ -62,7 +63,8 @@ async function workerPlugins(config: ResolvedConfig, name: string): Promise<Plug
     ? inheritedFromConfig(listedPluginsOf(config), Boolean(config.worker.plugins))
     : []
   const environment = plainEnvironment(config, name)
-  return pluginsOf(environment, await pluginsForEnvironment([...inherited, ...own], environment), true)
+  const listed = [...inherited, ...own, ...legacyWorkerPlugins(listedPluginsOf(config))]
+  return pluginsOf(environment, await pluginsForEnvironment(listed, environment), true)
 }
 
 /** Fills in the `plugins` of each environment, and adds the client's features to those of the config. */

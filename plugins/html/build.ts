@@ -1,5 +1,6 @@
 import type { InputOption, NormalizedOutputOptions, PluginContext, RenderedChunk, RollupOptions } from 'rollup'
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
+import { isLegacyOutput } from '../../shared/bundler/legacy-output.ts'
 import { offerOf, inSlot, type NeedsProvider, type Offers } from '../../shared/contracts.ts'
 import { watchSource } from '../../shared/files/files-read.ts'
 import { trackGlobsInBuild } from '../../shared/files/glob-tracking.ts'
@@ -97,10 +98,18 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
       const search = this.meta.watchMode && pageSearch(options, stated)
       const added = search && !bundlerOf(this).rerunsOptionsHook ? addNewPages(this, Object.values(input)) : []
       const hasOneEntry = Object.keys(input).length + added.length === 1
-      const splitsModules = [...toArray(stated.output), ...(offerOf(plugins, 'presetOutputs') ?? [])].every(
-        canSplitModules,
-      )
-      build = { options, plugins, hasOneEntry, splitsModules, modules, settings: resolveFileSettings(options, plugins) }
+      const outputs = [...toArray(stated.output), ...(offerOf(plugins, 'presetOutputs') ?? [])]
+      const splitsModules = outputs.every(canSplitModules)
+      const hasLegacyOutput = outputs.some(isLegacyOutput)
+      build = {
+        options,
+        plugins,
+        hasOneEntry,
+        splitsModules,
+        hasLegacyOutput,
+        modules,
+        settings: resolveFileSettings(options, plugins),
+      }
       inputs = input
       const templates = generated.flatMap((page) => templateFileOf(page, build.settings.root) ?? [])
       for (const file of templates.filter(isFile)) watchSource(this, file)
@@ -158,7 +167,8 @@ export function htmlBuild(options: HtmlPluginOptions): Plugin[] {
     async generateBundle(output, bundle) {
       const drafts = draftsByOutput.get(output)!
       for (const { writer, html } of drafts) await emitPage({ ...writer, context: this, bundle }, html)
-      for (const { writer } of drafts) dropEmptyChunks(bundle, writer.page)
+      // A page loads its legacy chunk whatever that holds.
+      if (!isLegacyOutput(output)) for (const { writer } of drafts) dropEmptyChunks(bundle, writer.page)
     },
   }
 

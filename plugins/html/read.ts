@@ -23,6 +23,8 @@ export interface Build {
   hasOneEntry: boolean
   /** Whether the outputs, as far as the config tells, can have further ES modules. */
   splitsModules: boolean
+  /** An old browser loads one chunk for a page, which must then run all its scripts. */
+  hasLegacyOutput: boolean
   /** The code of inline scripts and styles, by id. */
   modules: Map<string, string>
 }
@@ -74,7 +76,7 @@ export async function analysePage(
     context.warn(problem({ code: 'HTML_OPEN_TAG', cause, remedy, file, source: html, at }))
   }
   const lazyImports = await findLazyImports(reader, build.splitsModules)
-  const groups = await findScriptGroups(reader, build.hasOneEntry && !lazyImports.length)
+  const groups = await findScriptGroups(reader, build.hasOneEntry && !lazyImports.length, build.hasLegacyOutput)
   const styles = await findStyles(reader)
   const bundled = [...groups, ...Object.values(styles)].flat().map(({ element }) => element)
   const files = await findFiles(reader, new Set(bundled))

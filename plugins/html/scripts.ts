@@ -18,13 +18,23 @@ const isDeferred = (element: PageElement): boolean =>
 
 /**
  * The page's module scripts: as one group if one chunk can run them in their order, else each on its own. That takes
- * the build's only entry, because code that two entries share moves to a chunk which runs ahead of both.
+ * the build's only entry, because code that two entries share moves to a chunk which runs ahead of both. With
+ * `mustJoin`, all that run are one group in any case.
  */
-export async function findScriptGroups(reader: PageReader, isOnlyEntry: boolean): Promise<Script[][]> {
+export async function findScriptGroups(
+  reader: PageReader,
+  isOnlyEntry: boolean,
+  mustJoin: boolean,
+): Promise<Script[][]> {
   const scripts: Script[] = []
   for (const element of reader.elements) {
     const id = isModuleScript(element) && !element.isForeign ? await findModule(reader, element) : undefined
     if (id) scripts.push({ element, id })
+  }
+  if (mustJoin) {
+    const inert = scripts.filter(({ element }) => element.isInert)
+    const active = scripts.filter(({ element }) => !element.isInert)
+    return [active, ...inert.map((script) => [script])].filter((group) => group.length)
   }
   const deferred = reader.parsed.elements.filter(isDeferred)
   const first = deferred.indexOf(scripts[0]?.element)

@@ -1,4 +1,5 @@
 import type { OutputBundle, OutputChunk } from 'rollup'
+import { isLegacyOutput } from '../../shared/bundler/legacy-output.ts'
 import { chunksOf, withImports } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import { removeAttribute, removeElement, replaceRange, setAttribute } from '../../shared/html/elements.ts'
@@ -28,7 +29,7 @@ export function writeChunks(writer: PageWriter): Edit[] {
   const stylesheets = stylesheetLinks(writer, entryChunks([page.file, ...active]))
   const [lastMerged, ...otherMerged] = styles.merged.map(({ element }) => element).reverse()
   if (page.scriptGroups.length) warnOfFormat(writer)
-  const loader = page.scriptGroups.length ? systemLoader(writer, parsed.elements) : []
+  const loader = page.scriptGroups.length && !isLegacyOutput(writer.output) ? systemLoader(writer, parsed.elements) : []
   return [
     ...page.scriptGroups.flatMap((group) => writeScriptGroup(writer, group)),
     ...page.lazyImports.flatMap((call) => writeLazyImport(writer, call)),
@@ -38,10 +39,16 @@ export function writeChunks(writer: PageWriter): Edit[] {
   ]
 }
 
+/** SystemJS comes at the end of the page. */
+const legacyImport = (url: string): string =>
+  `new Promise(function (resolve) { self.System ? resolve() : self.addEventListener("DOMContentLoaded", resolve) })` +
+  `.then(function () { return self.System.import(${jsString(url)}) }).then(function (module) { return module.default() })`
+
 function writeLazyImport(writer: PageWriter, call: LazyImport): Edit[] {
   const chunk = findEntryChunk(writer.bundle, call.entry)
   if (!chunk || writer.output.format !== 'es') return []
   const url = urlInPage(writer, chunk.fileName)
+  if (isLegacyOutput(writer.output)) return [replaceRange(call, legacyImport(url))]
   return [replaceRange(call, `import(${jsString(url)}).then((module) => module.default())`)]
 }
 
@@ -58,7 +65,7 @@ function stylesheetLinks(writer: PageWriter, chunks: OutputChunk[]): HtmlTagDesc
 
 export function preloadLinks(writer: OutputPage, chunks: OutputChunk[]): HtmlTagDescriptor[] {
   const { modulePreload = true } = writer.options
-  if (!modulePreload || writer.output.format !== 'es') return []
+  if (!modulePreload || writer.output.format !== 'es' || isLegacyOutput(writer.output)) return []
   const choose = modulePreload === true ? undefined : modulePreload.resolveDependencies
   const fileNames = chunks.flatMap((chunk) => {
     const imported = withImports(chunk, writer.bundle).flatMap((other) => (other === chunk ? [] : other.fileName))
@@ -74,6 +81,8 @@ export const isEmptyChunk = ({ code }: OutputChunk): boolean =>
 /** A module runs once however many scripts name it, so each script with attributes of its own can stay. */
 function writeScriptGroup(writer: PageWriter, { entry, scripts }: ScriptGroup): Edit[] {
   const { html } = writer.page
+  // The legacy plugin adds the script that loads the page's chunk.
+  if (isLegacyOutput(writer.output)) return scripts.map(({ element }) => removeElement(html, element))
   const chunk = findEntryChunk(writer.bundle, entry)
   const src = chunk && !isEmptyChunk(chunk) ? urlInPage(writer, chunk.fileName) : undefined
   const elements = scripts.map(({ element }) => element)

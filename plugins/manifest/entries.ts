@@ -1,5 +1,6 @@
 import { isAbsolute, posix } from 'node:path'
 import type { NormalizedOutputOptions, OutputAsset, OutputBundle, OutputChunk, PluginContext } from 'rollup'
+import { isLegacyOutput } from '../../shared/bundler/legacy-output.ts'
 import { chunksOf, integrityOf, takesIntegrity, withImports } from '../../shared/chunks/bundle.ts'
 import { chunkNeeds } from '../../shared/chunks/needs.ts'
 import { offerOf, type Needs } from '../../shared/contracts.ts'
@@ -14,6 +15,7 @@ import { encodePath, isRelativeBase, joinUrl } from '../../shared/utils/urls.ts'
 export interface FinishedOutput {
   bundle: OutputBundle
   settings: FileSettings
+  isLegacy: boolean
   needsOf(chunk: OutputChunk): Needs
   isInput(source: string): boolean
 }
@@ -22,6 +24,14 @@ export interface FinishedOutput {
 function sourceKey(id: string, root: string): string {
   const plain = id.replaceAll('\0', '')
   return isAbsolute(plain) ? relativePath(root, plain) : plain.replaceAll(`${root}/`, '')
+}
+
+/** The chunks of a legacy output share the manifest with the modern ones: `src/main.js` is `src/main-legacy.js`. */
+function chunkSource({ facadeModuleId }: OutputChunk, { settings, isLegacy }: FinishedOutput): string | undefined {
+  if (!facadeModuleId) return undefined
+  const key = sourceKey(facadeModuleId, settings.root)
+  const extension = posix.extname(key)
+  return isLegacy ? `${key.slice(0, key.length - extension.length)}-legacy${extension}` : key
 }
 
 const unlessEmpty = (names: readonly string[]): string[] | undefined => (names.length ? [...names] : undefined)
@@ -38,7 +48,7 @@ export function describeBundle(finished: FinishedOutput, withIntegrity: boolean)
   }
 
   const chunks = files.filter((file) => file.type === 'chunk')
-  const keys = chooseKeys(chunks, finished.settings.root)
+  const keys = chooseKeys(chunks, finished)
   for (const chunk of chunks) add(keys.get(chunk.fileName)!, describeChunk(chunk, keys, finished))
   for (const asset of files.filter((file) => file.type === 'asset')) {
     if (!isListed(asset)) continue
@@ -59,11 +69,12 @@ export function describeBundle(finished: FinishedOutput, withIntegrity: boolean)
 const isListed = (asset: OutputAsset): boolean => asset.names.length > 0
 
 /** One source can be two chunks, when it is an input under two names. The first keeps the key. */
-function chooseKeys(chunks: OutputChunk[], root: string): Map<string, string> {
+function chooseKeys(chunks: OutputChunk[], finished: FinishedOutput): Map<string, string> {
   const taken = new Set<string>()
   return new Map(
-    chunks.map(({ fileName, facadeModuleId }) => {
-      const choices = [facadeModuleId && sourceKey(facadeModuleId, root), anonymousKey(fileName)]
+    chunks.map((chunk) => {
+      const { fileName } = chunk
+      const choices = [chunkSource(chunk, finished), anonymousKey(fileName)]
       const key = choices.find((choice) => choice && !taken.has(choice)) || `_${fileName}`
       taken.add(key)
       return [fileName, key]
@@ -72,7 +83,7 @@ function chooseKeys(chunks: OutputChunk[], root: string): Map<string, string> {
 }
 
 function describeChunk(chunk: OutputChunk, keys: Map<string, string>, finished: FinishedOutput): ManifestChunk {
-  const { bundle, needsOf, settings } = finished
+  const { bundle, needsOf } = finished
   const { stylesheets, allStylesheets, assets } = needsOf(chunk)
   const keysOf = (names: string[]): string[] | undefined =>
     unlessEmpty([...new Set(names)].flatMap((name) => keys.get(name) ?? []))
@@ -81,7 +92,7 @@ function describeChunk(chunk: OutputChunk, keys: Map<string, string>, finished: 
   return {
     file: chunk.fileName,
     name: chunk.name,
-    src: chunk.facadeModuleId ? sourceKey(chunk.facadeModuleId, settings.root) : undefined,
+    src: chunkSource(chunk, finished),
     isEntry: chunk.isEntry || undefined,
     isDynamicEntry: chunk.isDynamicEntry || undefined,
     imports: keysOf(chunk.imports),
@@ -104,6 +115,7 @@ export function finishedOutput(
   return {
     bundle,
     settings,
+    isLegacy: isLegacyOutput(output),
     needsOf(chunk) {
       const needs = chunkNeeds(plugins, output, chunk)
       const { before = [], after = [] } = offerOf(plugins, 'pageLinks')?.(output, chunk.preliminaryFileName) ?? {}

@@ -1,5 +1,6 @@
 import { bundlerOf } from '../../shared/bundler/bundler.ts'
 import { flattenPlugins } from '../../shared/bundler/hooks.ts'
+import { isLegacyOutput, legacyOutputOf, type LegacyOutput } from '../../shared/bundler/legacy-output.ts'
 import { toPlainJson } from '../../shared/cache/digests.ts'
 import type { HookCache } from '../../shared/cache/hook-cache.ts'
 import { offerOf } from '../../shared/contracts.ts'
@@ -13,7 +14,7 @@ import { keepsWhitespace, ownsTopLevel, type Job, type Pass } from './job.ts'
 import { lower, needsLowering } from './lower.ts'
 import type { MinifyOptions } from './options.ts'
 import { minifyWithOxc, withNativeMinifier, withNativeTarget } from './oxc.ts'
-import { minifyWithTerser } from './terser.ts'
+import { forOldBrowsers, minifyWithTerser } from './terser.ts'
 
 const MINIFIERS = { oxc: minifyWithOxc, esbuild: minifyWithEsbuild, terser: minifyWithTerser }
 
@@ -29,6 +30,13 @@ export function minifyBuild(options: MinifyOptions): Plugin {
   const optionsKey = toPlainJson({ ...options, root: undefined })
   let cache: HookCache | undefined
 
+  /** Babel has lowered the chunk and made a classic script of it. No pass may bring newer syntax back. */
+  async function legacyPasses(code: string, job: Job, legacy: LegacyOutput): Promise<Pass[]> {
+    const script: Job = { ...job, format: 'iife', targets: ['es2015'] }
+    if (legacy.minifier === 'oxc') return minifier ? [await minifyWithOxc(code, script)] : []
+    return minifier || dropsCode ? [await minifyWithTerser(code, forOldBrowsers(script, Boolean(minifier)))] : []
+  }
+
   const plugin: Plugin = {
     name: 'web:minify',
     async options(input) {
@@ -36,6 +44,8 @@ export function minifyBuild(options: MinifyOptions): Plugin {
       return bundlerOf(this).hasOwnMinifier ? withNativeTarget(input, targets) : null
     },
     outputOptions(output) {
+      if (isLegacyOutput(output))
+        return bundlerOf(this).hasOwnMinifier ? withNativeMinifier(output, false, { targets, options }) : null
       return bundlerOf(this).hasOwnMinifier && minifier
         ? withNativeMinifier(output, canBeNative, { targets, options })
         : null
@@ -44,7 +54,8 @@ export function minifyBuild(options: MinifyOptions): Plugin {
       order: 'post',
       async handler(code, chunk, output) {
         const { hasOwnMinifier } = bundlerOf(this)
-        if (hasOwnMinifier && canBeNative) return null
+        const legacy = legacyOutputOf(output)
+        if (hasOwnMinifier && canBeNative && !legacy) return null
         if (chunk.moduleIds.length && !chunk.moduleIds.some(isIncluded)) return null
         const job: Job = {
           fileName: chunk.fileName,
@@ -59,13 +70,14 @@ export function minifyBuild(options: MinifyOptions): Plugin {
         const addsHelpers =
           chosen === 'esbuild' && !ownsTopLevel(job) && (options.keepNames || options.esbuildOptions?.supported)
         const lowers = dropsCode || addsHelpers || (!hasOwnMinifier && needsLowering(code, targets))
-        if (!lowers && !chosen) return null
+        if (!(legacy ? dropsCode : lowers) && !chosen) return null
         async function run(): Promise<Pass[]> {
+          if (legacy) return legacyPasses(code, job, legacy)
           const done = lowers ? await lower(code, job) : []
           return chosen ? [...done, await MINIFIERS[chosen](done.at(-1)?.code ?? code, job)] : done
         }
-        const name = `minify ${job.format} ${chunk.name} ${chunk.facadeModuleId ?? chunk.moduleIds[0]}`
-        const settings = { ...job, options: optionsKey }
+        const name = `minify ${legacy ? 'legacy' : job.format} ${chunk.name} ${chunk.facadeModuleId ?? chunk.moduleIds[0]}`
+        const settings = { ...job, legacy, options: optionsKey }
         const passes = [...(await (cache && optionsKey ? cache.remember(name, code, settings, run) : run()))]
         if (!passes.length) return null
         passes.push(...(await restoreBanner(passes.at(-1)!.code, chunk, output)))

@@ -21,3 +21,18 @@ export async function minifyWithTerser(code: string, job: Job): Promise<Pass> {
   })
   return { code: result.code!, map: result.map }
 }
+
+/** A job in which Terser also drops code, since esbuild would print it in newer syntax. */
+export function forOldBrowsers(job: Job, minifies: boolean): Job {
+  const { drop = [], pure, terserOptions = {} } = job.options
+  const dropping = {
+    drop_console: drop.includes('console'),
+    drop_debugger: drop.includes('debugger'),
+    pure_funcs: pure,
+  }
+  const { compress } = terserOptions
+  const own = minifies
+    ? { safari10: true, ...terserOptions, compress: compress !== false && { ...dropping, ...compress } }
+    : { mangle: false, compress: { defaults: false, ...dropping }, format: { beautify: true } }
+  return { ...job, options: { ...job.options, terserOptions: own } }
+}

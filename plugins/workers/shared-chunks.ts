@@ -1,5 +1,6 @@
 import type { OutputOptions, RollupOptions } from 'rollup'
 import { normalizeFormat } from '../../shared/bundler/bundler.ts'
+import { isLegacyOutput } from '../../shared/bundler/legacy-output.ts'
 import type { MarkerSite } from '../../shared/files/markers.ts'
 import type { FileSettings } from '../../shared/files/settings.ts'
 import { problem } from '../../shared/utils/errors.ts'
@@ -9,6 +10,7 @@ import type { WorkersOptions } from './options.ts'
 /** A manual chunk could bring a page's code, and its use of `document`, into a worker. */
 const splitsFreely = (output: OutputOptions & { codeSplitting?: unknown; advancedChunks?: unknown }): boolean =>
   normalizeFormat(output.format) === 'es' &&
+  !isLegacyOutput(output) &&
   !(output.file || output.inlineDynamicImports || output.preserveModules || output.manualChunks) &&
   (output.codeSplitting ?? true) === true &&
   !output.advancedChunks

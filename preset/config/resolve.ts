@@ -21,6 +21,7 @@ import {
   selectPlugins,
 } from '../vite-plugins/config-hooks.ts'
 import { addViteMembers } from '../vite-plugins/config-members.ts'
+import { withLegacySupport } from '../vite-plugins/legacy-plugin.ts'
 import { checkConfig } from './check.ts'
 import { gatherEnvironments, resolveEnvironment } from './environments.ts'
 import { resolvePreviewOptions, resolveServerOptions } from './server.ts'
@@ -101,7 +102,7 @@ export async function resolveUserConfig(stated: InlineConfig, request: ResolveRe
   const isNodeBuild = stated.platform === 'node' && request.env.command === 'build'
   const given = isNodeBuild ? withNodeDefaults(stated) : stated
   const env = isNodeBuild ? { ...request.env, isSsrBuild: true } : request.env
-  const plugins = await selectPlugins(given, env)
+  const plugins = withLegacySupport(await selectPlugins(given, env))
   const hooked: InlineConfig = await runConfigHooks({ ...given }, plugins, env)
   const logger = createLogger(hooked.logLevel || undefined, {
     allowClearScreen: hooked.clearScreen,

@@ -1,4 +1,5 @@
 import type { NormalizedOutputOptions, RenderedChunk } from 'rollup'
+import { isLegacyOutput } from '../bundler/legacy-output.ts'
 import { isOffered } from '../contracts.ts'
 import { outputUrl } from '../files/output-url.ts'
 import type { FileSettings } from '../files/settings.ts'
@@ -85,7 +86,7 @@ function filesFor(
   const wanted = new Set(missing.flatMap((name) => needsOf(name).stylesheets))
   const { allStylesheets } = needsOf(target)
   const stylesheets = [...new Set([...allStylesheets, ...wanted])].filter((name) => wanted.has(name))
-  if (!preloading?.scripts || output.format === 'cjs') return { stylesheets, scripts: [] }
+  if (!preloading?.scripts || output.format === 'cjs' || isLegacyOutput(output)) return { stylesheets, scripts: [] }
 
   const chunks = missing.filter((name) => !needsOf(name).isDropped).reverse()
   // With nothing to wait for, the import itself fetches a lone chunk just as soon.

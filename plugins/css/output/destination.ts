@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
-import type { InternalModuleFormat } from 'rollup'
+import type { NormalizedOutputOptions } from 'rollup'
 import { pathOf } from '../../../shared/bundler/ids.ts'
+import { isLegacyOutput } from '../../../shared/bundler/legacy-output.ts'
 import { resolveFileSettings, type FileSettings } from '../../../shared/files/settings.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { instancesIn, ownerOf, type Instance } from '../instance.ts'
@@ -28,9 +29,10 @@ export interface Destinations {
 
 function destinationFor(
   given: CssPluginOptions,
-  format: InternalModuleFormat,
+  rendered: NormalizedOutputOptions,
   plugins: readonly Plugin[],
 ): Destination {
+  const { format } = rendered
   const { css = 'extract', codeSplit, fileName, inject, minify, target, lightningcss, buildSourcemap } = given
   const settings = resolveFileSettings(given, plugins)
   // Other CSS plugins take a whole file name as `fileName`, so one that ends in `.css` counts as `output`.
@@ -39,8 +41,11 @@ function destinationFor(
   const output = settings.worker ? undefined : named
   const wanted = output ? (css === 'import' ? css : 'extract') : inject ? 'inject' : css
   // Only `es` and `cjs` chunks can import a stylesheet. The others still apply their styles by themselves.
-  const delivery = wanted === 'import' && format !== 'es' && format !== 'cjs' ? 'inject' : wanted
-  const isSplit = delivery === 'inject' || (!output && (codeSplit ?? !fileName))
+  const cannotImport = wanted === 'import' && format !== 'es' && format !== 'cjs'
+  const splitsFiles = !output && (codeSplit ?? !fileName)
+  // A page links only the stylesheets of its modern chunks, so legacy chunks bring their own.
+  const delivery = cannotImport || (splitsFiles && isLegacyOutput(rendered)) ? 'inject' : wanted
+  const isSplit = delivery === 'inject' || splitsFiles
   return {
     delivery,
     isSplit,
@@ -52,12 +57,12 @@ function destinationFor(
 /** Only the first instance gets destinations: it writes for all, so that their styles keep the order of the imports. */
 export function findDestinations(
   own: Instance,
-  format: InternalModuleFormat,
+  output: NormalizedOutputOptions,
   plugins: readonly Plugin[],
 ): Destinations | undefined {
   const instances = instancesIn(plugins, own)
   if (instances[0] !== own) return undefined
-  const made = instances.map(({ options }) => destinationFor(options, format, plugins))
+  const made = instances.map(({ options }) => destinationFor(options, output, plugins))
   const shared = made.map((destination) => made.find((other) => isDeepStrictEqual(other, destination))!)
   const all = [...new Set(shared)]
   return { all, of: (id) => (all.length > 1 && shared[instances.indexOf(ownerOf(instances, pathOf(id))!)]) || all[0] }

@@ -2,7 +2,14 @@ import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollu
 import { findStaticImports } from '../../../shared/chunks/code.ts'
 import { chunkGraph } from '../../../shared/chunks/graph.ts'
 import { lazyImportEdits, type Rendering } from '../../../shared/chunks/lazy-imports.ts'
-import { isOffered, offerOf, styleMetaOf, type NeedsProvider, type Offers, type PageStyles } from '../../../shared/contracts.ts'
+import {
+  isOffered,
+  offerOf,
+  styleMetaOf,
+  type NeedsProvider,
+  type Offers,
+  type PageStyles,
+} from '../../../shared/contracts.ts'
 import { declareSystemModule } from '../../../shared/files/url-expression.ts'
 import type { Plugin } from '../../../shared/types/plugin.ts'
 import { applyEdits, type Edit } from '../../../shared/utils/edits.ts'
@@ -61,7 +68,7 @@ export function cssOutput(instance: Instance): Plugin {
     name: 'web:css-output',
     api: { chunkNeeds, pageStyles } satisfies Offers,
     renderStart(output, { plugins }) {
-      const destinations = findDestinations(instance, output.format, plugins)
+      const destinations = findDestinations(instance, output, plugins)
       if (destinations) states.set(output, { plugins, destinations, assets: new Map(), stylesheets: new Map() })
     },
     // Early, so that every other plugin can ask what a chunk needs, and the code is still as the bundler wrote it.
