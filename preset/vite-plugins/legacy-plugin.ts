@@ -89,16 +89,20 @@ function adaptPostProcess(plugin: Plugin): Plugin[] {
   return [adapted, companion, globalThisPlugin()]
 }
 
-/** Rollup forgets what a ready-made chunk stands for, and back ends look the polyfills up in the manifest by that. */
+/** Back ends look the polyfills up in the manifest by this. */
+const POLYFILLS = { name: 'polyfills', facadeModuleId: '\0vite/legacy-polyfills', isEntry: true }
+
+/** Rollup forgets what a ready-made chunk stands for. Version 7 may even emit the polyfills as an asset. */
 const adaptPolyfillEmitter = (plugin: Plugin): Plugin =>
   viewOf(plugin, {
     generateBundle(output, bundle, isWrite) {
       const emitFile: PluginContext['emitFile'] = (file) => {
-        const reference = this.emitFile(file)
-        if (file.type === 'prebuilt-chunk' && bundle[file.fileName]) {
-          const { name, facadeModuleId, isEntry } = file as Record<string, any>
-          Object.assign(bundle[file.fileName], { name, facadeModuleId, isEntry })
-        }
+        const { fileName } = file
+        if (file.type === 'chunk' || !fileName || fileName.endsWith('.map')) return this.emitFile(file)
+        const chunk =
+          file.type === 'asset' ? { type: 'prebuilt-chunk' as const, fileName, code: String(file.source) } : file
+        const reference = this.emitFile({ ...chunk, ...POLYFILLS })
+        if (bundle[fileName]) Object.assign(bundle[fileName], POLYFILLS)
         return reference
       }
       const context = Object.create(this, { emitFile: { value: emitFile } })

@@ -156,7 +156,8 @@ test("under Rollup's CLI, which renders both outputs at once", async () => {
 })
 
 test('in place of Vite: with Terser, the chunks and the polyfills are ES5', async () => {
-  const project = alias.createProject({ ...APP, ...viteConfig(BOTH, `minify: 'terser'`) })
+  const legacy = `{ targets: ['ie 11'], modernPolyfills: ['es.array.to-reversed'] }`
+  const project = alias.createProject({ ...APP, ...viteConfig(legacy, `minify: 'terser'`) })
   expect(await succeed(project, [alias.cli, 'build'])).toBe('')
   await expectBoth(project)
   expectEs5(project)
@@ -188,4 +189,31 @@ test('version 7 has Rollup write SystemJS, which Rolldown cannot', async () => {
   await expectBoth(project)
   const { status, output } = await runNode(project, [CLI, 'build', '--bundler', 'rolldown'])
   expect([status, output]).toEqual([1, expect.stringContaining('Install version 8 of the plugin')])
+})
+
+test("legacy chunks serve a classic script's import, have a vendor chunk and report a missing file", async () => {
+  const project = createEcosystemProject({
+    ...APP,
+    'index.html': `<!doctype html><p>text</p>
+      <script>import('./twice.js').then(function (module) { window.twice = module.twice(2) })</script>
+      <script type="module">
+        import 'kit'
+        addEventListener('vite:preloadError', () => { window.result = window.kit })
+        import('./first.js').catch(() => {})
+      </script>`,
+    'node_modules/kit/index.js': 'window.kit = "from kit"',
+    // Beside Vite 8, this version emits its polyfills as an asset.
+    'vite.config.js': `import legacy from 'plugin-legacy-7'
+      import { splitVendorChunkPlugin } from 'rollup-preset-web'
+      const plugins = [splitVendorChunkPlugin(), legacy({ renderModernChunks: false, polyfills: false })]
+      export default { base: './', plugins, build: { manifest: true, minify: false } }`,
+  })
+  await succeed(project, [CLI, 'build'])
+  const manifest = JSON.parse(project.read('dist/.vite/manifest.json'))
+  expect(manifest['vite/legacy-polyfills-legacy'].isEntry).toBe(true)
+  expect(manifest['index-legacy.html'].imports).toContainEqual(expect.stringMatching(/^_vendor-legacy/))
+  project.write({ [`dist/${manifest['first-legacy.js'].file}`]: null })
+  const page = await open(project, { isOld: true })
+  expect(await resultOf(page)).toBe('from kit')
+  await expect.poll(() => page.evaluate('window.twice')).toBe(4)
 })
