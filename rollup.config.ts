@@ -3,6 +3,7 @@ import { isAbsolute, relative } from 'node:path'
 import type { RollupOptions } from 'rollup'
 import { bundleAsText } from './scripts/bundle-as-text.js'
 import { commonJsEntries } from './scripts/commonjs-entries.js'
+import { EMBEDDED, embeddedLibraries } from './scripts/embedded-libraries.js'
 import { starters } from './scripts/starters.js'
 import stripTypes from './scripts/strip-types.js'
 
@@ -35,7 +36,8 @@ rmSync('dist', { recursive: true, force: true })
 
 export default {
   input: Object.fromEntries([...subpaths, ['cli', 'host/cli/index.ts'], ['serve-hot', 'host/serve/hot-process.ts']]),
-  external: (id) => !id.startsWith('.') && !id.startsWith('\0') && !isAbsolute(id) && !id.endsWith('?bundle'),
+  external: (id) =>
+    !id.startsWith('.') && !id.startsWith('\0') && !isAbsolute(id) && !id.endsWith('?bundle') && !EMBEDDED.has(id),
   output: {
     dir: 'dist',
     chunkFileNames: 'chunks/[name]-[hash].js',
@@ -43,5 +45,5 @@ export default {
     manualChunks: chunkOf,
   },
   treeshake: false,
-  plugins: [bundleAsText(), stripTypes(), starters(), commonJsEntries(manifest.exports)],
+  plugins: [bundleAsText(), embeddedLibraries(), stripTypes(), starters(), commonJsEntries(manifest.exports)],
 } satisfies RollupOptions

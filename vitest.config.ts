@@ -1,11 +1,12 @@
 import { defineConfig } from 'vitest/config'
 import { bundleAsText } from './scripts/bundle-as-text.js'
+import { embeddedLibraries } from './scripts/embedded-libraries.js'
 
 /** The folder of another Rollup to test with. Tests import it through the alias, and the package through a hook. */
 const otherRollup = process.env.TEST_ROLLUP
 
 export default defineConfig({
-  plugins: [bundleAsText()],
+  plugins: [bundleAsText(), embeddedLibraries()],
   resolve: { alias: otherRollup ? [{ find: /^rollup$/, replacement: `${otherRollup}/dist/es/rollup.js` }] : [] },
   test: {
     include: ['test/**/*.test.ts'],

@@ -13,7 +13,7 @@ import { resolvePath, stampOf } from '../../shared/utils/paths.ts'
 import { chainMaps } from '../../shared/utils/source-maps.ts'
 import { settingsFor, type Language } from './settings.ts'
 import { esbuild } from './with-esbuild.ts'
-import { loadOxc, oxcOptions, syntaxProblem } from './with-oxc.ts'
+import { loadOxc, oxcOptions, syntaxProblem, withHelperDefaults } from './with-oxc.ts'
 
 export interface OxcTransformOptions extends Oxc.TransformOptions {
   /** Compiler options in place of the file's tsconfig, or `false` for none. */
@@ -76,7 +76,7 @@ export async function transformWithOxc(
     throw Object.assign(syntaxProblem(failures[0], code, filename), { errors: problems })
   }
   if (inMap && result.map) result.map = chainMaps([inMap, result.map]) as Oxc.SourceMap
-  return { ...result, warnings: errors, tsconfigFilePaths }
+  return { ...result, code: withHelperDefaults(result), warnings: errors, tsconfigFilePaths }
 }
 
 /** The compiler options that esbuild's own options replace. */

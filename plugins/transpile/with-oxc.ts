@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { basename, dirname, join } from 'node:path'
-import type { OxcError, TransformOptions } from 'oxc-transform'
+import { basename } from 'node:path'
+import type { OxcError, TransformOptions, TransformResult } from 'oxc-transform'
 import type { ExistingRawSourceMap } from 'rollup'
 import { problem } from '../../shared/utils/errors.ts'
 import { once } from '../../shared/utils/lazy.ts'
@@ -18,16 +16,19 @@ export const loadOxc = once(() => import('oxc-transform'))
 
 export const SYNTAX_REMEDY = 'Correct the syntax at that position.'
 
-/** Oxc imports its helpers (for decorators, mostly) from this package of ours, which the user's project cannot see. */
+/** Oxc imports its helpers (for decorators, mostly) from this package, which is built into ours. */
 export const HELPER_IMPORT = /^@oxc-project\/runtime\/helpers\//
 export const HELPER_ID = /^\0web:helper\//
 export const helperId = (specifier: string): string => `\0web:helper/${basename(specifier)}`
 
-export function helperCode(id: string): string {
-  const runtime = dirname(createRequire(import.meta.url).resolve('@oxc-project/runtime/package.json'))
-  const code = readFileSync(join(runtime, 'src/helpers/esm', `${basename(id)}.js`), 'utf8')
-  return code.replace(/from "\.\/(\w+)\.js"/g, 'from "@oxc-project/runtime/helpers/$1"')
+export async function helperCode(id: string): Promise<string | undefined> {
+  const code = (await import('virtual:oxc-helpers')).default.get(basename(id))
+  return code?.replace(/from "\.\/(\w+)\.js"/g, 'from "@oxc-project/runtime/helpers/$1"')
 }
+
+/** In a file without imports, Oxc requires its helpers in the first lines. Ours are ES modules. */
+export const withHelperDefaults = ({ code, helpersUsed }: Pick<TransformResult, 'code' | 'helpersUsed'>): string =>
+  Object.values(helpersUsed).reduce((text, specifier) => text.replace(`require("${specifier}")`, '$&.default'), code)
 
 export function oxcOptions(settings: Settings, { oxc = {}, sourcemap = true }: TranspileOptions): TransformOptions {
   const { include: _a, exclude: _b, jsx: _c, jsxInject: _d, jsxRefreshInclude: _e, jsxRefreshExclude: _f, ...own } = oxc
@@ -55,9 +56,13 @@ export async function compileWithOxc(
   settings: Settings,
   options: TranspileOptions,
 ): Promise<Compiled> {
-  const { code, map, errors } = (await loadOxc()).transformSync(file, source, oxcOptions(settings, options))
+  const { code, map, errors, helpersUsed } = (await loadOxc()).transformSync(
+    file,
+    source,
+    oxcOptions(settings, options),
+  )
   const error = errors.find(({ severity }) => (severity as string) === 'Error')
-  if (!error) return { code, map: map as ExistingRawSourceMap }
+  if (!error) return { code: withHelperDefaults({ code, helpersUsed }), map: map as ExistingRawSourceMap }
   throw syntaxProblem(error, source, file)
 }
 

@@ -1,4 +1,5 @@
 import { cpSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import transpile from 'rollup-preset-web/transpile'
@@ -7,7 +8,7 @@ import { MODES, runApp } from '../../support/app.ts'
 import { bundle, importBuilt, watchBundle } from '../../support/bundle.ts'
 import { succeed } from '../../support/cli.ts'
 import { CHECKOUT, createProject } from '../../support/project.ts'
-import { reporting, utf16 } from '../../support/samples.ts'
+import { htmlPage, reporting, utf16 } from '../../support/samples.ts'
 
 const tsconfig = (compilerOptions, rest) => JSON.stringify({ compilerOptions, ...rest })
 const FIELDS = `class Base { set x(value: number) { seen = 'assigned' } }; let seen = 'defined'; class A extends Base { x = 1 }; new A(); export default seen`
@@ -33,6 +34,22 @@ test.each(MODES)('%s: each file follows its nearest tsconfig', async (mode) => {
     ),
   }
   expect(await runApp(mode, { files })).toEqual([['p', 2], 'defined', 4, 'ü', 'assigned', ['Number', 'size']])
+})
+
+test.each(MODES)("%s: Oxc's helpers need no package, in a module, a script or CommonJS", async (mode) => {
+  const decorated = (name) =>
+    `const mark = (_: any) => { (globalThis.seen ??= []).push('${name}') }\n@mark class A {}\n`
+  const files = {
+    'index.html': htmlPage(),
+    'tsconfig.json': tsconfig({ experimentalDecorators: true }),
+    'module.ts': `${decorated('module')}export {}`,
+    'script.ts': decorated('script'),
+    'common.ts': `${decorated('common')}module.exports = 1`,
+    'main.js': `import './module'\nimport './script'\nimport './common'\nglobalThis.result = seen`,
+  }
+  // Outside the checkout's packages, which have the helpers.
+  const project = createProject(files, { within: tmpdir() })
+  expect(await runApp(mode, { project })).toEqual(['module', 'script', 'common'])
 })
 
 test.each(MODES)('%s: the esbuild options apply, jsxInject too', async (mode) => {
