@@ -1,8 +1,9 @@
 import { build } from 'esbuild'
+import { listTargets } from '../shared/utils/targets.ts'
 
 const SUFFIX = '?bundle'
 
-/** Turns `import code from './x.ts?bundle'` into the text of x.ts, bundled as an ES module for browsers. */
+/** Turns `import code from './x.ts?bundle'` into the text of x.ts, bundled as an ES module for the default target. */
 export const bundleAsText = () => ({
   name: 'bundle-as-text',
   enforce: 'pre',
@@ -18,7 +19,7 @@ export const bundleAsText = () => ({
       bundle: true,
       write: false,
       format: 'esm',
-      target: 'es2022',
+      target: listTargets(),
       // These stay imports: the dev server answers them.
       external: ['/@*'],
     })
