@@ -12,8 +12,6 @@ const SUITE = [
   ...['assets', 'css', 'env', 'glob', 'html', 'json', 'resolve', 'wasm', 'workers'].map(
     (name) => `test/plugins/${name}/`,
   ),
-  // It installs packages with npm.
-  '--exclude=test/plugins/workers/packages.test.ts',
   'test/whole/paths',
   'test/whole/names',
   'test/plugins/out-dir/',
@@ -23,6 +21,8 @@ const SUITE = [
   'test/host/dev/hot-updates',
   'test/host/serve/hot',
 ]
+/** These install packages and link to them, which cannot be done under Wine. */
+const NOT_ON_WINE = ['test/plugins/html/script-inputs.test.ts', 'test/plugins/workers/packages.test.ts', 'test/plugins/out-dir/sibling-builds.test.ts']
 const COPIED = ['package.json', 'tsconfig.json', 'vitest.config.ts', 'client', 'dist', 'examples', 'scripts', 'test']
 const SOURCES = ['host', 'preset', 'plugins', 'shared']
 
@@ -59,7 +59,7 @@ function installNode() {
   if (!fs.existsSync(env.WINEPREFIX)) run('wine', ['winecfg', '-v', 'win10'])
   if (!fs.existsSync(library))
     run('x86_64-w64-mingw32-gcc', ['-shared', '-xc', '-o', library, '-', '-ladvapi32'], { input: RANDOM_LIBRARY })
-  const shares = join(env.WINEPREFIX, 'dosdevices/unc/localhost')
+  const shares = join(env.WINEPREFIX, 'dosdevices/unc/wine.invalid')
   if (fs.mkdirSync(shares, { recursive: true })) fs.symlinkSync('/', join(shares, 'disk'))
   return node
 }
@@ -94,7 +94,7 @@ async function runUnderWine() {
   // Under Wine, Node cannot write to a Unix pipe, so its output goes through a file.
   const log = join(home, 'output.log')
   const output = fs.openSync(log, 'w')
-  const wine = spawn('wine', [node, ...vitest], {
+  const wine = spawn('wine', [node, ...vitest, ...NOT_ON_WINE.map((file) => `--exclude=${file}`)], {
     cwd: checkout,
     stdio: ['ignore', output, output],
     env: { ...env, TEST_ON_WINE: '1', TEST_BROWSER: browser.wsEndpoint() },

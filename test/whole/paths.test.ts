@@ -8,7 +8,7 @@ import { reporting } from '../support/samples.ts'
 const withSmallDrive = (path) => path.replace(/^[A-Z]:/, (drive) => drive.toLowerCase())
 
 /** `npm run test:windows` maps this share to the same disk. */
-const onShare = (path) => `\\\\localhost\\disk${path.slice(2)}`
+const onShare = (path) => `\\\\wine.invalid\\disk${path.slice(2)}`
 
 describe.each(MODES)('%s', (mode) => {
   test.each([

@@ -127,7 +127,7 @@ test.runIf(ON_WINE)('a network path is refused unseen, however it is wrapped', a
   const { url } = await startDev(project, {
     plugins: [{ name: 'any', resolveId: (id) => (id.startsWith('x:') ? `\0wrapped:${id.slice(2)}` : null) }],
   })
-  const file = '//localhost/disk/missing.js'
+  const file = '//wine.invalid/disk/missing.js'
   for (const id of [file, file.replaceAll('/', '%5C'), `file:${file}`, `x:${file}`])
     expect([id, (await rawRequest(url, `/@id/${id}`)).status]).toEqual([id, 403])
 })

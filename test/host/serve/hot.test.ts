@@ -205,7 +205,7 @@ test('plain serve() follows the other builds of a config, and files that were mi
   await app.shows([2, 1])
   await app.save({ 'a.js': `import './parts/later.js'` })
   await app.page.locator('vite-error-overlay').getByText('later.js').first().waitFor()
-  project.write({ 'parts/later.js': `globalThis.result = 'found'` })
+  await app.save({ 'parts/later.js': `globalThis.result = 'found'` })
   await app.shows('found')
 })
 

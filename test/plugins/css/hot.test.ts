@@ -134,7 +134,7 @@ describe.each(FEATURE_DEV_MODES.slice(0, 1))('the %s server', (mode) => {
     const response = await fetch(`${url}a.scss`, { headers: { accept: 'text/css' } })
     expect(response.headers.get('content-type')).toContain('text/css')
     const [[, map], ...others] = (await response.text()).matchAll(/sourceMappingURL=\S*base64,(\S+)/g)
-    expect([JSON.parse(atob(map)).sources, others]).toEqual([[project.path('_part.scss')], []])
+    expect([JSON.parse(atob(map)).sources, others]).toEqual([[project.id('_part.scss')], []])
   })
 
   test('gives a server the client’s names, and the styles to collect', async () => {
@@ -145,7 +145,7 @@ describe.each(FEATURE_DEV_MODES.slice(0, 1))('the %s server', (mode) => {
         const { code } = await server.environments[name].transformRequest('/a.module.css')
         return {
           code,
-          style: server.environments[name].pluginContainer.getModuleInfo(project.path('a.module.css')).meta['web:css'],
+          style: server.environments[name].pluginContainer.getModuleInfo(project.id('a.module.css')).meta['web:css'],
         }
       }),
     )

@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp } from '../../support/app.ts'
 import { BUNDLERS, followWatcher } from '../../support/bundle.ts'
 import { gate } from '../../support/gate.ts'
-import { symlink } from '../../support/project.ts'
+import { ON_WINE, symlink } from '../../support/project.ts'
 
 const NAMED = { rollupOptions: { output: { entryFileNames: 'js/main.js' } } }
 const LIB = { entry: 'main.js', name: 'Kit', fileName: 'kit' }
@@ -169,7 +169,8 @@ describe.each(['dir', 'file'])('an output.%s that is still under way when anothe
 describe.each(['dir', 'file'])('when one of several outputs with output.%s fails on its way to the disk', (kind) => {
   const FAILURES = {
     'a file': { generateBundle: emitting(`${'z'.repeat(300)}.txt`) },
-    'a folder': { generateBundle: emitting(`${'z'.repeat(300)}/a.txt`) },
+    // Under Wine, Node's own recursive `mkdir` never returns for such a name.
+    ...(!ON_WINE && { 'a folder': { generateBundle: emitting(`${'z'.repeat(300)}/a.txt`) } }),
     'the last hook': { generateBundle: { order: 'post', handler: fail } },
   }
   function emitting(fileName) {
