@@ -12,5 +12,5 @@ test('preprocessCSS compiles a component’s style by the config', async () => {
   const source = `@use '@/part'; .a { @include part.picture }`
   const { code, modules, deps } = await preprocessCSS(source, project.path('App.svelte.module.scss'), config)
   expect(tidy(code)).toBe('.x_a{mask:url("./lib/x.png")}')
-  expect([modules, [...deps]]).toEqual([{ a: 'x_a' }, [project.path('lib/_part.scss')]])
+  expect([modules, [...deps]]).toEqual([{ a: 'x_a' }, [project.id('lib/_part.scss')]])
 })

@@ -163,7 +163,7 @@ describe.each(BUNDLERS)('resolve alone, on %s', (bundler) => {
       'node_modules/.keep': '',
       'main.js': `import 'linked/setup/a.js'; import 'linked/idle.js'; export default 1`,
     })
-    symlinkSync(project.path('store/linked'), project.path('node_modules/linked'), 'junction')
+    symlink(project.path('store/linked'), project.path('node_modules/linked'), 'junction')
     const [chunk] = (await buildAlone(project, bundler)).output
     expect(chunk.code).toContain('kept')
     expect(chunk.code).not.toContain('dropped')
