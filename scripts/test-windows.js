@@ -22,7 +22,11 @@ const SUITE = [
   'test/host/serve/hot',
 ]
 /** These install packages and link to them, which cannot be done under Wine. */
-const NOT_ON_WINE = ['test/plugins/html/script-inputs.test.ts', 'test/plugins/workers/packages.test.ts', 'test/plugins/out-dir/sibling-builds.test.ts']
+const NOT_ON_WINE = [
+  'test/plugins/html/script-inputs.test.ts',
+  'test/plugins/workers/packages.test.ts',
+  'test/plugins/out-dir/sibling-builds.test.ts',
+]
 const COPIED = ['package.json', 'tsconfig.json', 'vitest.config.ts', 'client', 'dist', 'examples', 'scripts', 'test']
 const SOURCES = ['host', 'preset', 'plugins', 'shared']
 

@@ -30,11 +30,13 @@ export class FetchableDevEnvironment extends DevEnvironment {
   }
 }
 
+/** Makes an environment whose code runs elsewhere, and is called with a `Request`. */
 export const createFetchableDevEnvironment = (
   name: string,
   config: ResolvedConfig,
   context: FetchableDevEnvironmentContext,
 ): FetchableDevEnvironment => new FetchableDevEnvironment(name, config, context)
 
+/** Whether an environment has `dispatchFetch`. */
 export const isFetchableDevEnvironment = (environment: unknown): environment is FetchableDevEnvironment =>
   environment instanceof FetchableDevEnvironment

@@ -37,11 +37,13 @@ export class RunnableDevEnvironment extends DevEnvironment {
   }
 }
 
+/** Makes an environment whose modules run in the server's own process. */
 export const createRunnableDevEnvironment = (
   name: string,
   config: ResolvedConfig,
   context?: RunnableDevEnvironmentContext,
 ): RunnableDevEnvironment => new RunnableDevEnvironment(name, config, context)
 
+/** Whether an environment has a `runner`. */
 export const isRunnableDevEnvironment = (environment: unknown): environment is RunnableDevEnvironment =>
   environment instanceof RunnableDevEnvironment

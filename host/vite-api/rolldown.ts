@@ -45,6 +45,7 @@ export function parseAst(
     : (parseWithRollup(code, { jsx: language === 'jsx' }) as never)
 }
 
+/** `parseAst`, with a promise. */
 export const parseAstAsync = async (
   code: string,
   options?: RolldownUtils.ParserOptions | null,
@@ -55,6 +56,7 @@ export const parseAstAsync = async (
 export const parseSync: typeof RolldownUtils.parseSync = (...parameters) =>
   needRolldown('utils', 'parseSync()').parseSync(...parameters)
 
+/** `parseSync`, with a promise. */
 export const parse: typeof RolldownUtils.parse = async (...parameters) =>
   needRolldown('utils', 'parse()').parse(...parameters)
 
@@ -81,6 +83,7 @@ const oxcMinify = lazyRequire<typeof import('oxc-minify')>('oxc-minify')
 export const minifySync = (filename: string, code: string, options?: MinifyOptions | null): MinifyResult =>
   oxcMinify().minifySync(filename, code, options)
 
+/** `minifySync`, with a promise. */
 export const minify = async (filename: string, code: string, options?: MinifyOptions | null): Promise<MinifyResult> =>
   oxcMinify().minify(filename, code, options)
 

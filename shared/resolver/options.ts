@@ -46,10 +46,15 @@ export interface ResolvedResolveOptions extends Required<EnvironmentResolveOptio
   alias: Alias[]
 }
 
+/** The conditions of `exports` that code for browsers is resolved with. */
 export const defaultClientConditions: readonly string[] = ['module', 'browser', 'development|production']
+/** The conditions of `exports` that code for servers is resolved with. */
 export const defaultServerConditions: readonly string[] = ['module', 'node', 'development|production']
+/** The conditions for the packages that a server leaves to Node. */
 export const defaultExternalConditions: readonly string[] = ['node', 'module-sync']
+/** The fields of package.json that name the entry for browsers. */
 export const defaultClientMainFields: readonly string[] = ['browser', 'module', 'jsnext:main', 'jsnext']
+/** The fields of package.json that name the entry for servers. */
 export const defaultServerMainFields: readonly string[] = ['module', 'jsnext:main', 'jsnext']
 
 export const resolveDefaults = (runsInNode: boolean): Required<EnvironmentResolveOptions> => ({

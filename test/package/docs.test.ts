@@ -5,7 +5,7 @@ import { globSync } from 'tinyglobby'
 import { expect, test } from 'vitest'
 import { CHECKOUT, createProject } from '../support/project.ts'
 
-const PAGES = globSync(['README.md', 'docs/**/*.md'], { cwd: CHECKOUT })
+const PAGES = globSync(['README.md', 'CONTRIBUTING.md', 'docs/**/*.md'], { cwd: CHECKOUT })
   .sort()
   .map((page) => [page, readFileSync(join(CHECKOUT, page), 'utf8')])
 
@@ -59,4 +59,14 @@ test('the README lists every page', () => {
   expect(PAGES.map(([page]) => page).filter((page) => page !== 'README.md' && !readme.includes(`(${page})`))).toEqual(
     [],
   )
+})
+
+test('the list of error codes has those of the source', () => {
+  const source = globSync('{host,preset,plugins,shared}/**/*.ts', { cwd: CHECKOUT })
+    .map((file) => readFileSync(join(CHECKOUT, file), 'utf8'))
+    .join('\n')
+  const stated = /(?:\bcode: |\bNOT_FOUND = |(?:Problem|problemAt)\([^()']*)'([A-Z][A-Z_]+)'/g
+  const codes = new Set(Array.from(source.matchAll(stated), ([, code]) => code))
+  const listed = readFileSync(join(CHECKOUT, 'docs/errors.md'), 'utf8').match(/(?<=^\| `)\w+/gm)
+  expect(listed.sort()).toEqual([...codes].sort())
 })

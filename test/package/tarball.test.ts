@@ -1,11 +1,20 @@
 import { execSync } from 'node:child_process'
-import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { normalizePath } from 'rollup-preset-web'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { openPage } from '../support/browser.ts'
-import { runNode, startCli, succeed } from '../support/cli.ts'
+import { runNode, startCli, startNode, succeed } from '../support/cli.ts'
 import { packCheckout } from '../support/pack.ts'
 import { CHECKOUT } from '../support/project.ts'
 
@@ -133,4 +142,55 @@ test('publint and arethetypeswrong find nothing', () => {
   // The report also lists `node10`, which knows no subpaths, and `require` of the module runner, which needs Node 20.19.
   const verdicts = [...report.matchAll(/^(?:node16 \(from ESM\)|bundler): (\S+)/gm)].map((match) => match[1])
   expect(new Set(verdicts)).toEqual(new Set(['🟢']))
+})
+
+test('the tutorial leads from an empty folder to a served and a built app', { timeout: 300_000 }, async () => {
+  const text = readFileSync(join(CHECKOUT, 'docs/tutorial.md'), 'utf8').replaceAll('\r\n', '\n')
+  const blocks = Array.from(text.matchAll(/^```(\w+)\n(.*)\n([^]*?)^```/gm), ([, language, first, rest]) => ({
+    language,
+    first,
+    rest,
+  }))
+  const commands = blocks.flatMap(({ language, first, rest }) =>
+    language === 'sh' ? `${first}\n${rest}`.trim().split('\n') : [],
+  )
+  const folder = { root: join(scratch, 'tutorial') }
+  const save = (name, content) => writeFileSync(join(folder.root, name), content)
+  mkdirSync(join(folder.root, 'src'), { recursive: true })
+  for (const { language, first, rest } of blocks) if (language !== 'sh') save(/[\w/]+(?:\.\w+)+/.exec(first)[0], rest)
+
+  const [init, install, watch, build, preview] = commands
+  run(init, folder.root)
+  run(`${install.replace(/path\/to\S+/, `"${tarball}"`)} --prefer-offline --no-audit --no-fund`, folder.root)
+  const bins = { rollup: 'rollup/dist/bin/rollup', 'rollup-web': 'rollup-preset-web/dist/cli.js' }
+  const argumentsOf = (command) =>
+    command
+      .split(' ')
+      .slice(1)
+      .map((word, index) => (index ? word : `node_modules/${bins[word]}`))
+  async function open(command) {
+    const server = startNode(folder, argumentsOf(command))
+    await expect.poll(() => server.output, { timeout: 60_000 }).toMatch(/http:\/\/localhost:\d+\//)
+    const page = await openPage(/http:\S+/.exec(server.output)[0])
+    await page.getByText('Clicks: 0').click()
+    const looks = () =>
+      page.$eval('button', (button) => [
+        button.textContent,
+        getComputedStyle(button).color,
+        button.firstChild.naturalWidth,
+      ])
+    return { server, looks }
+  }
+
+  const { server, looks } = await open(watch)
+  await expect.poll(looks).toEqual(['Clicks: 1', 'rgb(0, 128, 128)', 12])
+  save(
+    'src/button.module.css',
+    readFileSync(join(folder.root, 'src/button.module.css'), 'utf8').replace('teal', 'crimson'),
+  )
+  await expect.poll(looks).toEqual(['Clicks: 1', 'rgb(220, 20, 60)', 12])
+  server.child.kill('SIGINT')
+  await server.exited
+  await succeed(folder, argumentsOf(build))
+  await expect.poll((await open(preview)).looks).toEqual(['Clicks: 1', 'rgb(220, 20, 60)', 12])
 })
