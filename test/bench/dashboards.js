@@ -30,11 +30,15 @@ const PEERS = {
     name: 'Vite 7',
     home: 'dashboards7',
     packages: `${PACKAGES} vite@7 @vitejs/plugin-react@5`,
-    compiler: [`import react from '@vitejs/plugin-react'`, `react({ babel: { plugins: ['babel-plugin-react-compiler'] } })`],
+    compiler: [
+      `import react from '@vitejs/plugin-react'`,
+      `react({ babel: { plugins: ['babel-plugin-react-compiler'] } })`,
+    ],
   },
 }
 
-const write = (folder, files) => Object.entries(files).forEach(([name, text]) => writeFileSync(join(folder, name), text))
+const write = (folder, files) =>
+  Object.entries(files).forEach(([name, text]) => writeFileSync(join(folder, name), text))
 
 function writeReact(folder, { compiler: [imports, plugins] }) {
   writeApp(folder, COUNT, true)
@@ -137,7 +141,8 @@ export async function reportDashboards(runs, only) {
       ]
       const samples = tools.map(() => [])
       for (let run = 0; run < runs; run++) {
-        for (const [index, tool] of tools.entries()) samples[index].push(await measure(app, edited, tool, bundler === 'rolldown', run === 0))
+        for (const [index, tool] of tools.entries())
+          samples[index].push(await measure(app, edited, tool, bundler === 'rolldown', run === 0))
       }
       const rows = Object.keys(samples[0][0]).map((figure) => {
         const [ours, theirs] = samples.map((taken) => median(taken.map((sample) => sample[figure])))

@@ -50,7 +50,8 @@ export async function minifyCss(
   // Old style sheets are full of hacks that browsers pass over, and that esbuild leaves as they are.
   const run = (): Promise<Minified> => withEsbuild(joined, browsers)
   const name = `minify ${sources[0]?.id} ${sources.length}`
-  const { css, map } = minified ?? (await (cache?.remember(name, joined.css, [browsers, Boolean(joined.map)], run) ?? run()))
+  const { css, map } =
+    minified ?? (await (cache?.remember(name, joined.css, [browsers, Boolean(joined.map)], run) ?? run()))
   if (!map || !joined.map) return { css }
   return { css, map: chainMaps([joined.map, map]) }
 }
