@@ -14,6 +14,8 @@ const SUITE = [
   ),
   'test/whole/paths',
   'test/whole/names',
+  'test/host/config/config',
+  'test/host/dev/cache',
   'test/plugins/out-dir/',
   'test/host/http/dev-server-guards',
   'test/host/http/file-gate',

@@ -31,8 +31,12 @@ describe('loading', () => {
       'vite.config.ts': `import { places } from './tools/paths'\nexport default { define: { places } }`,
     })
     const { config, dependencies } = await load(project)
-    expect(config.define.places).toEqual([project.path('tools'), project.path('tools'), `${project.path('tools')}/`])
-    expect(dependencies.sort()).toEqual([project.path('tools/paths.ts'), project.path('vite.config.ts')])
+    expect(config.define.places).toEqual([
+      project.path('tools'),
+      project.path('tools'),
+      project.id('tools').replace(/^\/?(.*)/, '/$1/'),
+    ])
+    expect(dependencies.sort()).toEqual([project.id('tools/paths.ts'), project.id('vite.config.ts')])
   })
 
   test.each([
@@ -47,7 +51,7 @@ describe('loading', () => {
       [name]: `import plugin from 'plugin'\nexport default { plugins: [{ name: typeof plugin }] }`,
     })
     const { config, dependencies } = await load(project)
-    expect([config.plugins.flat().find(Boolean).name, dependencies]).toEqual([kind, [project.path(name)]])
+    expect([config.plugins.flat().find(Boolean).name, dependencies]).toEqual([kind, [project.id(name)]])
   })
 
   test('import.meta.resolve starts from each file of a config', async () => {
@@ -77,8 +81,8 @@ describe('loading', () => {
   })
 
   test('a package.json above the project may be broken', async () => {
-    const { root } = createProject({ '../package.json': '' }, { dir: 'outer/app' })
-    expect((await resolveConfig({ root }, 'serve')).server.fs.allow).toEqual([root])
+    const { root, id } = createProject({ '../package.json': '' }, { dir: 'outer/app' })
+    expect((await resolveConfig({ root }, 'serve')).server.fs.allow).toEqual([id('.')])
   })
 
   test('a Rollup config wins over a Vite config, and none is needed', async () => {
@@ -113,7 +117,7 @@ describe('resolving', () => {
       base: '/a%20b/',
       define: { A: '1', B: '2' },
       env: { MODE: 'staging', DEV: true },
-      build: { outDir: project.path('out'), sourcemap: true, minify: false },
+      build: { outDir: project.id('out'), sourcemap: true, minify: false },
       environments: { client: { resolve: { conditions: ['client'] } }, ssr: { resolve: { conditions: ['ssr'] } } },
     })
   })

@@ -131,7 +131,7 @@ test.each([
     const { source, line } = originalPositionFor(indexed, { line: lines.length, column: lines.at(-1).length })
     return [parsed.sources[source], line, parsed.sourcesContent[source]]
   }
-  const expected = (name, line) => [project.path(name), line, files[name]]
+  const expected = (name, line) => [project.id(name), line, files[name]]
   expect(originOf(/\._?a/)).toEqual(expected(`a.${extension}`, 3))
   expect(originOf(/\._?b/)).toEqual(expected(`one/b.${language}`, 5))
 })

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest'
 import { BUILD_MODES, FEATURE_MODES, openApp, runApp, buildApp, createApp } from '../../support/app.ts'
 import { openPage, resultOf } from '../../support/browser.ts'
 import { gate } from '../../support/gate.ts'
-import { allowedName } from '../../support/project.ts'
+import { allowedName, ON_WINE } from '../../support/project.ts'
 import { htmlPage, large, reporting } from '../../support/samples.ts'
 
 const logs = (word) => `(globalThis.order ??= []).push('${word}')`
@@ -299,7 +299,9 @@ describe.each(BUILD_MODES)('a page that is opened from disk (%s)', (mode) => {
   ])('runs once, when it has been read, as %s with %j', async (format, build, plugins) => {
     const project = createApp(files)
     await buildApp(project, { base: './', plugins, build: { ...build, rollupOptions: { output: { format } } } }, mode)
-    const page = await openPage(pathToFileURL(project.path('dist/index.html')).href)
+    const { href } = pathToFileURL(project.path('dist/index.html'))
+    // The browser runs outside Wine, whose drive Z: is the whole disk.
+    const page = await openPage(ON_WINE ? href.replace('/Z:', '') : href)
     expect(await resultOf(page)).toBe('2')
     expect(await page.evaluate('runs')).toBe(1)
   })

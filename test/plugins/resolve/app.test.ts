@@ -71,12 +71,10 @@ test('createResolver applies aliases, and the options that it is given', async (
   const resolve = { alias: { '~theme': 'theme' } }
   const config = await resolveConfig({ root: project.root, configFile: false, resolve }, 'serve')
   const forStyles = config.createResolver({ mainFields: ['style'] })
-  expect(await forStyles('~theme')).toBe(project.path('node_modules/theme/theme.css'))
+  expect(await forStyles('~theme')).toBe(project.id('node_modules/theme/theme.css'))
   expect(await forStyles('~theme', undefined, true)).toBe('theme')
   expect(await forStyles('gone')).toBeUndefined()
-  expect(await config.createResolver()('theme', undefined, false, true)).toBe(
-    project.path('node_modules/theme/index.js'),
-  )
+  expect(await config.createResolver()('theme', undefined, false, true)).toBe(project.id('node_modules/theme/index.js'))
 })
 
 test.each(BUILD_MODES)('TypeScript may have an extension in capitals in %s', async (mode) => {
