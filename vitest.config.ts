@@ -1,9 +1,18 @@
 import { defineConfig } from 'vitest/config'
+import { BaseSequencer, type TestSpecification } from 'vitest/node'
 import { bundleAsText } from './scripts/bundle-as-text.js'
 import { embeddedLibraries } from './scripts/embedded-libraries.js'
 
 /** The folder of another Rollup to test with. Tests import it through the alias, and the package through a hook. */
 const otherRollup = process.env.TEST_ROLLUP
+
+/** Vitest starts with the largest files. These are short but take minutes, and at the end would leave a core idle. */
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const isLong = ({ moduleId }: TestSpecification): number => Number(/rollup-versions|\/ecosystem\//.test(moduleId))
+    return (await super.sort(files)).sort((a, b) => isLong(b) - isLong(a))
+  }
+}
 
 export default defineConfig({
   plugins: [bundleAsText(), embeddedLibraries()],
@@ -16,6 +25,7 @@ export default defineConfig({
     // Files share a process, and with it one browser and the loaded package.
     isolate: false,
     maxWorkers: 2,
+    sequence: { sequencer: LongestFirst },
     testTimeout: 90_000,
     hookTimeout: 90_000,
     expect: { poll: { timeout: 20_000, interval: 25 } },

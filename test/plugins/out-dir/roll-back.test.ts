@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process'
 import { existsSync, mkdirSync, readdirSync, readlinkSync } from 'node:fs'
-import { rollup } from 'rollup'
+import { rollup, VERSION } from 'rollup'
 import web, { build } from 'rollup-preset-web'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp } from '../../support/app.ts'
@@ -173,6 +173,8 @@ describe.each(['dir', 'file'])('when one of several outputs with output.%s fails
     ...(!ON_WINE && { 'a folder': { generateBundle: emitting(`${'z'.repeat(300)}/a.txt`) } }),
     'the last hook': { generateBundle: { order: 'post', handler: fail } },
   }
+  // Before 4.44, no plugin can see that a write has failed, so there closing does wait.
+  const HIDES_WRITES = VERSION.localeCompare('4.44', 'en', { numeric: true }) < 0
   function emitting(fileName) {
     return function () {
       this.emitFile({ type: 'asset', fileName, source: 'text' })
@@ -194,8 +196,13 @@ describe.each(['dir', 'file'])('when one of several outputs with output.%s fails
     await expect(Promise.all(writes)).rejects.toThrow(/too long|zzz|On purpose/i)
     vi.useFakeTimers({ toFake: ['setTimeout'] })
     onTestFinished(() => vi.useRealTimers())
-    await built.close()
+    const closed = built.close()
     await Promise.allSettled(writes)
+    if (HIDES_WRITES) {
+      await vi.waitUntil(() => vi.getTimerCount())
+      vi.runAllTimers()
+    }
+    await closed
     expect(contentsOf(project)).toEqual(before)
   })
 })
